@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+
+namespace gr::ppmeq
+{
+
+/*!
+ * Lets a block with one input and samples in hand flush them at the end of a finite stream.
+ *
+ * The scheduler retires a block, without a last call, once its input is finished and empty. So the
+ * block leaves the last item that it has read unconsumed. That item buys one more call when the
+ * stream ends, and is consumed when the block has nothing left to give.
+ */
+class stream_end
+{
+public:
+    explicit stream_end(gr::block& block) : d_block(block) {}
+
+    //! For start().
+    void reset() { d_held = 0; }
+
+    //! For forecast(): how many items to ask for. `has_output`: work is possible with no new input.
+    int required(bool has_output) const { return has_output || upstream_done() ? 1 : d_held + 1; }
+
+    //! How many items at the head of the input an earlier call has read: 0 or 1.
+    int held() const { return d_held; }
+
+    //! Whether the stream ends with the first `count` items of the input.
+    bool ends_after(int count) const
+    {
+        const auto input = d_block.detail()->input(0);
+        const gr::thread::scoped_lock guard(*input->mutex());
+        return input->done() && input->items_available() == count;
+    }
+
+    //! Consumes, given that the first `count` items of the input, held() among them, are read.
+    void consume(int count, bool finished)
+    {
+        d_held = finished || count == 0 ? 0 : 1;
+        d_block.consume_each(count - d_held);
+    }
+
+private:
+    bool upstream_done() const
+    {
+        const auto input = d_block.detail()->input(0);
+        const gr::thread::scoped_lock guard(*input->mutex());
+        return input->done();
+    }
+
+    gr::block& d_block;
+    int d_held = 0;
+};
+
+} // namespace gr::ppmeq

@@ -1,0 +1,113 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/aligned.h"
+
+#include <cstdint>
+#include <vector>
+
+namespace gr::ppmeq::dsp
+{
+
+//! The coefficients of a dfe_kernel. Matrices go row by row, with one column a symbol.
+struct dfe_weights {
+    std::vector<float> forward;  //!< a row for each float of the window, in memory order
+    std::vector<float> feedback; //!< a row for each past chip, newest first
+    std::vector<float> bias;
+    std::vector<float> error_covariance; //!< of the outputs; empty: the largest output wins
+};
+
+//! One call of dfe_kernel::run().
+struct dfe_job {
+    const float* window = nullptr; //!< of the first symbol; finite values only
+    int hop = 0;                   //!< floats from one symbol's window to the next
+    int count = 0;                 //!< symbols
+    uint8_t* symbols = nullptr;
+    float* metrics = nullptr;       //!< optional: `order` floats a symbol
+    const uint8_t* known = nullptr; //!< optional: training symbols, used in place of decisions
+    float step = 0;                 //!< 0 leaves the taps as they are
+    bool normalized = false;        //!< NLMS
+};
+
+/*!
+ * The block DFE of Klein and Duhamel, "Decision-Feedback Equalization for Pulse-Position
+ * Modulation", equations 6 and 28, with U^T folded into the taps:
+ *
+ *     z = F^T window + (one row of G for each past symbol) + bias.
+ *
+ * z estimates u_s = e_s - 1/M. The filter is real: interleaved I and Q are a window twice as long.
+ * With E the covariance of z - u_s and Q its pseudo-inverse, the decision takes the largest
+ *
+ *     metric_s = (Q z)_s - Q_ss / 2,
+ *
+ * which is the log-likelihood of s up to a constant. Without E, metric = z.
+ */
+class dfe_kernel
+{
+public:
+    dfe_kernel(int order, int window, int feedback_chips);
+
+    int order() const { return d_order; }
+    int window() const { return d_window; }
+    int feedback_chips() const { return d_feedback_chips; }
+
+    //! Sizes must match the kernel's. Throws, changing nothing, on a bad covariance.
+    void set_weights(const dfe_weights& weights);
+    void get_weights(dfe_weights& weights) const;
+    void set_error_covariance(const std::vector<float>& covariance);
+    float forward_tap(int row, int symbol) const { return d_forward[row * d_stride + symbol]; }
+
+    //! Makes the past silent.
+    void clear_history();
+    //! Records a pulse in chip `symbol` of the symbol before the next one decided.
+    void push_history(int symbol);
+
+    //! Decides, and adapts if job.step > 0. Cutting a job in two changes no bit of the result.
+    void run(const dfe_job& job);
+
+    //! The sum of |z - u|^2 since clear_errors(), u being the symbol fed back.
+    float squared_error() const;
+    //! An entry of the sum of (z - u)(z - u)^T over the adapting jobs since clear_errors().
+    float error_scatter(int row, int column) const { return d_scatter[row * d_stride + column]; }
+    void clear_errors();
+
+    //! The running mean of the window's energy, by which NLMS divides its step.
+    float window_energy() const { return d_energy; }
+    void set_window_energy(float energy) { d_energy = energy; }
+
+    //! What the SIMD code works on.
+    struct view {
+        int order, stride, window, feedback_chips, lags;
+        bool whitened;
+        float *forward, *feedback, *bias, *precision, *metric_bias, *targets;
+        float *output, *metric, *error, *squared_error, *scatter, *energy;
+        int* history;
+    };
+
+private:
+    //! Where the row for a past chip (0 is the newest) starts in d_feedback.
+    int feedback_row(int chip) const;
+
+    int d_order;
+    int d_stride; //!< order, rounded up to whole vectors
+    int d_window;
+    int d_feedback_chips;
+    int d_lags; //!< past symbols that reach the feedback filter
+    floats d_forward;
+    floats d_feedback; //!< order + 1 rows a lag: one for each symbol, then zeros for silence
+    floats d_bias;
+    floats d_precision;
+    floats d_metric_bias;
+    floats d_targets;
+    floats d_scratch;
+    floats d_squared_error;
+    floats d_scatter;
+    std::vector<float> d_error_covariance;
+    std::vector<int> d_history; //!< newest first
+    float d_energy = 0;
+};
+
+//! The SIMD loop behind dfe_kernel::run().
+void run_dfe(const dfe_kernel::view& view, const dfe_job& job);
+
+} // namespace gr::ppmeq::dsp

@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// SIMD primitives on arrays of floats, which need no alignment. Complex signals are held as
+// separate I and Q arrays. Results do not depend on where an array lies in memory.
+#pragma once
+
+#include <complex>
+#include <cstddef>
+
+namespace gr::ppmeq::dsp
+{
+
+/*!
+ * out[i] = sum over k < count of weights[k] * base[offsets[k] + i].
+ *
+ * FIR filtering, interpolation and correlation are all this sum. It reads and writes
+ * padded(n) items a row.
+ */
+void weighted_sum(
+    float* out, int n, const float* base, const int* offsets, const float* weights, int count);
+
+float dot(const float* a, const float* b, int n);
+
+float sum(const float* a, int n);
+
+//! out = (a - offset) * b * scale, for padded(n) complex items. `out` may be `a`.
+void mix(float* out_i,
+         float* out_q,
+         const float* a_i,
+         const float* a_q,
+         std::complex<float> offset,
+         const float* b_i,
+         const float* b_q,
+         std::complex<float> scale,
+         int n);
+
+//! exp(j (phase + step k)) for k < padded(n).
+void phasors(float* out_i, float* out_q, double phase, double step, int n);
+
+//! Copies n floats, with zero in place of NaN, Inf and absurd values.
+void copy_sanitized(float* out, const float* in, size_t n);
+
+//! out[p * stride + i] = sanitized(in[i * planes + p]), for i < n.
+void deinterleave_sanitized(float* out, int stride, const float* in, int planes, int n);
+
+} // namespace gr::ppmeq::dsp

@@ -1,0 +1,12 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+PYBIND11_MODULE(_native, m)
+{
+    using namespace gr::ppmeq::bindings;
+
+    py::module::import("gnuradio.gr"); // registers the base classes
+    m.attr("__version__") = PPMEQ_VERSION;
+
+    bind_simd(m);
+}

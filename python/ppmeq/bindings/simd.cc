@@ -1,0 +1,13 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include <gnuradio/ppmeq/simd.h>
+
+void gr::ppmeq::bindings::bind_simd(py::module& m)
+{
+    m.def("instruction_sets", &instruction_sets,
+          "The instruction sets usable on this processor, best first, 'portable' last.");
+    m.def("instruction_set", &instruction_set, "The instruction set in use.");
+    m.def("set_instruction_set", &set_instruction_set, py::arg("name"),
+          "Make every kernel in the process use one of instruction_sets().");
+}
