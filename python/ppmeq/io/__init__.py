@@ -1,0 +1,21 @@
+"""Recordings, channel files and safe output. Imports nothing from the rest of the package.
+
+Input that cannot be understood raises `ValueError` with one line that names the cause.
+"""
+
+from .channel_file import read_channel
+from .output_file import OutputFile
+from .reader import RecordingReader
+from .sample_format import SampleFormat, Samples
+from .source import SampleSource
+from .writer import RecordingWriter
+
+__all__ = [
+    "OutputFile",
+    "RecordingReader",
+    "RecordingWriter",
+    "SampleFormat",
+    "SampleSource",
+    "Samples",
+    "read_channel",
+]

@@ -1,0 +1,239 @@
+"""Read SigMF, WAV and raw recordings, and pipes, a chunk at a time."""
+
+from __future__ import annotations
+
+import math
+import os
+import stat
+import sys
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from io import BufferedReader
+from pathlib import Path
+from typing import cast
+
+import numpy as np
+
+from . import _sigmf, _wav
+from ._format_guess import guess_format
+from ._layout import Layout
+from .sample_format import SampleFormat, Samples
+
+_HEAD_SIZE = 8 << 20
+_MAX_READ = 8 << 20
+_PACKED = (".gz", ".xz", ".bz2", ".zst", ".zip")
+
+
+class RecordingReader:
+    """A recording as a `SampleSource`. Memory use does not depend on its length.
+
+    Args:
+        path: a SigMF recording (either file, the base name or the archive), a WAV file, a raw
+            file, a FIFO, or "-" for standard input.
+        sample_format: overrides the metadata or extension. A pipe with neither is cf32.
+        sample_rate: overrides the metadata.
+        channel: which of several channels to read, from 0. Without it a stereo WAV file is IQ,
+            and any other recording gives its first channel.
+
+    Attributes:
+        name: the recording, for messages.
+        paths: every file that belongs to it; give them to `OutputFile` as `inputs`.
+        frequency: the centre frequency in Hz, or None.
+        link_settings: the fields of the `ppmeq` SigMF extension, unchecked, without their prefix.
+        warnings: what a user should be told about the file; reading may add to them.
+    """
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        sample_format: SampleFormat | str | None = None,
+        sample_rate: float | None = None,
+        channel: int | None = None,
+    ) -> None:
+        if isinstance(sample_format, str):
+            sample_format = SampleFormat.parse(sample_format)
+        if sample_rate is not None and not 0 < sample_rate < math.inf:
+            raise ValueError(f"the sample rate must be positive, not {sample_rate}")
+        path = os.fspath(path)
+        self.name = "standard input" if path == "-" else path
+        self.paths: tuple[str, ...] = ()
+        self._size: int | None = None
+        self._unread = b""
+        self._head = bytearray()
+        try:
+            layout = self._open(path, sample_format, channel)
+            if not 0 <= (channel or 0) < layout.num_channels:
+                raise ValueError(f"no channel {channel}: the last is {layout.num_channels - 1}")
+        except BaseException as error:
+            self.close()
+            if isinstance(error, ValueError):
+                raise ValueError(f"{self.name}: {error}") from None
+            raise
+        self._layout, self._channel = layout, channel or 0
+        self._stride = layout.sample_format.sample_size * layout.num_channels
+        self.sample_format: SampleFormat = layout.sample_format
+        self.real: bool = layout.sample_format.real
+        self.sample_rate: float | None = sample_rate or layout.sample_rate
+        self.frequency: float | None = layout.frequency
+        self.link_settings: Mapping[str, object] = layout.link_settings
+        self.warnings: list[str] = list(layout.warnings)
+        self.num_clipped: int = 0
+        self.num_samples: int | None = None
+        if self._size is not None:
+            sizes = (self._size - at if size is None else size for at, size in layout.extents)
+            self.num_samples = sum(sizes) // self._stride
+        if channel is None and layout.num_channels > 1:
+            self.warnings.append(
+                f"reading the first of {layout.num_channels} channels; see --input-channel"
+            )
+        if sample_rate and layout.sample_rate and not math.isclose(sample_rate, layout.sample_rate):
+            self.warnings.append(
+                f"its sample rate is {layout.sample_rate:.10g}; using {sample_rate:.10g}"
+            )
+
+    def chunks(self, max_samples: int = 1 << 16) -> Iterator[Samples]:
+        """Yield float32 or complex64 arrays. A file starts again at every call; a pipe goes on."""
+        if max_samples < 1:
+            raise ValueError(f"max_samples must be at least 1, not {max_samples}")
+        if self._size is not None:
+            self.num_clipped = 0
+            self._head.clear()
+        limit = self._stride * max(1, min(max_samples, _MAX_READ // self._stride))
+        rest = b""
+        for block in self._blocks(limit):
+            data = rest + block
+            whole = len(data) - len(data) % self._stride
+            data, rest = self._one_channel(data[:whole]), data[whole:]
+            if data:
+                self._head += data[: _HEAD_SIZE - len(self._head)]
+                self.num_clipped += self.sample_format.count_clipped(data)
+                yield self.sample_format.decode(data)
+        if rest:
+            warning = f"it ends in the middle of a {self.sample_format.name} sample"
+            if warning not in self.warnings:
+                self.warnings.append(warning)
+
+    def head(self, sample_format: SampleFormat) -> Samples:
+        """The first 8 MiB that `chunks` has read, decoded again as `sample_format`."""
+        size = len(self._head) - len(self._head) % sample_format.sample_size
+        return sample_format.decode(bytes(self._head[:size]))
+
+    def likely_format(self) -> SampleFormat | None:
+        """The format that the bytes read so far look like, if any. It is a hint, not a proof."""
+        return guess_format(bytes(self._head), self.real)
+
+    def close(self) -> None:
+        """Close the file. Standard input stays open."""
+        if self.paths and self.paths[0] != "-":
+            self._stream.close()
+
+    def __enter__(self) -> RecordingReader:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _open(self, name: str, override: SampleFormat | None, channel: int | None) -> Layout:
+        if name == "-":
+            if sys.stdin is None or sys.stdin.isatty():
+                raise ValueError("nothing is piped to it; name a recording")
+            self._stream = cast(BufferedReader, sys.stdin.buffer)
+            self.paths = (name,)
+            return self._raw_or_wav(name, override, channel)
+        if not name:
+            raise ValueError("the recording's name is empty")
+        path = Path(name)
+        if path.suffix.lower() in _PACKED:
+            raise ValueError("it is compressed; unpack it first")
+        container = _find_sigmf(path, override)
+        if container is None:
+            self._open_file(path)
+            return self._raw_or_wav(name, override, channel)
+        if container.suffix.lower() == _sigmf.ARCHIVE:
+            self._open_file(container)
+            if self._size is None:
+                raise ValueError("a SigMF archive must be a regular file")
+            return _sigmf.read_archive(container, override)
+        data_path, layout = _sigmf.read_pair(container, override)
+        self._open_file(data_path)
+        self.paths += (str(container),)
+        return layout
+
+    def _open_file(self, path: Path) -> None:
+        self._stream = path.open("rb")
+        self.paths = (str(path.absolute()),)
+        status = os.fstat(self._stream.fileno())
+        if stat.S_ISREG(status.st_mode):
+            self._size = status.st_size
+
+    def _raw_or_wav(self, name: str, override: SampleFormat | None, channel: int | None) -> Layout:
+        signature = self._stream.read(_wav.SIGNATURE_SIZE)
+        if _wav.is_wav(signature):
+            layout = _wav.read_layout(self._stream, signature, self._size)
+            return _wav_channels(layout, override, channel)
+        self._unread = signature
+        sample_format = override or SampleFormat.from_extension(name)
+        if sample_format is not None:
+            return Layout(sample_format)
+        suffix = Path(name).suffix.lower()
+        if suffix == ".wav":
+            raise ValueError("it has no WAV header; if it holds raw samples, give --format")
+        if self._size is None:
+            return Layout(SampleFormat.parse("cf32"))
+        guess = guess_format(signature + self._stream.read(_HEAD_SIZE))
+        advice = f"it looks like {guess.name}" if guess else "cf32, cs16, cs8, cu8, f32, ..."
+        cause = (
+            f"its {_sigmf.META} file is missing"
+            if suffix == _sigmf.DATA
+            else "its name does not tell the sample format"
+        )
+        raise ValueError(f"{cause}; give --format ({advice})")
+
+    def _blocks(self, limit: int) -> Iterator[bytes]:
+        if self._size is None:
+            while self._unread:
+                block, self._unread = self._unread[:limit], self._unread[limit:]
+                yield block
+            # read1 returns what has arrived, so a slow pipe is not kept waiting for a full chunk.
+            while block := self._stream.read1(limit):
+                yield block
+            return
+        for offset, size in self._layout.extents:
+            self._stream.seek(offset)
+            left = self._size - offset if size is None else size
+            while left > 0 and (block := self._stream.read(min(limit, left))):
+                left -= len(block)
+                yield block
+
+    def _one_channel(self, data: bytes) -> bytes:
+        if self._layout.num_channels == 1:
+            return data
+        samples = np.frombuffer(data, f"V{self.sample_format.sample_size}")
+        return samples[self._channel :: self._layout.num_channels].tobytes()
+
+
+def _find_sigmf(path: Path, override: SampleFormat | None) -> Path | None:
+    """The metadata file or archive that `path` stands for, if it is SigMF."""
+    suffix = path.suffix.lower()
+    if suffix in (_sigmf.META, _sigmf.ARCHIVE) and path.exists():
+        return path
+    if suffix in (_sigmf.DATA, _sigmf.ARCHIVE):
+        candidates = [_sigmf.sibling(path.with_suffix(""), _sigmf.META)]
+    elif path.exists() and not path.is_dir() and (override or suffix or not path.is_file()):
+        return None
+    else:
+        candidates = [_sigmf.sibling(path, ending) for ending in (_sigmf.META, _sigmf.ARCHIVE)]
+    return next((candidate for candidate in candidates if candidate.exists()), None)
+
+
+def _wav_channels(layout: Layout, override: SampleFormat | None, channel: int | None) -> Layout:
+    """Join a stereo file's channels as I and Q, unless the caller asks for one of them."""
+    as_real = channel is not None or (override is not None and override.real)
+    if layout.num_channels == 2 and not as_real:
+        layout = replace(
+            layout, sample_format=replace(layout.sample_format, real=False), num_channels=1
+        )
+    if override is None or override == layout.sample_format:
+        return layout
+    warning = f"the WAV header says {layout.sample_format.name}; reading it as {override.name}"
+    return replace(layout, sample_format=override, warnings=(*layout.warnings, warning))
