@@ -1,0 +1,1 @@
+"""The `ppmeq` command: `main` dispatches to one module a subcommand."""

@@ -1,0 +1,57 @@
+"""What subcommands print: messages and progress on stderr, JSON on stdout."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import math
+import signal
+import sys
+from collections.abc import Callable, Iterator, Mapping
+
+INTERRUPTED = 128 + signal.SIGINT
+
+
+def printable(text: str, keep: str = "") -> str:
+    """Escape control codes other than those in `keep`, so that `text` is safe on a terminal."""
+    return "".join(c if c.isprintable() or c in keep else ascii(c)[1:-1] for c in text)
+
+
+def say(message: str) -> None:
+    """Print one line on stderr."""
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def warn(message: str) -> None:
+    """Print a warning on stderr."""
+    say(f"ppmeq: warning: {message}")
+
+
+def print_json(result: Mapping[str, object]) -> None:
+    """Print one JSON object on stdout, with null for NaN and infinity."""
+    print(json.dumps(_finite(result)))
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun: 1 frame, 2 frames."""
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+@contextlib.contextmanager
+def progress(total: int | None, unit: str) -> Iterator[Callable[[int], object]]:
+    """Yield a function to call with each amount done. A long job on a terminal shows a bar."""
+    if not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    from tqdm import tqdm  # slow to import, and scripts never need it
+
+    with tqdm(total=total, unit=unit, unit_scale=True, delay=0.5, leave=False) as bar:
+        yield bar.update
+
+
+def _finite(value: object) -> object:
+    if isinstance(value, Mapping):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, (list, tuple)):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,102 @@
+"""Argument types, and the options of every subcommand that reads a recording."""
+
+from __future__ import annotations
+
+import argparse
+import math
+import re
+from collections.abc import Callable
+
+from ..io import RecordingReader, SampleFormat, SampleSource
+from ._console import counted, warn
+
+_EXPONENTS = {"p": -12, "n": -9, "u": -6, "µ": -6, "m": -3, "k": 3, "K": 3, "M": 6, "G": 9}
+_ENGINEERING = re.compile(r"([+-]?[\d.]+) ?([pnuµmkKMG])")
+_RATE_UNIT = re.compile(r" ?(hz|s/s|sps)$", re.IGNORECASE)
+
+
+def engineering_float(text: str) -> float:
+    """An argument type: a finite number such as 2.4M, 250k, 10m or 2e6."""
+    match = _ENGINEERING.fullmatch(text.strip())
+    try:
+        value = float(f"{match[1]}e{_EXPONENTS[match[2]]}" if match else text)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 0.5, 250k, 2.4M or 2e6")
+    return value
+
+
+def integer(low: int, high: int) -> Callable[[str], int]:
+    """Make an argument type: a whole number from `low` to `high`, in engineering notation too."""
+
+    def parse(text: str) -> int:
+        try:
+            value: float = int(text)
+        except ValueError:
+            value = engineering_float(text)
+        if not low <= value <= high or value != int(value):
+            raise argparse.ArgumentTypeError(
+                f"must be a whole number from {low} to {high}, not {text}"
+            )
+        return int(value)
+
+    return parse
+
+
+def sample_rate(text: str) -> float:
+    """An argument type: samples a second, such as 2M or 48kHz."""
+    value = engineering_float(_RATE_UNIT.sub("", text))
+    if not 1 <= value <= 1e12:
+        hint = " (m is milli; mega is M)" if "m" in text else ""
+        raise argparse.ArgumentTypeError(f"must be 1 to 1000G samples a second, not {text}{hint}")
+    return value
+
+
+def sample_format(text: str) -> SampleFormat:
+    """An argument type: a sample format's name."""
+    try:
+        return SampleFormat.parse(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add RECORDING, --rate, --format and --input-channel, for `open_recording`."""
+    parser.add_argument(
+        "recording", metavar="RECORDING", help="SigMF, WAV or raw samples; - is standard input"
+    )
+    parser.add_argument(
+        "--rate",
+        type=sample_rate,
+        metavar="R",
+        help="samples a second, such as 2M (default: from the metadata)",
+    )
+    parser.add_argument(
+        "--format",
+        type=sample_format,
+        metavar="F",
+        help="cf32, cs16, cs8, cu8, f32, s16, ... "
+        "(default: from the metadata or extension; cf32 on a pipe)",
+    )
+    parser.add_argument(
+        "--input-channel",
+        type=integer(0, 65534),
+        metavar="N",
+        help="which channel of a recording with several to read, from 0",
+    )
+
+
+def open_recording(args: argparse.Namespace) -> RecordingReader:
+    """Open the recording that the arguments name."""
+    return RecordingReader(args.recording, args.format, args.rate, args.input_channel)
+
+
+def warn_about_input(source: SampleSource, num_samples: int) -> None:
+    """After reading `num_samples`, tell the user of clipping and of anything odd in the file."""
+    if isinstance(source, RecordingReader):
+        for warning in source.warnings:
+            warn(f"{source.name}: {warning}")
+    if source.num_clipped:
+        share = 100 * source.num_clipped / max(num_samples, source.num_clipped)
+        warn(f"{counted(source.num_clipped, 'sample')} clipped ({share:.3g}%); lower the gain")

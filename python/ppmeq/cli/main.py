@@ -1,0 +1,132 @@
+"""Choose a subcommand, run it, and turn what goes wrong into one line and an exit status.
+
+A subcommand is a module of this package with `add_arguments(parser)` and `run(args) -> int`.
+It raises `ValueError` for bad input (status 2) and `RuntimeError` for a failed job (status 1).
+"""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import errno
+import importlib
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from .. import __version__
+from ._console import INTERRUPTED, say
+
+_COMMANDS = {
+    "demo": "send a message through a severe multipath channel and recover it",
+    "tx": "turn a file into a recording of PPM frames",
+    "rx": "recover a file from a recording of PPM frames",
+    "equalize": "equalize unframed PPM from any transmitter",
+    "adsb": "print the ADS-B frames in a recording",
+    "bench": "measure speed beside GNU Radio's own equalizer",
+}
+_BROKEN_PIPE = 128 + signal.SIGPIPE
+# These mean that the user named the wrong file; any other OSError is a failed job.
+_BAD_PATH = {
+    errno.EACCES,
+    errno.EISDIR,
+    errno.ELOOP,
+    errno.ENAMETOOLONG,
+    errno.ENOENT,
+    errno.ENOTDIR,
+    errno.EPERM,
+    errno.EROFS,
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        say(f"{self.prog}: error: {message} (see '{self.prog} --help')")
+        raise SystemExit(2)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run `ppmeq` with `argv` (default: the process's arguments) and return its exit status."""
+    try:
+        with _termination_as_interrupt():
+            status = _run(sys.argv[1:] if argv is None else list(argv))
+            sys.stdout.flush()
+            return status
+    except KeyboardInterrupt:
+        say("ppmeq: interrupted")
+        return INTERRUPTED
+    except BrokenPipeError:
+        _drop_unwritten_output()
+        return _BROKEN_PIPE
+    except OSError as error:
+        _drop_unwritten_output()
+        where = f"{error.filename}: " if error.filename else ""
+        return _fail(f"{where}{error.strerror or error}", 2 if error.errno in _BAD_PATH else 1)
+    except ValueError as error:
+        return _fail(str(error), 2)
+    except RuntimeError as error:
+        return _fail(str(error), 1)
+    except MemoryError:
+        return _fail("out of memory", 1)
+
+
+def _run(arguments: list[str]) -> int:
+    # Abbreviations stay off: a new option would change what they mean in users' scripts.
+    parser = _Parser(
+        prog="ppmeq",
+        description="Pulse-position modulation over dispersive channels, with a block DFE.",
+        epilog="'ppmeq COMMAND --help' lists a command's options. Try 'ppmeq demo' first.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"ppmeq {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in _COMMANDS.items():
+        command = commands.add_parser(name, help=summary, allow_abbrev=False)
+        if arguments[:1] == [name]:
+            module = importlib.import_module(f".{name}", __package__)
+            command.description = module.__doc__
+            module.add_arguments(command)
+            chosen = command
+    if not arguments:
+        parser.print_help(sys.stderr)
+        return 2
+    try:
+        if arguments[0] in _COMMANDS:
+            args = chosen.parse_args(arguments[1:])
+        else:
+            parser.parse_args(arguments[:1])
+            parser.error("the command must come first")
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    return int(module.run(args))
+
+
+def _fail(message: str, status: int) -> int:
+    say(f"ppmeq: error: {message}")
+    return status
+
+
+@contextlib.contextmanager
+def _termination_as_interrupt() -> Iterator[None]:
+    """Let `kill` and `timeout` stop a job as cleanly as Ctrl-C does."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+
+
+def _drop_unwritten_output() -> None:
+    """Keep Python from complaining at exit about a standard output that takes no more."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        with Path(os.devnull).open("wb") as null:
+            os.dup2(null.fileno(), sys.stdout.fileno())
