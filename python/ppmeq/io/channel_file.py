@@ -26,7 +26,11 @@ _BOMS = (
 _UNSIGNED = r"(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|nan|inf)"
 _NUMBER = re.compile(rf"[+-]?{_UNSIGNED}(?:[ij]|[+-]{_UNSIGNED}?[ij])?|[+-][ij]", re.ASCII)
 _COMMENT = re.compile(r"#|//|(?<![\d.])%")
-_ASSIGNMENT = re.compile(r"^\s*[a-z_][\w.]*\s*=")
+_ASSIGNMENT = re.compile(r"^\s*[a-z_][\w.]*\s*=\s*(?=[\[({]|np\.|numpy\.|array)")
+# What spreadsheets leave in a cell that has no value; these must not pass for comments or titles.
+_NO_VALUE = re.compile(
+    r'(?:^|[,;\t])"?(#n/a|#(?:div/0|[a-z]+)[!?]|n/?a|null|none|"")"?(?=$|[,;\t])'
+)
 _NUMPY_WORDS = re.compile(r"\b(?:np\.|numpy\.)?(?:array|(?:complex|float)\d+(?=\())|dtype=[\w.]+")
 # A sign with a space after it joins two parts: "1 + 2i" is one tap, while "1 +2i" may be two.
 _SPACED_SIGN = re.compile(rf"(?<=[\d.]) *([+-]) +(?={_UNSIGNED}?[ij])")
@@ -34,7 +38,7 @@ _SPACED_SIGN = re.compile(rf"(?<=[\d.]) *([+-]) +(?={_UNSIGNED}?[ij])")
 _PADDED_REAL = re.compile(rf"(?<=[\d.]) +(?=[+-]{_UNSIGNED}[ij])")
 _REAL_NAMES = {"re", "real", "i", "inphase"}
 _IMAGINARY_NAMES = {"im", "imag", "imaginary", "q", "quadrature"}
-_INDEX_NAMES = {"", "n", "k", "index", "idx", "tap", "chip", "sample", "delay"}
+_INDEX_NAMES = {"n", "k", "index", "idx", "tap", "chip", "sample", "delay"}
 
 
 class _Row(NamedTuple):
@@ -107,19 +111,16 @@ def _from_text(text: str) -> NDArray[Any]:
     header: list[str] = []
     rows: list[_Row] = []
     for number, line in enumerate(text.splitlines(), 1):
+        if gap := _NO_VALUE.search(line):
+            raise ValueError(f"line {number}: {gap[1]!r} is not a number")
         content, *comment = _COMMENT.split(line, maxsplit=1)
-        content = _plain(content)
-        cells = _cells(content)
-        if not rows and not any(re.match(r"[+-]?\.?\d|[+-][ij]$|nan$|inf$", c) for c in cells[:1]):
-            if any(_NUMBER.fullmatch(cell) for cell in cells) and not re.search(
-                "[a-z]{2}", content
-            ):
-                raise ValueError(f"line {number}: {cells[0][:40]!r} is not a number")
-            # A title or header; NumPy's savetxt writes the header as a comment.
-            if names := cells or _cells(_plain("".join(comment))):
-                header = names
-        elif cells:
-            rows.append(_Row(number, content, cells))
+        plain = _plain(content)
+        cells = _cells(plain)
+        if cells and (rows or not _is_title(cells)):
+            _refuse_unclear_line(number, content, plain)
+            rows.append(_Row(number, plain, cells))
+        elif not rows:  # NumPy's savetxt writes the header as a comment
+            header = cells or _cells(_plain("".join(comment))) or header
     if not rows:
         raise ValueError("it holds no numbers")
     _refuse_decimal_commas(rows, header)
@@ -149,6 +150,32 @@ def _cells(line: str) -> list[str]:
     if re.search(r"[a-z]{2}", line) and re.search(r"[,;\t|]", line):
         return [cell.strip() for cell in re.split(r"[,;\t|]", line)]
     return re.split(r"\s*[,;|]\s*|\s+", line) if line else []
+
+
+def _is_title(cells: list[str]) -> bool:
+    """Whether a line above the taps is words, and not taps of which the first is mistyped."""
+    if re.match(r"[+-]?\.?\d|[+-][ij]$|nan$|inf$", cells[0]):
+        return False
+    words = " ".join(cells).split()
+    return not any("." in word and _NUMBER.fullmatch(word) for word in words) and not (
+        len(cells) > 2 and all(_NUMBER.fullmatch(cell) for cell in cells[1:])
+    )
+
+
+def _refuse_unclear_line(number: int, content: str, plain: str) -> None:
+    groups = re.findall(r"[\[({]([^][(){}]*)[])}]", content)
+    parts = plain.strip(" ;").split(";")
+    if re.match(r" *[,;]", plain):
+        cause = "its first value is missing"
+    elif re.search(r"(?<!\w)\([\d.,]+\)", content) and not re.search(r"\([^()]*,", content):
+        cause = "a number in parentheses could be negative; write its sign instead"
+    elif (len(groups) > 1 and any(len(_cells(_plain(group))) > 1 for group in groups)) or (
+        len(parts) > 1 and len(_cells(plain)) > len(parts)
+    ):
+        cause = "its values come in groups; write one list, with one kind of separator"
+    else:
+        return
+    raise ValueError(f"line {number}: {cause}")
 
 
 def _refuse_decimal_commas(rows: list[_Row], header: list[str]) -> None:
@@ -189,9 +216,12 @@ def _arrange(
     width = len(values[0])
     columns = _complex_columns(header)
     if columns and -min(columns) > width:
+        if len(header) == 2 and rows[0].cells[0][-1] not in "ij":
+            raise ValueError(f"line {rows[0].line} lacks one of the header's two columns")
         columns = None
+    indexed = width == len(header) == 2 and header[0] in _INDEX_NAMES
     is_list = bracketed or len(rows) == 1 or all(len(row) == 1 for row in values)
-    if is_list and not columns:
+    if is_list and not columns and not indexed:
         return np.array([value for row in values for value in row], np.complex128)
     for row in rows:
         if len(row.cells) != width:
@@ -203,7 +233,7 @@ def _arrange(
     counts_up = table[0, 0] in (0, 1) and bool(np.all(np.diff(table[:, 0]) == 1))
     if columns and not table.imag.any() and (width == 2 or (width == 3 and counts_up)):
         return np.array(table[:, columns[0]].real + 1j * table[:, columns[1]].real)
-    if width == 2 and counts_up and header and (len(header) == 1 or header[0] in _INDEX_NAMES):
+    if width == 2 and counts_up and (indexed or len(header) == 1):  # pandas names no index
         return table[:, 1].copy()
     raise ValueError(
         f"its {len(rows)} rows of {width} values could be read in several ways; give one tap a "
