@@ -1,4 +1,4 @@
-file(GLOB dsp_sources CONFIGURE_DEPENDS dsp/*.cc)
+file(GLOB_RECURSE dsp_sources CONFIGURE_DEPENDS dsp/*.cc)
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 
 # The library TARGET. Only the blocks see the scheduler's headers, which are slow to compile.

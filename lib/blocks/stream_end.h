@@ -20,14 +20,11 @@ class stream_end
 public:
     explicit stream_end(gr::block& block) : d_block(block) {}
 
-    //! For start().
-    void reset() { d_held = 0; }
-
     //! For forecast(): how many items to ask for. `has_output`: work is possible with no new input.
-    int required(bool has_output) const { return has_output || upstream_done() ? 1 : d_held + 1; }
+    int required(bool has_output) const { return has_output || upstream_done() ? 1 : held() + 1; }
 
     //! How many items at the head of the input an earlier call has read: 0 or 1.
-    int held() const { return d_held; }
+    int held() const { return d_read == d_block.nitems_read(0) + 1 ? 1 : 0; }
 
     //! Whether the stream ends with the first `count` items of the input.
     bool ends_after(int count) const
@@ -40,8 +37,8 @@ public:
     //! Consumes, given that the first `count` items of the input, held() among them, are read.
     void consume(int count, bool finished)
     {
-        d_held = finished || count == 0 ? 0 : 1;
-        d_block.consume_each(count - d_held);
+        d_read = d_block.nitems_read(0) + count;
+        d_block.consume_each(finished || count == 0 ? count : count - 1);
     }
 
 private:
@@ -53,7 +50,7 @@ private:
     }
 
     gr::block& d_block;
-    int d_held = 0;
+    uint64_t d_read = 0; //!< absolute, so that it survives lock() and unlock()
 };
 
 } // namespace gr::ppmeq

@@ -14,6 +14,7 @@ namespace gr::ppmeq::dsp
 {
 
 constexpr int max_order = 256;
+constexpr int max_sps = 64;
 
 template <class... Parts>
 [[noreturn]] void refuse(const Parts&... parts)

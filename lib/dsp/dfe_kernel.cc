@@ -55,7 +55,9 @@ int dfe_kernel::feedback_row(int chip) const
 
 void dfe_kernel::set_weights(const dfe_weights& weights)
 {
-    set_error_covariance(weights.error_covariance);
+    if (!set_error_covariance(weights.error_covariance)) {
+        refuse("error_covariance must be symmetric and positive semidefinite");
+    }
     for (int row = 0; row < d_window; ++row) {
         std::copy_n(&weights.forward[row * d_order], d_order, &d_forward[row * d_stride]);
     }
@@ -79,16 +81,17 @@ void dfe_kernel::get_weights(dfe_weights& weights) const
     weights.error_covariance = d_error_covariance;
 }
 
-void dfe_kernel::set_error_covariance(const std::vector<float>& covariance)
+bool dfe_kernel::set_error_covariance(const std::vector<float>& covariance)
 {
     const bool whitened = !covariance.empty();
     if (whitened && !invert_error_covariance(covariance, d_order, d_precision.data(), d_stride)) {
-        refuse("error_covariance must be symmetric and positive semidefinite");
+        return false;
     }
     for (int s = 0; s < d_order; ++s) {
         d_metric_bias[s] = whitened ? -0.5F * d_precision[s * d_stride + s] : 0.0F;
     }
     d_error_covariance = covariance;
+    return true;
 }
 
 void dfe_kernel::clear_history()

@@ -54,7 +54,8 @@ public:
     //! Sizes must match the kernel's. Throws, changing nothing, on a bad covariance.
     void set_weights(const dfe_weights& weights);
     void get_weights(dfe_weights& weights) const;
-    void set_error_covariance(const std::vector<float>& covariance);
+    //! False, and no change, if it is no covariance.
+    bool set_error_covariance(const std::vector<float>& covariance);
     float forward_tap(int row, int symbol) const { return d_forward[row * d_stride + symbol]; }
 
     //! Makes the past silent.

@@ -35,6 +35,25 @@ array<T> as_vector(const py::handle& object, const char* name)
     return array<T>::ensure(given);
 }
 
+//! Bytes, or a sequence of whole numbers from 0 to 255.
+inline std::vector<uint8_t> as_bytes(const py::handle& object, const char* name)
+{
+    if (py::isinstance<py::bytes>(object) || py::isinstance<py::bytearray>(object)) {
+        const auto text = object.cast<std::string>();
+        return {text.begin(), text.end()};
+    }
+    const auto values = as_vector<double>(object, name);
+    std::vector<uint8_t> bytes(values.size());
+    for (size_t i = 0; i < bytes.size(); ++i) {
+        const double value = values.data()[i];
+        bytes[i] = value >= 0 && value <= 255 ? static_cast<uint8_t>(value) : 0;
+        if (bytes[i] != value) {
+            throw py::value_error(std::string(name) + " must hold whole numbers from 0 to 255");
+        }
+    }
+    return bytes;
+}
+
 template <class T>
 array<T> to_array(const std::vector<T>& values)
 {
@@ -46,6 +65,9 @@ inline py::bytes to_bytes(const std::vector<uint8_t>& values)
     return {reinterpret_cast<const char*>(values.data()), values.size()};
 }
 
+void bind_block_dfe(py::module& m);
+void bind_frames(py::module& m);
+void bind_ppm(py::module& m);
 void bind_simd(py::module& m);
 
 } // namespace gr::ppmeq::bindings

@@ -8,5 +8,8 @@ PYBIND11_MODULE(_native, m)
     py::module::import("gnuradio.gr"); // registers the base classes
     m.attr("__version__") = PPMEQ_VERSION;
 
+    bind_block_dfe(m);
+    bind_frames(m);
+    bind_ppm(m);
     bind_simd(m);
 }

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <complex>
+#include <cstdint>
+#include <vector>
+
+namespace gr::ppmeq
+{
+
+//! The most bytes that one frame carries.
+constexpr int max_payload = 8192;
+
+//! A received frame, and what the receiver measured on it.
+struct frame {
+    std::vector<uint8_t> payload;
+    bool crc_ok = false;
+    int64_t start = 0;           //!< the sample at which its first pulse peaked, by the best path
+    double snr_db = 0;           //!< Es/N0
+    double carrier_offset = 0;   //!< cycles a sample
+    double clock_offset_ppm = 0; //!< positive if the receiver's clock is the faster
+    double mse = 0;              //!< of the equalizer, against its decisions
+    //! The response to one pulse at the frame's end: 2 samples a chip, or 1 if sps is 1.
+    std::vector<std::complex<float>> channel;
+    std::vector<float> metrics; //!< `order` for each payload symbol, if asked for
+};
+
+struct frame_statistics {
+    uint64_t frames = 0;   //!< with a good CRC
+    uint64_t damaged = 0;  //!< a good header, but a bad CRC or cut short
+    uint64_t foreign = 0;  //!< a good header of another waveform, or a later version
+    int foreign_order = 0; //!< the order of the last such frame if it was PPM, or 0
+    uint64_t searches = 0; //!< how often the detector asked for the costly preamble search
+};
+
+struct frame_demodulator_options {
+    int order = 8;                     //!< a power of two, 2 to 256
+    int sps = 2;                       //!< samples a chip, 1 to 16
+    int delay_spread = 16;             //!< in chips, up to 64
+    double max_carrier_offset = 0.025; //!< in cycles a sample, up to 0.25
+    double sample_rate = 0;            //!< if given, PDUs carry the carrier offset in Hz too
+    bool equalize = true;              //!< false slices the payload on the strongest path alone
+    bool keep_metrics = false;
+};
+
+} // namespace gr::ppmeq

@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/checks.h"
+
+#include <gnuradio/ppmeq/block_dfe.h>
+
+namespace gr::ppmeq
+{
+
+pmt::pmt_t taps_to_pmt(const dfe_taps& taps)
+{
+    pmt::pmt_t dict = pmt::make_dict();
+    const auto add = [&dict](const char* key, const pmt::pmt_t& value) {
+        dict = pmt::dict_add(dict, pmt::mp(key), value);
+    };
+    add("order", pmt::from_long(taps.order));
+    add("sps", pmt::from_long(taps.sps));
+    add("delay", pmt::from_long(taps.delay));
+    add("forward", pmt::init_c32vector(taps.forward.size(), taps.forward));
+    add("feedback", pmt::init_f32vector(taps.feedback.size(), taps.feedback));
+    add("bias", pmt::init_f32vector(taps.bias.size(), taps.bias));
+    add("error_covariance",
+        pmt::init_f32vector(taps.error_covariance.size(), taps.error_covariance));
+    return dict;
+}
+
+dfe_taps taps_from_pmt(const pmt::pmt_t& value)
+{
+    const char* key = "";
+    const auto field = [&](const char* name) {
+        key = name;
+        return pmt::dict_ref(value, pmt::mp(name), pmt::PMT_NIL);
+    };
+    try {
+        dfe_taps taps;
+        taps.order = pmt::to_long(field("order"));
+        taps.sps = pmt::to_long(field("sps"));
+        taps.delay = pmt::to_long(field("delay"));
+        taps.forward = pmt::c32vector_elements(field("forward"));
+        taps.feedback = pmt::f32vector_elements(field("feedback"));
+        taps.bias = pmt::f32vector_elements(field("bias"));
+        taps.error_covariance = pmt::f32vector_elements(field("error_covariance"));
+        return taps;
+    } catch (const std::logic_error&) { // the base of PMT's errors
+        dsp::refuse("taps must be a dictionary from taps_to_pmt(); '", key,
+                    "' is missing or has the wrong type");
+    }
+}
+
+} // namespace gr::ppmeq

@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/sample_types.h"
+#include "blocks/tags.h"
+#include "dsp/ppm_mapping.h"
+
+#include <gnuradio/io_signature.h>
+#include <gnuradio/ppmeq/ppm_modulator.h>
+
+namespace gr::ppmeq
+{
+namespace
+{
+
+template <class T>
+class ppm_modulator_impl : public ppm_modulator<T>
+{
+public:
+    explicit ppm_modulator_impl(const dsp::ppm_mapping& mapping)
+        : gr::sync_interpolator(typed_name<T>("ppm_modulator_b"),
+                                io_signature::make(1, 1, 1),
+                                io_signature::make(1, 1, sizeof(T)),
+                                mapping.samples_per_symbol()),
+          d_mapping(mapping)
+    {
+        this->set_tag_propagation_policy(gr::block::TPP_DONT);
+    }
+
+    int work(int noutput_items,
+             gr_vector_const_void_star& input_items,
+             gr_vector_void_star& output_items) override
+    {
+        const auto* in = static_cast<const uint8_t*>(input_items[0]);
+        T* out = static_cast<T*>(output_items[0]);
+        const int span = d_mapping.samples_per_symbol();
+        const int count = noutput_items / span;
+        for (int n = 0; n < count; ++n) {
+            if (!d_mapping.modulate(in[n], out + n * span) && !d_warned) {
+                this->d_logger->warn("{:d} is not below the order; such bytes are sent as silence",
+                                     int{in[n]});
+                d_warned = true;
+            }
+        }
+        this->get_tags_in_window(d_tags, 0, 0, count);
+        for (const tag_t& tag : d_tags) {
+            this->add_item_tag(0, moved_tag(tag, tag.offset * span, span, 1));
+        }
+        return noutput_items;
+    }
+
+private:
+    dsp::ppm_mapping d_mapping;
+    bool d_warned = false;
+    std::vector<tag_t> d_tags;
+};
+
+} // namespace
+
+template <class T>
+typename ppm_modulator<T>::sptr ppm_modulator<T>::make(int order, int sps)
+{
+    return gnuradio::make_block_sptr<ppm_modulator_impl<T>>(dsp::ppm_mapping(order, sps));
+}
+
+template class ppm_modulator<float>;
+template class ppm_modulator<gr_complex>;
+
+} // namespace gr::ppmeq

@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/tags.h>
+
+namespace gr::ppmeq
+{
+
+inline const pmt::pmt_t& packet_len_key()
+{
+    static const pmt::pmt_t key = pmt::mp("packet_len");
+    return key;
+}
+
+inline bool is_packet_len(const gr::tag_t& tag)
+{
+    return pmt::eq(tag.key, packet_len_key()) && pmt::is_integer(tag.value);
+}
+
+//! The tag at `offset`, for a stream with `multiply` items in place of every `divide`.
+inline gr::tag_t moved_tag(gr::tag_t tag, uint64_t offset, long multiply, long divide)
+{
+    tag.offset = offset;
+    if (is_packet_len(tag)) {
+        tag.value = pmt::from_long(pmt::to_long(tag.value) * multiply / divide);
+    }
+    return tag;
+}
+
+} // namespace gr::ppmeq

@@ -1,0 +1,237 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/adaptive_dfe.h"
+
+#include "dsp/checks.h"
+#include "dsp/vector_ops.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace gr::ppmeq::dsp
+{
+namespace
+{
+
+constexpr int probation_symbols = 16;
+constexpr float unknown_mse = std::numeric_limits<float>::max() / 2;
+
+// Decisions on noise alone leave at least 0.36 of the error that no taps at all would leave.
+constexpr float suspect_share = 0.25F;
+constexpr float suspect_growth = 1.5F;
+
+} // namespace
+
+adaptive_dfe::adaptive_dfe(const block_dfe_options& options, int window)
+    : d_kernel(options.order, window, options.num_taps_feedback),
+      d_algorithm(static_cast<algorithm>(
+          check_choice("algorithm", options.algorithm, {"nlms", "lms", "fixed"}))),
+      d_whitened(check_choice("decision", options.decision, {"whitened", "largest"}) == 0),
+      d_adapt_after_training(options.adapt_after_training),
+      d_epoch(std::max(128, 8 * options.order))
+{
+    set_step_size(options.step_size);
+    set_tracking_step_size(options.tracking_step_size);
+    set_training_sequence(options.training_sequence);
+    d_awaits_training = !d_training.empty();
+    trust();
+    begin_epoch(d_epoch);
+}
+
+dfe_state adaptive_dfe::state() const
+{
+    if (d_training_left > 0) {
+        return dfe_state::training;
+    }
+    const bool tracks = d_algorithm != algorithm::fixed && d_adapt_after_training &&
+                        !d_awaits_training && d_unit_window_energy == 0;
+    return tracks ? dfe_state::decision_directed : dfe_state::idle;
+}
+
+float adaptive_dfe::step() const
+{
+    if (d_algorithm == algorithm::fixed || state() == dfe_state::idle) {
+        return 0;
+    }
+    return d_training_left > 0 ? d_step : d_tracking_step.value_or(d_step / 5);
+}
+
+void adaptive_dfe::set_weights(dfe_weights weights)
+{
+    float predicted_mse = weights.error_covariance.empty() ? unknown_mse : 0;
+    for (size_t i = 0; i < weights.error_covariance.size(); i += d_kernel.order() + 1) {
+        predicted_mse += weights.error_covariance[i];
+    }
+    if (!d_whitened) {
+        weights.error_covariance.clear();
+    }
+    d_kernel.set_weights(weights);
+    d_kernel.set_window_energy(0);
+    d_unit_window_energy = 0;
+    trust();
+    d_trusted_mse = predicted_mse;
+    begin_epoch(d_on_probation ? probation_symbols : d_epoch);
+}
+
+void adaptive_dfe::set_unscaled_weights(const dfe_weights& weights, float unit_window_energy)
+{
+    set_weights(weights);
+    d_unit_window_energy = d_algorithm == algorithm::nlms ? unit_window_energy : 0;
+}
+
+void adaptive_dfe::set_step_size(float step)
+{
+    // The step of plain LMS scales with the inverse of the input's power.
+    d_step = check_range("step_size", step, 0, d_algorithm == algorithm::lms ? 1e12F : 1.0F);
+}
+
+void adaptive_dfe::set_tracking_step_size(std::optional<float> step)
+{
+    if (step) {
+        check_range("tracking_step_size", *step, 0, d_algorithm == algorithm::lms ? 1e12F : 1.0F);
+    }
+    d_tracking_step = step;
+}
+
+void adaptive_dfe::set_training_sequence(const std::vector<uint8_t>& symbols)
+{
+    for (const int symbol : symbols) {
+        check_range("each symbol of training_sequence", symbol, 0, d_kernel.order() - 1);
+    }
+    d_training = symbols;
+    d_training_left = 0;
+    d_on_probation = false;
+    d_awaits_training = d_awaits_training && !symbols.empty();
+}
+
+void adaptive_dfe::start_training()
+{
+    if (d_training.empty()) {
+        return;
+    }
+    d_training_left = d_training.size();
+    d_awaits_training = false;
+    d_unit_window_energy = 0;
+    d_kernel.set_window_energy(0);
+    d_on_probation = d_algorithm == algorithm::nlms;
+    begin_epoch(d_on_probation ? probation_symbols : d_epoch);
+}
+
+void adaptive_dfe::run(dfe_job job, uint16_t* states)
+{
+    job.normalized = d_algorithm == algorithm::nlms;
+    for (int left = job.count; left > 0; left -= job.count) {
+        const dfe_state now = state();
+        const bool training = now == dfe_state::training;
+        job.count = std::min({left, d_epoch_left, training ? d_training_left : left});
+        job.known = training ? &d_training[d_training.size() - d_training_left] : nullptr;
+        job.step = step();
+        d_kernel.run(job);
+
+        for (int n = 0; d_unit_window_energy > 0 && n < job.count; ++n) {
+            const float* window = job.window + n * job.hop;
+            d_input_energy += dot(window, window, d_kernel.window());
+        }
+        if (states != nullptr) {
+            states = std::fill_n(states, job.count, static_cast<uint16_t>(now));
+        }
+        job.window += job.count * job.hop;
+        job.symbols += job.count;
+        if (job.metrics != nullptr) {
+            job.metrics += job.count * d_kernel.order();
+        }
+
+        d_epoch_left -= job.count;
+        d_epoch_done += job.count;
+        d_training_left -= training ? job.count : 0;
+        if (d_epoch_left == 0 || (training && d_training_left == 0)) {
+            end_epoch(job.step > 0 ? now : dfe_state::idle);
+            d_on_probation = false;
+            begin_epoch(d_epoch);
+        }
+    }
+}
+
+void adaptive_dfe::begin_epoch(int length)
+{
+    d_epoch_left = length;
+    d_epoch_done = 0;
+    d_input_energy = 0;
+    d_kernel.clear_errors();
+}
+
+void adaptive_dfe::end_epoch(dfe_state state)
+{
+    const float mse_without_taps = 1 - 1.0F / d_kernel.order();
+    d_mse = d_kernel.squared_error() / d_epoch_done;
+
+    if (state == dfe_state::idle) {
+        scale_to_input();
+    } else if (d_on_probation && !(d_mse <= mse_without_taps)) {
+        for (auto* part : {&d_trusted.forward, &d_trusted.feedback, &d_trusted.bias}) {
+            std::fill(part->begin(), part->end(), 0.0F);
+        }
+        d_trusted.error_covariance.clear();
+        d_trusted_energy = 0;
+        d_trusted_mse = unknown_mse;
+        fall_back();
+    } else if (!std::isfinite(d_mse) ||
+               (state == dfe_state::decision_directed && d_algorithm == algorithm::nlms &&
+                d_mse > suspect_share * mse_without_taps &&
+                d_mse > suspect_growth * d_trusted_mse)) {
+        fall_back();
+    } else {
+        const bool training = state == dfe_state::training;
+        learn_covariance((training ? 0.5F : 0.125F) * d_epoch_done / d_epoch);
+        trust();
+        // The bar only falls while tracking, or noise could raise it little by little.
+        d_trusted_mse = training ? d_mse : std::min(d_trusted_mse, d_mse);
+    }
+}
+
+void adaptive_dfe::scale_to_input()
+{
+    if (d_unit_window_energy == 0 || d_input_energy == 0 || d_awaits_training) {
+        return;
+    }
+    const double gain = std::sqrt(d_unit_window_energy * d_epoch_done / d_input_energy);
+    for (float& tap : d_trusted.forward) {
+        tap *= gain;
+    }
+    d_unit_window_energy = 0;
+    fall_back();
+}
+
+void adaptive_dfe::learn_covariance(float weight)
+{
+    const int order = d_kernel.order();
+    const bool first = d_trusted.error_covariance.empty();
+    if (!d_whitened || (first && d_epoch_done < 4 * order)) {
+        return;
+    }
+    const float loading = 0.25F * d_mse; // a few errors must not make a direction look noise-free
+    d_covariance.resize(order * order);
+    for (int i = 0; i < order * order; ++i) {
+        const int row = i / order;
+        const int column = i % order;
+        const float seen =
+            (d_kernel.error_scatter(row, column) + (row == column ? loading : 0)) / d_epoch_done;
+        d_covariance[i] =
+            first ? seen : weight * seen + (1 - weight) * d_trusted.error_covariance[i];
+    }
+    d_kernel.set_error_covariance(d_covariance);
+}
+
+void adaptive_dfe::trust()
+{
+    d_kernel.get_weights(d_trusted);
+    d_trusted_energy = d_kernel.window_energy();
+}
+
+void adaptive_dfe::fall_back()
+{
+    d_kernel.set_weights(d_trusted);
+    d_kernel.set_window_energy(d_trusted_energy);
+}
+
+} // namespace gr::ppmeq::dsp

@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/dfe_kernel.h"
+
+#include <gnuradio/ppmeq/dfe_types.h>
+
+namespace gr::ppmeq::dsp
+{
+
+/*!
+ * Decides when, and how fast, a dfe_kernel learns.
+ *
+ * Symbols are counted off in epochs. At the end of each, the errors update the covariance behind
+ * the whitened decision, and the taps are kept as trusted or, if they overflowed, given up. NLMS
+ * is guarded further, so that whatever lies between bursts does no lasting harm: an epoch of
+ * decisions with a large error is undone, and training that finds the taps worse than none starts
+ * from none. LMS is the plain algorithm of Klein and Duhamel's equation 28.
+ */
+class adaptive_dfe
+{
+public:
+    adaptive_dfe(const block_dfe_options& options, int window);
+
+    const dfe_kernel& kernel() const { return d_kernel; }
+    dfe_state state() const;
+    //! The mean of |z - u|^2 over the last whole epoch.
+    float mse() const { return d_mse; }
+
+    void set_weights(dfe_weights weights);
+    //! Weights that suit an input of unit pulses, and are scaled to the level that is found.
+    void set_unscaled_weights(const dfe_weights& weights, float unit_window_energy);
+
+    void set_step_size(float step);
+    void set_tracking_step_size(std::optional<float> step);
+    void set_adapt_after_training(bool adapt) { d_adapt_after_training = adapt; }
+    //! Takes effect at the next start_training(), and ends training under way.
+    void set_training_sequence(const std::vector<uint8_t>& symbols);
+    void start_training();
+    void clear_history() { d_kernel.clear_history(); }
+
+    //! Runs `job`, which needs no step or known symbols. `states` may be null.
+    void run(dfe_job job, uint16_t* states);
+
+private:
+    enum class algorithm { nlms, lms, fixed };
+
+    float step() const;
+    void begin_epoch(int length);
+    void end_epoch(dfe_state state);
+    void scale_to_input();
+    void learn_covariance(float weight);
+    void trust();
+    void fall_back();
+
+    dfe_kernel d_kernel;
+    algorithm d_algorithm;
+    bool d_whitened;
+    bool d_adapt_after_training;
+    float d_step = 0;
+    std::optional<float> d_tracking_step;
+    std::vector<uint8_t> d_training;
+    int d_training_left = 0;
+    bool d_awaits_training = false;
+
+    int d_epoch;
+    int d_epoch_left = 0;
+    int d_epoch_done = 0;
+    bool d_on_probation = false;
+    float d_mse = 0;
+
+    float d_unit_window_energy = 0; //!< nonzero until the weights are scaled
+    double d_input_energy = 0;
+
+    dfe_weights d_trusted;
+    float d_trusted_energy = 0;
+    float d_trusted_mse = 0;
+    std::vector<float> d_covariance;
+};
+
+} // namespace gr::ppmeq::dsp

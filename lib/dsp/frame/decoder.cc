@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/frame/decoder.h"
+
+namespace gr::ppmeq::dsp
+{
+namespace
+{
+
+// Offsets are held still for one stretch. Longer ones cost less, and shorter ones follow faster.
+constexpr int stretch_chips = 384;
+constexpr int max_chips = std::max({stretch_chips, format::preamble_chips, format::header_chips});
+
+} // namespace
+
+frame_decoder::frame_decoder(const frame_demodulator_options& options, int rails, int channel_chips)
+    : d_options(options),
+      d_ahead(frame_equalizer::ahead(channel_chips)),
+      d_tracker(options.sps, rails, channel_chips, max_chips, d_ahead),
+      d_header_equalizer(format::header_order, d_tracker, max_chips),
+      d_payload_equalizer(options.order, d_tracker, max_chips)
+{
+    d_symbols.reserve(format::payload_symbols(max_payload, options.order));
+}
+
+void frame_decoder::start(const acquisition& found)
+{
+    d_found = found;
+    d_stage = stage::preamble;
+}
+
+int frame_decoder::stretch_symbols() const
+{
+    return std::min<int>(stretch_chips / d_options.order, d_total_symbols - d_symbols.size());
+}
+
+int64_t frame_decoder::needs() const
+{
+    if (d_stage == stage::preamble) {
+        return d_tracker.needs(d_found);
+    }
+    const bool header = d_stage == stage::header;
+    return d_tracker.needs(header ? format::header_chips : stretch_symbols() * d_options.order,
+                           d_ahead);
+}
+
+void frame_decoder::read_preamble(const sample_store& samples)
+{
+    const bool good = d_tracker.acquire(samples, d_found) && d_header_equalizer.solve(d_tracker);
+    d_stage = good ? stage::header : stage::idle;
+}
+
+std::optional<format::header> frame_decoder::read_header(const sample_store& samples)
+{
+    std::array<uint8_t, format::header_symbols> symbols{};
+    std::array<float, format::header_chips> metrics{};
+    const planes& stretch = d_tracker.correct(samples, format::header_chips, d_ahead);
+    d_header_equalizer.decide(stretch, d_tracker.pulses(), symbols.data(), metrics.data());
+    d_stage = stage::idle;
+    return format::decode_header(metrics.data());
+}
+
+void frame_decoder::expect_payload(int length)
+{
+    d_tracker.learn(format::header_order);
+    d_payload_equalizer.solve(d_tracker);
+    d_length = length;
+    d_total_symbols = format::payload_symbols(length, d_options.order);
+    d_symbols.clear();
+    d_metrics.clear();
+    d_squared_error = 0;
+    d_stage = stage::payload;
+}
+
+bool frame_decoder::read_payload(const sample_store& samples)
+{
+    const int order = d_options.order;
+    const int count = stretch_symbols();
+    const size_t done = d_symbols.size();
+    d_symbols.resize(done + count);
+    float* metrics = nullptr;
+    if (d_options.keep_metrics) {
+        d_metrics.resize(d_symbols.size() * order);
+        metrics = &d_metrics[done * order];
+    }
+
+    d_payload_equalizer.follow(d_tracker);
+    const planes& stretch = d_tracker.correct(samples, count * order, d_ahead);
+    d_squared_error +=
+        d_payload_equalizer.decide(stretch, d_tracker.pulses(), &d_symbols[done], metrics);
+    if (!d_options.equalize) {
+        d_payload_equalizer.slice(stretch, count, &d_symbols[done], metrics);
+    }
+    d_tracker.learn(order);
+    return stretch_symbols() == 0;
+}
+
+frame frame_decoder::finish()
+{
+    frame result;
+    result.crc_ok = format::decode_payload(d_symbols, d_options.order, d_length, result.payload);
+    result.mse = d_symbols.empty() ? 0 : d_squared_error / d_symbols.size();
+    result.metrics = d_metrics;
+    d_tracker.report(result);
+    d_stage = stage::idle;
+    return result;
+}
+
+} // namespace gr::ppmeq::dsp

@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/frame/equalizer.h"
+
+namespace gr::ppmeq::dsp
+{
+
+//! Takes one frame from its preamble to its CRC, a stretch at a time.
+class frame_decoder
+{
+public:
+    frame_decoder(const frame_demodulator_options& options, int rails, int channel_chips);
+
+    enum class stage { idle, preamble, header, payload };
+    stage current() const { return d_stage; }
+
+    void start(const acquisition& found);
+    //! The store must reach this chip for the next of the three steps below.
+    int64_t needs() const;
+
+    //! Moves on to the header, or back to idle.
+    void read_preamble(const sample_store& samples);
+    //! Moves back to idle.
+    std::optional<format::header> read_header(const sample_store& samples);
+    //! After read_header(): moves on to a payload of `length` bytes.
+    void expect_payload(int length);
+    //! Reads the next stretch, and says whether it was the last.
+    bool read_payload(const sample_store& samples);
+
+    //! The frame as far as it was read. Moves back to idle.
+    frame finish();
+    void abandon() { d_stage = stage::idle; }
+
+private:
+    int stretch_symbols() const;
+
+    frame_demodulator_options d_options;
+    int d_ahead;
+    frame_tracker d_tracker;
+    frame_equalizer d_header_equalizer;
+    frame_equalizer d_payload_equalizer;
+
+    stage d_stage = stage::idle;
+    acquisition d_found{};
+    int d_length = 0;
+    int d_total_symbols = 0;
+    std::vector<uint8_t> d_symbols;
+    std::vector<float> d_metrics;
+    double d_squared_error = 0;
+};
+
+} // namespace gr::ppmeq::dsp

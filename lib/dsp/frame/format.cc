@@ -1,0 +1,194 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/frame/format.h"
+
+#include "dsp/aligned.h"
+#include "dsp/bit_packer.h"
+#include "dsp/checks.h"
+
+#include <boost/crc.hpp>
+#include <gnuradio/ppmeq/frame_types.h>
+
+#include <algorithm>
+#include <array>
+
+namespace gr::ppmeq::dsp::format
+{
+namespace
+{
+
+using bytes = std::vector<uint8_t>;
+
+constexpr int crc_bytes = 4;
+constexpr int header_bits = 3;
+constexpr int header_fields = 4; // bytes, before its CRC
+
+//! b[n] = the xor of b[n - lag] over the lags, after as many ones as the longest lag.
+bytes shift_register(const std::vector<int>& lags, int count)
+{
+    bytes bits(count, 1);
+    for (int n = lags.back(); n < count; ++n) {
+        bits[n] = 0;
+        for (const int lag : lags) {
+            bits[n] ^= bits[n - lag];
+        }
+    }
+    return bits;
+}
+
+const bytes& scrambler()
+{
+    static const bytes sequence = [] {
+        constexpr int skipped = 1024; // the register's first bits are mostly zeros
+        const bytes bits = shift_register({14, 15}, skipped + 8 * (max_payload + 64));
+        return bit_packer(1, 8).repack({bits.begin() + skipped, bits.end()}, false);
+    }();
+    return sequence;
+}
+
+void scramble(bytes& data)
+{
+    std::transform(data.begin(), data.end(), scrambler().begin(), data.begin(), std::bit_xor<>());
+}
+
+//! The first `count` symbols of the data, continued with zeros and scrambled.
+bytes to_symbols(bytes data, int bits, int count)
+{
+    data.resize(ceil_div(count * bits, 8));
+    scramble(data);
+    bytes symbols = bit_packer(8, bits).repack(data, false);
+    symbols.resize(count);
+    return symbols;
+}
+
+template <class Crc>
+uint32_t checksum(const bytes& data, size_t length)
+{
+    Crc crc;
+    crc.process_bytes(data.data(), length);
+    return crc.checksum();
+}
+
+void append(bytes& data, uint32_t value, int count)
+{
+    while (count-- > 0) {
+        data.push_back(value >> (8 * count));
+    }
+}
+
+uint32_t read(const bytes& data, int first, int count)
+{
+    uint32_t value = 0;
+    for (int i = first; i < first + count; ++i) {
+        value = value << 8 | data[i];
+    }
+    return value;
+}
+
+bytes encode_header(int length, int order)
+{
+    bytes copy{version, static_cast<uint8_t>(bits_per_symbol(order))};
+    append(copy, length, 2);
+    append(copy, checksum<boost::crc_ccitt_type>(copy, header_fields), 2);
+    bytes copies;
+    for (int i = 0; i < header_copies; ++i) {
+        copies.insert(copies.end(), copy.begin(), copy.end());
+    }
+    return to_symbols(copies, header_bits, header_symbols);
+}
+
+int sent_symbols(int length, int order)
+{
+    return payload_symbols(length, order) + ceil_div(pad_chips, order);
+}
+
+} // namespace
+
+const std::vector<float>& preamble()
+{
+    static const std::vector<float> chips = [] {
+        // Each part is a maximal-length sequence and a zero, so half of its chips are pulses.
+        std::vector<float> all;
+        const auto add = [&all](const bytes& bits) {
+            all.insert(all.end(), bits.begin(), bits.end());
+            all.push_back(0);
+        };
+        for (int chip = 0; chip < periodic_chips; chip += period_chips) {
+            add(shift_register({3, 5}, period_chips - 1));
+        }
+        add(shift_register({4, 5, 6, 8}, unique_chips - 1));
+        return all;
+    }();
+    return chips;
+}
+
+int payload_symbols(int length, int order)
+{
+    return ceil_div(8 * (length + crc_bytes), bits_per_symbol(order));
+}
+
+int frame_chips(int length, int order)
+{
+    return preamble_chips + header_chips + sent_symbols(length, order) * order;
+}
+
+std::vector<int> pulse_positions(const bytes& payload, int order)
+{
+    const int length = check_range("the payload's length", payload.size(), 0, max_payload);
+    std::vector<int> pulses;
+    int chip = 0;
+    for (; chip < preamble_chips; ++chip) {
+        if (preamble()[chip] != 0) {
+            pulses.push_back(chip);
+        }
+    }
+    const auto add = [&](const bytes& symbols, int chips_each) {
+        for (const int symbol : symbols) {
+            pulses.push_back(chip + symbol);
+            chip += chips_each;
+        }
+    };
+    add(encode_header(length, order), header_order);
+    bytes data = payload;
+    append(data, checksum<boost::crc_32_type>(payload, length), crc_bytes);
+    add(to_symbols(data, bits_per_symbol(order), sent_symbols(length, order)), order);
+    return pulses;
+}
+
+std::optional<header> decode_header(const float* metrics)
+{
+    static const bytes mask = to_symbols({}, header_bits, header_symbols);
+    // After a wrong decision is fed back, one copy can be sure and wrong: it gets a limited say.
+    constexpr float worst = -12;
+
+    bytes symbols(header_copy_symbols);
+    for (int n = 0; n < header_copy_symbols; ++n) {
+        std::array<float, header_order> total{};
+        for (int copy = 0; copy < header_copies; ++copy) {
+            const int index = copy * header_copy_symbols + n;
+            const float* row = metrics + index * header_order;
+            const float best = *std::max_element(row, row + header_order);
+            for (int s = 0; s < header_order; ++s) {
+                total[s] += std::max(row[s ^ mask[index]] - best, worst);
+            }
+        }
+        symbols[n] = std::max_element(total.begin(), total.end()) - total.begin();
+    }
+    const bytes data = bit_packer(header_bits, 8).repack(symbols, false);
+    if (checksum<boost::crc_ccitt_type>(data, header_fields) != read(data, header_fields, 2)) {
+        return std::nullopt;
+    }
+    return header{data[0], data[1], static_cast<int>(read(data, 2, 2))};
+}
+
+bool decode_payload(const bytes& symbols, int order, int length, bytes& payload)
+{
+    payload = bit_packer(bits_per_symbol(order), 8).repack(symbols, false);
+    scramble(payload);
+    const bool whole = static_cast<int>(payload.size()) >= length + crc_bytes;
+    const bool good =
+        whole && checksum<boost::crc_32_type>(payload, length) == read(payload, length, crc_bytes);
+    payload.resize(length);
+    return good;
+}
+
+} // namespace gr::ppmeq::dsp::format

@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The frame, as docs/frame-format.md defines it. Recordings depend on every value here.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+namespace gr::ppmeq::dsp::format
+{
+
+constexpr int version = 1;
+constexpr int max_frame_sps = 16;
+
+constexpr int period_chips = 32;
+constexpr int periodic_chips = 5 * period_chips;
+constexpr int unique_chips = 256;
+constexpr int preamble_chips = periodic_chips + unique_chips;
+
+//! Symbols that carry nothing follow header and payload, for equalizers that look ahead.
+constexpr int pad_chips = 32;
+
+constexpr int header_order = 8;
+constexpr int header_copies = 3;
+constexpr int header_copy_symbols = 16;
+constexpr int header_symbols = header_copies * header_copy_symbols + pad_chips / header_order;
+constexpr int header_chips = header_symbols * header_order;
+
+struct header {
+    int version;
+    int waveform; //!< log2 of the PPM order
+    int length;   //!< of the payload, in bytes
+};
+
+//! One or zero for each chip.
+const std::vector<float>& preamble();
+
+//! The scrambled symbols of a payload of `length` bytes and its CRC, without the pad.
+int payload_symbols(int length, int order);
+
+//! The chips of a frame that hold a pulse, in order.
+std::vector<int> pulse_positions(const std::vector<uint8_t>& payload, int order);
+
+int frame_chips(int length, int order);
+
+//! From `header_order` log-likelihoods for each header symbol. Empty if the CRC fails.
+std::optional<header> decode_header(const float* metrics);
+
+//! Gives `payload` its `length` bytes, and says whether the CRC holds.
+bool decode_payload(const std::vector<uint8_t>& symbols,
+                    int order,
+                    int length,
+                    std::vector<uint8_t>& payload);
+
+} // namespace gr::ppmeq::dsp::format

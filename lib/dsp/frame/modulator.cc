@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/frame/modulator.h"
+
+#include "dsp/checks.h"
+
+namespace gr::ppmeq::dsp
+{
+
+frame_modulator::frame_modulator(
+    int order, int sps, std::vector<float> pulse, int gap, float amplitude)
+    : d_order(1 << bits_per_symbol(order)),
+      d_sps(check_range("sps", sps, 1, format::max_frame_sps)),
+      d_pulse(std::move(pulse)),
+      d_gap(check_range("gap", gap, 0, 1 << 24))
+{
+    check_range("the number of pulse_taps", d_pulse.size(), 1, 64 * sps);
+    for (int phase = 0; phase < sps; ++phase) {
+        float above = 0;
+        float below = 0;
+        for (size_t k = phase; k < d_pulse.size(); k += sps) {
+            check_range("each of pulse_taps", d_pulse[k], -1e12, 1e12);
+            (d_pulse[k] > 0 ? above : below) += d_pulse[k];
+        }
+        d_peak = std::max({d_peak, above, -below});
+    }
+    check_range("the peak of pulse_taps", d_peak, 1e-12, 1e15);
+    set_amplitude(amplitude);
+}
+
+void frame_modulator::set_amplitude(float amplitude)
+{
+    d_amplitude = check_range("amplitude", amplitude, 0, 1);
+}
+
+void frame_modulator::start(const std::vector<uint8_t>& payload)
+{
+    d_pulses = format::pulse_positions(payload, d_order);
+    const int64_t chips = format::frame_chips(payload.size(), d_order) + d_gap;
+    const int tail = std::max<int>(0, d_pulse.size() - 1) / d_sps; // in whole chips
+    d_length = (chips + tail) * d_sps;
+    d_done = 0;
+    d_gain = d_amplitude / d_peak;
+}
+
+} // namespace gr::ppmeq::dsp

@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/frame/preamble_fit.h"
+
+#include "dsp/dfe_solver.h"
+#include "dsp/frame/format.h"
+
+#include <stdexcept>
+
+namespace gr::ppmeq::dsp
+{
+
+preamble_fit::preamble_fit(int channel_chips, int phases)
+    : d_channel_chips(channel_chips),
+      d_first(std::max(format::period_chips, channel_chips)),
+      d_pulses(channel_chips, format::preamble_chips),
+      d_correlation(phases, channel_chips),
+      d_tone_channel(phases, channel_chips)
+{
+    const std::vector<float>& chips = format::preamble();
+    d_pulses.restart(format::preamble_chips - d_first);
+    for (int chip = d_first - channel_chips + 1; chip < format::preamble_chips; ++chip) {
+        if (chips[chip] != 0) {
+            d_pulses.add(chip - d_first);
+        }
+    }
+    std::vector<double> gram(static_cast<size_t>(channel_chips) * channel_chips);
+    for (size_t i = 0; i < gram.size(); ++i) {
+        gram[i] = dot(&chips[d_first - i / channel_chips], &chips[d_first - i % channel_chips],
+                      d_pulses.chips());
+    }
+    if (!invert_positive_definite(gram, channel_chips)) {
+        throw std::logic_error("the preamble cannot measure so long a channel");
+    }
+    d_inverse.assign(gram.begin(), gram.end());
+}
+
+void preamble_fit::solve(const planes& correlation, planes& channel) const
+{
+    for (int p = 0; p < channel.count(); ++p) {
+        for (int lag = 0; lag < d_channel_chips; ++lag) {
+            channel[p][lag] =
+                dot(&d_inverse[lag * d_channel_chips], correlation[p], d_channel_chips);
+        }
+    }
+}
+
+preamble_fit::result
+preamble_fit::fit(planes& samples, const planes& tone, planes& channel, planes& residual)
+{
+    const int n = chips();
+    d_pulses.correlate(samples, d_correlation);
+    solve(d_correlation, channel);
+
+    // The offset comes from the part of the tone that no channel can imitate.
+    d_pulses.correlate(tone, d_correlation);
+    solve(d_correlation, d_tone_channel);
+    const std::complex<float> offset =
+        (inner(tone, samples, 0, n) - inner(d_correlation, channel, 0, d_channel_chips)) /
+        (energy(tone, 0, n) - real_inner(d_correlation, d_tone_channel, 0, d_channel_chips));
+    channel.add(-offset, d_tone_channel, d_channel_chips);
+    samples.add(-offset, tone, n);
+
+    d_pulses.subtract(samples, channel, residual);
+    const float left = energy(residual, 0, n);
+    return {offset, left, energy(samples, 0, n) - left, frequency_error(samples, residual)};
+}
+
+//! The slope of the phase by which the samples lead the fit.
+double preamble_fit::frequency_error(const planes& samples, const planes& residual) const
+{
+    constexpr int parts = 6;
+    const int length = chips() / parts;
+    double moment = 0;
+    double spread = 0;
+    for (int part = 0; part < parts; ++part) {
+        const int first = part * length;
+        const double time = (part - (parts - 1) / 2.0) * length;
+        moment += time * std::arg(energy(samples, first, first + length) -
+                                  inner(residual, samples, first, first + length));
+        spread += time * time;
+    }
+    return moment / spread;
+}
+
+} // namespace gr::ppmeq::dsp

@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/frame/planes.h"
+
+namespace gr::ppmeq::dsp
+{
+
+/*!
+ * The pulses of one stretch of a frame, and those before it that still echo. As a matrix X, it
+ * turns a channel h into the samples X h.
+ */
+class pulse_train
+{
+public:
+    pulse_train(int channel_chips, int max_chips);
+
+    int chips() const { return d_chips; }
+    //! The chips that hold a pulse, in order; those before the stretch are negative.
+    const std::vector<int>& positions() const { return d_positions; }
+
+    //! Starts an empty stretch of `chips` after this one, or after silence.
+    void advance(int chips);
+    void restart(int chips);
+    void add(int position) { d_positions.push_back(position); }
+
+    //! residual = samples - X channel within the stretch, and zero around it.
+    void subtract(const planes& samples, const planes& channel, planes& residual);
+    //! out = X^T signal. The signal must be zero for a channel's length around the stretch.
+    void correlate(const planes& signal, planes& out) const;
+
+private:
+    int d_channel_chips;
+    int d_chips = 0;
+    std::vector<int> d_positions;
+    std::vector<float> d_ones;
+    std::vector<int> d_lags;
+    floats d_dense;
+};
+
+} // namespace gr::ppmeq::dsp

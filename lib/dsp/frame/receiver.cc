@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/frame/receiver.h"
+
+#include "dsp/checks.h"
+#include "dsp/float_hygiene.h"
+
+namespace gr::ppmeq::dsp
+{
+namespace
+{
+
+using stage = frame_decoder::stage;
+
+//! The delay spread, and four chips on either side for the tails of the pulse.
+int channel_chips(const frame_demodulator_options& options)
+{
+    return check_range("delay_spread", options.delay_spread, 0, 64) + 8;
+}
+
+double max_frequency(const frame_demodulator_options& options, int rails)
+{
+    check_range("max_carrier_offset", options.max_carrier_offset, 0, 0.25);
+    return rails == 1 ? 0 : std::min(options.max_carrier_offset * options.sps, 0.5);
+}
+
+} // namespace
+
+frame_receiver::frame_receiver(const frame_demodulator_options& options, int rails)
+    : d_waveform(bits_per_symbol(options.order)),
+      d_samples(check_range("sps", options.sps, 1, format::max_frame_sps), rails),
+      d_search(channel_chips(options), max_frequency(options, rails)),
+      d_active(std::make_unique<frame_decoder>(options, rails, channel_chips(options))),
+      d_challenger(std::make_unique<frame_decoder>(*d_active))
+{
+}
+
+void frame_receiver::push(const float* samples, size_t count, std::vector<frame>& frames)
+{
+    const flush_denormals guard;
+    for (size_t done = 0; done < count; run(frames)) {
+        done += d_samples.push(samples + done * d_samples.rails(), count - done);
+    }
+}
+
+void frame_receiver::flush(std::vector<frame>& frames)
+{
+    // Enough for the equalizer to look past the end of the last frame.
+    constexpr int overrun = 256;
+    const flush_denormals guard;
+    d_samples.coast(overrun);
+    run(frames);
+    if (d_active->current() == stage::payload) {
+        deliver(frames);
+    }
+    d_samples.clear();
+    d_detector = {};
+    d_candidate.reset();
+    d_challenger->abandon();
+    d_searched_to = 0;
+}
+
+void frame_receiver::run(std::vector<frame>& frames)
+{
+    while (step_challenger(frames)) {
+    }
+    read_payload(d_samples.end(), frames);
+}
+
+//! One step towards a new frame. False if it has to wait for samples.
+bool frame_receiver::step_challenger(std::vector<frame>& frames)
+{
+    if (d_challenger->current() != stage::idle) {
+        const int64_t now = d_challenger->needs();
+        if (now > d_samples.end()) {
+            return false;
+        }
+        if (d_challenger->current() == stage::preamble) {
+            d_challenger->read_preamble(d_samples);
+        } else if (const auto header = d_challenger->read_header(d_samples)) {
+            accept(*header, now, frames);
+        }
+        return true;
+    }
+
+    if (!d_candidate) {
+        d_candidate = d_detector.next(d_samples);
+    }
+    if (!d_candidate || preamble_search::needs(*d_candidate) > d_samples.end()) {
+        return false;
+    }
+    const candidate near = *d_candidate;
+    d_candidate.reset();
+    if (near.chip >= d_searched_to) {
+        ++d_statistics.searches;
+        if (const auto found = d_search.find(d_samples, near)) {
+            d_challenger->start(*found);
+            d_challenger_chip = found->chip;
+        }
+    }
+    return true;
+}
+
+void frame_receiver::accept(const format::header& header, int64_t now, std::vector<frame>& frames)
+{
+    d_searched_to = d_challenger_chip + format::preamble_chips;
+    const bool known = header.version == format::version && header.length <= max_payload;
+    if (!known || header.waveform != d_waveform) {
+        const bool ppm = known && header.waveform >= 1 && header.waveform <= 8;
+        ++d_statistics.foreign;
+        d_statistics.foreign_order = ppm ? 1 << header.waveform : 0;
+        return;
+    }
+    read_payload(now, frames);
+    if (d_active->current() == stage::payload) {
+        deliver(frames);
+    }
+    std::swap(d_active, d_challenger);
+    d_active->expect_payload(header.length);
+}
+
+void frame_receiver::read_payload(int64_t limit, std::vector<frame>& frames)
+{
+    while (d_active->current() == stage::payload && d_active->needs() <= limit) {
+        if (d_active->read_payload(d_samples)) {
+            deliver(frames);
+        }
+    }
+}
+
+void frame_receiver::deliver(std::vector<frame>& frames)
+{
+    frames.push_back(d_active->finish());
+    ++(frames.back().crc_ok ? d_statistics.frames : d_statistics.damaged);
+}
+
+} // namespace gr::ppmeq::dsp

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/frame/decoder.h"
+
+namespace gr::ppmeq::dsp
+{
+
+/*!
+ * Samples to frames, in bounded memory.
+ *
+ * The detector keeps watching during a frame. A second decoder tries each new preamble, and takes
+ * over only if its header is good, so a frame that was cut short does not cost the next one.
+ * Every step waits for a fixed chip of the stream, so the cuts between pushes change nothing.
+ */
+class frame_receiver
+{
+public:
+    frame_receiver(const frame_demodulator_options& options, int rails);
+
+    //! Appends the frames that these samples complete, damaged ones too.
+    void push(const float* samples, size_t count, std::vector<frame>& frames);
+    //! Ends the stream, and starts another.
+    void flush(std::vector<frame>& frames);
+
+    const frame_statistics& statistics() const { return d_statistics; }
+
+private:
+    void run(std::vector<frame>& frames);
+    bool step_challenger(std::vector<frame>& frames);
+    void accept(const format::header& header, int64_t now, std::vector<frame>& frames);
+    void read_payload(int64_t limit, std::vector<frame>& frames);
+    void deliver(std::vector<frame>& frames);
+
+    int d_waveform;
+    sample_store d_samples;
+    preamble_detector d_detector;
+    preamble_search d_search;
+    std::unique_ptr<frame_decoder> d_active;
+    std::unique_ptr<frame_decoder> d_challenger;
+    std::optional<candidate> d_candidate;
+    int64_t d_challenger_chip = 0;
+    int64_t d_searched_to = 0; //!< earlier candidates belong to a preamble that is already found
+    frame_statistics d_statistics;
+};
+
+} // namespace gr::ppmeq::dsp

@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/frame/sample_store.h"
+
+#include "dsp/vector_ops.h"
+
+#include <algorithm>
+
+namespace gr::ppmeq::dsp
+{
+
+sample_store::sample_store(int sps, int rails)
+    : d_sps(sps), d_rails(rails), d_planes(static_cast<size_t>(sps) * rails * stride)
+{
+    d_partial.reserve(sps * rails);
+    clear();
+}
+
+void sample_store::clear()
+{
+    std::fill(d_planes.begin(), d_planes.end(), 0.0F);
+    d_partial.clear();
+    d_first = -history;
+    d_end = 0;
+}
+
+void sample_store::make_room(int chips)
+{
+    if (d_end - d_first + chips <= capacity) {
+        return;
+    }
+    for (int plane = 0; plane < d_sps * d_rails; ++plane) {
+        std::copy_n(at(d_end - history) + plane * stride, history, &d_planes[plane * stride]);
+    }
+    d_first = d_end - history;
+}
+
+size_t sample_store::push(const float* samples, size_t count)
+{
+    const size_t planes = static_cast<size_t>(d_sps) * d_rails;
+    size_t taken = 0;
+    int chips = 0;
+    if (d_partial.empty() && count >= static_cast<size_t>(d_sps)) {
+        chips = std::min<size_t>(count / d_sps, history);
+        taken = static_cast<size_t>(chips) * d_sps;
+    } else {
+        taken = std::min(count, (planes - d_partial.size()) / d_rails);
+        d_partial.insert(d_partial.end(), samples, samples + taken * d_rails);
+        if (d_partial.size() < planes) {
+            return taken;
+        }
+        samples = d_partial.data();
+        chips = 1;
+    }
+    make_room(chips);
+    deinterleave_sanitized(&d_planes[d_end - d_first], stride, samples, planes, chips);
+    d_partial.clear();
+    d_end += chips;
+    return taken;
+}
+
+void sample_store::coast(int chips)
+{
+    constexpr int recent = 64;
+    make_room(chips);
+    for (int plane = 0; plane < d_sps * d_rails; ++plane) {
+        float* next = &d_planes[plane * stride + (d_end - d_first)];
+        std::fill_n(next, chips, sum(next - recent, recent) / recent);
+    }
+    d_end += chips;
+}
+
+} // namespace gr::ppmeq::dsp

@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/frame/detector.h"
+
+#include <memory>
+
+namespace gr::ppmeq::dsp
+{
+
+//! A preamble, placed to the nearest chip.
+struct acquisition {
+    int64_t chip;     //!< where the response to its first chip begins
+    double frequency; //!< radians a chip
+};
+
+/*!
+ * Finds the unique part of the preamble near a candidate, and settles the whole turns that the
+ * carrier makes in a period. For each number of turns, one inverse FFT gives the correlation at
+ * every lag; the winner holds the most energy within the length of the channel.
+ */
+class preamble_search
+{
+public:
+    //! `max_frequency` is in cycles a chip; 0 takes the carrier as exact.
+    preamble_search(int channel_chips, double max_frequency);
+    ~preamble_search();
+    preamble_search(const preamble_search&) = delete;
+    preamble_search& operator=(const preamble_search&) = delete;
+
+    //! The store must reach this chip for find().
+    static int64_t needs(const candidate& near) { return near.chip - lead + size; }
+
+    std::optional<acquisition> find(const sample_store& samples, const candidate& near);
+
+private:
+    static constexpr int size = 512;
+    static constexpr int lead = 96; //!< chips searched before the candidate
+    static constexpr int lags = size - format::unique_chips;
+
+    void transform(const sample_store& samples, int64_t first, double frequency);
+    void correlate(int turns);
+
+    struct transforms;
+    std::unique_ptr<transforms> d_fft;
+    int d_channel_chips;
+    double d_max_frequency;
+    std::vector<std::complex<float>> d_reference; //!< the conjugate spectrum
+    std::vector<float> d_weights;
+    std::vector<int> d_steps;
+    floats d_scratch;
+    floats d_power;
+};
+
+} // namespace gr::ppmeq::dsp

@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/frame/drift_filter.h"
+#include "dsp/frame/preamble_fit.h"
+#include "dsp/frame/resampler.h"
+#include "dsp/frame/search.h"
+
+#include <gnuradio/ppmeq/frame_types.h>
+
+namespace gr::ppmeq::dsp
+{
+
+/*!
+ * Follows one frame's channel, carrier, clock, DC offset and noise.
+ *
+ * All of them start from the preamble. After that the frame goes by in stretches: correct() gives
+ * the samples with the offsets removed, the caller adds the pulses that it decides, and learn()
+ * compares the two. What is left, correlated with the pulses, is the error of the channel. The
+ * part of it along j h is a phase error, the part along dh/dt is a timing error, and the rest
+ * updates h.
+ */
+class frame_tracker
+{
+public:
+    //! `max_chips` bounds a stretch, and `max_ahead` what correct() gives beyond it.
+    frame_tracker(int sps, int rails, int channel_chips, int max_chips, int max_ahead);
+
+    //! The store must reach this chip for acquire().
+    int64_t needs(const acquisition& found) const;
+    //! Measures the preamble. False if there is no signal.
+    bool acquire(const sample_store& samples, const acquisition& found);
+
+    //! The store must reach this chip for correct().
+    int64_t needs(int chips, int ahead) const;
+    //! Starts the next stretch, and returns it with `ahead` more chips. A pulse has unit energy.
+    const planes& correct(const sample_store& samples, int chips, int ahead);
+    pulse_train& pulses() { return d_pulses; }
+    //! Learns from the stretch, in which one chip in `order` holds a pulse.
+    void learn(int order);
+
+    int channel_chips() const { return d_channel_chips; }
+    const planes& channel() const { return d_channel; }
+    //! The variance of I or Q.
+    float noise() const { return d_noise; }
+    //! Radians a chip.
+    double frequency() const { return d_phase.rate(); }
+
+    //! Fills in what was measured.
+    void report(frame& result) const;
+
+private:
+    void load(const sample_store& samples, int first, double middle, int chips);
+    float noise_in(float residual_energy, int chips) const;
+    void estimate_channel_error(int order, int pulses);
+    void track_timing(double time, float noise, int pulses);
+
+    int d_sps;
+    int d_rails;
+    int d_channel_chips;
+    resampler d_resampler;
+    preamble_fit d_fit;
+    pulse_train d_pulses;
+    planes d_samples;
+    planes d_tone; //!< what a DC offset of 1 / d_gain has become in d_samples
+    planes d_residual;
+    planes d_channel;
+    planes d_channel_error;
+    planes d_slope;
+
+    int64_t d_origin = 0; //!< the frame's first chip in the store
+    int64_t d_start = 0;
+    int d_position = 0; //!< of the next stretch, in the frame
+    drift_filter d_phase;
+    drift_filter d_timing;
+    std::complex<float> d_offset;
+    float d_gain = 1;
+    float d_noise = 0;
+    float d_evidence = 0; //!< the pulses that the channel estimate is worth
+    double d_signal_total = 0;
+    double d_noise_total = 0;
+};
+
+} // namespace gr::ppmeq::dsp

@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include <gnuradio/ppmeq/ppm_frame_demodulator.h>
+#include <gnuradio/ppmeq/ppm_frame_modulator.h>
+
+namespace gr::ppmeq::bindings
+{
+namespace
+{
+
+const char* const modulator_doc =
+    R"(PDUs on "pdus" to bursts of PPM: preamble, header, payload with CRC-32, and a gap.
+
+The first sample of a burst carries a `packet_len` tag, and the PDU's metadata as tags.
+
+order: a power of two, 2 to 256.
+sps: samples a chip, 1 to 16.
+pulse_taps: the shape of one pulse, at any scale; see design.pulse_taps().
+gap: silent chips after each frame.
+amplitude: the largest sample that any frame can have, at most 1.)";
+
+const char* const demodulator_doc = R"(Finds, equalizes and checks bursts of PPM.
+
+Frames leave as PDUs on "pdus", or on "damaged" if their CRC fails, with the measurements of Frame
+as metadata. The pulse shape is measured as part of the channel, so any will do.
+
+order: a power of two, 2 to 256.
+sps: samples a chip, 1 to 16.
+delay_spread: the longest channel, in chips, up to 64.
+max_carrier_offset: in cycles a sample, up to 0.25.
+sample_rate: if given, PDUs also carry `carrier_offset_hz`.
+equalize: False slices the payload on the strongest path alone, for comparison.
+keep_metrics: whether frames carry their decision metrics.)";
+
+template <class T>
+void bind_modulator(py::module& m, const char* name)
+{
+    using block = ppm_frame_modulator<T>;
+    block_class<block, gr::sync_block>(m, name, modulator_doc)
+        .def(py::init(&block::make), py::arg("order"), py::arg("sps"), py::arg("pulse_taps"),
+             py::kw_only(), py::arg("gap") = 64, py::arg("amplitude") = 0.9)
+        .def("set_amplitude", &block::set_amplitude, py::arg("amplitude"),
+             "Set the peak, from the next frame on.")
+        .def(
+            "modulate",
+            [](block& b, const py::object& payload) {
+                return to_array(b.modulate(as_bytes(payload, "payload")));
+            },
+            py::arg("payload"), "The samples of one burst, without a scheduler.");
+}
+
+template <class T>
+void bind_demodulator(py::module& m, const char* name)
+{
+    using block = ppm_frame_demodulator<T>;
+    const frame_demodulator_options defaults;
+    block_class<block>(m, name, demodulator_doc)
+        .def(py::init([](int order, int sps, int delay_spread, double max_carrier_offset,
+                         double sample_rate, bool equalize, bool keep_metrics) {
+                 return block::make({order, sps, delay_spread, max_carrier_offset, sample_rate,
+                                     equalize, keep_metrics});
+             }),
+             py::arg("order") = defaults.order, py::arg("sps") = defaults.sps, py::kw_only(),
+             py::arg("delay_spread") = defaults.delay_spread,
+             py::arg("max_carrier_offset") = defaults.max_carrier_offset,
+             py::arg("sample_rate") = 0.0, py::arg("equalize") = true,
+             py::arg("keep_metrics") = false)
+        .def("set_sample_rate", &block::set_sample_rate, py::arg("sample_rate"),
+             "Set the rate by which PDUs give the carrier offset in Hz.")
+        .def("statistics", &block::statistics, py::call_guard<py::gil_scoped_release>(),
+             "Counts since the block was made.")
+        .def(
+            "demodulate",
+            [](block& b, const py::object& given) {
+                const auto samples = as_vector<T>(given, "samples");
+                const py::gil_scoped_release release;
+                return b.demodulate(samples.data(), samples.size());
+            },
+            py::arg("samples"),
+            "The frames, good and damaged, that the next piece of a stream completes.")
+        .def("flush", &block::flush, "End the stream given to demodulate(); its last frames.");
+}
+
+} // namespace
+
+void bind_frames(py::module& m)
+{
+    m.attr("MAX_PAYLOAD") = max_payload;
+
+    py::class_<frame>(m, "Frame", "A received frame, and what the receiver measured on it.")
+        .def_property_readonly("payload", [](const frame& f) { return to_bytes(f.payload); })
+        .def_readonly("crc_ok", &frame::crc_ok)
+        .def_readonly("start", &frame::start, "The sample at which the first pulse peaked.")
+        .def_readonly("snr_db", &frame::snr_db, "Es/N0.")
+        .def_readonly("carrier_offset", &frame::carrier_offset, "In cycles a sample.")
+        .def_readonly("clock_offset_ppm", &frame::clock_offset_ppm,
+                      "Positive if the receiver's clock is the faster.")
+        .def_readonly("mse", &frame::mse, "Of the equalizer, against its decisions.")
+        .def_property_readonly(
+            "channel", [](const frame& f) { return to_array(f.channel); },
+            "The response to one pulse, at 2 samples a chip (1 if sps is 1).")
+        .def_property_readonly(
+            "metrics", [](const frame& f) { return to_array(f.metrics); },
+            "`order` values for each payload symbol, if the block keeps them.");
+
+    py::class_<frame_statistics>(m, "FrameStatistics", "What a frame demodulator has seen.")
+        .def_readonly("frames", &frame_statistics::frames, "With a good CRC.")
+        .def_readonly("damaged", &frame_statistics::damaged, "With a bad CRC, or cut short.")
+        .def_readonly("foreign", &frame_statistics::foreign,
+                      "Headers of another waveform, or a later version.")
+        .def_readonly("foreign_order", &frame_statistics::foreign_order,
+                      "The order of the last such frame if it was PPM, or 0.")
+        .def_readonly("searches", &frame_statistics::searches,
+                      "How often the detector asked for the costly preamble search.");
+
+    bind_modulator<float>(m, "ppm_frame_modulator_f");
+    bind_modulator<gr_complex>(m, "ppm_frame_modulator_c");
+    bind_demodulator<float>(m, "ppm_frame_demodulator_f");
+    bind_demodulator<gr_complex>(m, "ppm_frame_demodulator_c");
+}
+
+} // namespace gr::ppmeq::bindings

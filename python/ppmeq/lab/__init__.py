@@ -1,0 +1,1 @@
+"""Channel models, measurements and plots."""

@@ -1,0 +1,37 @@
+"""Frames through a simulated link."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._native import Frame
+from ..design import pulse_taps
+from ..design._checks import Array
+from ..links.waveform import Waveform
+from .impairments import Impairments
+
+
+def sent_pulse(waveform: Waveform) -> Array:
+    """One pulse at the level at which the modulator sends it."""
+    shape = pulse_taps(waveform.pulse, waveform.sps)
+    first_sample = waveform.modulator().modulate(b"")[0]  # a frame starts with a pulse
+    return np.asarray(shape * first_sample.real / shape[0])
+
+
+def transmit(
+    payloads: Sequence[bytes],
+    waveform: Waveform,
+    impairments: Impairments,
+    rng: np.random.Generator,
+) -> Array:
+    """The payloads as back-to-back frames, as received."""
+    modulator = waveform.modulator()
+    samples = np.concatenate([modulator.modulate(payload) for payload in payloads])
+    return impairments.apply(samples, sent_pulse(waveform), rng)
+
+
+def receive(samples: Array, waveform: Waveform, **options: Any) -> list[Frame]:
+    """Every frame in a whole recording, good or damaged."""
+    demodulator = waveform.demodulator(**options)
+    return demodulator.demodulate(samples) + demodulator.flush()

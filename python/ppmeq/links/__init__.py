@@ -1,0 +1,1 @@
+"""Whole transmitters and receivers, built from the blocks."""
