@@ -11,6 +11,7 @@ _MIN_BYTES = 1024
 _MAX_BYTES = 1 << 18
 # Bytes with no structure cost 8 bits each; a guess has to do clearly better.
 _MAX_BITS_PER_BYTE = 7.7
+_TIE = 0.1  # bits a byte within which the earlier candidate wins
 
 
 def guess_format(data: bytes, real: bool = False) -> SampleFormat | None:
@@ -26,8 +27,9 @@ def guess_format(data: bytes, real: bool = False) -> SampleFormat | None:
     if len(data) < _MIN_BYTES:
         return None
     formats = [SampleFormat.parse(name[1:] if real else name) for name in _CANDIDATES]
-    cost, best = min(((_bits_per_byte(f, data), f) for f in formats), key=lambda pair: pair[0])
-    return best if cost < _MAX_BITS_PER_BYTE else None
+    costs = {sample_format: _bits_per_byte(sample_format, data) for sample_format in formats}
+    limit = min(min(costs.values()) + _TIE, _MAX_BITS_PER_BYTE)
+    return next((sample_format for sample_format in formats if costs[sample_format] < limit), None)
 
 
 def _bits_per_byte(sample_format: SampleFormat, data: bytes) -> float:
@@ -44,6 +46,8 @@ def _bits_per_byte(sample_format: SampleFormat, data: bytes) -> float:
         log_step = np.floor(np.log2(values)).mean() - mantissa
     else:
         log_step = 1 - sample_format.bits
-        spread = max(values.std(), 2.0**log_step / 4)
+        # I and Q are taken apart, since a transmitter's Q may be constant.
+        spreads = np.maximum(values.reshape(-1, 2).std(axis=0), 2.0**log_step / 4)
+        spread = np.sqrt(spreads.prod())
     bits = np.log2(spread * np.sqrt(2 * np.pi * np.e)) - log_step
     return float(8 * bits / sample_format.bits)
