@@ -1,0 +1,265 @@
+"""Any file as numbered frame payloads, and back. docs/file-transfer.md gives the format."""
+
+from __future__ import annotations
+
+import bisect
+import hashlib
+import os
+import shutil
+import struct
+import tempfile
+from array import array
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import IO
+
+DEFAULT_FRAME_SIZE = 256
+PREFIX_SIZE = 16
+MAX_FRAME_SIZE = 8192 - PREFIX_SIZE
+
+_PREFIX = struct.Struct(">B4s5sHI")
+_MARKER, _VERSION = 0xF0, 1
+_MAX_FILE_SIZE = (1 << 40) - 1
+_MAX_FRAMES = 1 << 32
+_BLOCK_SIZE = 1 << 20
+
+# What a receiver spends on a prefix's word alone.
+_MAX_FILES = 1024
+_MAX_RUNS = 1 << 20
+_FILL_ALLOWANCE = 64 << 20
+_FILL_RATIO = 16
+
+
+@dataclass(frozen=True)
+class FileInfo:
+    """What every frame says about its file. Frames belong together when all of it agrees.
+
+    `file_id` is the first 8 hexadecimal digits of the file's SHA-256.
+    """
+
+    file_id: str
+    size: int
+    frame_size: int
+
+    @property
+    def num_frames(self) -> int:
+        """How many frames the file takes. An empty file takes one."""
+        return max(1, -(-self.size // self.frame_size))
+
+    def _offset(self, index: int) -> int:
+        return min(index * self.frame_size, self.size)
+
+
+class FileSender:
+    """Cuts the rest of a binary stream into payloads of `frame_size` file bytes and a prefix.
+
+    Every frame carries the file's size and digest, so the stream is read once here and again
+    by `payloads`. A pipe is first copied to a temporary file, which `close` removes.
+    """
+
+    def __init__(self, stream: IO[bytes], frame_size: int = DEFAULT_FRAME_SIZE) -> None:
+        if not 1 <= frame_size <= MAX_FRAME_SIZE:
+            raise ValueError(f"frame_size must be from 1 to {MAX_FRAME_SIZE}, not {frame_size}")
+        self._stream = stream
+        self._copy: IO[bytes] | None = None
+        try:
+            if not stream.seekable():
+                self._stream = self._copy = tempfile.TemporaryFile()  # noqa: SIM115
+                shutil.copyfileobj(stream, self._copy, _BLOCK_SIZE)
+                self._copy.seek(0)
+            self._start = self._stream.tell()
+            self.info: FileInfo = self._measure(frame_size)
+        except BaseException:
+            self.close()
+            raise
+
+    def payloads(self) -> Iterator[bytes]:
+        """Yield every frame's payload in order. Call it again to repeat the file."""
+        info, digest = self.info, hashlib.sha256()
+        common = bytes.fromhex(info.file_id), info.size.to_bytes(5, "big"), info.frame_size
+        self._stream.seek(self._start)
+        for index in range(info.num_frames):
+            data = self._stream.read(info._offset(index + 1) - info._offset(index))
+            digest.update(data)
+            yield _PREFIX.pack(_MARKER | _VERSION, *common, index) + data
+        if not digest.hexdigest().startswith(info.file_id):
+            raise RuntimeError("the input changed while it was being sent")
+
+    def close(self) -> None:
+        """Remove the copy of a pipe. The caller's stream stays open."""
+        if self._copy is not None:
+            self._copy.close()
+
+    def __enter__(self) -> FileSender:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _measure(self, frame_size: int) -> FileInfo:
+        digest, size = hashlib.sha256(), 0
+        limit = min(_MAX_FILE_SIZE, _MAX_FRAMES * frame_size)
+        while block := self._stream.read(_BLOCK_SIZE):
+            digest.update(block)
+            size += len(block)
+            if size > limit:
+                raise ValueError(f"frames of {frame_size} bytes carry a file of at most {limit}")
+        return FileInfo(digest.hexdigest()[:8], size, frame_size)
+
+
+class ReceivedFile:
+    """The frames of one file that a `FileReceiver` holds. Usable until that is closed."""
+
+    def __init__(self, info: FileInfo, spool: IO[bytes]) -> None:
+        self.info: FileInfo = info
+        self.num_frames_received: int = 0
+        self.num_bytes_received: int = 0
+        self._spool = spool
+        # Sorted runs of frames that follow each other both in the file and in the spool.
+        self._firsts, self._stops, self._positions = array("Q"), array("Q"), array("Q")
+
+    @property
+    def complete(self) -> bool:
+        """Whether every frame has arrived."""
+        return self.num_frames_received == self.info.num_frames
+
+    @property
+    def fills_gaps(self) -> bool:
+        """Whether `blocks` gives zeros for missing frames, which it does within a bound.
+
+        The size is only the prefix's claim, so it cannot by itself call for a terabyte of zeros.
+        """
+        missing = self.info.size - self.num_bytes_received
+        return missing <= max(_FILL_ALLOWANCE, _FILL_RATIO * self.num_bytes_received)
+
+    def missing(self) -> list[range]:
+        """The numbers, from 0, of the frames that have not arrived."""
+        gaps = zip([0, *self._stops], [*self._firsts, self.info.num_frames], strict=True)
+        return [range(first, stop) for first, stop in gaps if first < stop]
+
+    def verify(self) -> bool:
+        """Whether the file is complete and has the digest that its frames announce."""
+        if not self.complete:
+            return False
+        digest = hashlib.sha256()
+        for block in self.blocks():
+            digest.update(block)
+        return digest.hexdigest().startswith(self.info.file_id)
+
+    def blocks(self) -> Iterator[bytes]:
+        """Yield the file's contents in order, at most 1 MiB at a time. See `fills_gaps`."""
+        done = 0
+        for first, stop, position in zip(self._firsts, self._stops, self._positions, strict=True):
+            start, end = self.info._offset(first), self.info._offset(stop)
+            yield from self._zeros(start - done)
+            for offset in range(0, end - start, _BLOCK_SIZE):
+                self._spool.seek(position + offset)
+                yield self._spool.read(min(_BLOCK_SIZE, end - start - offset))
+            done = end
+        yield from self._zeros(self.info.size - done)
+
+    def _zeros(self, size: int) -> Iterator[bytes]:
+        if self.fills_gaps:
+            for left in range(size, 0, -_BLOCK_SIZE):
+                yield bytes(min(left, _BLOCK_SIZE))
+
+    def _has(self, index: int) -> bool:
+        run = bisect.bisect_right(self._firsts, index) - 1
+        return run >= 0 and index < self._stops[run]
+
+    def _store(self, index: int, data: bytes) -> bool:
+        """Keep a new frame; return whether it began a new run."""
+        position = self._spool.seek(0, os.SEEK_END)
+        self._spool.write(data)
+        run = bisect.bisect_right(self._firsts, index) - 1
+        follows = (
+            run >= 0
+            and index == self._stops[run]
+            and position
+            == self._positions[run] + (index - self._firsts[run]) * self.info.frame_size
+        )
+        if follows:
+            self._stops[run] += 1
+        else:
+            self._firsts.insert(run + 1, index)
+            self._stops.insert(run + 1, index + 1)
+            self._positions.insert(run + 1, position)
+        self.num_frames_received += 1
+        self.num_bytes_received += len(data)
+        return not follows
+
+
+class FileReceiver:
+    """Sorts frame payloads, in any order and with any repeats, into the files that they carry.
+
+    Frames wait in a temporary file in `directory` (default: the system's), which grows only by
+    the bytes that arrive.
+
+    Attributes:
+        num_duplicates: frames that had already arrived.
+        num_unrecognized: payloads that are not part of a file.
+        num_newer: payloads in a later version of the format.
+        num_dropped: frames beyond the limits of 1024 files and 2**20 separate runs of frames.
+    """
+
+    def __init__(self, directory: str | os.PathLike[str] | None = None) -> None:
+        self.num_duplicates: int = 0
+        self.num_unrecognized: int = 0
+        self.num_newer: int = 0
+        self.num_dropped: int = 0
+        self._files: dict[FileInfo, ReceivedFile] = {}
+        self._num_runs = 0
+        self._spool = tempfile.TemporaryFile(dir=directory)  # noqa: SIM115
+
+    def add(self, payload: bytes) -> ReceivedFile | None:
+        """Take a payload whose CRC held. Return the file that it added to, if it did."""
+        parsed = _parse(payload)
+        if parsed is None:
+            if len(payload) >= PREFIX_SIZE and payload[0] > _MARKER | _VERSION:
+                self.num_newer += 1
+            else:
+                self.num_unrecognized += 1
+            return None
+        info, index = parsed
+        file = self._files.get(info)
+        if file is not None and file._has(index):
+            self.num_duplicates += 1
+            return None
+        if self._num_runs == _MAX_RUNS or (file is None and len(self._files) == _MAX_FILES):
+            self.num_dropped += 1
+            return None
+        if file is None:
+            file = self._files[info] = ReceivedFile(info, self._spool)
+        self._num_runs += file._store(index, payload[PREFIX_SIZE:])
+        return file
+
+    def files(self) -> list[ReceivedFile]:
+        """The files seen: complete ones first, as they came, then the others, fullest first."""
+        return sorted(
+            self._files.values(), key=lambda f: (0, 0) if f.complete else (1, -f.num_bytes_received)
+        )
+
+    def close(self) -> None:
+        """Remove the temporary file."""
+        self._spool.close()
+
+    def __enter__(self) -> FileReceiver:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def _parse(payload: bytes) -> tuple[FileInfo, int] | None:
+    """A payload's file and frame number, or None unless its prefix agrees with its length."""
+    if len(payload) < PREFIX_SIZE:
+        return None
+    marker, file_id, size, frame_size, index = _PREFIX.unpack_from(payload)
+    if marker != _MARKER | _VERSION or not 1 <= frame_size <= MAX_FRAME_SIZE:
+        return None
+    info = FileInfo(file_id.hex(), int.from_bytes(size, "big"), frame_size)
+    if not index < info.num_frames <= _MAX_FRAMES:
+        return None
+    if len(payload) - PREFIX_SIZE != info._offset(index + 1) - info._offset(index):
+        return None
+    return info, index
