@@ -1,0 +1,98 @@
+"""Say why a recording gave no file."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..io import RecordingReader, SampleFormat
+from ._console import counted
+from ._reception import Reception
+from ._waveform_options import MAX_SPS, default_pulse
+
+_USUAL_FORMATS = ("cf32", "f32", "cs16", "cs8", "cu8", "s16")
+_RARE_FORMATS = ("cf64", "cs32", "s8", "u8", "f64", "cf32_be", "cs16_be", "f32_be", "s16_be")
+_TRIAL_SAMPLES = 1 << 20
+_TRIAL_CHUNK = 1 << 15
+_CLEARLY_BETTER_DB = 3  # a tie goes to the earlier, likelier trial
+
+
+def diagnose(reader: RecordingReader, reception: Reception) -> str:
+    """The likeliest reason why `reception` found no frame of a file, and what to try."""
+    receiver, statistics = reception.receiver, reception.demodulator.statistics()
+    if receiver.num_newer:
+        return "its frames are in a newer file format; update gr-ppmeq"
+    if reception.num_intact:
+        return f"it has {counted(reception.num_intact, 'frame')}, but not from 'ppmeq tx'"
+    if reception.num_samples == 0:
+        return "it holds no samples"
+    if reception.interrupted:
+        return "interrupted"
+    if statistics.foreign and statistics.foreign_order not in (0, reception.waveform.order):
+        name = replace(reception.waveform, order=statistics.foreign_order).name
+        return f"its frames are {name}, not {reception.waveform.name}; give --waveform {name}"
+    if statistics.foreign:
+        return "its frames are of a newer version or an unknown waveform; update gr-ppmeq"
+    if options := _options_that_decode(reader, reception):
+        return f"its start decodes with {options}"
+    if reception.num_damaged:
+        return (
+            f"{counted(reception.num_damaged, 'frame')} failed the CRC; the signal is too weak, "
+            f"is cut short, or has echoes beyond --delay-spread {reception.delay_spread}"
+        )
+    head = reader.head(reader.sample_format)
+    if reception.num_samples == len(head) and np.all(head == head[0]):
+        return "it is silent: every sample is the same"
+    likely = reader.likely_format()
+    if likely is not None and likely != reader.sample_format:
+        return f"it was read as {reader.sample_format.name} but looks like --format {likely.name}"
+    return (
+        f"no preamble in {counted(reception.num_samples, reader.sample_format.name + ' sample')} "
+        f"at --sps {reception.waveform.sps}; check the tuning, the level and the sample rate"
+    )
+
+
+def _options_that_decode(reader: RecordingReader, reception: Reception) -> str | None:
+    """Read the start of the recording in other ways, and name the best that gives a frame."""
+    best, best_snr = None, -np.inf
+    for sample_format, sps in _trials(reader, reception.waveform.sps):
+        real = sample_format.real
+        waveform = replace(reception.waveform, sps=sps, real=real, pulse=default_pulse(sps, real))
+        options = [f"--format {sample_format.name}"] * (sample_format != reader.sample_format)
+        options += [f"--sps {sps}"] * (sps != reception.waveform.sps)
+        demodulator = waveform.demodulator(delay_spread=reception.delay_spread)
+        samples = reader.head(sample_format)[:_TRIAL_SAMPLES]
+        frames = []
+        for start in range(0, len(samples), _TRIAL_CHUNK):
+            frames += demodulator.demodulate(samples[start : start + _TRIAL_CHUNK])
+            if frames:
+                break
+        frames += demodulator.flush()
+        # A wrong format may decode too, badly, since the equalizer undoes much of the damage.
+        snr = max((frame.snr_db for frame in frames if frame.crc_ok), default=-np.inf)
+        order = demodulator.statistics().foreign_order
+        if order not in (0, waveform.order):
+            options.append(f"--waveform {replace(waveform, order=order).name}")
+            snr = 0.0
+        if snr > best_snr + _CLEARLY_BETTER_DB:
+            best, best_snr = " ".join(options), snr
+    return best
+
+
+def _trials(reader: RecordingReader, given_sps: int) -> list[tuple[SampleFormat, int]]:
+    """The formats and samples a chip to try, likeliest first.
+
+    The order matters because several readings can decode: cf32 is also f32 at twice the sps.
+    """
+
+    def every_sps(sample_format: SampleFormat) -> list[tuple[SampleFormat, int]]:
+        return [(sample_format, sps) for sps in range(1, MAX_SPS + 1)]
+
+    given = reader.sample_format
+    likely = reader.likely_format() or given
+    trials = every_sps(given) if likely == given else []
+    trials += [(SampleFormat.parse(name), given_sps) for name in _USUAL_FORMATS]
+    trials += every_sps(likely) + every_sps(given)
+    trials += [(SampleFormat.parse(name), given_sps) for name in _RARE_FORMATS]
+    return [trial for trial in dict.fromkeys(trials) if trial != (given, given_sps)]
