@@ -99,4 +99,5 @@ def warn_about_input(source: SampleSource, num_samples: int) -> None:
             warn(f"{source.name}: {warning}")
     if source.num_clipped:
         share = 100 * source.num_clipped / max(num_samples, source.num_clipped)
-        warn(f"{counted(source.num_clipped, 'sample')} clipped ({share:.3g}%); lower the gain")
+        advice = "check --format, or lower the gain" if share > 25 else "lower the gain"
+        warn(f"{counted(source.num_clipped, 'sample')} clipped ({share:.3g}%); {advice}")
