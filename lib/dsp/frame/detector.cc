@@ -9,7 +9,7 @@ namespace
 {
 
 // White noise passes this in about one cell of 5000, and a preamble from an Es/N0 of about 6 dB.
-constexpr float threshold = 0.22F;
+constexpr float threshold = 0.25F;
 
 float magnitude(std::complex<float> value)
 {

@@ -21,12 +21,12 @@ struct candidate {
  * Watches for the periodic part of the preamble, at a cost of a few operations a sample.
  *
  * The stream is cut into cells of one period. With E a cell's energy, R its correlation with the
- * cell before, and T the correlation of its two halves, all averaged over four cells,
+ * cell before, and T its correlation at a lag that is no period, all averaged over four cells,
  *
  *     periodicity = (|R| - |T|) / (E - |T|).
  *
- * This depends on neither level, channel nor carrier offset. Each cell loses its own mean first,
- * which removes a DC spike of any size, and T takes out a tone, such as PPM's own carrier line.
+ * This depends on neither level, channel nor carrier offset. A comb filter comes first, which
+ * removes a DC spike of any size, and T takes out a tone, such as PPM's own carrier line.
  */
 class preamble_detector
 {
@@ -54,7 +54,7 @@ private:
     std::array<std::complex<float>, kept> d_repeat{};
 };
 
-//! Measures the cell at `chip`. `previous` holds the mean-free cell before, and then this one.
+//! Measures the cell at `chip`. `previous` holds the filtered cell before, and then this one.
 preamble_detector::cell measure_cell(const sample_store& samples, int64_t chip, float* previous);
 
 } // namespace gr::ppmeq::dsp

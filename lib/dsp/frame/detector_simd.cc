@@ -14,25 +14,22 @@ namespace hn = hwy::HWY_NAMESPACE;
 preamble_detector::cell measure_cell(const sample_store& samples, int64_t chip, float* previous)
 {
     constexpr int period = format::period_chips;
+    constexpr int comb_lag = 5; // chips: enough to pass what a low-pass channel leaves
+    // Coprime with the period, so that no channel can make the preamble repeat at this lag too.
+    constexpr int tone_lag = 13;
     constexpr int half = period / 2;
     const hn::CappedTag<float, half> d;
     const int lanes = hn::Lanes(d);
 
     HWY_ALIGN float chips[2][period] = {};
     for (int rail = 0; rail < samples.rails(); ++rail) {
-        auto total = hn::Zero(d);
         for (int i = 0; i < period; i += lanes) {
             auto value = hn::Zero(d);
             for (int phase = 0; phase < samples.sps(); ++phase) {
-                value = hn::Add(value,
-                                hn::LoadU(d, samples.at(chip) + samples.offset(phase, rail) + i));
+                const float* now = samples.at(chip) + samples.offset(phase, rail) + i;
+                value = hn::Add(value, hn::Sub(hn::LoadU(d, now), hn::LoadU(d, now - comb_lag)));
             }
             hn::Store(value, d, chips[rail] + i);
-            total = hn::Add(total, value);
-        }
-        const auto mean = hn::Mul(hn::SumOfLanes(d, total), hn::Set(d, 1.0F / period));
-        for (int i = 0; i < period; i += lanes) {
-            hn::Store(hn::Sub(hn::Load(d, chips[rail] + i), mean), d, chips[rail] + i);
         }
     }
 
@@ -49,7 +46,8 @@ preamble_detector::cell measure_cell(const sample_store& samples, int64_t chip, 
     }
     auto tone_re = hn::Zero(d), tone_im = tone_re;
     for (int i = 0; i < half; i += lanes) {
-        const auto re = hn::Load(d, chips[0] + half + i), im = hn::Load(d, chips[1] + half + i);
+        const auto re = hn::LoadU(d, chips[0] + tone_lag + i);
+        const auto im = hn::LoadU(d, chips[1] + tone_lag + i);
         const auto old_re = hn::Load(d, chips[0] + i), old_im = hn::Load(d, chips[1] + i);
         tone_re = hn::MulAdd(re, old_re, hn::MulAdd(im, old_im, tone_re));
         tone_im = hn::MulAdd(im, old_re, hn::NegMulAdd(re, old_im, tone_im));

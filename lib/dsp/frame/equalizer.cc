@@ -6,9 +6,9 @@ namespace gr::ppmeq::dsp
 namespace
 {
 
-// The design never counts on less noise than an Es/N0 of 30 dB, nor on a perfect spectral null:
+// The design never counts on less noise than an Es/N0 of 37 dB, nor on a perfect spectral null:
 // the model is not that exact.
-constexpr double least_noise = 5e-4;
+constexpr double least_noise = 1e-4;
 constexpr double white_share = 2e-3;
 
 } // namespace

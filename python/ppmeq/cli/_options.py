@@ -44,6 +44,18 @@ def integer(low: int, high: int) -> Callable[[str], int]:
     return parse
 
 
+def number(low: float, high: float) -> Callable[[str], float]:
+    """Make an argument type: a number from `low` to `high`, in engineering notation too."""
+
+    def parse(text: str) -> float:
+        value = engineering_float(text)
+        if not low <= value <= high:
+            raise argparse.ArgumentTypeError(f"must be from {low:g} to {high:g}, not {text}")
+        return value
+
+    return parse
+
+
 def sample_rate(text: str) -> float:
     """An argument type: samples a second, such as 2M or 48kHz."""
     value = engineering_float(_RATE_UNIT.sub("", text))
@@ -59,6 +71,17 @@ def sample_format(text: str) -> SampleFormat:
         return SampleFormat.parse(text)
     except ValueError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def add_seed_argument(parser: argparse.ArgumentParser) -> None:
+    """Add --seed."""
+    parser.add_argument(
+        "--seed",
+        type=integer(0, 2**63),
+        default=0,
+        metavar="N",
+        help="for the random data and noise (default: %(default)s)",
+    )
 
 
 def add_recording_arguments(parser: argparse.ArgumentParser) -> None:

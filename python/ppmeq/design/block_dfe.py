@@ -17,6 +17,7 @@ from .taps import BlockDfeTaps, simplex_basis
 
 _DECISIONS = ("whitened", "largest")
 _FEEDBACK_SOLUTIONS = ("echo", "min_norm", "zeroed_rows")
+_DELAYS_TRIED = 32
 
 
 def mmse_block_dfe(
@@ -140,9 +141,16 @@ class _Problem:
         self._centred = centred(matrix, order)
 
     def best_delay(self, symbols_seen: int) -> int:
-        """The shortest delay within rounding of the least MSE."""
-        errors = np.array([np.trace(self.solve(delay)[3]) for delay in range(symbols_seen)])
-        return int(np.argmax(errors <= errors.min() * (1 + 1e-9) + 1e-14))
+        """The shortest delay within rounding of the least MSE; coarse to fine if they are many."""
+        delays = range(symbols_seen)
+        while True:
+            step = -(-len(delays) // _DELAYS_TRIED)
+            tried = delays[::step]
+            errors = np.array([np.trace(self.solve(delay)[3]) for delay in tried])
+            best = tried[int(np.argmax(errors <= errors.min() * (1 + 1e-9) + 1e-14))]
+            if step == 1:
+                return best
+            delays = range(max(0, best - step + 1), min(symbols_seen, best + step))
 
     def solve(self, delay: int) -> tuple[Array, Array, Array, Array]:
         """F, G, the constant and the error covariance, all in M-1 dimensions."""
@@ -185,7 +193,7 @@ class _Problem:
             own = np.s_[first : first + order]
             others = np.delete(plain, own, axis=1).sum(axis=1, keepdims=True) / order
             columns = [np.delete(mean_free, own, axis=1), plain[:, last : first + order] + others]
-        return np.hstack(columns) / math.sqrt(order)
+        return np.asarray(np.hstack(columns) / math.sqrt(order))
 
     def _ridge(self, unknown: Array, wanted: Array) -> Array:
         """Equation 25."""

@@ -1,0 +1,125 @@
+"""A receiver for PPM that has no frames of ours: a known channel, or known first symbols."""
+
+import contextlib
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._native import block_dfe_cb, block_dfe_fb
+from ..design import BlockDfeTaps, ChannelEstimate, estimate_channel, mmse_block_dfe
+from ..design._checks import Array, finite_array
+
+_MOST_DEFAULT_TAPS = 256
+_RECENT_CHIPS = 8192
+# The taps start near their optimum, so the step is chosen for little noise, not for speed.
+_TRACKING_STEP = 0.02
+
+
+class UnframedEqualizer:
+    """Designs a block DFE for `model`, and runs it on a stream that starts at a symbol boundary.
+
+    Args:
+        model: the channel. It is complex if and only if the samples are.
+        order, sps, num_taps_forward, num_taps_feedback, delay: as for `design.mmse_block_dfe`.
+            By default the forward filter spans a symbol and twice the channel.
+        training: known first symbols, which are fed back in place of decisions.
+        track: whether to follow a changing channel by NLMS.
+    """
+
+    def __init__(
+        self,
+        model: ChannelEstimate,
+        order: int,
+        *,
+        sps: int = 1,
+        num_taps_forward: int | None = None,
+        num_taps_feedback: int | None = None,
+        delay: int | None = None,
+        training: ArrayLike = (),
+        track: bool = False,
+    ) -> None:
+        span = order * sps
+        length = len(model.channel)
+        if num_taps_forward is None:
+            num_taps_forward = span * (1 + -(-min(2 * length, _MOST_DEFAULT_TAPS) // span))
+        if num_taps_feedback is None:
+            num_taps_feedback = min(order * (1 + -(-length // span)), 4096)
+        self._design: Callable[[ChannelEstimate, int | None], BlockDfeTaps] = lambda m, d: (
+            mmse_block_dfe(
+                m.channel,
+                order,
+                num_taps_forward,
+                num_taps_feedback,
+                m.noise_variance,
+                sps=sps,
+                delay=d,
+            )
+        )
+        self.taps = self._design(model, delay)
+        self._model = model
+        self._track = track
+        self._block = block_dfe_cb if np.iscomplexobj(model.channel) else block_dfe_fb
+        self._offset = model.offset if np.iscomplexobj(model.channel) else model.offset.real
+        self._dfe = self._block(
+            self.taps,
+            algorithm="nlms" if track else "fixed",
+            step_size=_TRACKING_STEP,
+            tracking_step_size=_TRACKING_STEP,
+            training_sequence=training,
+        )
+        reach = (num_taps_forward + length) // sps + num_taps_feedback
+        self._kept = (_RECENT_CHIPS + reach) // order + 1
+        self._samples: Array = np.zeros(0, np.float32)
+        self._symbols: Array = np.zeros(0, np.uint8)
+
+    def mse(self) -> float:
+        """The mean squared error of the latest symbols, against the decisions."""
+        return self._dfe.mse()
+
+    def equalize(self, samples: Array) -> Array:
+        """The symbols that the next piece of the stream settles."""
+        samples = samples - self._offset if self._offset else samples
+        symbols = self._dfe.equalize(samples)
+        dropped = max(0, len(self._symbols) + len(symbols) - self._kept)
+        self._symbols = np.concatenate([self._symbols, symbols])[dropped:]
+        self._samples = np.concatenate([self._samples, samples])[dropped * self._span :]
+        return symbols
+
+    def flush(self) -> Array:
+        """The last `delay` symbols, whose windows reach past the end of the stream.
+
+        Each gets taps of its own for the samples that there are: a window that ends early is
+        a whole window on a channel that starts late.
+        """
+        samples = np.where(np.abs(self._samples) < 1e12, self._samples, 0)
+        symbols = list(self._symbols)
+        model = self._model
+        if self._track and len(symbols) == self._kept:
+            with contextlib.suppress(ValueError):  # the stream ended in silence
+                model = estimate_channel(samples, symbols, self.taps.order, sps=self.taps.sps)
+                samples = samples - (
+                    model.offset if np.iscomplexobj(samples) else model.offset.real
+                )
+        for index in range(len(symbols), len(samples) // self._span):
+            lacking = (index + self.taps.delay + 1) * self._span - len(samples)
+            early, late = divmod(lacking, self._span)
+            delayed = replace(model, channel=np.pad(model.channel, (late, 0)))
+            seen = (self.taps.num_taps_forward + len(delayed.channel) - 2) // self._span
+            taps = self._design(delayed, min(self.taps.delay - early, seen))
+            dfe = self._block(taps, training_sequence=symbols)
+            symbols.append(dfe.equalize(np.pad(samples, (late, 0)))[index])
+        return np.array(symbols[len(self._symbols) :], np.uint8)
+
+    @property
+    def _span(self) -> int:
+        return self.taps.order * self.taps.sps
+
+
+def known_channel(channel: ArrayLike, noise_variance: float, real: bool) -> ChannelEstimate:
+    """The model for a channel that is given, and samples that are `real` or complex."""
+    taps = finite_array("channel", channel, 1)
+    if real and taps.imag.any():
+        raise ValueError("the channel is complex, but the samples are real")
+    return ChannelEstimate(taps.real if real else taps.astype(complex), 0, noise_variance, 1.0)
