@@ -1,7 +1,9 @@
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
+from gnuradio import ppmeq
 from hypothesis import settings
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -20,3 +22,16 @@ def data_dir():
             pytest.fail(reason)
         pytest.skip(reason)
     return path
+
+
+@pytest.fixture(params=ppmeq.instruction_sets())
+def instruction_set(request):
+    """Each set of kernels that this processor can run, the portable one among them."""
+    ppmeq.set_instruction_set(request.param)
+    yield request.param
+    ppmeq.set_instruction_set(ppmeq.instruction_sets()[0])
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(20070)

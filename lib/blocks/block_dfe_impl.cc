@@ -32,6 +32,11 @@ public:
             d_dfe.control().start_training();
         }
         this->set_relative_rate(1, static_cast<uint64_t>(d_dfe.samples_per_symbol()));
+        // The scheduler sizes the input buffer by this. With its default, waking threads takes as
+        // long as equalizing. Any number of symbols may still come out, so no latency is added.
+        if (d_forward <= 256) { // the taps port would need too large a buffer
+            this->set_output_multiple(std::max(1, 16384 / d_dfe.samples_per_symbol()));
+        }
         this->set_tag_propagation_policy(gr::block::TPP_DONT);
         this->message_port_register_in(pmt::mp("taps"));
         this->set_msg_handler(pmt::mp("taps"), [this](const pmt::pmt_t& message) {

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 namespace gr::ppmeq::dsp
 {
@@ -28,7 +29,11 @@ adaptive_dfe::adaptive_dfe(const block_dfe_options& options, int window)
           check_choice("algorithm", options.algorithm, {"nlms", "lms", "fixed"}))),
       d_whitened(check_choice("decision", options.decision, {"whitened", "largest"}) == 0),
       d_adapt_after_training(options.adapt_after_training),
-      d_epoch(std::max(128, 8 * options.order))
+      d_update_period(
+          options.update_period
+              ? check_range("update_period", *options.update_period, 1, max_update_period)
+              : 0),
+      d_epoch(std::max(256, 8 * options.order))
 {
     set_step_size(options.step_size);
     set_tracking_step_size(options.tracking_step_size);
@@ -68,6 +73,7 @@ void adaptive_dfe::set_weights(dfe_weights weights)
     d_kernel.set_weights(weights);
     d_kernel.set_window_energy(0);
     d_unit_window_energy = 0;
+    d_is_guess = false;
     trust();
     d_trusted_mse = predicted_mse;
     begin_epoch(d_on_probation ? probation_symbols : d_epoch);
@@ -77,6 +83,7 @@ void adaptive_dfe::set_unscaled_weights(const dfe_weights& weights, float unit_w
 {
     set_weights(weights);
     d_unit_window_energy = d_algorithm == algorithm::nlms ? unit_window_energy : 0;
+    d_is_guess = d_algorithm != algorithm::fixed;
 }
 
 void adaptive_dfe::set_step_size(float step)
@@ -109,6 +116,9 @@ void adaptive_dfe::start_training()
     if (d_training.empty()) {
         return;
     }
+    if (std::exchange(d_is_guess, false)) {
+        forget(); // what a guess puts on weak directions of the input takes long to unlearn
+    }
     d_training_left = d_training.size();
     d_awaits_training = false;
     d_unit_window_energy = 0;
@@ -120,6 +130,7 @@ void adaptive_dfe::start_training()
 void adaptive_dfe::run(dfe_job job, uint16_t* states)
 {
     job.normalized = d_algorithm == algorithm::nlms;
+    job.update_period = d_update_period;
     for (int left = job.count; left > 0; left -= job.count) {
         const dfe_state now = state();
         const bool training = now == dfe_state::training;
@@ -168,13 +179,7 @@ void adaptive_dfe::end_epoch(dfe_state state)
     if (state == dfe_state::idle) {
         scale_to_input();
     } else if (d_on_probation && !(d_mse <= mse_without_taps)) {
-        for (auto* part : {&d_trusted.forward, &d_trusted.feedback, &d_trusted.bias}) {
-            std::fill(part->begin(), part->end(), 0.0F);
-        }
-        d_trusted.error_covariance.clear();
-        d_trusted_energy = 0;
-        d_trusted_mse = unknown_mse;
-        fall_back();
+        forget();
     } else if (!std::isfinite(d_mse) ||
                (state == dfe_state::decision_directed && d_algorithm == algorithm::nlms &&
                 d_mse > suspect_share * mse_without_taps &&
@@ -220,6 +225,17 @@ void adaptive_dfe::learn_covariance(float weight)
             first ? seen : weight * seen + (1 - weight) * d_trusted.error_covariance[i];
     }
     d_kernel.set_error_covariance(d_covariance);
+}
+
+void adaptive_dfe::forget()
+{
+    for (auto* part : {&d_trusted.forward, &d_trusted.feedback, &d_trusted.bias}) {
+        std::fill(part->begin(), part->end(), 0.0F);
+    }
+    d_trusted.error_covariance.clear();
+    d_trusted_energy = 0;
+    d_trusted_mse = unknown_mse;
+    fall_back();
 }
 
 void adaptive_dfe::trust()

@@ -28,7 +28,7 @@ public:
     float mse() const { return d_mse; }
 
     void set_weights(dfe_weights weights);
-    //! Weights that suit an input of unit pulses, and are scaled to the level that is found.
+    //! A first guess that suits unit pulses. It is scaled to the input, or dropped by training.
     void set_unscaled_weights(const dfe_weights& weights, float unit_window_energy);
 
     void set_step_size(float step);
@@ -50,6 +50,7 @@ private:
     void end_epoch(dfe_state state);
     void scale_to_input();
     void learn_covariance(float weight);
+    void forget();
     void trust();
     void fall_back();
 
@@ -63,6 +64,7 @@ private:
     int d_training_left = 0;
     bool d_awaits_training = false;
 
+    int d_update_period;
     int d_epoch;
     int d_epoch_left = 0;
     int d_epoch_done = 0;
@@ -71,6 +73,7 @@ private:
 
     float d_unit_window_energy = 0; //!< nonzero until the weights are scaled
     double d_input_energy = 0;
+    bool d_is_guess = false;
 
     dfe_weights d_trusted;
     float d_trusted_energy = 0;

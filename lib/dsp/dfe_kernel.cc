@@ -35,10 +35,13 @@ dfe_kernel::dfe_kernel(int order, int window, int feedback_chips)
       d_precision(order * d_stride),
       d_metric_bias(d_stride, std::numeric_limits<float>::lowest()),
       d_targets(order * d_stride),
-      d_scratch(3 * d_stride),
+      d_scratch(2 * d_stride),
       d_squared_error(d_stride),
       d_scatter(order * d_stride),
-      d_history(d_lags)
+      d_history(d_lags),
+      d_errors(max_update_period * d_stride),
+      d_windows(max_update_period * window),
+      d_histories(max_update_period * d_lags)
 {
     for (int s = 0; s < order; ++s) {
         std::fill_n(&d_targets[s * d_stride], order, -1.0F / order);
@@ -65,6 +68,7 @@ void dfe_kernel::set_weights(const dfe_weights& weights)
         std::copy_n(&weights.feedback[chip * d_order], d_order, &d_feedback[feedback_row(chip)]);
     }
     std::copy_n(weights.bias.begin(), d_order, d_bias.begin());
+    d_waiting = 0;
 }
 
 void dfe_kernel::get_weights(dfe_weights& weights) const
@@ -109,11 +113,28 @@ void dfe_kernel::push_history(int symbol)
 
 void dfe_kernel::run(const dfe_job& job)
 {
-    run_dfe({d_order, d_stride, d_window, d_feedback_chips, d_lags, !d_error_covariance.empty(),
-             d_forward.data(), d_feedback.data(), d_bias.data(), d_precision.data(),
-             d_metric_bias.data(), d_targets.data(), d_scratch.data(), &d_scratch[d_stride],
-             &d_scratch[2 * d_stride], d_squared_error.data(), d_scatter.data(), &d_energy,
-             d_history.data()},
+    run_dfe({d_order,
+             d_stride,
+             d_window,
+             d_feedback_chips,
+             d_lags,
+             !d_error_covariance.empty(),
+             d_forward.data(),
+             d_feedback.data(),
+             d_bias.data(),
+             d_precision.data(),
+             d_metric_bias.data(),
+             d_targets.data(),
+             d_scratch.data(),
+             &d_scratch[d_stride],
+             d_squared_error.data(),
+             d_scatter.data(),
+             &d_energy,
+             d_errors.data(),
+             d_windows.data(),
+             d_history.data(),
+             d_histories.data(),
+             &d_waiting},
             job);
 }
 

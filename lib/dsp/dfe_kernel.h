@@ -9,6 +9,8 @@
 namespace gr::ppmeq::dsp
 {
 
+constexpr int max_update_period = 8;
+
 //! The coefficients of a dfe_kernel. Matrices go row by row, with one column a symbol.
 struct dfe_weights {
     std::vector<float> forward;  //!< a row for each float of the window, in memory order
@@ -27,6 +29,7 @@ struct dfe_job {
     const uint8_t* known = nullptr; //!< optional: training symbols, used in place of decisions
     float step = 0;                 //!< 0 leaves the taps as they are
     bool normalized = false;        //!< NLMS
+    int update_period = 0;          //!< symbols whose updates are applied together; 0 to choose
 };
 
 /*!
@@ -81,8 +84,8 @@ public:
         int order, stride, window, feedback_chips, lags;
         bool whitened;
         float *forward, *feedback, *bias, *precision, *metric_bias, *targets;
-        float *output, *metric, *error, *squared_error, *scatter, *energy;
-        int* history;
+        float *output, *metric, *squared_error, *scatter, *energy, *errors, *windows;
+        int *history, *histories, *waiting;
     };
 
 private:
@@ -106,6 +109,12 @@ private:
     std::vector<float> d_error_covariance;
     std::vector<int> d_history; //!< newest first
     float d_energy = 0;
+
+    // The symbols whose updates are still to be applied.
+    int d_waiting = 0;
+    floats d_errors;
+    floats d_windows;
+    std::vector<int> d_histories;
 };
 
 //! The SIMD loop behind dfe_kernel::run().

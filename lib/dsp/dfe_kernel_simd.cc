@@ -3,6 +3,7 @@
 #include "dsp/dfe_kernel.h"
 
 #include <algorithm>
+#include <cstring>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "dsp/dfe_kernel_simd.cc"
@@ -32,6 +33,30 @@ HWY_INLINE hn::Vec<D> combine_rows(D d, const float* x, int n, const float* rows
     return hn::Add(hn::Add(s0, s1), hn::Add(s2, s3));
 }
 
+//! The best symbol for the outputs in v.output. Leaves the metrics in v.metric.
+template <class D>
+HWY_INLINE int decide(D d, const dfe_kernel::view& v, int stride)
+{
+    const int lanes = hn::Lanes(d);
+    auto best = hn::Zero(d);
+    for (int c = 0; c < stride; c += lanes) {
+        const auto weighed = v.whitened
+                                 ? combine_rows(d, v.output, v.order, v.precision + c, stride)
+                                 : hn::Load(d, v.output + c);
+        const auto metric = hn::Add(weighed, hn::Load(d, v.metric_bias + c));
+        hn::Store(metric, d, v.metric + c);
+        best = c == 0 ? metric : hn::Max(best, metric);
+    }
+    best = hn::MaxOfLanes(d, best);
+    for (int c = 0; c < stride; c += lanes) {
+        const int lane = hn::FindFirstTrue(d, hn::Eq(hn::Load(d, v.metric + c), best));
+        if (lane >= 0) {
+            return std::min(c + lane, v.order - 1);
+        }
+    }
+    return 0; // the taps have overflowed
+}
+
 //! row += gain * v
 template <class D>
 HWY_INLINE void add_scaled(D d, float gain, hn::Vec<D> v, float* row)
@@ -39,36 +64,61 @@ HWY_INLINE void add_scaled(D d, float gain, hn::Vec<D> v, float* row)
     hn::Store(hn::MulAdd(hn::Set(d, gain), v, hn::Load(d, row)), d, row);
 }
 
-//! rows[i] += x[i] * v, for i < n.
+//! rows[i] += gain * the sum over k < count of x[k][i] * errors[k], for i < n.
 template <class D>
-HWY_INLINE void add_outer(D d, const float* x, int n, hn::Vec<D> v, float* rows, int stride)
+HWY_INLINE void add_outer(D d,
+                          const float* const* x,
+                          int n,
+                          const float* errors,
+                          int count,
+                          float gain,
+                          float* rows,
+                          int stride)
 {
-    int i = 0;
-    for (; i + 4 <= n; i += 4, rows += 4 * stride) {
-        add_scaled(d, x[i], v, rows);
-        add_scaled(d, x[i + 1], v, rows + stride);
-        add_scaled(d, x[i + 2], v, rows + 2 * stride);
-        add_scaled(d, x[i + 3], v, rows + 3 * stride);
+    const auto scale = hn::Set(d, gain);
+    int k = 0;
+    for (; k + 4 <= count; k += 4) {
+        const auto e0 = hn::Mul(scale, hn::Load(d, errors + k * stride));
+        const auto e1 = hn::Mul(scale, hn::Load(d, errors + (k + 1) * stride));
+        const auto e2 = hn::Mul(scale, hn::Load(d, errors + (k + 2) * stride));
+        const auto e3 = hn::Mul(scale, hn::Load(d, errors + (k + 3) * stride));
+        const float *x0 = x[k], *x1 = x[k + 1], *x2 = x[k + 2], *x3 = x[k + 3];
+        float* row = rows;
+        for (int i = 0; i < n; ++i, row += stride) {
+            auto sum = hn::MulAdd(hn::Set(d, x0[i]), e0, hn::Load(d, row));
+            sum = hn::MulAdd(hn::Set(d, x1[i]), e1, sum);
+            sum = hn::MulAdd(hn::Set(d, x2[i]), e2, sum);
+            hn::Store(hn::MulAdd(hn::Set(d, x3[i]), e3, sum), d, row);
+        }
     }
-    for (; i < n; ++i, rows += stride) {
-        add_scaled(d, x[i], v, rows);
+    for (; k < count; ++k) {
+        const auto e = hn::Mul(scale, hn::Load(d, errors + k * stride));
+        const float* values = x[k];
+        for (int i = 0; i < n; ++i) {
+            add_scaled(d, values[i], e, rows + i * stride);
+        }
     }
 }
 
-template <class D>
-HWY_INLINE float energy_of(D d, const float* x, int n)
+HWY_INLINE float mean_energy(const float* const* windows, int count, int n)
 {
+    const hn::CappedTag<float, 8> d;
     const int lanes = hn::Lanes(d);
-    auto s = hn::Zero(d);
-    int i = 0;
-    for (; i + lanes <= n; i += lanes) {
-        s = hn::MulAdd(hn::LoadU(d, x + i), hn::LoadU(d, x + i), s);
+    auto sum = hn::Zero(d);
+    float rest = 0;
+    for (int k = 0; k < count; ++k) {
+        const float* x = windows[k];
+        auto s = hn::Zero(d);
+        int i = 0;
+        for (; i + lanes <= n; i += lanes) {
+            s = hn::MulAdd(hn::LoadU(d, x + i), hn::LoadU(d, x + i), s);
+        }
+        sum = hn::Add(sum, s);
+        for (; i < n; ++i) {
+            rest += x[i] * x[i];
+        }
     }
-    float energy = hn::GetLane(hn::SumOfLanes(d, s));
-    for (; i < n; ++i) {
-        energy += x[i] * x[i];
-    }
-    return energy;
+    return (hn::GetLane(hn::SumOfLanes(d, sum)) + rest) / count;
 }
 
 struct gains {
@@ -77,33 +127,90 @@ struct gains {
 
 /*!
  * NLMS shares the step between the two filters by their lengths, and divides the forward part by
- * the window's mean energy. The instantaneous energy alone would bias the taps away from the MMSE
- * solution; it only bounds the step when the level jumps.
+ * the window's running mean energy. The instantaneous energy alone would bias the taps away from
+ * the MMSE solution; it only bounds the step when the level jumps.
  */
-HWY_INLINE gains normalized_gains(const dfe_kernel::view& v, const dfe_job& job, float energy)
+HWY_INLINE gains gains_for(const dfe_kernel::view& v, const dfe_job& job, float energy, int count)
 {
     constexpr float silence = 0.01F; // of the mean energy: decisions on less teach nothing
     constexpr float least_energy = 1e-30F;
     float& mean = *v.energy;
-    if (energy < least_energy || (job.known == nullptr && energy < silence * mean)) {
+    if (job.normalized &&
+        (energy < least_energy || (job.known == nullptr && energy < silence * mean))) {
         return {0, 0, 0};
     }
-    mean = mean > 0 ? mean + (energy - mean) / 16 : energy;
+    mean = mean > 0 ? mean + (energy - mean) * count / 16 : energy;
+    if (!job.normalized) {
+        return {job.step, job.step, 0};
+    }
     const float per_tap = job.step / (v.window + v.feedback_chips + 1);
     const float feedback = per_tap * (v.feedback_chips + 1) / (v.lags + 1);
     return {per_tap * v.window / std::max(mean, energy / 2), feedback, feedback};
 }
 
+//! Several symbols share an update when their steps together stay far inside the stable range.
+HWY_INLINE int update_period(const dfe_kernel::view& v, const dfe_job& job)
+{
+    if (job.update_period > 0) {
+        return job.update_period;
+    }
+    const float pull = job.normalized ? job.step : job.step * (*v.energy + v.lags);
+    if (*v.energy == 0 || pull > 1.0F / 16) {
+        return 1;
+    }
+    return pull > 1.0F / 32 ? max_update_period / 2 : max_update_period;
+}
+
+//! The LMS updates of the `count` symbols that wait.
+template <class D>
+HWY_INLINE void update(D d,
+                       const dfe_kernel::view& v,
+                       const dfe_job& job,
+                       const float* const* windows,
+                       int count,
+                       int stride)
+{
+    const gains gain = gains_for(v, job, mean_energy(windows, count, v.window), count);
+    const float* errors[max_update_period];
+    for (int k = 0; k < count; ++k) {
+        errors[k] = v.errors + k * stride;
+    }
+    for (int c = 0; c < stride; c += hn::Lanes(d)) {
+        add_outer(d, windows, v.window, v.errors + c, count, gain.forward, v.forward + c, stride);
+        add_outer(d, errors, v.order, v.errors + c, count, 1, v.scatter + c, stride);
+        auto total = hn::Zero(d);
+        for (int k = 0; k < count; ++k) {
+            const auto e = hn::Load(d, errors[k] + c);
+            total = hn::Add(total, e);
+            for (int lag = 0; lag < v.lags; ++lag) {
+                // Silence has no row, nor has a pulse older than the filter is long.
+                const int past = v.histories[k * v.lags + lag];
+                if (past < v.order && (lag + 1) * v.order - past <= v.feedback_chips) {
+                    add_scaled(d, gain.feedback, e,
+                               v.feedback + (lag * (v.order + 1) + past) * stride + c);
+                }
+            }
+        }
+        add_scaled(d, gain.bias, total, v.bias + c);
+    }
+}
+
 //! Width is the stride where that is one vector at most, and otherwise 0.
 template <int Width, bool Adapt>
-void run_symbols(const dfe_kernel::view view, const dfe_job job)
+void run_symbols(const dfe_kernel::view v, const dfe_job job)
 {
     const hn::CappedTag<float, Width != 0 ? Width : max_lanes> d;
-    const dfe_kernel::view& v = view;
     const int lanes = hn::Lanes(d);
     const int stride = Width != 0 ? Width : v.stride;
     const int lag_size = (v.order + 1) * stride;
     const float* window = job.window;
+
+    int waiting = Adapt ? *v.waiting : 0;
+    int period = update_period(v, job);
+    const float* windows[max_update_period];
+    for (int k = 0; k < waiting; ++k) {
+        windows[k] = v.windows + k * v.window;
+    }
 
     for (int n = 0; n < job.count; ++n, window += job.hop) {
         for (int c = 0; c < stride; c += lanes) {
@@ -116,64 +223,41 @@ void run_symbols(const dfe_kernel::view view, const dfe_job job)
             hn::Store(z, d, v.output + c);
         }
 
-        auto best = hn::Load(d, v.metric_bias);
-        for (int c = 0; c < stride; c += lanes) {
-            const auto weighed = v.whitened
-                                     ? combine_rows(d, v.output, v.order, v.precision + c, stride)
-                                     : hn::Load(d, v.output + c);
-            const auto metric = hn::Add(weighed, hn::Load(d, v.metric_bias + c));
-            hn::Store(metric, d, v.metric + c);
-            best = c == 0 ? metric : hn::Max(best, metric);
-        }
-        best = hn::MaxOfLanes(d, best);
-        int symbol = 0;
-        for (int c = 0; c < stride; c += lanes) {
-            const int lane = hn::FindFirstTrue(d, hn::Eq(hn::Load(d, v.metric + c), best));
-            if (lane >= 0) {
-                symbol = std::min(c + lane, v.order - 1);
-                break;
-            }
-        }
-        job.symbols[n] = symbol;
+        const int decision = decide(d, v, stride);
+        int symbol = job.known != nullptr ? job.known[n] : decision;
+        job.symbols[n] = decision;
         if (job.metrics != nullptr) {
             std::copy_n(v.metric, v.order, job.metrics + static_cast<size_t>(n) * v.order);
-        }
-        if (job.known != nullptr) {
-            symbol = job.known[n];
         }
 
         for (int c = 0; c < stride; c += lanes) {
             const auto e =
                 hn::Sub(hn::Load(d, v.targets + symbol * stride + c), hn::Load(d, v.output + c));
-            hn::Store(e, d, v.error + c);
             hn::Store(hn::MulAdd(e, e, hn::Load(d, v.squared_error + c)), d, v.squared_error + c);
-        }
-
-        if constexpr (Adapt) {
-            const gains gain = job.normalized
-                                   ? normalized_gains(v, job, energy_of(d, window, v.window))
-                                   : gains{job.step, job.step, 0};
-            for (int c = 0; c < stride; c += lanes) {
-                const auto e = hn::Load(d, v.error + c);
-                add_outer(d, window, v.window, hn::Mul(e, hn::Set(d, gain.forward)), v.forward + c,
-                          stride);
-                add_scaled(d, gain.bias, e, v.bias + c);
-                for (int lag = 0; lag < v.lags; ++lag) {
-                    // Silence has no row, nor has a pulse older than the filter is long.
-                    const int past = v.history[lag];
-                    if (past < v.order && (lag + 1) * v.order - past <= v.feedback_chips) {
-                        add_scaled(d, gain.feedback, e,
-                                   v.feedback + lag * lag_size + past * stride + c);
-                    }
-                }
-                add_outer(d, v.error, v.order, e, v.scatter + c, stride);
+            if constexpr (Adapt) {
+                hn::Store(e, d, v.errors + waiting * stride + c);
             }
         }
-
         for (int lag = 0; lag < v.lags; ++lag) {
             std::swap(symbol, v.history[lag]);
+            if constexpr (Adapt) {
+                v.histories[waiting * v.lags + lag] = symbol;
+            }
+        }
+        if constexpr (Adapt) {
+            windows[waiting++] = window;
+            if (waiting >= period) {
+                update(d, v, job, windows, waiting, stride);
+                waiting = 0;
+                period = update_period(v, job);
+            }
         }
     }
+
+    for (int k = 0; k < waiting; ++k) {
+        std::memmove(v.windows + k * v.window, windows[k], v.window * sizeof(float));
+    }
+    *v.waiting = waiting;
 }
 
 template <int Width>

@@ -54,6 +54,7 @@ class _BlockDfe(gr.block):
         adapt_after_training: bool = True,
         decision: str = "whitened",
         taps_tag: str = "dfe_taps",
+        update_period: int | None = None,
     ) -> None: ...
     @overload
     def __init__(
@@ -67,6 +68,7 @@ class _BlockDfe(gr.block):
         training_start_tag: str = "",
         adapt_after_training: bool = True,
         taps_tag: str = "dfe_taps",
+        update_period: int | None = None,
     ) -> None: ...
     def set_taps(self, taps: BlockDfeTaps) -> None: ...
     def taps(self) -> BlockDfeTaps: ...

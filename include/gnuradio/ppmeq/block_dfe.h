@@ -36,7 +36,7 @@ public:
     //! Used from the next training tag on.
     virtual void set_training_sequence(const std::vector<uint8_t>& symbols) = 0;
     virtual dfe_state state() = 0;
-    //! The mean squared error of the last 128 symbols or more, against the symbols fed back.
+    //! The mean squared error of the last 256 symbols or more, against the symbols fed back.
     virtual float mse() = 0;
 
     /*!

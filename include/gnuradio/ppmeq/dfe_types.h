@@ -44,6 +44,8 @@ struct block_dfe_options {
     bool adapt_after_training = true;
     std::string decision = "whitened"; //!< or "largest", the rule of the paper
     std::string taps_tag = "dfe_taps"; //!< the key of tags that carry taps
+    //! Symbols whose updates are applied together, 1 to 8; by default more as the step is smaller.
+    std::optional<int> update_period;
 };
 
 } // namespace gr::ppmeq

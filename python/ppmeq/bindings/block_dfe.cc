@@ -28,7 +28,9 @@ training_start_tag: marks the first sample of the training sequence, and so the 
     if empty, training starts with the stream.
 adapt_after_training: whether to go on adapting to the decisions.
 decision: "whitened", or "largest" as in the paper.
-taps_tag: the key of tags that carry taps.)";
+taps_tag: the key of tags that carry taps.
+update_period: symbols whose updates are applied together, 1 to 8. By default up to 8 when the step
+    is small, which is faster and converges alike; 1 is LMS to the letter.)";
 
 py::object taps_class()
 {
@@ -96,22 +98,23 @@ void bind(py::module& m, const char* name)
     using step = std::optional<float>;
     const block_dfe_options defaults;
 
-    const auto from_sizes = [](int order, int forward, int feedback, int sps,
-                               std::optional<int> delay, text algorithm, float step_size,
-                               step tracking, const py::object& training, text training_tag,
-                               bool adapt, text decision, text taps_tag) {
-        return block::make({order, forward, feedback, sps, delay, algorithm, step_size, tracking,
-                            as_bytes(training, "training_sequence"), training_tag, adapt, decision,
-                            taps_tag});
-    };
+    const auto from_sizes =
+        [](int order, int forward, int feedback, int sps, std::optional<int> delay, text algorithm,
+           float step_size, step tracking, const py::object& training, text training_tag,
+           bool adapt, text decision, text taps_tag, std::optional<int> update_period) {
+            return block::make({order, forward, feedback, sps, delay, algorithm, step_size,
+                                tracking, as_bytes(training, "training_sequence"), training_tag,
+                                adapt, decision, taps_tag, update_period});
+        };
     const auto from_taps = [from_sizes](const py::object& given, text algorithm, float step_size,
                                         step tracking, const py::object& training,
-                                        text training_tag, bool adapt, text taps_tag) {
+                                        text training_tag, bool adapt, text taps_tag,
+                                        std::optional<int> update_period) {
         const dfe_taps taps = from_python(given);
-        auto made = from_sizes(taps.order, taps.forward.size() / taps.order,
-                               taps.feedback.size() / taps.order, taps.sps, taps.delay, algorithm,
-                               step_size, tracking, training, training_tag, adapt,
-                               taps.error_covariance.empty() ? "largest" : "whitened", taps_tag);
+        auto made = from_sizes(
+            taps.order, taps.forward.size() / taps.order, taps.feedback.size() / taps.order,
+            taps.sps, taps.delay, algorithm, step_size, tracking, training, training_tag, adapt,
+            taps.error_covariance.empty() ? "largest" : "whitened", taps_tag, update_period);
         made->set_taps(taps);
         return made;
     };
@@ -123,11 +126,12 @@ void bind(py::module& m, const char* name)
              py::arg("step_size") = defaults.step_size, py::arg("tracking_step_size") = py::none(),
              py::arg("training_sequence") = py::tuple(), py::arg("training_start_tag") = "",
              py::arg("adapt_after_training") = true, py::arg("decision") = defaults.decision,
-             py::arg("taps_tag") = defaults.taps_tag)
+             py::arg("taps_tag") = defaults.taps_tag, py::arg("update_period") = py::none())
         .def(py::init(from_taps), py::arg("taps"), py::kw_only(), py::arg("algorithm") = "fixed",
              py::arg("step_size") = defaults.step_size, py::arg("tracking_step_size") = py::none(),
              py::arg("training_sequence") = py::tuple(), py::arg("training_start_tag") = "",
-             py::arg("adapt_after_training") = true, py::arg("taps_tag") = defaults.taps_tag)
+             py::arg("adapt_after_training") = true, py::arg("taps_tag") = defaults.taps_tag,
+             py::arg("update_period") = py::none())
         .def(
             "set_taps", [](block& b, const py::object& taps) { b.set_taps(from_python(taps)); },
             py::arg("taps"), "Use these taps, whose sizes, sps and delay must be the block's.")
@@ -149,7 +153,7 @@ void bind(py::module& m, const char* name)
         .def(
             "state", [](block& b) { return static_cast<int>(b.state()); },
             "0 idle, 1 training, 2 decision-directed.")
-        .def("mse", &block::mse, "The mean squared error of the last 128 symbols or more.")
+        .def("mse", &block::mse, "The mean squared error of the last 256 symbols or more.")
         .def(
             "equalize",
             [](block& b, const py::object& given, bool soft) {

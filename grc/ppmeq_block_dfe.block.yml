@@ -1,0 +1,183 @@
+id: ppmeq_block_dfe
+label: PPM Block DFE
+category: '[ppmeq]/Equalizers'
+flags: [python]
+
+parameters:
+-   id: type
+    label: Type
+    dtype: enum
+    options: [complex, float]
+    option_labels: [Complex, Float]
+    option_attributes:
+        code: [c, f]
+    hide: part
+-   id: start
+    label: Start From
+    dtype: enum
+    options: [sizes, taps]
+    option_labels: [Sizes, Designed taps]
+    hide: part
+-   id: order
+    label: Order
+    dtype: int
+    default: '8'
+    hide: ${'none' if start == 'sizes' else 'all'}
+-   id: num_taps_forward
+    label: Forward Taps (samples)
+    dtype: int
+    default: '16'
+    hide: ${'none' if start == 'sizes' else 'all'}
+-   id: num_taps_feedback
+    label: Feedback Taps (chips)
+    dtype: int
+    default: '8'
+    hide: ${'none' if start == 'sizes' else 'all'}
+-   id: sps
+    label: Samples per Chip
+    dtype: int
+    default: '1'
+    hide: ${'none' if start == 'sizes' else 'all'}
+-   id: delay
+    label: Delay (symbols)
+    dtype: raw
+    default: None
+    hide: ${'part' if start == 'sizes' else 'all'}
+-   id: taps
+    label: Taps
+    dtype: raw
+    default: None
+    hide: ${'none' if start == 'taps' else 'all'}
+-   id: algorithm
+    label: Algorithm
+    dtype: enum
+    options: [nlms, lms, fixed]
+    option_labels: [NLMS, LMS, Fixed taps]
+-   id: step_size
+    label: Training Step
+    dtype: real
+    default: '0.15'
+    hide: ${'all' if algorithm == 'fixed' else 'none'}
+-   id: tracking_step_size
+    label: Tracking Step
+    dtype: raw
+    default: None
+    hide: ${'all' if algorithm == 'fixed' else 'part'}
+-   id: training_sequence
+    label: Training Sequence
+    dtype: raw
+    default: '[]'
+    hide: part
+-   id: training_start_tag
+    label: Training Start Tag
+    dtype: string
+    default: ''
+    hide: part
+-   id: adapt_after_training
+    label: Adapt After Training
+    dtype: bool
+    default: 'True'
+    hide: ${'all' if algorithm == 'fixed' else 'part'}
+-   id: decision
+    label: Decision
+    dtype: enum
+    options: [whitened, largest]
+    option_labels: [Whitened, Largest output]
+    hide: ${'part' if start == 'sizes' else 'all'}
+-   id: taps_tag
+    label: Taps Tag
+    dtype: string
+    default: dfe_taps
+    hide: part
+-   id: update_period
+    label: Update Period
+    dtype: raw
+    default: None
+    hide: ${'all' if algorithm == 'fixed' else 'part'}
+-   id: ports
+    label: Outputs
+    dtype: enum
+    options: ['1', '2', '3', '4']
+    option_labels: [Symbols, 'Symbols, soft', 'Symbols, soft, taps', 'Symbols, soft, taps, state']
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: ${type}
+-   domain: message
+    id: taps
+    optional: true
+
+outputs:
+-   domain: stream
+    dtype: byte
+-   label: soft
+    domain: stream
+    dtype: float
+    vlen: ${getattr(taps, 'order', 1) if start == 'taps' else order}
+    hide: ${int(ports) < 2}
+-   label: taps
+    domain: stream
+    dtype: ${type}
+    vlen: ${taps.forward.size if start == 'taps' and hasattr(taps, 'forward') else num_taps_forward * order}
+    hide: ${int(ports) < 3}
+-   label: state
+    domain: stream
+    dtype: short
+    hide: ${int(ports) < 4}
+
+asserts:
+- ${start == 'sizes' or hasattr(taps, 'forward')}
+- ${2 <= order <= 256}
+- ${1 <= num_taps_forward <= 16384}
+- ${0 <= num_taps_feedback <= 4096}
+- ${1 <= sps <= 64}
+- ${delay is None or delay >= 0}
+- ${step_size >= 0 and (algorithm == 'lms' or step_size <= 1)}
+- ${update_period is None or 1 <= update_period <= 8}
+
+templates:
+    imports: from gnuradio import ppmeq
+    make: |-
+        ppmeq.block_dfe_${type.code}b(
+        % if start == 'taps':
+            ${taps},
+        % else:
+            ${order}, ${num_taps_forward}, ${num_taps_feedback}, ${sps},
+            delay=${delay},
+            decision='${decision}',
+        % endif
+            algorithm='${algorithm}',
+            step_size=${step_size},
+            tracking_step_size=${tracking_step_size},
+            training_sequence=${training_sequence},
+            training_start_tag=${training_start_tag},
+            adapt_after_training=${adapt_after_training},
+            taps_tag=${taps_tag},
+            update_period=${update_period})
+    callbacks:
+    - set_taps(${taps})
+    - set_step_size(${step_size})
+    - set_tracking_step_size(${tracking_step_size})
+    - set_training_sequence(${training_sequence})
+    - set_adapt_after_training(${adapt_after_training})
+
+documentation: |-
+    The block decision-feedback equalizer for PPM of Klein and Duhamel: samples in, symbols out. Output n is the symbol that starts n symbols into the input.
+
+    Start From: sizes start it as a plain slicer. Designed taps, from ppmeq.design, bring their sizes, delay and decision rule with them.
+    Order: the chips in a symbol, 2 to 256.
+    Forward Taps: about a symbol plus twice the channel, in samples.
+    Feedback Taps: about the channel's length, in chips.
+    Delay: of the decision. With None the window starts with the symbol.
+    Algorithm: NLMS works at any input level, and survives noise between bursts. LMS is that of the paper; its step must suit the level.
+    Tracking Step: used on decisions. None is a fifth of the training step.
+    Training Sequence: known symbols.
+    Training Start Tag: marks the first sample of the sequence, and so the symbol boundary. If empty, training starts with the stream.
+    Decision: the whitened one allows for the correlation of the errors, and needs up to 4.6 dB less SNR.
+    Taps Tag: tags with this key, like messages on the taps port, carry ppmeq.taps_to_pmt(taps).
+    Update Period: symbols whose updates are applied together, 1 to 8. None chooses by the step.
+
+    The soft output has a log-likelihood for each symbol of the alphabet. The taps output has the forward taps, newest sample first. The state is 0 idle, 1 training or 2 decision-directed.
+
+file_format: 1

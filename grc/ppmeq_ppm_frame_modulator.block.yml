@@ -1,0 +1,66 @@
+id: ppmeq_ppm_frame_modulator
+label: PPM Frame Modulator
+category: '[ppmeq]/Frames'
+flags: [python]
+
+parameters:
+-   id: type
+    label: Type
+    dtype: enum
+    options: [complex, float]
+    option_labels: [Complex, Float]
+    option_attributes:
+        code: [c, f]
+    hide: part
+-   id: order
+    label: Order
+    dtype: int
+    default: '8'
+-   id: sps
+    label: Samples per Chip
+    dtype: int
+    default: '2'
+-   id: pulse_taps
+    label: Pulse Taps
+    dtype: real_vector
+    default: '[1, 1]'
+-   id: gap
+    label: Gap (chips)
+    dtype: int
+    default: '64'
+    hide: part
+-   id: amplitude
+    label: Amplitude
+    dtype: real
+    default: '0.9'
+
+inputs:
+-   domain: message
+    id: pdus
+
+outputs:
+-   domain: stream
+    dtype: ${type}
+
+asserts:
+- ${order in (2, 4, 8, 16, 32, 64, 128, 256)}
+- ${1 <= sps <= 16}
+- ${1 <= len(pulse_taps) <= 64 * sps}
+- ${gap >= 0}
+- ${0 <= amplitude <= 1}
+
+templates:
+    imports: from gnuradio import ppmeq
+    make: ppmeq.ppm_frame_modulator_${type.code}(${order}, ${sps}, ${pulse_taps}, gap=${gap}, amplitude=${amplitude})
+    callbacks:
+    - set_amplitude(${amplitude})
+
+documentation: |-
+    Sends each PDU of up to 8192 bytes as a burst of PPM: preamble, header, and payload with CRC-32. The first sample of a burst carries a packet_len tag, and the PDU's metadata as tags.
+
+    Order: the chips in a symbol; a power of two, 2 to 256.
+    Pulse Taps: the shape of one pulse, at any scale. PPM Transmitter has the usual ones built in.
+    Gap: silence after each frame.
+    Amplitude: the largest sample that any frame can have.
+
+file_format: 1

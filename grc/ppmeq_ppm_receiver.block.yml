@@ -1,0 +1,90 @@
+id: ppmeq_ppm_receiver
+label: PPM Receiver
+category: '[ppmeq]/Links'
+flags: [python]
+
+parameters:
+-   id: type
+    label: Type
+    dtype: enum
+    options: [complex, float]
+    option_labels: [Complex, Float]
+    option_attributes:
+        code: [c, f]
+    hide: part
+-   id: order
+    label: Order
+    dtype: int
+    default: '8'
+-   id: sps
+    label: Samples per Chip
+    dtype: int
+    default: '2'
+-   id: delay_spread
+    label: Delay Spread (chips)
+    dtype: int
+    default: '16'
+-   id: max_carrier_offset
+    label: Max Carrier Offset
+    dtype: real
+    default: '0.025'
+    hide: ${'part' if type == 'complex' else 'all'}
+-   id: sample_rate
+    label: Sample Rate
+    dtype: real
+    default: samp_rate
+    hide: part
+-   id: equalize
+    label: Equalize
+    dtype: bool
+    default: 'True'
+    hide: part
+-   id: keep_metrics
+    label: Keep Metrics
+    dtype: bool
+    default: 'False'
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: ${type}
+
+outputs:
+-   domain: message
+    id: pdus
+    optional: true
+-   domain: message
+    id: damaged
+    optional: true
+
+asserts:
+- ${order in (2, 4, 8, 16, 32, 64, 128, 256)}
+- ${1 <= sps <= 16}
+- ${0 <= delay_spread <= 64}
+- ${0 <= max_carrier_offset <= 0.25}
+- ${sample_rate >= 0}
+
+templates:
+    imports: from gnuradio import ppmeq
+    make: |-
+        ppmeq.ppm_receiver(
+            ${order}, ${sps}, real=${type.code == 'f'},
+            delay_spread=${delay_spread},
+            max_carrier_offset=${max_carrier_offset},
+            sample_rate=${sample_rate},
+            equalize=${equalize},
+            keep_metrics=${keep_metrics})
+    callbacks:
+    - set_sample_rate(${sample_rate})
+
+documentation: |-
+    Finds, equalizes and checks the bursts of PPM Transmitter, at any level and with any pulse shape. Frames leave as PDUs on pdus, or on damaged if their CRC fails. The metadata holds snr_db (Es/N0), carrier_offset, carrier_offset_hz, clock_offset_ppm, mse, start and channel.
+
+    Order, Samples per Chip: as at the transmitter.
+    Delay Spread: the longest channel, up to 64 chips.
+    Max Carrier Offset: as a share of the sample rate, up to 0.25.
+    Sample Rate: serves only to give the carrier offset in Hz; may be 0.
+    Equalize: No slices the payload on the strongest path alone, for comparison.
+    Keep Metrics: adds the decision metrics to the metadata.
+
+file_format: 1

@@ -1,0 +1,73 @@
+id: ppmeq_ppm_transmitter
+label: PPM Transmitter
+category: '[ppmeq]/Links'
+flags: [python]
+
+parameters:
+-   id: type
+    label: Type
+    dtype: enum
+    options: [complex, float]
+    option_labels: [Complex, Float]
+    option_attributes:
+        code: [c, f]
+    hide: part
+-   id: order
+    label: Order
+    dtype: int
+    default: '8'
+-   id: sps
+    label: Samples per Chip
+    dtype: int
+    default: '2'
+-   id: pulse
+    label: Pulse
+    dtype: enum
+    options: [rrc, rect]
+    option_labels: [Root raised cosine, Rectangular]
+-   id: rolloff
+    label: Roll-off
+    dtype: real
+    default: '0.35'
+    hide: ${'part' if pulse == 'rrc' else 'all'}
+-   id: gap
+    label: Gap (chips)
+    dtype: int
+    default: '64'
+    hide: part
+-   id: amplitude
+    label: Amplitude
+    dtype: real
+    default: '0.9'
+
+inputs:
+-   domain: message
+    id: pdus
+
+outputs:
+-   domain: stream
+    dtype: ${type}
+
+asserts:
+- ${order in (2, 4, 8, 16, 32, 64, 128, 256)}
+- ${1 <= sps <= 16}
+- ${pulse == 'rect' or sps >= 2}
+- ${0 < rolloff <= 1}
+- ${gap >= 0}
+- ${0 <= amplitude <= 1}
+
+templates:
+    imports: from gnuradio import ppmeq
+    make: ppmeq.ppm_transmitter(${order}, ${sps}, '${pulse}', real=${type.code == 'f'}, rolloff=${rolloff}, gap=${gap}, amplitude=${amplitude})
+    callbacks:
+    - set_amplitude(${amplitude})
+
+documentation: |-
+    Sends each PDU of up to 8192 bytes as a burst of PPM: preamble, header, and payload with CRC-32. The first sample of a burst carries a packet_len tag, and the PDU's metadata as tags.
+
+    Order: the chips in a symbol; a power of two, 2 to 256.
+    Pulse: root raised cosine for radio (2 samples a chip or more); rectangular for light.
+    Gap: silence after each frame.
+    Amplitude: the largest sample that any frame can have.
+
+file_format: 1

@@ -1,0 +1,43 @@
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+from gnuradio import ppmeq
+from gnuradio.ppmeq.cli.main import main
+
+RUN = Path(__file__).parents[2] / "run"
+
+
+def test_the_demo_recovers_what_the_plain_receiver_cannot(tmp_path, capsys):
+    picture = tmp_path / "demo.png"
+    assert main(["demo", "--json", "-o", str(picture)]) == 0
+    report = json.loads(capsys.readouterr().out)
+    assert report["bytes_wrong"] == 0
+    assert report["bytes_wrong_without_equalizer"] > report["bytes"] / 2
+    assert picture.read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(("snr", "pictures"), [("10", 1), ("-15", 0)])
+def test_the_demo_fails_honestly_in_too_much_noise(tmp_path, snr, pictures):
+    assert main(["demo", f"--snr={snr}", "-o", str(tmp_path / "demo.svg")]) == 1
+    assert len(list(tmp_path.iterdir())) == pictures
+
+
+def test_bench_gives_each_case_as_a_ratio_to_its_peer(capsys):
+    assert main(["bench", "--json", "--seconds", "0.01"]) == 0
+    report = json.loads(capsys.readouterr().out)
+    rates = {row["name"]: row["samples_per_second"] for row in report["results"]}
+    assert report["instruction_set"] == ppmeq.instruction_sets()[0]
+    assert {"gnuradio_dfe", "block_dfe_nlms", "ppm_receiver"} <= set(rates)
+    for row in report["results"]:
+        assert row["ratio"] == pytest.approx(row["samples_per_second"] / rates[row["peer"]])
+
+
+@pytest.mark.skipif("PPMEQ_BUILD_DIR" not in os.environ, reason="needs the build tree")
+def test_the_run_script_keeps_the_callers_folder_and_a_clean_pipe(tmp_path):
+    (tmp_path / "note").write_bytes(b"through a pipe")
+    line = '"$0" tx note -o - | "$0" rx - -o -'
+    result = subprocess.run(["bash", "-c", line, RUN], cwd=tmp_path, capture_output=True)
+    assert (result.returncode, result.stdout) == (0, b"through a pipe")

@@ -1,0 +1,54 @@
+"""Recordings of our frames must decode for ever: these tests hold the format still."""
+
+import hashlib
+
+import numpy as np
+import pytest
+from gnuradio import ppmeq
+from gnuradio.ppmeq.lab.link_trial import receive
+from reference import frame
+
+
+@pytest.mark.parametrize("order", [2, 4, 8, 16, 32, 64, 128, 256])
+@pytest.mark.parametrize("length", [0, 1, 100])
+def test_the_modulator_sends_the_documented_chips(rng, order, length):
+    payload = rng.bytes(length)
+    modulator = ppmeq.ppm_frame_modulator_f(order, 1, [1], gap=0, amplitude=1)
+    np.testing.assert_array_equal(modulator.modulate(payload), frame.chips(payload, order))
+
+
+def test_the_documented_example_of_version_1():
+    chips = frame.chips(b"ppmeq", 8).astype(np.uint8)
+    assert len(chips) == 1056
+    assert hashlib.sha256(chips.tobytes()).hexdigest()[:16] == "90cfe24d3274d0c3"
+
+
+def samples_of(*bursts):
+    return np.repeat(np.concatenate(bursts), 2).astype(np.complex64)
+
+
+@pytest.mark.parametrize(
+    ("fields", "order"),
+    [({"version": 2}, 0), ({"waveform": 4}, 16), ({"waveform": 200}, 0), ({"length": 65535}, 0)],
+)
+@pytest.mark.sweep
+def test_a_header_that_is_not_ours_is_counted_and_skipped(fields, order):
+    demodulator = ppmeq.ppm_frame_demodulator_c()
+    samples = samples_of(frame.chips(b"other", 8, **fields), frame.chips(b"ours", 8))
+    frames = demodulator.demodulate(samples) + demodulator.flush()
+    assert [f.payload for f in frames] == [b"ours"]
+    assert (demodulator.statistics().foreign, demodulator.statistics().foreign_order) == (1, order)
+
+
+def test_a_header_that_claims_too_much_does_not_hide_the_next_frame():
+    samples = samples_of(frame.chips(b"short", 8, length=8000), frame.chips(b"next", 8))
+    frames = receive(samples, ppmeq.Waveform())
+    assert [f.crc_ok for f in frames] == [False, True]
+    assert frames[1].payload == b"next"
+
+
+@pytest.mark.parametrize("copy", range(3))
+def test_the_header_survives_the_loss_of_any_one_copy(rng, copy):
+    chips = frame.chips(b"payload", 8)
+    chips[416 + 128 * copy :][:128] = np.eye(8)[rng.integers(0, 8, 16)].ravel()
+    assert [f.payload for f in receive(samples_of(chips), ppmeq.Waveform())] == [b"payload"]
