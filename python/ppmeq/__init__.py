@@ -3,9 +3,11 @@
 from . import design
 from ._native import (
     MAX_PAYLOAD,
+    AdsbFrame,
     Frame,
     FrameStatistics,
     __version__,
+    adsb_receiver,
     bits_to_symbols_bb,
     block_dfe_cb,
     block_dfe_fb,
@@ -28,10 +30,12 @@ from .links.waveform import Waveform
 
 __all__ = [
     "MAX_PAYLOAD",
+    "AdsbFrame",
     "Frame",
     "FrameStatistics",
     "Waveform",
     "__version__",
+    "adsb_receiver",
     "bits_to_symbols_bb",
     "block_dfe_cb",
     "block_dfe_fb",

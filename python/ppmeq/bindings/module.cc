@@ -8,6 +8,7 @@ PYBIND11_MODULE(_native, m)
     py::module::import("gnuradio.gr"); // registers the base classes
     m.attr("__version__") = PPMEQ_VERSION;
 
+    bind_adsb(m);
     bind_block_dfe(m);
     bind_frames(m);
     bind_ppm(m);

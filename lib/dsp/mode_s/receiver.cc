@@ -1,0 +1,185 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/mode_s/receiver.h"
+
+#include "dsp/checks.h"
+#include "dsp/float_hygiene.h"
+#include "dsp/vector_ops.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace gr::ppmeq::dsp::mode_s
+{
+namespace
+{
+
+constexpr double max_sample_rate = 250e6;
+constexpr int input_room = 4096; // samples taken in at a time: they stay in the cache
+constexpr int grid_size = 8 * burst_size;
+
+double check_rate(double sample_rate)
+{
+    return check_range("sample_rate", sample_rate, chip_rate, max_sample_rate);
+}
+
+int round_up(double value)
+{
+    return static_cast<int>(std::ceil(value));
+}
+
+} // namespace
+
+receiver::receiver(double sample_rate)
+    : d_gate(check_rate(sample_rate)),
+      d_resampler(sample_rate),
+      d_history(round_up((lead + sps) * d_resampler.step()) + d_resampler.reach()),
+      d_lookahead(d_gate.segment_size() + round_up(burst_size * d_resampler.step()) +
+                  d_resampler.reach()),
+      d_input(d_history + 2 * d_lookahead + input_room),
+      d_grid{std::vector<float>(grid_size), std::vector<float>(grid_size)},
+      d_preambles(round_up(d_gate.segment_size() / d_resampler.step()) + 1 + 2 * peak_radius)
+{
+    reset();
+}
+
+void receiver::reset()
+{
+    d_gate.reset();
+    d_input_start = -d_history;
+    d_input_end = d_position = 0;
+    d_busy_until = -sps;
+    d_grid_start = d_grid_end = d_busy_until - lead;
+}
+
+void receiver::push(const std::complex<float>* samples,
+                    size_t count,
+                    std::vector<adsb_frame>& frames)
+{
+    while (count > 0) {
+        drop_used_input();
+        const size_t taken =
+            std::min<size_t>(count, d_input.size() - (d_input_end - d_input_start));
+        copy_sanitized(reinterpret_cast<float*>(input_at(d_input_end)),
+                       reinterpret_cast<const float*>(samples), 2 * taken);
+        d_input_end += static_cast<int64_t>(taken);
+        samples += taken;
+        count -= taken;
+        process(frames);
+    }
+}
+
+void receiver::flush(std::vector<adsb_frame>& frames)
+{
+    // A burst that ends with the stream is judged once a few more segments have come.
+    const int padding = d_lookahead / 4;
+    if (d_input_end > 0) {
+        drop_used_input();
+        std::fill_n(input_at(d_input_end), padding, mean_input(d_position, d_input_end));
+        d_input_end += padding;
+        process(frames);
+    }
+    reset();
+}
+
+std::complex<float> receiver::mean_input(int64_t first, int64_t end)
+{
+    const std::complex<float>* samples = input_at(first);
+    const auto total = std::accumulate(samples, samples + (end - first), std::complex<float>());
+    return total / static_cast<float>(end - first);
+}
+
+void receiver::drop_used_input()
+{
+    const auto room = static_cast<int64_t>(d_input.size()) - (d_input_end - d_input_start);
+    if (room < d_lookahead) {
+        const int64_t first = d_position - d_history;
+        std::copy_n(input_at(first), d_input_end - first, d_input.begin());
+        d_input_start = first;
+    }
+}
+
+void receiver::process(std::vector<adsb_frame>& frames)
+{
+    const flush_denormals guard;
+    const int segment = d_gate.segment_size();
+    for (; d_position + d_lookahead <= d_input_end; d_position += segment) {
+        if (d_position == 0) {
+            // Zeros before the stream would turn a DC offset into a step.
+            std::fill_n(d_input.begin(), d_history, mean_input(0, d_lookahead));
+            for (int k = 0; k < gate::delay; ++k) {
+                d_gate.push(input_at(k * segment));
+            }
+        }
+        if (d_gate.push(input_at(d_position + gate::delay * segment))) {
+            search(frames);
+        }
+    }
+}
+
+void receiver::search(std::vector<adsb_frame>& frames)
+{
+    // A chip early, since the first pulse of a stream may peak before its first sample.
+    const auto grid_at = [&](int64_t sample) {
+        return static_cast<int64_t>(std::ceil(static_cast<double>(sample) / d_resampler.step())) -
+               sps;
+    };
+    const int64_t first = std::max(grid_at(d_position), d_busy_until);
+    const int64_t end = grid_at(d_position + d_gate.segment_size());
+    if (first >= end) {
+        return;
+    }
+    const auto at = [&](int plane, int64_t sample) {
+        return &d_grid[plane][sample - d_grid_start];
+    };
+    resample(first - lead, end + peak_radius + sps * known_chips);
+    measure_preambles(at(0, first - peak_radius), at(1, first - peak_radius),
+                      static_cast<int>(end - first) + 2 * peak_radius, d_preambles.data());
+
+    for (int64_t start = first; start < end; ++start) {
+        const preamble& candidate = d_preambles[start - first + peak_radius];
+        if (!is_peak(&candidate)) {
+            continue;
+        }
+        resample(start - lead, start - lead + burst_size);
+        if (!is_burst(at(0, start), at(1, start), candidate)) {
+            continue;
+        }
+        if (const auto found =
+                d_demodulator.run(at(0, start - lead), at(1, start - lead), candidate)) {
+            frames.push_back(describe(*found, start));
+            d_gate.report_noise(found->noise_power);
+            d_busy_until = start + sps * (burst_chips - channel::chips);
+            return;
+        }
+    }
+}
+
+void receiver::resample(int64_t first, int64_t end)
+{
+    if (first >= d_grid_end) {
+        d_grid_start = d_grid_end = first;
+    } else if (end - d_grid_start > grid_size) {
+        for (auto& plane : d_grid) {
+            std::copy_n(&plane[first - d_grid_start], d_grid_end - first, plane.begin());
+        }
+        d_grid_start = first;
+    }
+    if (end > d_grid_end) {
+        const int64_t used = d_grid_end - d_grid_start;
+        d_resampler.run(d_input.data(), d_input_start, d_grid_end,
+                        static_cast<int>(end - d_grid_end), &d_grid[0][used], &d_grid[1][used]);
+        d_grid_end = end;
+    }
+}
+
+adsb_frame receiver::describe(const demodulated& found, int64_t start) const
+{
+    const double edge = static_cast<double>(start + found.delay) - sps / 2.0;
+    const double first_sample = std::floor(edge * d_resampler.step()) + 1;
+    const double energy = found.pulse_energy / grid_rate;
+    const double noise_density = found.noise_power / d_resampler.bandwidth();
+    return {found.bytes, static_cast<int64_t>(std::max(first_sample, 0.0)),
+            10 * std::log10(energy / std::max(noise_density, 1e-10 * energy)), found.frequency};
+}
+
+} // namespace gr::ppmeq::dsp::mode_s

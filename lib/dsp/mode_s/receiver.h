@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/mode_s/demodulator.h"
+#include "dsp/mode_s/gate.h"
+#include "dsp/mode_s/resampler.h"
+
+#include <gnuradio/ppmeq/adsb_frame.h>
+
+#include <vector>
+
+namespace gr::ppmeq::dsp::mode_s
+{
+
+/*!
+ * A stream of samples to extended squitters: gate, resampler, detector, demodulator.
+ *
+ * It advances by whole segments of the gate, counted from the start of the stream, so the output
+ * does not depend on how the input is cut.
+ */
+class receiver
+{
+public:
+    explicit receiver(double sample_rate);
+
+    //! Appends the frames that these samples complete.
+    void push(const std::complex<float>* samples, size_t count, std::vector<adsb_frame>& frames);
+    //! Ends the stream, appends its last frames, and starts a new one.
+    void flush(std::vector<adsb_frame>& frames);
+
+    uint64_t crc_trials() const { return d_demodulator.crc_trials(); }
+
+private:
+    void reset();
+    std::complex<float>* input_at(int64_t sample) { return &d_input[sample - d_input_start]; }
+    //! The mean of the input from `first` to `end`, which stands in for what lies beyond it.
+    std::complex<float> mean_input(int64_t first, int64_t end);
+    void drop_used_input();
+    void process(std::vector<adsb_frame>& frames);
+    //! Tries the bursts that start in the segment at d_position.
+    void search(std::vector<adsb_frame>& frames);
+    //! Makes the grid samples from `first` to `end` available. `first` never goes back.
+    void resample(int64_t first, int64_t end);
+    adsb_frame describe(const demodulated& found, int64_t start) const;
+
+    gate d_gate;
+    resampler d_resampler;
+    demodulator d_demodulator;
+    int d_history;   //!< samples needed before a segment
+    int d_lookahead; //!< and from its start on
+
+    std::vector<std::complex<float>> d_input;
+    int64_t d_input_start = 0;
+    int64_t d_input_end = 0;
+    int64_t d_position = 0; //!< the first sample of the next segment to judge
+
+    std::array<std::vector<float>, 2> d_grid;
+    int64_t d_grid_start = 0;
+    int64_t d_grid_end = 0;
+    int64_t d_busy_until = 0; //!< the grid sample at which the last frame ends
+    std::vector<preamble> d_preambles;
+};
+
+} // namespace gr::ppmeq::dsp::mode_s
