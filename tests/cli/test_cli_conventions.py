@@ -27,7 +27,7 @@ def test_help_lists_the_commands_without_importing_them():
     assert {"demo", "tx", "rx", "equalize", "adsb", "bench"} <= set(result.stdout.split())
 
 
-@pytest.mark.parametrize("command", ["tx", "rx", "demo", "equalize", "bench"])
+@pytest.mark.parametrize("command", ["tx", "rx", "demo", "equalize", "bench", "adsb"])
 def test_the_manual_and_the_help_list_the_same_options(capsys, command):
     assert main([command, "--help"]) == 0
     in_help = set(re.findall(r"--[a-z-]+[a-z]", capsys.readouterr().out)) - {"--help"}
