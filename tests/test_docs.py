@@ -1,7 +1,9 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
+import scipy.io.wavfile
 from gnuradio import gr, ppmeq
 
 ROOT = Path(__file__).parents[1]
@@ -16,6 +18,8 @@ EXAMPLES = [
 @pytest.mark.parametrize("code", EXAMPLES)
 def test_the_python_examples_run(code, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    (tmp_path / "photo.jpg").write_bytes(bytes(1000))
+    scipy.io.wavfile.write("capture.wav", 48000, np.zeros((100, 2), np.int16))
     exec(code, {"__name__": "example"})
 
 

@@ -4,6 +4,7 @@ import statistics
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from gnuradio import blocks, digital, gr
@@ -21,7 +22,7 @@ _ORDER, _FORWARD, _FEEDBACK = 8, 16, 8
 _CHANNEL = np.array([0.8, 0.4j, -0.3, 0.2 + 0.2j, -0.15j])
 _NOISE_VARIANCE = 0.01
 _SAMPLES = 1 << 16
-_REPEATS = 3
+_INTERVALS = 5
 
 
 @dataclass(frozen=True)
@@ -42,40 +43,31 @@ class Case:
     worked: Callable[[gr.basic_block], bool] = lambda _: True
 
 
-def run_time(block: gr.basic_block, samples: Array, count: int) -> float:
-    """The seconds that a flowgraph takes to pass `count` samples, looped, through `block`."""
-    is_complex = np.iscomplexobj(samples)
-    source = (blocks.vector_source_c if is_complex else blocks.vector_source_f)(samples, True)
+def samples_per_second(case: Case, seconds: float) -> float:
+    """Runs source, block and sink with default buffers; the median rate of five intervals."""
+    is_complex = np.iscomplexobj(case.samples)
+    source = (blocks.vector_source_c if is_complex else blocks.vector_source_f)(case.samples, True)
+    block = case.make()
     graph = gr.top_block()
-    graph.connect(source, blocks.head(8 if is_complex else 4, count), block)
+    graph.connect(source, block)
     outputs = block.output_signature()
     if outputs.min_streams() > 0:
         graph.connect(block, blocks.null_sink(outputs.sizeof_stream_item(0)))
-    start = time.perf_counter()
+
+    marks: list[tuple[float, int]] = []
+    graph.start()
     try:
-        graph.start()
-        # top_block.wait() polls, which would round the time up to a tenth of a second.
-        gr.top_block_wait_unlocked(graph._impl)
-        return time.perf_counter() - start
+        while len(marks) <= _INTERVALS:
+            time.sleep(seconds / _INTERVALS)
+            count = source.nitems_written(0)
+            if count >= _SAMPLES + (marks[-1][1] if marks else len(case.samples)):
+                marks.append((time.perf_counter(), count))
     finally:
         graph.stop()
         graph.wait()
-
-
-def samples_per_second(case: Case, seconds: float) -> float:
-    """The median of three runs that take about `seconds` together."""
-
-    def rate(count: int) -> float:
-        block = case.make()
-        elapsed = run_time(block, case.samples, count)
-        if not case.worked(block):
-            raise RuntimeError(f"{case.name} did not do its job, so its speed means nothing")
-        return count / elapsed
-
-    count = 2 * _SAMPLES
-    for _ in range(2):  # the first guess is low, as starting the threads takes much of its time
-        count = max(2 * _SAMPLES, int(rate(count) * seconds / (2 * _REPEATS)))
-    return statistics.median(rate(2 * count) for _ in range(_REPEATS))
+    if not case.worked(block):
+        raise RuntimeError(f"{case.name} did not do its job, so its speed means nothing")
+    return statistics.median((n1 - n0) / (t1 - t0) for (t0, n0), (t1, n1) in pairwise(marks))
 
 
 def cases(rng: np.random.Generator) -> Iterator[Case]:
@@ -117,7 +109,7 @@ def _equalizer_cases(rng: np.random.Generator) -> Iterator[Case]:
             lambda: block(taps, algorithm=algorithm, tracking_step_size=0.01),
             _looped(chips, channel, rng),
             peer,
-            lambda dfe: dfe.state() == state and dfe.mse() < 2 * taps.mse,
+            lambda dfe: dfe.state() == state and dfe.mse() < 2 * (taps.mse or 0),
         )
 
     yield ours("block_dfe_nlms", "nlms", _CHANNEL)
