@@ -39,7 +39,7 @@ def convolution_matrix(channel, forward, order, at_least):
 
 
 def mmse(channel, order, forward, feedback, variance, delay):
-    """Equations 24 and 25 with the pseudo-inverse. Returns F U, G U (columns in time order), MSE."""
+    """Equations 24 and 25 with the pseudo-inverse. Gives F U, G U (columns in time order), MSE."""
     first = order * (delay + 1)
     h = convolution_matrix(channel, forward, order, first + feedback)
     r = correlation(h.shape[1], order)

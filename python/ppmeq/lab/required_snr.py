@@ -1,4 +1,4 @@
-"""The SNR that fixed block DFEs need, simulated through the C++ block with real decisions fed back."""
+"""The SNR that fixed block DFEs need, through the C++ block with real decisions fed back."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
