@@ -61,7 +61,8 @@ public:
                 this->add_item_tag(0, *tag);
             }
             out = d_packer.push(in[read], out);
-            if (d_packet_left > 0 && --d_packet_left == 0) {
+            d_packet_left = std::max(d_packet_left, 0L) - 1;
+            if (d_packet_left == 0) {
                 out = d_packer.flush(d_pad, out);
             }
         }

@@ -18,7 +18,8 @@ constexpr int max_taps_feedback = 4096;
 constexpr int max_lookahead = 1 << 20; // samples
 constexpr int batch = 2048;            // samples: the buffer stays in the first-level cache
 
-const block_dfe_options& checked(const block_dfe_options& options)
+//! Checks every size, and returns the order.
+int checked_order(const block_dfe_options& options)
 {
     check_order(options.order);
     check_range("num_taps_forward", options.num_taps_forward, 1, max_taps_forward);
@@ -26,7 +27,7 @@ const block_dfe_options& checked(const block_dfe_options& options)
     check_range("sps", options.sps, 1, max_sps);
     check_range("delay", options.delay.value_or(0), 0,
                 max_lookahead / (options.order * options.sps));
-    return options;
+    return options.order;
 }
 
 void check_matrix(const char* name, const std::vector<float>& values, int rows, int columns)
@@ -43,7 +44,7 @@ void check_matrix(const char* name, const std::vector<float>& values, int rows, 
 
 stream_dfe::stream_dfe(const block_dfe_options& options, int rails)
     : d_rails(rails),
-      d_order(checked(options).order),
+      d_order(checked_order(options)),
       d_sps(options.sps),
       d_forward(options.num_taps_forward),
       d_delay(options.delay.value_or(ceil_div(d_forward, samples_per_symbol()) - 1)),
