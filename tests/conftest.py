@@ -4,9 +4,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio import ppmeq
+from gnuradio.ppmeq.radio import drivers
 from hypothesis import settings
 
 ROOT = Path(__file__).resolve().parent.parent
+
+# No SoapySDR module but our own is loaded: some search the network for radios.
+os.environ["SOAPY_SDR_ROOT"] = str(ROOT / "tests" / "no-such-folder")
+os.environ["SOAPY_SDR_PLUGIN_PATH"] = str(drivers.test_driver_folder())
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

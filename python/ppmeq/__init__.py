@@ -1,5 +1,9 @@
 """Real-time receivers for pulse-position modulation on dispersive channels."""
 
+from ._startup import load_native as _load_native
+
+_load_native()
+
 from . import design
 from ._native import (
     MAX_PAYLOAD,
@@ -11,6 +15,8 @@ from ._native import (
     bits_to_symbols_bb,
     block_dfe_cb,
     block_dfe_fb,
+    burst_padder_cc,
+    burst_padder_ff,
     instruction_set,
     instruction_sets,
     ppm_frame_demodulator_c,
@@ -25,6 +31,9 @@ from ._native import (
     symbols_to_bits_bb,
     taps_to_pmt,
 )
+from .links.error_rate import symbol_error_rate_bf
+from .links.file_blocks import file_transfer_sink, file_transfer_source
+from .links.frame_monitor import frame_monitor
 from .links.ppm import ppm_receiver, ppm_transmitter
 from .links.waveform import Waveform
 
@@ -39,7 +48,12 @@ __all__ = [
     "bits_to_symbols_bb",
     "block_dfe_cb",
     "block_dfe_fb",
+    "burst_padder_cc",
+    "burst_padder_ff",
     "design",
+    "file_transfer_sink",
+    "file_transfer_source",
+    "frame_monitor",
     "instruction_set",
     "instruction_sets",
     "ppm_frame_demodulator_c",
@@ -53,6 +67,7 @@ __all__ = [
     "ppm_slicer_fb",
     "ppm_transmitter",
     "set_instruction_set",
+    "symbol_error_rate_bf",
     "symbols_to_bits_bb",
     "taps_to_pmt",
 ]

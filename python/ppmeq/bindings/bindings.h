@@ -69,6 +69,7 @@ void bind_adsb(py::module& m);
 void bind_block_dfe(py::module& m);
 void bind_frames(py::module& m);
 void bind_ppm(py::module& m);
+void bind_radio(py::module& m);
 void bind_simd(py::module& m);
 
 } // namespace gr::ppmeq::bindings

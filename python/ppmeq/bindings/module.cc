@@ -12,5 +12,6 @@ PYBIND11_MODULE(_native, m)
     bind_block_dfe(m);
     bind_frames(m);
     bind_ppm(m);
+    bind_radio(m);
     bind_simd(m);
 }

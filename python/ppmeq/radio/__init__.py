@@ -1,0 +1,1 @@
+"""Live radios, through gr-soapy."""
