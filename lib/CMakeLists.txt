@@ -23,7 +23,9 @@ endfunction()
 set_source_files_properties(${dsp_sources} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
 
 add_ppmeq_library(gnuradio-ppmeq)
-install(TARGETS gnuradio-ppmeq LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+target_compile_features(gnuradio-ppmeq INTERFACE $<INSTALL_INTERFACE:cxx_std_17>)
+install(TARGETS gnuradio-ppmeq EXPORT gnuradio-ppmeqTargets
+        LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
 
 # The same library under AddressSanitizer and UBSan. The tests build it and load it in its place.
 if(NOT CMAKE_DISABLE_PRECOMPILE_HEADERS)

@@ -1,5 +1,5 @@
 set(build_package ${PROJECT_BINARY_DIR}/python/gnuradio/ppmeq)
-set(install_package ${GR_PYTHON_DIR}/gnuradio/ppmeq)
+cmake_path(SET install_package NORMALIZE ${GR_PYTHON_DIR}/gnuradio/ppmeq)
 
 file(GLOB binding_sources CONFIGURE_DEPENDS ppmeq/bindings/*.cc)
 pybind11_add_module(_native MODULE NO_EXTRAS ${binding_sources})
