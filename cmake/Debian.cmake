@@ -16,7 +16,6 @@ set(CPACK_DEBIAN_PACKAGE_SECTION hamradio)
 # dpkg-shlibdeps adds the libraries, and with them GNU Radio's release. The native module suits one
 # minor version of Python.
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 math(EXPR next_minor "${python_minor} + 1")
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS
     "gnuradio (>= ${Gnuradio_VERSION})"
@@ -27,6 +26,11 @@ string(JOIN ", " CPACK_DEBIAN_PACKAGE_SUGGESTS
 
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA postinst prerm postrm)
 list(TRANSFORM CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA PREPEND ${PROJECT_SOURCE_DIR}/packaging/debian/)
+# For packages that link to this one. CPack's own shlibs generator warns about every plug-in.
+get_target_property(soversion gnuradio-ppmeq SOVERSION)
+file(WRITE ${PROJECT_BINARY_DIR}/shlibs
+     "libgnuradio-ppmeq ${soversion} gr-ppmeq (>= ${PROJECT_VERSION})\n")
+list(APPEND CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_BINARY_DIR}/shlibs)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 
 set(CPACK_PPMEQ_PYTHON ${PYTHON_EXECUTABLE})
