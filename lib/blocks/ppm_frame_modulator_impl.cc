@@ -3,6 +3,7 @@
 #include "blocks/tags.h"
 #include "dsp/frame/modulator.h"
 
+#include <gnuradio/block_detail.h>
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/ppm_frame_modulator.h>
 
@@ -59,7 +60,8 @@ public:
             d_modulator.render(out + produced, count);
             produced += count;
         }
-        return produced;
+        // The scheduler tells a source that its readers have gone only when its buffer is full.
+        return produced == 0 && this->detail()->output(0)->done() ? gr::block::WORK_DONE : produced;
     }
 
 private:

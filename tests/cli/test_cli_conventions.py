@@ -27,14 +27,29 @@ def test_help_lists_the_commands_without_importing_them():
     assert {"demo", "tx", "rx", "equalize", "adsb", "bench"} <= set(result.stdout.split())
 
 
-@pytest.mark.parametrize("command", ["tx", "rx", "demo", "equalize", "bench", "adsb"])
-def test_the_manual_and_the_help_list_the_same_options(capsys, command):
-    assert main([command, "--help"]) == 0
-    in_help = set(re.findall(r"--[a-z-]+[a-z]", capsys.readouterr().out)) - {"--help"}
+def documented_options(heading):
     manual = (Path(__file__).parents[2] / "docs" / "cli.md").read_text()
-    section = manual.split(f"\n## {command}\n")[1].split("\n## ")[0]
+    section = manual.split(f"\n## {heading}\n")[1].split("\n## ")[0]
     first_column = " ".join(re.findall(r"^\| (`-[^|]*)", section, re.MULTILINE))
-    assert set(re.findall(r"--[a-z-]+", first_column)) == in_help
+    return set(re.findall(r"--[a-z-]+", first_column))
+
+
+@pytest.mark.parametrize(
+    ("command", "sections", "less"),
+    [
+        *((name, [name], set()) for name in ("demo", "equalize", "bench", "doctor")),
+        ("tx", ["tx", "Radio options"], {"--record"}),
+        ("rx", ["rx", "Radio options"], set()),
+        ("adsb", ["adsb", "Radio options"], set()),
+        ("linktest send", ["linktest", "tx", "Radio options"], {"--record", "--repeat"}),
+        ("linktest check", ["rx", "Radio options"], {"--output", "--file-id"}),
+    ],
+)
+def test_the_manual_and_the_help_list_the_same_options(capsys, command, sections, less):
+    assert main([*command.split(), "--help"]) == 0
+    in_help = set(re.findall(r"^  (?:-\w[^,]*, )?(--[a-z-]+)", capsys.readouterr().out, re.M))
+    documented = set().union(*map(documented_options, sections))
+    assert documented - less - {"--frequency"} == in_help - {"--help"}
 
 
 @pytest.mark.parametrize(

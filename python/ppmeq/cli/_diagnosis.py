@@ -1,4 +1,4 @@
-"""Say why a recording gave no file."""
+"""Say why a recording or a radio gave no frames."""
 
 from __future__ import annotations
 
@@ -18,13 +18,11 @@ _TRIAL_CHUNK = 1 << 15
 _CLEARLY_BETTER_DB = 3  # a tie goes to the earlier, likelier trial
 
 
-def diagnose(reader: RecordingReader, reception: Reception) -> str:
-    """The likeliest reason why `reception` found no frame of a file, and what to try."""
-    receiver, statistics = reception.receiver, reception.demodulator.statistics()
-    if receiver.num_newer:
-        return "its frames are in a newer file format; update gr-ppmeq"
+def diagnose(reception: Reception, sender: str) -> str:
+    """The likeliest reason why `reception` found no frame from `ppmeq SENDER`, and what to try."""
+    reader, statistics = reception.source, reception.demodulator.statistics()
     if reception.num_intact:
-        return f"it has {counted(reception.num_intact, 'frame')}, but not from 'ppmeq tx'"
+        return f"it has {counted(reception.num_intact, 'frame')}, but not from 'ppmeq {sender}'"
     if reception.num_samples == 0:
         return "it holds no samples"
     if reception.interrupted:
@@ -34,13 +32,15 @@ def diagnose(reader: RecordingReader, reception: Reception) -> str:
         return f"its frames are {name}, not {reception.waveform.name}; give --waveform {name}"
     if statistics.foreign:
         return "its frames are of a newer version or an unknown waveform; update gr-ppmeq"
-    if options := _options_that_decode(reader, reception):
+    if isinstance(reader, RecordingReader) and (options := _options_that_decode(reader, reception)):
         return f"its start decodes with {options}"
     if reception.num_damaged:
         return (
             f"{counted(reception.num_damaged, 'frame')} failed the CRC; the signal is too weak, "
             f"is cut short, or has echoes beyond --delay-spread {reception.delay_spread}"
         )
+    if not isinstance(reader, RecordingReader):
+        return "no preamble; check --freq, --rate, --sps and the gain at both ends"
     head = reader.head(reader.sample_format)
     if reception.num_samples == len(head) and np.all(head == head[0]):
         return "it is silent: every sample is the same"

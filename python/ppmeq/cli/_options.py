@@ -84,16 +84,19 @@ def add_seed_argument(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
+def add_recording_arguments(parser: argparse.ArgumentParser, optional: bool = False) -> None:
     """Add RECORDING, --rate, --format and --input-channel, for `open_recording`."""
     parser.add_argument(
-        "recording", metavar="RECORDING", help="SigMF, WAV or raw samples; - is standard input"
+        "recording",
+        nargs="?" if optional else None,
+        metavar="RECORDING",
+        help="SigMF, WAV or raw samples; - is standard input",
     )
     parser.add_argument(
         "--rate",
         type=sample_rate,
         metavar="R",
-        help="samples a second, such as 2M (default: from the metadata)",
+        help="samples a second, such as 2M (default: from the metadata; a radio has its own)",
     )
     parser.add_argument(
         "--format",

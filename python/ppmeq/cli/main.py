@@ -23,11 +23,13 @@ from ._console import INTERRUPTED, say
 
 _COMMANDS = {
     "demo": "send a message through a severe multipath channel and recover it",
-    "tx": "turn a file into a recording of PPM frames",
-    "rx": "recover a file from a recording of PPM frames",
+    "tx": "send a file as PPM frames, to a recording or a radio",
+    "rx": "recover a file from a recording or a radio",
+    "linktest": "measure the frame and bit error rates of a link",
     "equalize": "equalize unframed PPM from any transmitter",
-    "adsb": "print the ADS-B frames in a recording",
+    "adsb": "print the ADS-B frames from a recording or a radio",
     "bench": "measure speed beside GNU Radio's own equalizer",
+    "doctor": "check the installation and say how to mend it",
 }
 _BROKEN_PIPE = 128 + signal.SIGPIPE
 # These mean that the user named the wrong file; any other OSError is a failed job.
@@ -51,6 +53,7 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run `ppmeq` with `argv` (default: the process's arguments) and return its exit status."""
+    os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")  # GNU Radio may log to stdout
     try:
         with _termination_as_interrupt():
             status = _run(sys.argv[1:] if argv is None else list(argv))

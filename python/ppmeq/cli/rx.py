@@ -1,4 +1,4 @@
-"""Recover a file from a recording of the frames that 'ppmeq tx' makes.
+"""Recover a file from the frames that 'ppmeq tx' makes, in a recording or on a radio.
 
 Exits 1 when the file is incomplete; missing frames are named and the rest is kept.
 """
@@ -14,13 +14,13 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from ..io import OutputFile, RecordingReader, SampleSource
+from .. import Frame
+from ..io import OutputFile, RecordingReader
 from ..links.file_transfer import FileReceiver, ReceivedFile
 from ._console import INTERRUPTED, counted, print_json, printable, say, warn
 from ._diagnosis import diagnose
-from ._options import add_recording_arguments, integer, open_recording, warn_about_input
-from ._reception import Reception
-from ._waveform_options import add_waveform_arguments, choose_waveform
+from ._endpoints import open_link_source
+from ._reception import Reception, add_receiving_arguments
 
 _MAX_LISTED_RANGES = 40
 _MAX_LISTED_FILES = 5
@@ -31,40 +31,39 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", required=True, help="where the file goes; - is standard output"
     )
-    add_recording_arguments(parser)
-    add_waveform_arguments(parser, receiving=True)
-    parser.add_argument(
-        "--delay-spread",
-        type=integer(0, 64),
-        default=16,
-        metavar="CHIPS",
-        help="the longest echo to equalize, 0 to 64 (default: %(default)s)",
-    )
+    add_receiving_arguments(parser)
     parser.add_argument(
         "--file-id",
         type=_file_id,
         metavar="ID",
         help="which of several files to keep (default: the first complete one, else the fullest)",
     )
-    parser.add_argument("--json", action="store_true", help="print a JSON report on stdout")
 
 
 def run(args: argparse.Namespace) -> int:
     """Run `ppmeq rx`."""
     if args.json and args.output in ("-", "/dev/stdout"):
         raise ValueError("--json and the file cannot both go to standard output")
+    if args.record and Path(args.record).resolve() == Path(args.output).resolve():
+        raise ValueError("--record and --output must name different files")
     with contextlib.ExitStack() as stack:
-        reader = stack.enter_context(open_recording(args))
-        waveform = choose_waveform(args, reader.real, reader.link_settings)
+        source, waveform = open_link_source(args)
+        stack.callback(source.close)
         # Opened now, so that a bad name shows before the long part; committed only by _save.
-        output = OutputFile(args.output, reader.paths)
+        output = OutputFile(
+            args.output, source.paths if isinstance(source, RecordingReader) else ()
+        )
         stack.callback(output.discard)
         # The system's temporary folder is often memory; the output's has room for the file.
         folder = None if output.in_place else Path(args.output).resolve().parent
         receiver = stack.enter_context(FileReceiver(folder))
-        reception = Reception(waveform, args.delay_spread, receiver)
-        reception.run(reader)
-        warn_about_input(reader, reception.num_samples)
+
+        def take(frame: Frame) -> bool:
+            file = receiver.add(frame.payload) if frame.crc_ok else None
+            return file is not None and file.complete and args.file_id in (None, file.info.file_id)
+
+        reception = Reception(waveform, args, source, take)
+        reception.run()
 
         files = receiver.files()
         file = next((f for f in files if args.file_id in (None, f.info.file_id)), None)
@@ -72,13 +71,15 @@ def run(args: argparse.Namespace) -> int:
         _warn_about_others(receiver, others)
         saved, problem = None, None
         if file is None:
-            problem = _nothing_found(args, reader, reception)
+            problem = _nothing_found(args, receiver, reception)
         else:
             intact = file.verify()
             saved = _save(file, intact, output, args.output)
-            say(_summary(file, output.name if saved == args.output else saved, reader, reception))
+            say(_summary(file, output.name if saved == args.output else saved, reception))
             if not intact:
-                problem = _incomplete(file, args.output, saved)
+                problem = "; ".join(
+                    filter(None, [reception.failure, _incomplete(file, args.output, saved)])
+                )
         if problem:
             say(f"ppmeq: error: {problem}")
         if args.json:
@@ -86,7 +87,8 @@ def run(args: argparse.Namespace) -> int:
                 {"complete": problem is None, "output": saved, "error": problem}
                 | _file_report(file)
                 | {"other_files": [_file_report(other) for other in others]}
-                | _link_report(reader, reception)
+                | {"frames_duplicate": receiver.num_duplicates}
+                | reception.report()
             )
     if problem is None:
         return 0
@@ -116,10 +118,13 @@ def _escaped(blocks: Iterable[bytes]) -> Iterator[bytes]:
         yield printable(text.replace("\r\n", "\n"), keep="\n\t").encode()
 
 
-def _nothing_found(args: argparse.Namespace, reader: RecordingReader, reception: Reception) -> str:
-    if reception.receiver.files():
-        return f"{reader.name} has no file with the id {args.file_id}"
-    return f"no file found in {reader.name}: {diagnose(reader, reception)}"
+def _nothing_found(args: argparse.Namespace, receiver: FileReceiver, reception: Reception) -> str:
+    name = reception.source.name
+    if receiver.files():
+        return f"{name} has no file with the id {args.file_id}"
+    if receiver.num_newer:
+        return f"no file found in {name}: its frames are in a newer file format; update gr-ppmeq"
+    return f"no file found in {name}: {reception.failure or diagnose(reception, 'tx')}"
 
 
 def _warn_about_others(receiver: FileReceiver, others: list[ReceivedFile]) -> None:
@@ -135,17 +140,10 @@ def _warn_about_others(receiver: FileReceiver, others: list[ReceivedFile]) -> No
         warn(f"{counted(receiver.num_dropped, 'frame')} dropped: too many files or gaps to track")
 
 
-def _summary(file: ReceivedFile, name: str, source: SampleSource, reception: Reception) -> str:
-    offset, snr = reception.mean("carrier_offset"), reception.mean("snr_db")
-    if source.real:
-        carrier = ""
-    elif source.sample_rate:
-        carrier = f", carrier offset {round(offset * source.sample_rate):+d} Hz"
-    else:
-        carrier = f", carrier offset {offset:+.3%} of the sample rate"
+def _summary(file: ReceivedFile, name: str, reception: Reception) -> str:
     return (
         f"{name}: {counted(file.num_bytes_received, 'byte')} in {file.num_frames_received} of "
-        f"{counted(file.info.num_frames, 'frame')}, Es/N0 {snr:.1f} dB{carrier}"
+        f"{counted(file.info.num_frames, 'frame')}, {reception.summary()}"
     )
 
 
@@ -171,23 +169,4 @@ def _file_report(file: ReceivedFile | None) -> dict[str, object]:
         "frames_received": file.num_frames_received if file else 0,
         "missing_frames": file and [[gap[0], gap[-1]] for gap in file.missing()],
         "gaps_filled": file and file.fills_gaps,
-    }
-
-
-def _link_report(source: SampleSource, reception: Reception) -> dict[str, object]:
-    offset, rate = reception.mean("carrier_offset"), source.sample_rate
-    return {
-        "frames_damaged": reception.num_damaged,
-        "frames_duplicate": reception.receiver.num_duplicates,
-        "waveform": reception.waveform.name,
-        "sps": reception.waveform.sps,
-        "sample_rate": rate,
-        "samples": reception.num_samples,
-        "samples_clipped": source.num_clipped,
-        "snr_db": reception.mean("snr_db"),
-        "carrier_offset": offset,
-        "carrier_offset_hz": rate and offset * rate,
-        "clock_offset_ppm": reception.mean("clock_offset_ppm"),
-        "mse": reception.mean("mse"),
-        "interrupted": reception.interrupted,
     }

@@ -1,0 +1,100 @@
+"""A radio as a source of samples."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from gnuradio import gr
+
+from .._native import _LevelMeter, _QueueSink
+from ..io import Samples
+from . import _conversion
+from .settings import RadioSettings
+from .tuning import Tuning, open_radio
+
+_QUEUE = 1 << 23  # samples: what the reader may fall behind by before the radio overflows
+_POLL_SECONDS = 0.1
+# gr-soapy only logs a failed read, and some drivers just time out, so silence is the one sign.
+_LOST_SECONDS = 3.0
+_START_SECONDS = 6.0
+
+
+@dataclass(frozen=True)
+class Levels:
+    """Totals over the radio's own samples."""
+
+    samples: int = 0
+    energy: float = 0.0
+    clipped: int = 0
+    overflows: int = 0
+
+    def dbfs_since(self, earlier: Levels) -> float:
+        """The mean power since an earlier reading, in dB of full scale."""
+        power = (self.energy - earlier.energy) / max(1, self.samples - earlier.samples)
+        return 10 * math.log10(max(power, 1e-12))
+
+    def clipped_since(self, earlier: Levels) -> float:
+        """The share of samples that clipped since an earlier reading."""
+        return (self.clipped - earlier.clipped) / max(1, self.samples - earlier.samples)
+
+
+class RadioSource:
+    """An `io.SampleSource` that receives for `duration` seconds, or until it is closed.
+
+    Attributes:
+        tuning: the radio's settings, as read back.
+        failure: why `chunks()` ended early, if the radio was lost.
+    """
+
+    real = False
+
+    def __init__(self, settings: RadioSettings, duration: float | None = None) -> None:
+        self.frequency = settings.frequency
+        self.sample_rate = settings.sample_rate
+        self.num_samples = None if duration is None else round(duration * settings.sample_rate)
+        self.failure: str | None = None
+        radio, tuning = open_radio(settings, transmit=False)
+        self.tuning: Tuning = tuning
+        self._queue, self._meter = _QueueSink(_QUEUE), _LevelMeter()
+        self._graph = gr.top_block()
+        chain = [radio, *_conversion.from_radio(tuning, self.sample_rate), self._queue]
+        _conversion.connect(self._graph, chain)
+        self._graph.connect(radio, self._meter)
+        self._graph.start()
+
+    def levels(self) -> Levels:
+        return Levels(*self._meter.totals())
+
+    @property
+    def num_clipped(self) -> int:
+        return math.ceil(self.levels().clipped * self.sample_rate / self.tuning.rate)
+
+    def chunks(self, max_samples: int = 1 << 18) -> Iterator[Samples]:
+        """The samples, at least every tenth of a second."""
+        done, silent_polls = 0, 0
+        while self.num_samples is None or done < self.num_samples:
+            left = max_samples if self.num_samples is None else self.num_samples - done
+            chunk = self._queue.read(min(left, max_samples), _POLL_SECONDS)
+            silent_polls = 0 if len(chunk) else silent_polls + 1
+            if len(chunk):
+                done += len(chunk)
+                yield chunk
+            elif silent_polls * _POLL_SECONDS > (_LOST_SECONDS if done else _START_SECONDS):
+                self.failure = (
+                    f"the radio stopped after {done / self.sample_rate:.3g} s; was it unplugged?"
+                    if done
+                    else "the radio gave no samples"
+                )
+                return
+
+    def close(self) -> None:
+        self._graph.stop()
+        self._graph.wait()
+
+    def __enter__(self) -> RadioSource:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
