@@ -193,13 +193,13 @@ def _interrupt_deferred() -> Iterator[None]:
         return
     caught: list[int] = []
     previous = {
-        number: signal.signal(number, lambda received, _: caught.append(received))
-        for number in (signal.SIGINT, signal.SIGTERM)
+        kind: signal.signal(kind, lambda received, _: caught.append(received))
+        for kind in (signal.SIGINT, signal.SIGTERM)
     }
     try:
         yield
     finally:
-        for number, handler in previous.items():
-            signal.signal(number, handler)
+        for kind, handler in previous.items():
+            signal.signal(kind, handler)
     if caught:
         signal.raise_signal(caught[0])

@@ -115,9 +115,8 @@ def _check(args: argparse.Namespace) -> int:
             f"bit error rate {bit_errors:.3g}"
         )
         if checker.intact:
-            print(
-                f"Signal: {reception.summary()}, clock {reception.mean('clock_offset_ppm'):+.1f} ppm"
-            )
+            clock = reception.mean("clock_offset_ppm")
+            print(f"Signal: {reception.summary()}, clock {clock:+.1f} ppm")
     if problem:
         say(f"ppmeq: error: {problem}")
         return INTERRUPTED if reception.interrupted else 1
