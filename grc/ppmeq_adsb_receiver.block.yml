@@ -1,34 +1,35 @@
 id: ppmeq_adsb_receiver
 label: ADS-B Receiver
 category: '[ppmeq]/Links'
+flags: [python]
 
 parameters:
-- id: sample_rate
-  label: Sample Rate
-  dtype: real
-  default: samp_rate
+-   id: sample_rate
+    label: Sample Rate
+    dtype: real
+    default: samp_rate
 
 inputs:
-- domain: stream
-  dtype: complex
+-   domain: stream
+    dtype: complex
 
 outputs:
-- domain: message
-  id: pdus
-  optional: true
+-   domain: message
+    id: pdus
+    optional: true
 
 asserts:
-- ${ 2e6 <= sample_rate <= 250e6 }
+- ${2e6 <= sample_rate <= 250e6}
 
 templates:
-  imports: from gnuradio import ppmeq
-  make: ppmeq.adsb_receiver(sample_rate=${sample_rate})
+    imports: from gnuradio import ppmeq
+    make: ppmeq.adsb_receiver(sample_rate=${sample_rate})
 
 documentation: |-
-  Finds Mode S extended squitters (DF17 and DF18) in samples from a radio tuned to 1090 MHz, and equalizes each with a block DFE solved for that burst.
+    Finds Mode S extended squitters (DF17 and DF18) in samples from a radio tuned to 1090 MHz, and equalizes each with a block DFE solved for that burst.
 
-  Each frame whose CRC holds leaves once, as a PDU of 14 bytes. No bit is repaired. The metadata has start (the first sample of the preamble), snr_db (Es/N0) and carrier_offset_hz.
+    Each frame whose CRC holds leaves once, as a PDU of 14 bytes. No bit is repaired. The metadata has start (the first sample of the preamble), snr_db (Es/N0) and carrier_offset_hz.
 
-  Sample Rate: 2e6 to 250e6; it need not be a multiple of 2e6. The input may have any level and a DC offset.
+    Sample Rate: 2e6 to 250e6; it need not be a multiple of 2e6. The input may have any level and a DC offset.
 
 file_format: 1

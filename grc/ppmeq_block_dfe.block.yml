@@ -128,12 +128,15 @@ outputs:
 
 asserts:
 - ${start == 'sizes' or hasattr(taps, 'forward')}
-- ${2 <= order <= 256}
-- ${1 <= num_taps_forward <= 16384}
-- ${0 <= num_taps_feedback <= 4096}
-- ${1 <= sps <= 64}
-- ${delay is None or delay >= 0}
+- ${start == 'sizes' or type == 'complex' or not hasattr(taps, 'forward') or not taps.forward.imag.any()}
+- ${start == 'taps' or 2 <= order <= 256}
+- ${start == 'taps' or 1 <= num_taps_forward <= 16384}
+- ${start == 'taps' or 0 <= num_taps_feedback <= 4096}
+- ${start == 'taps' or 1 <= sps <= 64}
+- ${start == 'taps' or delay is None or delay >= 0}
 - ${step_size >= 0 and (algorithm == 'lms' or step_size <= 1)}
+- ${tracking_step_size is None or tracking_step_size >= 0 and (algorithm == 'lms' or tracking_step_size <= 1)}
+- ${max(training_sequence, default=0) < (getattr(taps, 'order', 256) if start == 'taps' else order)}
 - ${update_period is None or 1 <= update_period <= 8}
 
 templates:
@@ -156,7 +159,7 @@ templates:
             taps_tag=${taps_tag},
             update_period=${update_period})
     callbacks:
-    - set_taps(${taps})
+    - set_taps(${taps if start == 'taps' else None})
     - set_step_size(${step_size})
     - set_tracking_step_size(${tracking_step_size})
     - set_training_sequence(${training_sequence})
@@ -165,12 +168,12 @@ templates:
 documentation: |-
     The block decision-feedback equalizer for PPM of Klein and Duhamel: samples in, symbols out. Output n is the symbol that starts n symbols into the input.
 
-    Start From: sizes start it as a plain slicer. Designed taps, from ppmeq.design, bring their sizes, delay and decision rule with them.
+    Start From: sizes start it as a plain slicer. Designed taps, from a PPM Block DFE Taps variable or ppmeq.design, bring their sizes, delay and decision rule with them, and may change while it runs.
     Order: the chips in a symbol, 2 to 256.
     Forward Taps: about a symbol plus twice the channel, in samples.
     Feedback Taps: about the channel's length, in chips.
     Delay: of the decision. With None the window starts with the symbol.
-    Algorithm: NLMS works at any input level, and survives noise between bursts. LMS is that of the paper; its step must suit the level.
+    Algorithm: choose Fixed taps to keep designed ones as they are. NLMS works at any input level, and survives noise between bursts. LMS is that of the paper; its step must suit the level.
     Tracking Step: used on decisions. None is a fifth of the training step.
     Training Sequence: known symbols.
     Training Start Tag: marks the first sample of the sequence, and so the symbol boundary. If empty, training starts with the stream.

@@ -1,0 +1,43 @@
+id: ppmeq_file_transfer_source
+label: File Transfer Source
+category: '[ppmeq]/Files'
+flags: [python]
+
+parameters:
+-   id: path
+    label: File
+    dtype: file_open
+-   id: frame_size
+    label: Frame Size (bytes)
+    dtype: int
+    default: '256'
+-   id: repeat
+    label: Repeat
+    dtype: bool
+    default: 'True'
+
+inputs:
+-   domain: message
+    id: next
+
+outputs:
+-   domain: message
+    id: pdus
+
+asserts:
+- ${len(path) > 0}
+- ${1 <= frame_size <= 8176}
+
+templates:
+    imports: from gnuradio import ppmeq
+    make: ppmeq.file_transfer_source(${path}, ${frame_size}, ${repeat})
+
+documentation: |-
+    Cuts a file into numbered PDUs, which File Transfer Sink or "ppmeq rx" puts together again.
+
+    Each message on next releases one PDU. Drive it with a Message Strobe whose period is longer than a frame: frames that come faster wait in the transmitter's memory.
+
+    Frame Size: the file's bytes in a PDU, 1 to 8176. A prefix adds 16.
+    Repeat: starts again at the end, so that a receiver can fill its gaps.
+
+file_format: 1

@@ -1,0 +1,46 @@
+id: ppmeq_frame_monitor
+label: Frame Monitor
+category: '[ppmeq]/Measurement'
+flags: [python]
+
+parameters:
+-   id: history
+    label: History (frames)
+    dtype: int
+    default: '100'
+
+inputs:
+-   domain: message
+    id: pdus
+-   domain: message
+    id: damaged
+    optional: true
+
+outputs:
+-   domain: message
+    id: channel
+    optional: true
+-   domain: message
+    id: snr
+    optional: true
+-   domain: message
+    id: error_rate
+    optional: true
+
+asserts:
+- ${2 <= history <= 10000}
+
+templates:
+    imports: from gnuradio import ppmeq
+    make: ppmeq.frame_monitor(${history})
+
+documentation: |-
+    Turns what PPM Receiver measures into PDUs of floats. Connect each output to a QT GUI Time Sink of type Float Message.
+
+    channel: the magnitude of the last frame's channel, with a peak of 1, at 2 samples a chip (1 if the link has 1).
+    snr: Es/N0 in dB for the last frames, oldest first.
+    error_rate: at each of those frames, the share of damaged ones in the history. A frame whose header is lost is not seen.
+
+    History: 2 to 10000 frames.
+
+file_format: 1

@@ -1,0 +1,64 @@
+"""A receiver's measurements in the form that Qt sinks draw."""
+
+from collections import deque
+from typing import Any
+
+import numpy as np
+import pmt
+from numpy.typing import ArrayLike
+
+from ..design._checks import whole_number
+from ._messages import MessageBlock
+
+
+class frame_monitor(MessageBlock):
+    """Turns the frames on "pdus" and "damaged" into PDUs of floats, for a QT GUI Time Sink.
+
+    After each frame, "channel" has the magnitude of its channel, with a peak of 1; "snr" has Es/N0
+    in dB for the last `history` frames, oldest first; and "error_rate" has, for each of those, the
+    share of damaged frames among the `history` up to it. A frame whose header is lost is not seen.
+
+    Args:
+        history: frames, 2 to 10000.
+    """
+
+    def __init__(self, history: int = 100) -> None:
+        super().__init__("frame_monitor")
+        self._history = whole_number("history", history, 2, 10000)
+        self._snr: deque[float] = deque(maxlen=history)
+        self._damaged: deque[bool] = deque(maxlen=history)
+        self._error_rate: deque[float] = deque(maxlen=history)
+        for port in ("channel", "snr", "error_rate"):
+            self.message_port_register_out(pmt.intern(port))
+        self._add_input("pdus", self._good_frame)
+        self._add_input("damaged", self._damaged_frame)
+
+    def _good_frame(self, pdu: Any) -> None:
+        self._measure(pdu, damaged=False)
+
+    def _damaged_frame(self, pdu: Any) -> None:
+        self._measure(pdu, damaged=True)
+
+    def _measure(self, pdu: Any, damaged: bool) -> None:
+        metadata = pmt.car(pdu) if pmt.is_pair(pdu) else pmt.PMT_NIL
+        snr = channel = pmt.PMT_NIL
+        if pmt.is_dict(metadata):
+            snr = pmt.dict_ref(metadata, pmt.intern("snr_db"), pmt.PMT_NIL)
+            channel = pmt.dict_ref(metadata, pmt.intern("channel"), pmt.PMT_NIL)
+        if not (pmt.is_real(snr) and pmt.is_c32vector(channel)):
+            self._log.error("message dropped: it is not a PDU with snr_db and channel")
+            return
+        self._snr.append(pmt.to_double(snr))
+        self._damaged.append(damaged)
+        self._error_rate.append(sum(self._damaged) / len(self._damaged))
+
+        magnitude = np.abs(pmt.c32vector_elements(channel))
+        self._publish("channel", magnitude / (magnitude.max(initial=0) or 1))
+        for port, values in (("snr", self._snr), ("error_rate", self._error_rate)):
+            # A steady length keeps the plot's axis still.
+            self._publish(port, np.pad(list(values), (self._history - len(values), 0), "edge"))
+
+    def _publish(self, port: str, values: ArrayLike) -> None:
+        floats = np.asarray(values, float).tolist()
+        data = pmt.init_f32vector(len(floats), floats)
+        self.message_port_pub(pmt.intern(port), pmt.cons(pmt.make_dict(), data))

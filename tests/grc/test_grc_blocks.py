@@ -1,0 +1,179 @@
+"""Every block file, through GRC's own loader and code generator."""
+
+import re
+import runpy
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+import pytest
+import yaml
+from gnuradio import gr, ppmeq
+
+GRC = Path(__file__).parents[2] / "grc"
+FILES = {path.name.split(".")[0]: yaml.safe_load(path.read_text()) for path in GRC.glob("*.yml")}
+DFE, TAPS = "ppmeq_block_dfe", "ppmeq_variable_block_dfe_taps"
+
+
+def variants():
+    """Each type with each choice of the other menus, one menu at a time."""
+    for key, file in sorted(FILES.items()):
+        menus = {p["id"]: p["options"] for p in file.get("parameters", []) if "options" in p}
+        types = [{"type": option} for option in menus.pop("type", [])] or [{}]
+        others = [{}] + [{name: o} for name, options in menus.items() for o in options[1:]]
+        if key == DFE:
+            others.append({"start": "taps", "ports": "4"})
+        for choice in (kind | other for kind in types for other in others):
+            name = "-".join([key, *(f"{menu}={option}" for menu, option in choice.items())])
+            yield pytest.param(key, choice, id=name)
+
+
+@pytest.fixture(scope="module")
+def platform(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HOME", str(tmp_path_factory.mktemp("home")))
+        patch.setenv("GRC_BLOCKS_PATH", str(GRC))
+        from gnuradio.grc.core.platform import Platform
+
+        parts = gr.major_version(), gr.api_version(), gr.minor_version()
+        platform = Platform(version=gr.version(), version_parts=parts, prefs=gr.prefs())
+        platform.build_library()
+        yield platform
+
+
+class Canvas:
+    def __init__(self, platform):
+        self.platform, self.graph = platform, platform.make_flow_graph()
+        self.set(self.graph.options_block, id="trial", generate_options="no_gui")
+        self.add("variable", id="samp_rate", value="2e6")
+
+    def set(self, block, **values):
+        for name, value in values.items():
+            block.params[name].set_value(str(value))
+        self.graph.rewrite()
+        return block
+
+    def add(self, key, **values):
+        return self.set(self.graph.new_block(key), **{"id": f"b{len(self.graph.blocks)}"} | values)
+
+    def terminate(self, block):
+        """Connects something to every port that shows."""
+        for port in list(block.active_sinks):
+            if port.domain == "message":
+                source = self.add("blocks_message_strobe", period=10)
+            else:
+                source = self.add("blocks_null_source", type=port.dtype, vlen=port.vlen)
+            self.graph.connect(source.sources[0], port)
+        for port in list(block.active_sources):
+            if port.domain == "message":
+                sink = self.add("blocks_message_debug").get_sink("store")
+            else:
+                sink = self.add("blocks_null_sink", type=port.dtype, vlen=port.vlen).sinks[0]
+            self.graph.connect(port, sink)
+
+    def errors(self):
+        self.graph.rewrite()
+        self.graph.validate()
+        return self.graph.get_error_messages()
+
+    def instantiate(self, folder):
+        assert not self.errors()
+        generator = self.platform.Generator(self.graph, str(folder))
+        generator.write()
+        return runpy.run_path(generator.file_path)["trial"]()
+
+
+@pytest.fixture
+def canvas(platform):
+    return Canvas(platform)
+
+
+@pytest.mark.parametrize("key", sorted(FILES))
+def test_a_block_is_in_the_tree_with_documentation_and_asserts(platform, key):
+    file, block = FILES[key], platform.blocks[key]
+    assert file["id"] == key
+    assert block.category[0] == "ppmeq"
+    assert len(block.category) == 2
+    assert file["documentation"]
+    assert file["asserts"]
+
+
+@pytest.mark.parametrize(("key", "choice"), variants())
+def test_a_block_runs_and_its_callbacks_reach_it(canvas, tmp_path, key, choice):
+    values = dict(choice)
+    parameters = FILES[key].get("parameters", [])
+    for parameter in parameters:
+        if parameter["dtype"] in ("file_open", "file_save"):
+            values[parameter["id"]] = tmp_path / "file"
+            (tmp_path / "file").write_bytes(b"contents")
+        elif parameter["dtype"] not in ("enum", "string"):
+            # Users name variables after parameters, which breaks a careless template.
+            name = parameter["id"].replace("window", "span")  # GRC imports a "window"
+            values[parameter["id"]] = name
+            if name == "taps" and choice.get("start") == "taps":
+                canvas.add(TAPS, id=name, type=choice["type"])
+            else:
+                canvas.add("variable", id=name, value=parameter["default"])
+    canvas.terminate(canvas.add(key, id="subject", **values))
+    canvas.terminate(canvas.add("blocks_head", num_items=1))  # a variable alone cannot run
+    graph = canvas.instantiate(tmp_path)
+
+    graph.start()
+    try:
+        for callback in FILES[key]["templates"].get("callbacks", []):
+            if "${taps" in callback and choice.get("start") != "taps":
+                continue
+            for name in set(re.findall(r"\${(\w+)", callback)) - {"id"}:
+                before = graph.subject
+                spy = graph.subject = before if key == TAPS else mock.Mock(wraps=before)
+                getattr(graph, f"set_{values[name]}")(getattr(graph, values[name]))
+                if key == TAPS:
+                    assert graph.subject is not before
+                else:
+                    getattr(spy, callback.split("(")[0]).assert_called()
+                    graph.subject = before
+    finally:
+        graph.stop()
+        graph.wait()
+
+
+@pytest.mark.parametrize(
+    ("key", "values"),
+    [
+        ("ppmeq_ppm_transmitter", {"order": 6}),
+        ("ppmeq_ppm_transmitter", {"sps": 1}),
+        ("ppmeq_ppm_receiver", {"delay_spread": 65}),
+        ("ppmeq_adsb_receiver", {"sample_rate": 1e6}),
+        ("ppmeq_file_transfer_sink", {"path": ""}),
+        (DFE, {"start": "taps"}),
+        (DFE, {"tracking_step_size": 2}),
+        (DFE, {"training_sequence": [0, 8]}),
+        (DFE, {"type": "float", "start": "taps", "taps": "designed"}),
+        (TAPS, {"channel": [0, 0]}),
+    ],
+)
+def test_a_wrong_setting_fails_an_assert(canvas, key, values):
+    canvas.add(TAPS, id="designed", channel=[1, 0.5j])
+    canvas.terminate(canvas.add(key, **values))
+    assert any(re.search(r"Assertion .* failed", error) for error in canvas.errors())
+
+
+@pytest.mark.parametrize("kind", ["complex", "float"])
+def test_the_dfe_follows_a_design_variable_to_a_channel_with_another_best_delay(
+    canvas, tmp_path, rng, kind
+):
+    canvas.add("variable", id="channel", value=[1])
+    canvas.add(TAPS, id="taps", type=kind, channel="channel", num_taps_forward=24)
+    dfe = canvas.add(DFE, id="dfe", type=kind, start="taps", taps="taps", algorithm="fixed")
+    canvas.terminate(dfe)
+    graph = canvas.instantiate(tmp_path)
+
+    channel = [1, 0, 0, -1.2, 0.7]
+    assert ppmeq.design.mmse_block_dfe(channel, 8, 24, 8, 0.01).delay > 0
+    graph.set_channel(channel)
+
+    sent = rng.integers(0, 8, 500)
+    samples = np.convolve(np.eye(8)[sent].ravel(), channel)
+    decided = np.concatenate([graph.dfe.equalize(samples), graph.dfe.flush()])
+    assert graph.taps.delay == 0
+    assert np.array_equal(decided, sent)
