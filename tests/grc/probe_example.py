@@ -1,0 +1,62 @@
+"""Runs a compiled Qt example from the current folder, moves its sliders, and prints JSON."""
+
+import json
+import runpy
+import sys
+import time
+
+import numpy as np
+import pmt
+from gnuradio import blocks
+from PyQt5 import Qt
+
+
+def wait_for_more(count, more):
+    wanted = count() + more
+    while count() < wanted:
+        Qt.QApplication.processEvents()
+        time.sleep(0.02)
+
+
+def loopback(graph):
+    sinks = {"slicer": blocks.vector_sink_f(), "dfe": blocks.vector_sink_f()}
+    graph.connect(graph.slicer_errors, sinks["slicer"])
+    graph.connect(graph.dfe_errors, sinks["dfe"])
+
+    def measure(windows):
+        wait_for_more(lambda: min(len(sink.data()) for sink in sinks.values()), windows)
+        return {name: np.mean(sink.data()[-40:]) for name, sink in sinks.items()}
+
+    graph.start()
+    yield "start", measure(40)
+    graph.set_multipath(0)
+    yield "no echo", measure(100)
+    graph.set_snr_db(0)
+    yield "noisy", measure(100)
+
+
+def link_loopback(graph):
+    store = blocks.message_debug()
+    graph.msg_connect(graph.receiver, "pdus", store, "store")
+
+    def measure():
+        wait_for_more(store.num_messages, 20)
+        count = store.num_messages()
+        last = [pmt.to_python(pmt.car(store.get_message(n))) for n in range(count - 7, count)]
+        return {key: np.median([m[key] for m in last]) for key in ("snr_db", "carrier_offset_hz")}
+
+    graph.start()
+    yield "start", measure()
+    graph.set_snr_db(24)
+    graph.set_offset(-5000)
+    yield "moved", measure()
+
+
+if __name__ == "__main__":
+    application = Qt.QApplication([])
+    name = f"ppmeq_{sys.argv[1]}"
+    graph = runpy.run_path(f"{name}.py")[name]()
+    results = dict(globals()[sys.argv[1]](graph))
+    graph.stop()
+    graph.wait()
+    print(json.dumps(results))
