@@ -21,6 +21,7 @@ string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS
     "gnuradio (>= ${Gnuradio_VERSION})"
     "python3 (>= 3.${python_minor}~)" "python3 (<< 3.${next_minor})"
     python3-matplotlib python3-numpy python3-scipy python3-tqdm)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS gir1.2-gtk-3.0) # GNU Radio Companion does not start without it
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_SUGGESTS
     gnuradio-dev soapysdr-module-hackrf soapysdr-module-rtlsdr soapysdr-module-uhd soapysdr-tools)
 

@@ -65,11 +65,4 @@ inline py::bytes to_bytes(const std::vector<uint8_t>& values)
     return {reinterpret_cast<const char*>(values.data()), values.size()};
 }
 
-void bind_adsb(py::module& m);
-void bind_block_dfe(py::module& m);
-void bind_frames(py::module& m);
-void bind_ppm(py::module& m);
-void bind_radio(py::module& m);
-void bind_simd(py::module& m);
-
 } // namespace gr::ppmeq::bindings

@@ -1,6 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+namespace gr::ppmeq::bindings
+{
+void bind_adsb(py::module& m);
+void bind_block_dfe(py::module& m);
+void bind_frames(py::module& m);
+void bind_ppm(py::module& m);
+void bind_radio(py::module& m);
+void bind_simd(py::module& m);
+} // namespace gr::ppmeq::bindings
+
 PYBIND11_MODULE(_native, m)
 {
     using namespace gr::ppmeq::bindings;

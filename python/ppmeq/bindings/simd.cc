@@ -3,7 +3,10 @@
 
 #include <gnuradio/ppmeq/simd.h>
 
-void gr::ppmeq::bindings::bind_simd(py::module& m)
+namespace gr::ppmeq::bindings
+{
+
+void bind_simd(py::module& m)
 {
     m.def("instruction_sets", &instruction_sets,
           "The instruction sets usable on this processor, best first, 'portable' last.");
@@ -11,3 +14,5 @@ void gr::ppmeq::bindings::bind_simd(py::module& m)
     m.def("set_instruction_set", &set_instruction_set, py::arg("name"),
           "Make every kernel in the process use one of instruction_sets().");
 }
+
+} // namespace gr::ppmeq::bindings
