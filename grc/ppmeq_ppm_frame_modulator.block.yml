@@ -12,6 +12,12 @@ parameters:
     option_attributes:
         code: [c, f]
     hide: part
+-   id: signal_set
+    label: Signal Set
+    dtype: enum
+    options: [ppm, biortho, simplex, walsh, biwalsh, fsk]
+    option_labels: [PPM, Biorthogonal PPM, Simplex, Walsh, Biorthogonal Walsh, FSK]
+    hide: ${'part' if signal_set == 'ppm' else 'none'}
 -   id: order
     label: Order
     dtype: int
@@ -43,6 +49,7 @@ outputs:
     dtype: ${type}
 
 asserts:
+- ${signal_set != 'fsk' or type == 'complex'}
 - ${order in (2, 4, 8, 16, 32, 64, 128, 256)}
 - ${1 <= sps <= 16}
 - ${1 <= len(pulse_taps) <= 64 * sps}
@@ -51,14 +58,15 @@ asserts:
 
 templates:
     imports: from gnuradio import ppmeq
-    make: ppmeq.ppm_frame_modulator_${type.code}(${order}, ${sps}, ${pulse_taps}, gap=${gap}, amplitude=${amplitude})
+    make: ppmeq.ppm_frame_modulator_${type.code}(${order}, ${sps}, ${pulse_taps}, gap=${gap}, amplitude=${amplitude}, signal_set='${signal_set}')
     callbacks:
     - set_amplitude(${amplitude})
 
 documentation: |-
     Sends each PDU of up to 8192 bytes as a burst of PPM: preamble, header, and payload with CRC-32. The first sample of a burst carries a packet_len tag, and the PDU's metadata as tags.
 
-    Order: the chips in a symbol; a power of two, 2 to 256.
+    Signal Set: of the payload. Only PPM is never negative, and FSK needs complex samples.
+    Order: the size of the alphabet; a power of two, 2 to 256.
     Pulse Taps: the shape of one pulse, at any scale. PPM Transmitter has the usual ones built in.
     Gap: silence after each frame.
     Amplitude: the largest sample that any frame can have.

@@ -12,6 +12,12 @@ parameters:
     option_attributes:
         code: [c, f]
     hide: part
+-   id: signal_set
+    label: Signal Set
+    dtype: enum
+    options: [ppm, biortho, simplex, walsh, biwalsh, fsk]
+    option_labels: [PPM, Biorthogonal PPM, Simplex, Walsh, Biorthogonal Walsh, FSK]
+    hide: ${'part' if signal_set == 'ppm' else 'none'}
 -   id: order
     label: Order
     dtype: int
@@ -58,6 +64,7 @@ outputs:
     optional: true
 
 asserts:
+- ${signal_set != 'fsk' or type == 'complex'}
 - ${order in (2, 4, 8, 16, 32, 64, 128, 256)}
 - ${1 <= sps <= 16}
 - ${0 <= delay_spread <= 64}
@@ -73,14 +80,15 @@ templates:
             max_carrier_offset=${max_carrier_offset},
             sample_rate=${sample_rate},
             equalize=${equalize},
-            keep_metrics=${keep_metrics})
+            keep_metrics=${keep_metrics},
+            signal_set='${signal_set}')
     callbacks:
     - set_sample_rate(${sample_rate})
 
 documentation: |-
     Finds, equalizes and checks the bursts of PPM Transmitter, at any level and with any pulse shape. Frames leave as PDUs on pdus, or on damaged if their CRC fails. The metadata holds snr_db (Es/N0), carrier_offset, carrier_offset_hz, clock_offset_ppm, mse, start and channel.
 
-    Order, Samples per Chip: as at the transmitter.
+    Signal Set, Order, Samples per Chip: as at the transmitter.
     Delay Spread: the longest channel, up to 64 chips.
     Max Carrier Offset: as a share of the sample rate, up to 0.25.
     Sample Rate: serves only to give the carrier offset in Hz; may be 0.

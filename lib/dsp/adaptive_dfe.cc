@@ -168,6 +168,7 @@ void adaptive_dfe::begin_epoch(int length)
     d_epoch_left = length;
     d_epoch_done = 0;
     d_input_energy = 0;
+    d_total_squared_error = total_squared_error();
     d_kernel.clear_errors();
 }
 

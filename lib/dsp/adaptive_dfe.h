@@ -26,6 +26,8 @@ public:
     dfe_state state() const;
     //! The mean of |z - u|^2 over the last whole epoch.
     float mse() const { return d_mse; }
+    //! The sum of |z - u|^2 over every symbol so far.
+    double total_squared_error() const { return d_total_squared_error + d_kernel.squared_error(); }
 
     void set_weights(dfe_weights weights);
     //! A first guess that suits unit pulses. It is scaled to the input, or dropped by training.
@@ -38,6 +40,7 @@ public:
     void set_training_sequence(const std::vector<uint8_t>& symbols);
     void start_training();
     void clear_history() { d_kernel.clear_history(); }
+    void push_history(int symbol) { d_kernel.push_history(symbol); }
 
     //! Runs `job`, which needs no step or known symbols. `states` may be null.
     void run(dfe_job job, uint16_t* states);
@@ -70,6 +73,7 @@ private:
     int d_epoch_done = 0;
     bool d_on_probation = false;
     float d_mse = 0;
+    double d_total_squared_error = 0;
 
     float d_unit_window_energy = 0; //!< nonzero until the weights are scaled
     double d_input_energy = 0;

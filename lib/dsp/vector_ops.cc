@@ -53,8 +53,15 @@ float dot(const float* a, const float* b, int n)
 {
     const tag d;
     const int lanes = hn::Lanes(d);
-    vec s = hn::Zero(d);
+    vec s = hn::Zero(d), s1 = s, s2 = s, s3 = s;
     int i = 0;
+    for (; i + 4 * lanes <= n; i += 4 * lanes) {
+        s = hn::MulAdd(hn::LoadU(d, a + i), hn::LoadU(d, b + i), s);
+        s1 = hn::MulAdd(hn::LoadU(d, a + i + lanes), hn::LoadU(d, b + i + lanes), s1);
+        s2 = hn::MulAdd(hn::LoadU(d, a + i + 2 * lanes), hn::LoadU(d, b + i + 2 * lanes), s2);
+        s3 = hn::MulAdd(hn::LoadU(d, a + i + 3 * lanes), hn::LoadU(d, b + i + 3 * lanes), s3);
+    }
+    s = hn::Add(hn::Add(s, s1), hn::Add(s2, s3));
     for (; i + lanes <= n; i += lanes) {
         s = hn::MulAdd(hn::LoadU(d, a + i), hn::LoadU(d, b + i), s);
     }

@@ -8,17 +8,22 @@ from . import design
 from ._native import (
     MAX_PAYLOAD,
     AdsbFrame,
+    BlindSegment,
     Frame,
     FrameStatistics,
     __version__,
     adsb_receiver,
     bits_to_symbols_bb,
+    blind_adapter_cf,
+    blind_adapter_ff,
     block_dfe_cb,
     block_dfe_fb,
     burst_padder_cc,
     burst_padder_ff,
     instruction_set,
     instruction_sets,
+    ppm_blind_receiver_cb,
+    ppm_blind_receiver_fb,
     ppm_frame_demodulator_c,
     ppm_frame_demodulator_f,
     ppm_frame_modulator_c,
@@ -31,6 +36,7 @@ from ._native import (
     symbols_to_bits_bb,
     taps_to_pmt,
 )
+from .links.blind import ppm_blind_receiver
 from .links.error_rate import symbol_error_rate_bf
 from .links.file_blocks import file_transfer_sink, file_transfer_source
 from .links.frame_monitor import frame_monitor
@@ -40,12 +46,15 @@ from .links.waveform import Waveform
 __all__ = [
     "MAX_PAYLOAD",
     "AdsbFrame",
+    "BlindSegment",
     "Frame",
     "FrameStatistics",
     "Waveform",
     "__version__",
     "adsb_receiver",
     "bits_to_symbols_bb",
+    "blind_adapter_cf",
+    "blind_adapter_ff",
     "block_dfe_cb",
     "block_dfe_fb",
     "burst_padder_cc",
@@ -56,6 +65,9 @@ __all__ = [
     "frame_monitor",
     "instruction_set",
     "instruction_sets",
+    "ppm_blind_receiver",
+    "ppm_blind_receiver_cb",
+    "ppm_blind_receiver_fb",
     "ppm_frame_demodulator_c",
     "ppm_frame_demodulator_f",
     "ppm_frame_modulator_c",

@@ -119,6 +119,7 @@ class FrameStatistics:
     foreign: int
     foreign_order: int
     searches: int
+    foreign_waveform: str
 
 class _FrameModulator(gr.block):
     def __init__(
@@ -129,6 +130,7 @@ class _FrameModulator(gr.block):
         *,
         gap: int = 64,
         amplitude: float = 0.9,
+        signal_set: str = "ppm",
     ) -> None: ...
     def set_amplitude(self, amplitude: float) -> None: ...
     def modulate(self, payload: ArrayLike) -> NDArray[Any]: ...
@@ -147,6 +149,7 @@ class _FrameDemodulator(gr.block):
         sample_rate: float = 0.0,
         equalize: bool = True,
         keep_metrics: bool = False,
+        signal_set: str = "ppm",
     ) -> None: ...
     def set_sample_rate(self, sample_rate: float) -> None: ...
     def statistics(self) -> FrameStatistics: ...
@@ -175,3 +178,50 @@ class _QueueSource(gr.block):
 
 class _LevelMeter(gr.block):
     def totals(self) -> tuple[int, float, int, int]: ...
+
+class _BlindAdapter(gr.block):
+    def __init__(
+        self,
+        num_taps: int = 30,
+        sps: int = 1,
+        *,
+        algorithm: str = "whitened",
+        window: int | None = None,
+        step_size: float = 0.3,
+    ) -> None: ...
+    def set_step_size(self, step_size: float) -> None: ...
+    def skewness(self) -> float: ...
+    def taps(self) -> NDArray[np.complex64]: ...
+    def equalize(self, samples: ArrayLike) -> NDArray[np.float32]: ...
+
+class blind_adapter_ff(_BlindAdapter): ...
+class blind_adapter_cf(_BlindAdapter): ...
+
+class BlindSegment:
+    symbols: NDArray[np.uint8]
+    starts_lock: bool
+    start: int
+    end: int
+    snr_db: float
+    carrier_offset: float
+    clock_offset_ppm: float
+    mse: float
+
+class _BlindReceiver(gr.block):
+    def __init__(
+        self,
+        order: int,
+        sps: int = 1,
+        *,
+        num_taps: int = 30,
+        delay_spread: int = 16,
+        max_carrier_offset: float = 0.025,
+        step_size: float = 0.02,
+    ) -> None: ...
+    def set_step_size(self, step_size: float) -> None: ...
+    def locked(self) -> bool: ...
+    def demodulate(self, samples: ArrayLike) -> list[BlindSegment]: ...
+    def flush(self) -> list[BlindSegment]: ...
+
+class ppm_blind_receiver_fb(_BlindReceiver): ...
+class ppm_blind_receiver_cb(_BlindReceiver): ...

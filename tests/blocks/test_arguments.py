@@ -45,6 +45,7 @@ REFUSED = [
             "sps": [0, 17],
             "pulse_taps": [[], [0], [np.nan], [1] * 129],
             "gap": [-1],
+            "signal_set": ["qam"],
             "amplitude": [1.1, np.nan],
         },
     ),
@@ -57,6 +58,7 @@ REFUSED = [
             "delay_spread": [-1, 65],
             "max_carrier_offset": [-0.1, 0.3, np.nan],
             "sample_rate": [-1],
+            "signal_set": ["fsk"],
         },
     ),
     (ppmeq.ppm_transmitter, {}, {"order": [5], "sps": [1, 17], "pulse": ["sinc"], "rolloff": [0]}),
@@ -148,9 +150,11 @@ def test_a_dfe_of_any_size_gives_a_valid_symbol_for_each_one_sent(
     delay_spread=st.integers(0, 64),
     payload=st.binary(max_size=40),
     lead=st.integers(0, 3000),
+    name=st.sampled_from(["ppm", "biortho", "simplex", "walsh", "biwalsh", "fsk"]),
 )
-def test_a_link_of_any_size_carries_its_frame(bits, sps, real, delay_spread, payload, lead):
-    waveform = ppmeq.Waveform(1 << bits, sps, "rect" if real or sps == 1 else "rrc", real)
+def test_a_link_of_any_size_carries_its_frame(bits, sps, real, delay_spread, payload, lead, name):
+    real = real and name != "fsk"
+    waveform = ppmeq.Waveform(1 << bits, sps, "rect" if real or sps == 1 else "rrc", real, name)
     samples = np.pad(waveform.modulator(gap=0).modulate(payload), (lead, 0))
     demodulator = waveform.demodulator(delay_spread=delay_spread, keep_metrics=True)
     frames = demodulator.demodulate(samples) + demodulator.flush()

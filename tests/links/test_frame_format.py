@@ -17,6 +17,21 @@ def test_the_modulator_sends_the_documented_chips(rng, order, length):
     np.testing.assert_array_equal(modulator.modulate(payload), frame.chips(payload, order))
 
 
+@pytest.mark.parametrize("name", frame.SETS)
+@pytest.mark.parametrize("order", [2, 8, 64])
+def test_every_signal_set_is_as_documented(rng, name, order):
+    payload = rng.bytes(20)
+    modulator = ppmeq.ppm_frame_modulator_c(order, 1, [1], gap=0, amplitude=1, signal_set=name)
+    expected = frame.chips(payload, order, name=name)
+    np.testing.assert_allclose(modulator.modulate(payload), expected, atol=1e-6)
+
+
+def test_a_frame_of_another_signal_set_is_named():
+    demodulator = ppmeq.ppm_frame_demodulator_c()
+    assert demodulator.demodulate(samples_of(frame.chips(bytes(50), 16, name="biwalsh"))) == []
+    assert demodulator.statistics().foreign_waveform == "biwalsh16"
+
+
 def test_the_documented_example_of_version_1():
     chips = frame.chips(b"ppmeq", 8).astype(np.uint8)
     assert len(chips) == 1056

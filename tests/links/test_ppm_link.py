@@ -44,6 +44,20 @@ def test_every_waveform_crosses_16_chips_of_delay_spread(rng, order, sps):
     assert good(receive(transmit(data, waveform, link, rng), waveform)) == data
 
 
+@pytest.mark.parametrize("name", ["biortho", "simplex", "walsh", "biwalsh", "fsk"])
+@pytest.mark.parametrize("order", [2, 4, 8, 32])
+def test_every_signal_set_crosses_multipath_with_offsets(rng, name, order):
+    waveform, data = Waveform.parse(f"{name}{order}"), payloads(rng, 2, 1000)
+    assert np.abs(waveform.modulator(amplitude=1).modulate(data[0])).max() <= 1
+    link = Impairments(SEVERE_CHANNEL, 50, -0.02, 19, 1, 8)
+    frames = receive(transmit(data, waveform, link, rng), waveform)
+    assert good(frames) == data
+    assert frames[0].snr_db == pytest.approx(19, abs=0.3)
+    assert frames[0].clock_offset_ppm == pytest.approx(50, abs=5)
+    clean = transmit(data, waveform, Impairments([1j], esn0_db=22), rng)
+    assert good(receive(clean, waveform, equalize=False)) == data
+
+
 @pytest.mark.parametrize("echo", [1, -1, 1j])
 def test_an_equal_echo_16_chips_late_is_equalized(rng, echo):
     data = payloads(rng)

@@ -3,6 +3,7 @@
 
 #include <complex>
 #include <cstdint>
+#include <string>
 #include <vector>
 
 namespace gr::ppmeq
@@ -26,11 +27,12 @@ struct frame {
 };
 
 struct frame_statistics {
-    uint64_t frames = 0;   //!< with a good CRC
-    uint64_t damaged = 0;  //!< a good header, but a bad CRC or cut short
-    uint64_t foreign = 0;  //!< a good header of another waveform, or a later version
-    int foreign_order = 0; //!< the order of the last such frame if it was PPM, or 0
-    uint64_t searches = 0; //!< how often the detector asked for the costly preamble search
+    uint64_t frames = 0;          //!< with a good CRC
+    uint64_t damaged = 0;         //!< a good header, but a bad CRC or cut short
+    uint64_t foreign = 0;         //!< a good header of another waveform, or a later version
+    int foreign_order = 0;        //!< the order of the last such frame if it was PPM, or 0
+    uint64_t searches = 0;        //!< how often the detector asked for the costly preamble search
+    std::string foreign_waveform; //!< the name of the last foreign frame's, if it is known
 };
 
 struct frame_demodulator_options {
@@ -41,6 +43,7 @@ struct frame_demodulator_options {
     double sample_rate = 0;            //!< if given, PDUs carry the carrier offset in Hz too
     bool equalize = true;              //!< false slices the payload on the strongest path alone
     bool keep_metrics = false;
+    std::string signal_set = "ppm"; //!< or biortho, simplex, walsh, biwalsh, fsk
 };
 
 } // namespace gr::ppmeq

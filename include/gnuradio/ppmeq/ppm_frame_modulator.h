@@ -27,12 +27,14 @@ public:
      * \param pulse_taps the shape of one pulse, at any scale
      * \param gap silent chips after each frame
      * \param amplitude the largest sample that any frame can have, at most 1
+     * \param signal_set of the payload: ppm, biortho, simplex, walsh, biwalsh or fsk
      */
     static sptr make(int order,
                      int sps,
                      const std::vector<float>& pulse_taps,
                      int gap = 64,
-                     float amplitude = 0.9F);
+                     float amplitude = 0.9F,
+                     const std::string& signal_set = "ppm");
 
     virtual void set_amplitude(float amplitude) = 0;
 

@@ -16,8 +16,9 @@ frame_decoder::frame_decoder(const frame_demodulator_options& options, int rails
     : d_options(options),
       d_ahead(frame_equalizer::ahead(channel_chips)),
       d_tracker(options.sps, rails, channel_chips, max_chips, d_ahead),
-      d_header_equalizer(format::header_order, d_tracker, max_chips),
-      d_payload_equalizer(options.order, d_tracker, max_chips)
+      d_preamble(format::preamble(), channel_chips, d_tracker.channel().phases()),
+      d_header_equalizer(format::header_alphabet(), d_tracker, max_chips),
+      d_payload_equalizer(alphabet(options.signal_set, options.order), d_tracker, max_chips)
 {
     d_symbols.reserve(format::payload_symbols(max_payload, options.order));
 }
@@ -30,22 +31,23 @@ void frame_decoder::start(const acquisition& found)
 
 int frame_decoder::stretch_symbols() const
 {
-    return std::min<int>(stretch_chips / d_options.order, d_total_symbols - d_symbols.size());
+    return std::min<int>(stretch_chips / set().chips(), d_total_symbols - d_symbols.size());
 }
 
 int64_t frame_decoder::needs() const
 {
     if (d_stage == stage::preamble) {
-        return d_tracker.needs(d_found);
+        return d_tracker.needs(d_found, d_preamble);
     }
     const bool header = d_stage == stage::header;
-    return d_tracker.needs(header ? format::header_chips : stretch_symbols() * d_options.order,
+    return d_tracker.needs(header ? format::header_chips : stretch_symbols() * set().chips(),
                            d_ahead);
 }
 
 void frame_decoder::read_preamble(const sample_store& samples)
 {
-    const bool good = d_tracker.acquire(samples, d_found) && d_header_equalizer.solve(d_tracker);
+    const bool good =
+        d_tracker.acquire(samples, d_found, d_preamble) && d_header_equalizer.solve(d_tracker);
     d_stage = good ? stage::header : stage::idle;
 }
 
@@ -61,7 +63,7 @@ std::optional<format::header> frame_decoder::read_header(const sample_store& sam
 
 void frame_decoder::expect_payload(int length)
 {
-    d_tracker.learn(format::header_order);
+    d_tracker.learn(format::header_alphabet());
     d_payload_equalizer.solve(d_tracker);
     d_length = length;
     d_total_symbols = format::payload_symbols(length, d_options.order);
@@ -84,13 +86,13 @@ bool frame_decoder::read_payload(const sample_store& samples)
     }
 
     d_payload_equalizer.follow(d_tracker);
-    const planes& stretch = d_tracker.correct(samples, count * order, d_ahead);
+    const planes& stretch = d_tracker.correct(samples, count * set().chips(), d_ahead);
     d_squared_error +=
         d_payload_equalizer.decide(stretch, d_tracker.pulses(), &d_symbols[done], metrics);
     if (!d_options.equalize) {
         d_payload_equalizer.slice(stretch, count, &d_symbols[done], metrics);
     }
-    d_tracker.learn(order);
+    d_tracker.learn(set());
     return stretch_symbols() == 0;
 }
 

@@ -15,6 +15,8 @@ public:
     enum class stage { idle, preamble, header, payload };
     stage current() const { return d_stage; }
 
+    const alphabet& set() const { return d_payload_equalizer.set(); }
+
     void start(const acquisition& found);
     //! The store must reach this chip for the next of the three steps below.
     int64_t needs() const;
@@ -38,6 +40,7 @@ private:
     frame_demodulator_options d_options;
     int d_ahead;
     frame_tracker d_tracker;
+    channel_fit d_preamble;
     frame_equalizer d_header_equalizer;
     frame_equalizer d_payload_equalizer;
 

@@ -84,9 +84,9 @@ uint32_t read(const bytes& data, int first, int count)
     return value;
 }
 
-bytes encode_header(int length, int order)
+bytes encode_header(int length, const alphabet& set)
 {
-    bytes copy{version, static_cast<uint8_t>(bits_per_symbol(order))};
+    bytes copy{version, static_cast<uint8_t>(set.code())};
     append(copy, length, 2);
     append(copy, checksum<boost::crc_ccitt_type>(copy, header_fields), 2);
     bytes copies;
@@ -96,9 +96,9 @@ bytes encode_header(int length, int order)
     return to_symbols(copies, header_bits, header_symbols);
 }
 
-int sent_symbols(int length, int order)
+int sent_symbols(int length, const alphabet& set)
 {
-    return payload_symbols(length, order) + ceil_div(pad_chips, order);
+    return payload_symbols(length, set.order()) + ceil_div(pad_chips, set.chips());
 }
 
 } // namespace
@@ -126,32 +126,40 @@ int payload_symbols(int length, int order)
     return ceil_div(8 * (length + crc_bytes), bits_per_symbol(order));
 }
 
-int frame_chips(int length, int order)
+const alphabet& header_alphabet()
 {
-    return preamble_chips + header_chips + sent_symbols(length, order) * order;
+    static const alphabet set("ppm", header_order);
+    return set;
 }
 
-std::vector<int> pulse_positions(const bytes& payload, int order)
+int frame_chips(int length, const alphabet& set)
+{
+    return preamble_chips + header_chips + sent_symbols(length, set) * set.chips();
+}
+
+std::vector<pulse> pulses(const bytes& payload, const alphabet& set)
 {
     const int length = check_range("the payload's length", payload.size(), 0, max_payload);
-    std::vector<int> pulses;
+    std::vector<pulse> all;
     int chip = 0;
     for (; chip < preamble_chips; ++chip) {
         if (preamble()[chip] != 0) {
-            pulses.push_back(chip);
+            all.push_back({chip, 1});
         }
     }
-    const auto add = [&](const bytes& symbols, int chips_each) {
+    const auto add = [&](const bytes& symbols, const alphabet& from) {
         for (const int symbol : symbols) {
-            pulses.push_back(chip + symbol);
-            chip += chips_each;
+            for (const pulse& part : from[symbol]) {
+                all.push_back({chip + part.position, part.value});
+            }
+            chip += from.chips();
         }
     };
-    add(encode_header(length, order), header_order);
+    add(encode_header(length, set), header_alphabet());
     bytes data = payload;
     append(data, checksum<boost::crc_32_type>(payload, length), crc_bytes);
-    add(to_symbols(data, bits_per_symbol(order), sent_symbols(length, order)), order);
-    return pulses;
+    add(to_symbols(data, bits_per_symbol(set.order()), sent_symbols(length, set)), set);
+    return all;
 }
 
 std::optional<header> decode_header(const float* metrics)

@@ -2,6 +2,8 @@
 // The frame, as docs/frame-format.md defines it. Recordings depend on every value here.
 #pragma once
 
+#include "dsp/frame/alphabet.h"
+
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -28,7 +30,7 @@ constexpr int header_chips = header_symbols * header_order;
 
 struct header {
     int version;
-    int waveform; //!< log2 of the PPM order
+    int waveform; //!< alphabet::code()
     int length;   //!< of the payload, in bytes
 };
 
@@ -38,10 +40,12 @@ const std::vector<float>& preamble();
 //! The scrambled symbols of a payload of `length` bytes and its CRC, without the pad.
 int payload_symbols(int length, int order);
 
-//! The chips of a frame that hold a pulse, in order.
-std::vector<int> pulse_positions(const std::vector<uint8_t>& payload, int order);
+const alphabet& header_alphabet();
 
-int frame_chips(int length, int order);
+//! The chips of a frame that are not silent, in order.
+std::vector<pulse> pulses(const std::vector<uint8_t>& payload, const alphabet& set);
+
+int frame_chips(int length, const alphabet& set);
 
 //! From `header_order` log-likelihoods for each header symbol. Empty if the CRC fails.
 std::optional<header> decode_header(const float* metrics);

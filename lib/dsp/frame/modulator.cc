@@ -7,12 +7,13 @@ namespace gr::ppmeq::dsp
 {
 
 frame_modulator::frame_modulator(
-    int order, int sps, std::vector<float> pulse, int gap, float amplitude)
-    : d_order(1 << bits_per_symbol(order)),
+    alphabet set, int sps, std::vector<float> shape, int gap, float amplitude)
+    : d_set(std::move(set)),
       d_sps(check_range("sps", sps, 1, format::max_frame_sps)),
-      d_pulse(std::move(pulse)),
+      d_pulse(std::move(shape)),
       d_gap(check_range("gap", gap, 0, 1 << 24))
 {
+    bits_per_symbol(d_set.order());
     check_range("the number of pulse_taps", d_pulse.size(), 1, 64 * sps);
     for (int phase = 0; phase < sps; ++phase) {
         float above = 0;
@@ -21,7 +22,8 @@ frame_modulator::frame_modulator(
             check_range("each of pulse_taps", d_pulse[k], -1e12, 1e12);
             (d_pulse[k] > 0 ? above : below) += d_pulse[k];
         }
-        d_peak = std::max({d_peak, above, -below});
+        // Only the chips of PPM are never negative.
+        d_peak = std::max({d_peak, above, -below, d_set.is_ppm() ? 0 : above - below});
     }
     check_range("the peak of pulse_taps", d_peak, 1e-12, 1e15);
     set_amplitude(amplitude);
@@ -34,8 +36,8 @@ void frame_modulator::set_amplitude(float amplitude)
 
 void frame_modulator::start(const std::vector<uint8_t>& payload)
 {
-    d_pulses = format::pulse_positions(payload, d_order);
-    const int64_t chips = format::frame_chips(payload.size(), d_order) + d_gap;
+    d_pulses = format::pulses(payload, d_set);
+    const int64_t chips = format::frame_chips(payload.size(), d_set) + d_gap;
     const int tail = std::max<int>(0, d_pulse.size() - 1) / d_sps; // in whole chips
     d_length = (chips + tail) * d_sps;
     d_done = 0;

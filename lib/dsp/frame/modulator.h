@@ -4,6 +4,7 @@
 #include "dsp/frame/format.h"
 
 #include <algorithm>
+#include <type_traits>
 
 namespace gr::ppmeq::dsp
 {
@@ -12,7 +13,7 @@ namespace gr::ppmeq::dsp
 class frame_modulator
 {
 public:
-    frame_modulator(int order, int sps, std::vector<float> pulse, int gap, float amplitude);
+    frame_modulator(alphabet set, int sps, std::vector<float> shape, int gap, float amplitude);
 
     //! The largest sample that any frame can have. Takes effect with the next frame.
     void set_amplitude(float amplitude);
@@ -27,25 +28,31 @@ public:
     {
         std::fill_n(out, count, T{0});
         const int64_t taps = d_pulse.size();
-        auto chip = std::lower_bound(d_pulses.begin(), d_pulses.end(), (d_done - taps) / d_sps);
-        for (; chip != d_pulses.end() && int64_t{*chip} * d_sps < d_done + count; ++chip) {
-            const int64_t first = int64_t{*chip} * d_sps - d_done;
+        auto chip = std::partition_point(d_pulses.begin(), d_pulses.end(), [&](const pulse& p) {
+            return int64_t{p.position} * d_sps + taps <= d_done;
+        });
+        for (; chip != d_pulses.end() && int64_t{chip->position} * d_sps < d_done + count; ++chip) {
+            const int64_t first = int64_t{chip->position} * d_sps - d_done;
+            T height{d_gain * chip->value.real()};
+            if constexpr (!std::is_same_v<T, float>) {
+                height = d_gain * chip->value;
+            }
             for (int64_t k = std::max<int64_t>(0, -first); k < std::min(taps, count - first); ++k) {
-                out[first + k] += d_gain * d_pulse[k];
+                out[first + k] += height * d_pulse[k];
             }
         }
         d_done += count;
     }
 
 private:
-    int d_order;
+    alphabet d_set;
     int d_sps;
     std::vector<float> d_pulse;
     int d_gap;
     float d_peak = 0; //!< of the worst pattern of pulses
     float d_amplitude = 0;
     float d_gain = 0;
-    std::vector<int> d_pulses;
+    std::vector<pulse> d_pulses;
     int64_t d_length = 0;
     int64_t d_done = 0;
 };

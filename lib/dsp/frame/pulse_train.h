@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/frame/alphabet.h"
 #include "dsp/frame/planes.h"
 
 namespace gr::ppmeq::dsp
@@ -22,20 +23,29 @@ public:
     //! Starts an empty stretch of `chips` after this one, or after silence.
     void advance(int chips);
     void restart(int chips);
-    void add(int position) { d_positions.push_back(position); }
+    std::complex<float> value(size_t index) const
+    {
+        return {d_values[0][index], d_values[1][index]};
+    }
+
+    void add(int position, std::complex<float> value = 1);
+    //! Fills the stretch with these symbols.
+    void add(const alphabet& set, const uint8_t* symbols);
 
     //! residual = samples - X channel within the stretch, and zero around it.
     void subtract(const planes& samples, const planes& channel, planes& residual);
     //! out = X^T signal. The signal must be zero for a channel's length around the stretch.
-    void correlate(const planes& signal, planes& out) const;
+    void correlate(const planes& signal, planes& out);
 
 private:
     int d_channel_chips;
     int d_chips = 0;
     std::vector<int> d_positions;
-    std::vector<float> d_ones;
+    std::vector<float> d_values[2]; //!< I and Q
+    bool d_complex = false;
     std::vector<int> d_lags;
     floats d_dense;
+    floats d_scratch;
 };
 
 } // namespace gr::ppmeq::dsp

@@ -11,12 +11,6 @@ namespace
 
 using stage = frame_decoder::stage;
 
-//! The delay spread, and four chips on either side for the tails of the pulse.
-int channel_chips(const frame_demodulator_options& options)
-{
-    return check_range("delay_spread", options.delay_spread, 0, 64) + 8;
-}
-
 double max_frequency(const frame_demodulator_options& options, int rails)
 {
     check_range("max_carrier_offset", options.max_carrier_offset, 0, 0.25);
@@ -26,12 +20,16 @@ double max_frequency(const frame_demodulator_options& options, int rails)
 } // namespace
 
 frame_receiver::frame_receiver(const frame_demodulator_options& options, int rails)
-    : d_waveform(bits_per_symbol(options.order)),
+    : d_waveform(alphabet(options.signal_set, options.order).code()),
       d_samples(check_range("sps", options.sps, 1, format::max_frame_sps), rails),
-      d_search(channel_chips(options), max_frequency(options, rails)),
-      d_active(std::make_unique<frame_decoder>(options, rails, channel_chips(options))),
+      d_search(channel_chips_for(options.delay_spread), max_frequency(options, rails)),
+      d_active(
+          std::make_unique<frame_decoder>(options, rails, channel_chips_for(options.delay_spread))),
       d_challenger(std::make_unique<frame_decoder>(*d_active))
 {
+    if (rails == 1 && d_active->set().is_complex()) {
+        refuse("signal_set ", options.signal_set, " needs complex samples");
+    }
 }
 
 void frame_receiver::push(const float* samples, size_t count, std::vector<frame>& frames)
@@ -108,6 +106,8 @@ void frame_receiver::accept(const format::header& header, int64_t now, std::vect
         const bool ppm = known && header.waveform >= 1 && header.waveform <= 8;
         ++d_statistics.foreign;
         d_statistics.foreign_order = ppm ? 1 << header.waveform : 0;
+        d_statistics.foreign_waveform =
+            known ? alphabet::name_of(header.waveform).value_or("") : "";
         return;
     }
     read_payload(now, frames);

@@ -17,10 +17,8 @@ namespace gr::ppmeq::dsp
 class sample_store
 {
 public:
-    //! How far behind end() a reader may be when more is pushed.
-    static constexpr int history = 2048;
-
-    sample_store(int sps, int rails);
+    //! A reader may be `history` chips behind end() when more is pushed.
+    sample_store(int sps, int rails, int history = most_at_once);
 
     int sps() const { return d_sps; }
     int rails() const { return d_rails; }
@@ -30,7 +28,7 @@ public:
     //! Plane 0 at this chip. Reading a few vectors past end() is safe, and gives stale values.
     const float* at(int64_t chip) const { return &d_planes[chip - d_first]; }
     //! From plane 0 to another.
-    int offset(int phase, int rail) const { return (phase * d_rails + rail) * stride; }
+    int offset(int phase, int rail) const { return (phase * d_rails + rail) * d_stride; }
 
     //! Takes some of `count` samples, at least one, and says how many.
     size_t push(const float* samples, size_t count);
@@ -38,14 +36,17 @@ public:
     void coast(int chips);
     void clear();
 
-    static constexpr int capacity = 4 * history;
-    static constexpr int stride = capacity + 5 * max_lanes;
+    //! The most chips that push() takes, or coast() is given.
+    static constexpr int most_at_once = 2048;
 
 private:
     void make_room(int chips);
 
     int d_sps;
     int d_rails;
+    int d_history;
+    int d_capacity;
+    int d_stride;
     floats d_planes;
     std::vector<float> d_partial; //!< the floats of a chip that is not yet whole
     int64_t d_first = 0;

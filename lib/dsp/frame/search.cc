@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/frame/search.h"
 
+#include "dsp/checks.h"
 #include "dsp/vector_ops.h"
 
 #include <gnuradio/fft/fft.h>
@@ -13,6 +14,24 @@
 namespace gr::ppmeq::dsp
 {
 
+int channel_chips_for(int delay_spread)
+{
+    return check_range("delay_spread", delay_spread, 0, 64) + 8;
+}
+
+std::vector<float> channel_window(int chips)
+{
+    // Sloped ends leave room for the tails of the pulse; a slight arch centres a short channel.
+    std::vector<float> weights(chips);
+    const float middle = (chips - 1) / 2.0F;
+    for (int i = 0; i < chips; ++i) {
+        const float off_centre = (i - middle) / middle;
+        weights[i] = std::min({1.0F, (i + 1) / 5.0F, (chips - i) / 5.0F}) *
+                     (1 - 0.1F * off_centre * off_centre);
+    }
+    return weights;
+}
+
 struct preamble_search::transforms {
     fft::fft_complex_fwd forward{size};
     fft::fft_complex_rev inverse{size};
@@ -23,7 +42,7 @@ preamble_search::preamble_search(int channel_chips, double max_frequency)
       d_channel_chips(channel_chips),
       d_max_frequency(max_frequency),
       d_reference(size),
-      d_weights(channel_chips),
+      d_weights(channel_window(channel_chips)),
       d_steps(channel_chips),
       d_scratch(4 * size),
       d_power(size)
@@ -43,13 +62,6 @@ preamble_search::preamble_search(int channel_chips, double max_frequency)
     d_fft->forward.execute();
     volk_32fc_conjugate_32fc(d_reference.data(), d_fft->forward.get_outbuf(), size);
 
-    // Sloped ends leave room for the tails of the pulse; a slight arch centres a short channel.
-    const float middle = (channel_chips - 1) / 2.0F;
-    for (int i = 0; i < channel_chips; ++i) {
-        const float off_centre = (i - middle) / middle;
-        d_weights[i] = std::min({1.0F, (i + 1) / 5.0F, (channel_chips - i) / 5.0F}) *
-                       (1 - 0.1F * off_centre * off_centre);
-    }
     std::iota(d_steps.begin(), d_steps.end(), 0);
 }
 

@@ -14,6 +14,12 @@ struct acquisition {
     double frequency; //!< radians a chip
 };
 
+//! The delay spread, and four chips on either side for the tails of the pulse.
+int channel_chips_for(int delay_spread);
+
+//! Weights for a channel's energy by lag: where their sum is largest is where the channel lies.
+std::vector<float> channel_window(int chips);
+
 /*!
  * Finds the unique part of the preamble near a candidate, and settles the whole turns that the
  * carrier makes in a period. For each number of turns, one inverse FFT gives the correlation at

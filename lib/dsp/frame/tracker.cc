@@ -27,7 +27,7 @@ frame_tracker::frame_tracker(int sps, int rails, int channel_chips, int max_chip
       d_rails(rails),
       d_channel_chips(channel_chips),
       d_resampler(sps),
-      d_fit(channel_chips, d_resampler.phases()),
+
       d_pulses(channel_chips, max_chips),
       d_samples(d_resampler.phases(), max_chips + max_ahead, channel_chips),
       d_tone(d_samples),
@@ -41,7 +41,7 @@ frame_tracker::frame_tracker(int sps, int rails, int channel_chips, int max_chip
 }
 
 //! Loads d_samples and d_tone from chip `first` of the frame, with the timing of chip `middle`.
-void frame_tracker::load(const sample_store& samples, int first, double middle, int chips)
+void frame_tracker::load(const sample_store& samples, int64_t first, double middle, int chips)
 {
     d_resampler.read(samples, d_origin + first, d_timing.at(middle), chips, d_samples);
     for (int p = 0; p < d_samples.count(); p += 2) {
@@ -58,31 +58,33 @@ float frame_tracker::noise_in(float residual_energy, int chips) const
     return std::max(residual_energy / values, least_noise);
 }
 
-int64_t frame_tracker::needs(const acquisition& found) const
+int64_t frame_tracker::needs(const acquisition& found, const channel_fit& known) const
 {
-    return d_resampler.needs(found.chip, 0, format::preamble_chips);
+    return d_resampler.needs(found.chip, 0, known.first() + known.chips());
 }
 
-bool frame_tracker::acquire(const sample_store& samples, const acquisition& found)
+bool frame_tracker::acquire(const sample_store& samples,
+                            const acquisition& found,
+                            channel_fit& known)
 {
-    const int n = d_fit.chips();
-    const double middle = d_fit.first() + n / 2.0;
+    const int n = known.chips();
+    const double middle = known.first() + n / 2.0;
     d_origin = found.chip;
     d_timing.start(middle, 0, 1e-5, clock_variance);
 
     // Most of a large DC offset goes first, so that the fit does not run out of digits.
-    d_resampler.read(samples, d_origin + d_fit.first(), 0, n, d_samples);
+    d_resampler.read(samples, d_origin + known.first(), 0, n, d_samples);
     d_offset = {sum(d_samples[0], n) / n, sum(d_samples[1], n) / n};
     d_gain = 1;
 
-    preamble_fit::result fit{};
+    channel_fit::result fit{};
     double frequency = found.frequency;
     for (int round = 0; round < 3; ++round) {
         d_phase.start(middle, frequency, 0, 0);
-        load(samples, d_fit.first(), middle, n);
+        load(samples, known.first(), middle, n);
         d_samples.zero(n, n + d_channel_chips);
         d_tone.zero(n, n + d_channel_chips);
-        fit = d_fit.fit(d_samples, d_tone, d_channel, d_residual);
+        fit = known.fit(d_samples, d_tone, d_channel, d_residual);
         d_offset += fit.offset;
         frequency += d_rails == 2 ? fit.frequency_error : 0;
         if (d_rails == 1 || std::abs(fit.frequency_error) * n < 0.1) {
@@ -99,7 +101,7 @@ bool frame_tracker::acquire(const sample_store& samples, const acquisition& foun
         d_channel.set_sample(k, d_channel.sample(k) * d_gain);
     }
     d_noise = noise_in(fit.residual_energy / pulse_energy, n - d_channel_chips - 1);
-    d_evidence = n / 4.0F; // the energy of the preamble, less its mean
+    d_evidence = known.evidence();
     d_signal_total = 0;
     d_noise_total = 0;
     const double phase_variance = d_noise / d_evidence;
@@ -110,12 +112,18 @@ bool frame_tracker::acquire(const sample_store& samples, const acquisition& foun
         peak = std::norm(d_channel.sample(k)) > std::norm(d_channel.sample(peak)) ? k : peak;
     }
     d_start = d_origin * d_sps + peak * d_sps / d_channel.phases();
-    d_position = format::preamble_chips;
+    d_position = known.first() + n;
     d_pulses.restart(n);
-    for (const int position : d_fit.pulses().positions()) {
+    for (const int position : known.pulses().positions()) {
         d_pulses.add(position);
     }
     return true;
+}
+
+const planes& frame_tracker::replay(const sample_store& samples, int chips)
+{
+    load(samples, 0, chips / 2.0, chips);
+    return d_samples;
 }
 
 int64_t frame_tracker::needs(int chips, int ahead) const
@@ -133,12 +141,13 @@ const planes& frame_tracker::correct(const sample_store& samples, int chips, int
 }
 
 /*
- * The least-squares error is (X^T X)^-1 X^T residual. For PPM, X^T X is close to the number of
- * pulses times the identity, except that the carrier line makes it larger along a constant.
+ * The least-squares error is (X^T X)^-1 X^T residual. X^T X is close to the number of symbols
+ * times the identity, except that the carrier line of PPM makes it larger along a constant.
  */
-void frame_tracker::estimate_channel_error(int order, int pulses)
+void frame_tracker::estimate_channel_error(const alphabet& set, int pulses)
 {
-    const float line = std::max(1.0F, static_cast<float>(d_channel_chips) / order);
+    const float line =
+        set.is_ppm() ? std::max(1.0F, static_cast<float>(d_channel_chips) / set.order()) : 1;
     for (int p = 0; p < d_channel_error.count(); ++p) {
         float* error = d_channel_error[p];
         const float excess = sum(error, d_channel_chips) / d_channel_chips * (1 - 1 / line);
@@ -165,10 +174,10 @@ void frame_tracker::track_timing(double time, float noise, int pulses)
     d_channel_error.add(-lead, d_slope, d_channel_chips);
 }
 
-void frame_tracker::learn(int order)
+void frame_tracker::learn(const alphabet& set)
 {
     const int n = d_pulses.chips();
-    const int pulses = n / order;
+    const int pulses = n / set.chips();
     const double time = d_position - n / 2.0;
     d_pulses.subtract(d_samples, d_channel, d_residual);
     const float noise = noise_in(energy(d_residual, 0, n), n);
@@ -185,7 +194,7 @@ void frame_tracker::learn(int order)
     d_offset += 0.5F * trust * inner(d_tone, d_residual, 0, n) / (d_gain * n * d_samples.phases());
 
     d_pulses.correlate(d_residual, d_channel_error);
-    estimate_channel_error(order, pulses);
+    estimate_channel_error(set, pulses);
     if (d_rails == 2) {
         const std::complex<float> along =
             inner(d_channel, d_channel_error, 0, d_channel_chips) / pulse_energy;

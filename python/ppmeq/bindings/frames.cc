@@ -18,7 +18,8 @@ order: a power of two, 2 to 256.
 sps: samples a chip, 1 to 16.
 pulse_taps: the shape of one pulse, at any scale; see design.pulse_taps().
 gap: silent chips after each frame.
-amplitude: the largest sample that any frame can have, at most 1.)";
+amplitude: the largest sample that any frame can have, at most 1.
+signal_set: of the payload: "ppm", "biortho", "simplex", "walsh", "biwalsh" or "fsk".)";
 
 const char* const demodulator_doc = R"(Finds, equalizes and checks bursts of PPM.
 
@@ -31,7 +32,8 @@ delay_spread: the longest channel, in chips, up to 64.
 max_carrier_offset: in cycles a sample, up to 0.25.
 sample_rate: if given, PDUs also carry `carrier_offset_hz`.
 equalize: False slices the payload on the strongest path alone, for comparison.
-keep_metrics: whether frames carry their decision metrics.)";
+keep_metrics: whether frames carry their decision metrics.
+signal_set: as at the modulator.)";
 
 template <class T>
 void bind_modulator(py::module& m, const char* name)
@@ -39,7 +41,8 @@ void bind_modulator(py::module& m, const char* name)
     using block = ppm_frame_modulator<T>;
     block_class<block, gr::sync_block>(m, name, modulator_doc)
         .def(py::init(&block::make), py::arg("order"), py::arg("sps"), py::arg("pulse_taps"),
-             py::kw_only(), py::arg("gap") = 64, py::arg("amplitude") = 0.9)
+             py::kw_only(), py::arg("gap") = 64, py::arg("amplitude") = 0.9,
+             py::arg("signal_set") = "ppm")
         .def("set_amplitude", &block::set_amplitude, py::arg("amplitude"),
              "Set the peak, from the next frame on.")
         .def(
@@ -57,15 +60,16 @@ void bind_demodulator(py::module& m, const char* name)
     const frame_demodulator_options defaults;
     block_class<block>(m, name, demodulator_doc)
         .def(py::init([](int order, int sps, int delay_spread, double max_carrier_offset,
-                         double sample_rate, bool equalize, bool keep_metrics) {
+                         double sample_rate, bool equalize, bool keep_metrics,
+                         const std::string& signal_set) {
                  return block::make({order, sps, delay_spread, max_carrier_offset, sample_rate,
-                                     equalize, keep_metrics});
+                                     equalize, keep_metrics, signal_set});
              }),
              py::arg("order") = defaults.order, py::arg("sps") = defaults.sps, py::kw_only(),
              py::arg("delay_spread") = defaults.delay_spread,
              py::arg("max_carrier_offset") = defaults.max_carrier_offset,
              py::arg("sample_rate") = 0.0, py::arg("equalize") = true,
-             py::arg("keep_metrics") = false)
+             py::arg("keep_metrics") = false, py::arg("signal_set") = "ppm")
         .def("set_sample_rate", &block::set_sample_rate, py::arg("sample_rate"),
              "Set the rate by which PDUs give the carrier offset in Hz.")
         .def("statistics", &block::statistics, py::call_guard<py::gil_scoped_release>(),
@@ -111,6 +115,8 @@ void bind_frames(py::module& m)
                       "Headers of another waveform, or a later version.")
         .def_readonly("foreign_order", &frame_statistics::foreign_order,
                       "The order of the last such frame if it was PPM, or 0.")
+        .def_readonly("foreign_waveform", &frame_statistics::foreign_waveform,
+                      "The name of the last such frame's waveform, or '' if it is unknown.")
         .def_readonly("searches", &frame_statistics::searches,
                       "How often the detector asked for the costly preamble search.");
 

@@ -4,6 +4,7 @@
 namespace gr::ppmeq::bindings
 {
 void bind_adsb(py::module& m);
+void bind_blind(py::module& m);
 void bind_block_dfe(py::module& m);
 void bind_frames(py::module& m);
 void bind_ppm(py::module& m);
@@ -19,6 +20,7 @@ PYBIND11_MODULE(_native, m)
     m.attr("__version__") = PPMEQ_VERSION;
 
     bind_adsb(m);
+    bind_blind(m);
     bind_block_dfe(m);
     bind_frames(m);
     bind_ppm(m);

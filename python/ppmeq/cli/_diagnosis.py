@@ -27,8 +27,7 @@ def diagnose(reception: Reception, sender: str) -> str:
         return "it holds no samples"
     if reception.interrupted:
         return "interrupted"
-    if statistics.foreign and statistics.foreign_order not in (0, reception.waveform.order):
-        name = replace(reception.waveform, order=statistics.foreign_order).name
+    if name := statistics.foreign_waveform:
         return f"its frames are {name}, not {reception.waveform.name}; give --waveform {name}"
     if statistics.foreign:
         return "its frames are of a newer version or an unknown waveform; update gr-ppmeq"
@@ -58,6 +57,8 @@ def _options_that_decode(reader: RecordingReader, reception: Reception) -> str |
     best, best_snr = None, -np.inf
     for sample_format, sps in _trials(reader, reception.waveform.sps):
         real = sample_format.real
+        if real and reception.waveform.signal_set == "fsk":
+            continue
         waveform = replace(reception.waveform, sps=sps, real=real, pulse=default_pulse(sps, real))
         options = [f"--format {sample_format.name}"] * (sample_format != reader.sample_format)
         options += [f"--sps {sps}"] * (sps != reception.waveform.sps)

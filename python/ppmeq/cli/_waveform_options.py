@@ -6,7 +6,7 @@ import argparse
 from collections.abc import Mapping
 from typing import TypeVar
 
-from ..links.waveform import Waveform
+from ..links.waveform import SIGNAL_SETS, Waveform
 from ._options import integer
 
 MAX_SPS = 16
@@ -18,7 +18,9 @@ def add_waveform_arguments(parser: argparse.ArgumentParser, receiving: bool) -> 
     """Add --waveform and --sps, for `choose_waveform`."""
     default = "default: from SigMF metadata, else" if receiving else "default:"
     parser.add_argument(
-        "--waveform", metavar="W", help=f"ppm2, ppm4, ... ppm256 ({default} {_DEFAULT_NAME})"
+        "--waveform",
+        metavar="W",
+        help=f"{', '.join(SIGNAL_SETS)}, and an order from 2 to 256 ({default} {_DEFAULT_NAME})",
     )
     parser.add_argument(
         "--sps",

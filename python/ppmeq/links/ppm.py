@@ -14,13 +14,14 @@ class ppm_transmitter(gr.hier_block2):
     """PDUs of bytes on "pdus" to bursts of samples, each tagged with `packet_len`.
 
     Args:
-        order: the chips in a symbol: a power of two from 2 to 256.
+        order: the size of the alphabet: a power of two from 2 to 256.
         sps: samples a chip, 1 to 16.
         pulse: "rrc" (root raised cosine, for radio) or "rect" (for light).
         real: float samples in place of complex ones.
         rolloff: of the root raised cosine.
         gap: silent chips after each frame.
         amplitude: the largest sample that any frame can have, at most 1.
+        signal_set: of the payload: "ppm", "biortho", "simplex", "walsh", "biwalsh" or "fsk".
     """
 
     def __init__(
@@ -33,8 +34,9 @@ class ppm_transmitter(gr.hier_block2):
         rolloff: float = 0.35,
         gap: int = 64,
         amplitude: float = 0.9,
+        signal_set: str = "ppm",
     ) -> None:
-        waveform = Waveform(order, sps, pulse, real)
+        waveform = Waveform(order, sps, pulse, real, signal_set)
         super().__init__("ppm_transmitter", gr.io_signature(0, 0, 0), _samples(waveform))
         self._modulator = waveform.modulator(rolloff=rolloff, gap=gap, amplitude=amplitude)
         self.message_port_register_hier_in("pdus")
@@ -54,7 +56,7 @@ class ppm_receiver(gr.hier_block2):
     so root-raised-cosine and rectangular pulses need no setting.
 
     Args:
-        order: the chips in a symbol: a power of two from 2 to 256.
+        order: the size of the alphabet: a power of two from 2 to 256.
         sps: samples a chip, 1 to 16.
         real: float samples in place of complex ones.
         delay_spread: the longest channel, in chips, up to 64.
@@ -62,6 +64,7 @@ class ppm_receiver(gr.hier_block2):
         sample_rate: if given, the metadata also holds `carrier_offset_hz`.
         equalize: False slices the payload on the strongest path alone, for comparison.
         keep_metrics: whether the metadata holds the decision `metrics`.
+        signal_set: as at the transmitter.
     """
 
     def __init__(
@@ -75,8 +78,9 @@ class ppm_receiver(gr.hier_block2):
         sample_rate: float = 0.0,
         equalize: bool = True,
         keep_metrics: bool = False,
+        signal_set: str = "ppm",
     ) -> None:
-        waveform = Waveform(order, sps, "rect", real)
+        waveform = Waveform(order, sps, "rect", real, signal_set)
         super().__init__("ppm_receiver", _samples(waveform), gr.io_signature(0, 0, 0))
         self._demodulator = waveform.demodulator(
             delay_spread=delay_spread,

@@ -7,13 +7,19 @@ namespace gr::ppmeq::dsp
 {
 
 /*!
- * Fits the preamble's samples by least squares, as X channel + offset * tone. The tone is what
+ * Fits the samples of known pulses by least squares, as X channel + offset * tone. The tone is what
  * the receiver's DC offset becomes once the carrier offset is removed.
  */
-class preamble_fit
+class channel_fit
 {
 public:
-    preamble_fit(int channel_chips, int phases);
+    //! `chips` has a one or a zero for each chip.
+    channel_fit(const std::vector<float>& chips, int channel_chips, int phases);
+
+    //! False if these pulses cannot tell the taps of the channel apart.
+    bool usable() const { return !d_inverse.empty(); }
+    //! The energy of the chips that are fitted, less their mean.
+    float evidence() const { return d_evidence; }
 
     //! The first chip that is fitted. Earlier ones may hold older echoes, or an AGC settling.
     int first() const { return d_first; }
@@ -36,6 +42,7 @@ private:
 
     int d_channel_chips;
     int d_first;
+    float d_evidence = 0;
     pulse_train d_pulses;
     std::vector<float> d_inverse; //!< of X^T X
     planes d_correlation;

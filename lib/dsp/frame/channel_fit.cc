@@ -1,24 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dsp/frame/preamble_fit.h"
+#include "dsp/frame/channel_fit.h"
 
 #include "dsp/dfe_solver.h"
 #include "dsp/frame/format.h"
 
-#include <stdexcept>
-
 namespace gr::ppmeq::dsp
 {
 
-preamble_fit::preamble_fit(int channel_chips, int phases)
+channel_fit::channel_fit(const std::vector<float>& chips, int channel_chips, int phases)
     : d_channel_chips(channel_chips),
       d_first(std::max(format::period_chips, channel_chips)),
-      d_pulses(channel_chips, format::preamble_chips),
+      d_pulses(channel_chips, chips.size()),
       d_correlation(phases, channel_chips),
       d_tone_channel(phases, channel_chips)
 {
-    const std::vector<float>& chips = format::preamble();
-    d_pulses.restart(format::preamble_chips - d_first);
-    for (int chip = d_first - channel_chips + 1; chip < format::preamble_chips; ++chip) {
+    const int count = chips.size();
+    d_pulses.restart(count - d_first);
+    for (int chip = d_first - channel_chips + 1; chip < count; ++chip) {
         if (chips[chip] != 0) {
             d_pulses.add(chip - d_first);
         }
@@ -28,13 +26,13 @@ preamble_fit::preamble_fit(int channel_chips, int phases)
         gram[i] = dot(&chips[d_first - i / channel_chips], &chips[d_first - i % channel_chips],
                       d_pulses.chips());
     }
-    if (!invert_positive_definite(gram, channel_chips)) {
-        throw std::logic_error("the preamble cannot measure so long a channel");
+    d_evidence = gram[0] * (1 - gram[0] / d_pulses.chips());
+    if (invert_positive_definite(gram, channel_chips)) {
+        d_inverse.assign(gram.begin(), gram.end());
     }
-    d_inverse.assign(gram.begin(), gram.end());
 }
 
-void preamble_fit::solve(const planes& correlation, planes& channel) const
+void channel_fit::solve(const planes& correlation, planes& channel) const
 {
     for (int p = 0; p < channel.count(); ++p) {
         for (int lag = 0; lag < d_channel_chips; ++lag) {
@@ -44,8 +42,8 @@ void preamble_fit::solve(const planes& correlation, planes& channel) const
     }
 }
 
-preamble_fit::result
-preamble_fit::fit(planes& samples, const planes& tone, planes& channel, planes& residual)
+channel_fit::result
+channel_fit::fit(planes& samples, const planes& tone, planes& channel, planes& residual)
 {
     const int n = chips();
     d_pulses.correlate(samples, d_correlation);
@@ -66,7 +64,7 @@ preamble_fit::fit(planes& samples, const planes& tone, planes& channel, planes& 
 }
 
 //! The slope of the phase by which the samples lead the fit.
-double preamble_fit::frequency_error(const planes& samples, const planes& residual) const
+double channel_fit::frequency_error(const planes& samples, const planes& residual) const
 {
     constexpr int parts = 6;
     const int length = chips() / parts;

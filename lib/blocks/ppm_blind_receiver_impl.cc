@@ -1,0 +1,166 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/sample_types.h"
+#include "blocks/stream_end.h"
+#include "blocks/tags.h"
+#include "dsp/blind/receiver.h"
+
+#include <gnuradio/io_signature.h>
+#include <gnuradio/ppmeq/ppm_blind_receiver.h>
+
+#include <deque>
+
+namespace gr::ppmeq
+{
+namespace
+{
+
+pmt::pmt_t lock_message(const blind_segment& segment)
+{
+    pmt::pmt_t dict = pmt::make_dict();
+    const auto add = [&dict](const char* key, const pmt::pmt_t& value) {
+        dict = pmt::dict_add(dict, pmt::mp(key), value);
+    };
+    add("locked", pmt::from_bool(segment.starts_lock));
+    add("start", pmt::from_long(segment.start));
+    add("snr_db", pmt::from_double(segment.snr_db));
+    add("carrier_offset", pmt::from_double(segment.carrier_offset));
+    add("clock_offset_ppm", pmt::from_double(segment.clock_offset_ppm));
+    add("mse", pmt::from_double(segment.mse));
+    return dict;
+}
+
+template <class T>
+class ppm_blind_receiver_impl : public ppm_blind_receiver<T>
+{
+public:
+    explicit ppm_blind_receiver_impl(const blind_receiver_options& options)
+        : gr::block(typed_name<T>("ppm_blind_receiver_", "b"),
+                    io_signature::make(1, 1, sizeof(T)),
+                    io_signature::make(1, 1, 1)),
+          d_receiver(options, rails_of<T>),
+          d_span(options.order * options.sps)
+    {
+        this->set_relative_rate(1, static_cast<uint64_t>(d_span));
+        this->set_tag_propagation_policy(gr::block::TPP_DONT);
+        this->message_port_register_out(d_lock_key);
+    }
+
+    void set_step_size(float step_size) override
+    {
+        const lock guard(this->d_setlock);
+        d_receiver.set_step_size(step_size);
+    }
+
+    bool locked() override
+    {
+        const lock guard(this->d_setlock);
+        return d_receiver.locked();
+    }
+
+    std::vector<blind_segment> demodulate(const T* samples, size_t count) override
+    {
+        const lock guard(this->d_setlock);
+        std::vector<blind_segment> segments;
+        d_receiver.push(as_floats(samples), count, segments);
+        return segments;
+    }
+
+    std::vector<blind_segment> flush() override
+    {
+        const lock guard(this->d_setlock);
+        std::vector<blind_segment> segments;
+        d_receiver.flush(segments);
+        return segments;
+    }
+
+    void forecast(int /*noutput_items*/, gr_vector_int& required) override
+    {
+        required[0] = d_end.required(!d_symbols.empty());
+    }
+
+    int general_work(int noutput_items,
+                     gr_vector_int& ninput_items,
+                     gr_vector_const_void_star& input_items,
+                     gr_vector_void_star& output_items) override
+    {
+        int read = d_end.held();
+        if (d_symbols.empty()) {
+            this->get_tags_in_window(d_new_tags, 0, read, ninput_items[0]);
+            for (tag_t& tag : d_new_tags) {
+                tag.offset += d_pushed - (this->nitems_read(0) + read);
+                d_tags.push_back(tag);
+            }
+            queue(demodulate(static_cast<const T*>(input_items[0]) + read, ninput_items[0] - read));
+            d_pushed += ninput_items[0] - read;
+            read = ninput_items[0];
+            drop_tags_before(d_receiver.horizon());
+        }
+        const bool ended = d_end.ends_after(read);
+        if (ended && d_pushed > 0) {
+            queue(flush());
+            d_tags.clear();
+            d_pushed = 0;
+        }
+        const int count = std::min<size_t>(noutput_items, d_symbols.size());
+        std::copy_n(d_symbols.begin(), count, static_cast<uint8_t*>(output_items[0]));
+        d_symbols.erase(d_symbols.begin(), d_symbols.begin() + count);
+        d_end.consume(read, ended && d_symbols.empty());
+        return count;
+    }
+
+private:
+    using lock = gr::thread::scoped_lock;
+
+    //! Tags on samples that gave no symbol have nowhere to go.
+    void drop_tags_before(int64_t sample)
+    {
+        while (!d_tags.empty() && static_cast<int64_t>(d_tags.front().offset) < sample) {
+            d_tags.pop_front();
+        }
+    }
+
+    void queue(const std::vector<blind_segment>& segments)
+    {
+        for (const blind_segment& segment : segments) {
+            const uint64_t first = this->nitems_written(0) + d_symbols.size();
+            const auto count = static_cast<int64_t>(segment.symbols.size());
+            if (segment.starts_lock || count == 0) {
+                this->message_port_pub(d_lock_key, lock_message(segment));
+            }
+            if (segment.starts_lock) {
+                this->add_item_tag(0, first, d_lock_key, pmt::from_long(segment.start));
+            }
+            drop_tags_before(count > 0 ? segment.start : segment.end);
+            for (; !d_tags.empty() && static_cast<int64_t>(d_tags.front().offset) < segment.end;
+                 d_tags.pop_front()) {
+                const int64_t into = static_cast<int64_t>(d_tags.front().offset) - segment.start;
+                const uint64_t offset = first + into * count / (segment.end - segment.start);
+                this->add_item_tag(0, moved_tag(d_tags.front(), offset, 1, d_span));
+            }
+            d_symbols.insert(d_symbols.end(), segment.symbols.begin(), segment.symbols.end());
+        }
+    }
+
+    dsp::blind_receiver d_receiver;
+    int d_span;
+    pmt::pmt_t d_lock_key = pmt::mp("lock");
+    stream_end d_end{*this};
+    uint64_t d_pushed = 0;
+    std::vector<tag_t> d_new_tags;
+    std::deque<tag_t> d_tags;
+    std::deque<uint8_t> d_symbols;
+};
+
+} // namespace
+
+template <class T>
+typename ppm_blind_receiver<T>::sptr
+ppm_blind_receiver<T>::make(const blind_receiver_options& options)
+{
+    return gnuradio::make_block_sptr<ppm_blind_receiver_impl<T>>(options);
+}
+
+template class ppm_blind_receiver<float>;
+template class ppm_blind_receiver<gr_complex>;
+
+} // namespace gr::ppmeq

@@ -1,0 +1,257 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/blind/cold_start.h"
+
+#include "dsp/checks.h"
+
+#include <cmath>
+#include <numeric>
+
+namespace gr::ppmeq::dsp
+{
+namespace
+{
+
+constexpr int filters_tried = 3;
+constexpr int boundaries_tried = 3;
+constexpr int most_refits = 8;
+constexpr float passing_share = 0.8F; // of the noise floor's MSE
+constexpr double least_noise = 1e-4;
+
+int checked_order(int order)
+{
+    if (order == 2) {
+        refuse("order must be from 3 to 32: 2-PPM has no skewness to adapt to, so it needs a known "
+               "channel or training");
+    }
+    return check_range("order", order, 3, 32);
+}
+
+/*
+ * The paper's 1000 symbols, or fewer of a high order, since the clock drifts meanwhile. But only
+ * pulses in the first and last chip show the boundary, so there must be some.
+ */
+int block_chips(int order)
+{
+    return order * std::max(std::min(1000, 4096 / order), 10 * order);
+}
+
+} // namespace
+
+float noise_floor_mse(int order)
+{
+    // The mean of the largest of M Gaussian values, by integration.
+    constexpr double step = 0.01;
+    double largest = 0;
+    for (int i = -600; i < 600; ++i) {
+        const double x = i * step;
+        largest += step * order * x * std::exp(-x * x / 2) / std::sqrt(2 * M_PI) *
+                   std::pow(std::erfc(-x / M_SQRT2) / 2, order - 1);
+    }
+    return 1 - 1.0 / order - largest * largest / (order - 1);
+}
+
+void interleave(const planes& samples, int rails, int chips, float* out)
+{
+    const int step = samples.phases() * rails;
+    for (int k = 0; k < step; ++k) {
+        const float* plane = samples[k / rails * 2 + k % rails];
+        for (int i = 0; i < chips; ++i) {
+            out[i * step + k] = plane[i];
+        }
+    }
+}
+
+cold_start::cold_start(const blind_receiver_options& options, int rails)
+    : d_order(checked_order(options.order)),
+      d_rails(rails),
+      d_taps(check_range("num_taps", options.num_taps, 1, 128)),
+      d_channel_chips(channel_chips_for(options.delay_spread)),
+      d_chips(block_chips(d_order)),
+      d_resampler(check_range("sps", options.sps, 1, format::max_frame_sps)),
+      d_block(d_resampler.phases(), d_chips + ahead(), d_channel_chips),
+      d_turning(1, d_chips + ahead()),
+      d_moment(d_block.phases() * rails, d_block.stride() * 2 / rails, d_taps, d_chips + ahead()),
+      d_tracker(options.sps, rails, d_channel_chips, d_chips, d_channel_chips),
+      d_kernel(
+          d_order, (d_order + d_channel_chips) * d_block.phases() * rails, d_channel_chips - 1),
+      d_solver(d_kernel, d_channel_chips),
+      d_scratch(4 * padded(d_chips + ahead()))
+{
+    check_range("max_carrier_offset", options.max_carrier_offset, 0, 0.25);
+    if (rails == 2 && options.max_carrier_offset > 0) {
+        d_carrier = std::make_unique<carrier_search>(
+            d_chips, std::min(options.max_carrier_offset * options.sps, 0.24));
+    }
+}
+
+//! Fills d_block, mean-free and with the carrier offset removed. Returns that offset.
+double cold_start::prepare(const sample_store& samples, int64_t first)
+{
+    const int n = d_chips + d_taps + d_channel_chips + d_order;
+    const auto centre = [&] {
+        for (int p = 0; p < d_block.count(); ++p) {
+            const float mean = sum(d_block[p], n) / n;
+            std::for_each(d_block[p], d_block[p] + n, [mean](float& v) { v -= mean; });
+        }
+    };
+    d_resampler.read(samples, first, 0, n, d_block);
+    centre();
+    const float gain = 1 / std::sqrt(energy(d_block, 0, n) / n + 1e-30F);
+    const double frequency = d_carrier ? d_carrier->find(d_block) : 0;
+    phasors(d_turning[0], d_turning[1], 0, -frequency, n);
+    for (int p = 0; p < d_block.count(); p += 2) {
+        mix(d_block[p], d_block[p + 1], d_block[p], d_block[p + 1], 0, d_turning[0], d_turning[1],
+            gain, n);
+    }
+    centre();
+    return frequency;
+}
+
+//! The filter's decisions at the boundaries where each symbol's largest chip is largest.
+std::vector<cold_start::guess> cold_start::guesses(const third_moment::filter& f,
+                                                   const acquisition& block)
+{
+    d_moment.apply(f, d_block[0], d_chips + d_order, d_scratch.data());
+    std::vector<std::vector<uint8_t>> symbols(d_order);
+    std::vector<double> score(d_order);
+    for (int boundary = 0; boundary < d_order; ++boundary) {
+        for (int chip = boundary; chip < d_chips + boundary; chip += d_order) {
+            const float* largest = std::max_element(&d_scratch[chip], &d_scratch[chip + d_order]);
+            symbols[boundary].push_back(largest - &d_scratch[chip]);
+            score[boundary] += *largest;
+        }
+    }
+    std::vector<guess> best;
+    for (int tried = 0; tried < boundaries_tried; ++tried) {
+        const int boundary = std::max_element(score.begin(), score.end()) - score.begin();
+        score[boundary] = -HUGE_VAL;
+        const int64_t chip = block.chip + boundary + place_channel(symbols[boundary], boundary);
+        best.push_back({{chip, block.frequency}, symbols[boundary]});
+    }
+    return best;
+}
+
+//! The lag, from a decided pulse, at which its response starts.
+int cold_start::place_channel(const std::vector<uint8_t>& symbols, int boundary) const
+{
+    const int earliest = -d_channel_chips;
+    std::vector<float> power(d_taps + 2 * d_channel_chips - 1);
+    std::vector<int> positions;
+    for (size_t n = 0; n < symbols.size(); ++n) {
+        positions.push_back(boundary + n * d_order + symbols[n] + earliest);
+    }
+    const std::vector<float> ones(positions.size(), 1.0F);
+    std::vector<float> echo(padded(power.size()));
+    for (int p = 0; p < d_block.count(); ++p) {
+        weighted_sum(echo.data(), power.size(), d_block[p], positions.data(), ones.data(),
+                     ones.size());
+        std::transform(power.begin(), power.end(), echo.begin(), power.begin(),
+                       [](float sum, float v) { return sum + v * v; });
+    }
+    const std::vector<float> weights = channel_window(d_channel_chips);
+    const auto held = [&](int lag) { return dot(weights.data(), &power[lag], d_channel_chips); };
+    int best = 0;
+    for (int lag = 0; lag < d_taps + d_channel_chips; ++lag) {
+        best = held(lag) > held(best) ? lag : best;
+    }
+    return earliest + best;
+}
+
+bool cold_start::fit(const sample_store& samples, guess& tried)
+{
+    std::vector<float> chips(d_chips);
+    for (size_t n = 0; n < tried.symbols.size(); ++n) {
+        chips[n * d_order + tried.symbols[n]] = 1;
+    }
+    channel_fit known(chips, d_channel_chips, d_block.phases());
+    if (!known.usable() || !d_tracker.acquire(samples, tried.found, known)) {
+        return false;
+    }
+    tried.found.frequency = d_tracker.frequency();
+    tried.noise = d_tracker.input_noise();
+    return true;
+}
+
+bool cold_start::solve()
+{
+    const planes& channel = d_tracker.channel();
+    const int taps = d_channel_chips * channel.phases();
+    for (int chip = 1 - d_channel_chips; chip < d_order + d_channel_chips; ++chip) {
+        double* response = d_solver.response(chip);
+        for (int i = 0; i < d_kernel.window(); ++i) {
+            const int lag = i / d_rails - chip * channel.phases();
+            const std::complex<float> value = lag >= 0 && lag < taps ? channel.sample(lag) : 0;
+            response[i] = i % d_rails == 0 ? value.real() : value.imag();
+        }
+    }
+    for (int i = 0; i < d_kernel.window(); ++i) {
+        d_solver.noise(i, i) = d_tracker.noise() + least_noise;
+    }
+    return d_solver.solve(d_kernel);
+}
+
+//! Fits, solves and decides until little changes. True if the last decisions pass for PPM.
+bool cold_start::refine(const sample_store& samples, guess& tried)
+{
+    const int count = tried.symbols.size();
+    const float floor = noise_floor_mse(d_order);
+    float mse = floor;
+    for (int round = 0, changed = count; round < most_refits && changed > count / 200; ++round) {
+        if (!fit(samples, tried) || !solve()) {
+            return false;
+        }
+        const int chips = d_chips + d_channel_chips;
+        interleave(d_tracker.replay(samples, chips), d_rails, chips, d_scratch.data());
+        d_symbols.resize(count);
+        dfe_job job;
+        job.window = d_scratch.data();
+        job.hop = d_order * d_block.phases() * d_rails;
+        job.count = count;
+        job.symbols = d_symbols.data();
+        d_kernel.clear_history();
+        d_kernel.clear_errors();
+        d_kernel.run(job);
+        mse = d_kernel.squared_error() / count;
+        changed = std::inner_product(d_symbols.begin(), d_symbols.end(), tried.symbols.begin(), 0,
+                                     std::plus<>(), std::not_equal_to<>());
+        tried.symbols = d_symbols;
+    }
+    return mse < passing_share * floor && is_random(d_symbols);
+}
+
+//! A tone, or any pattern that repeats, also fits a channel. Data does not repeat.
+bool cold_start::is_random(const std::vector<uint8_t>& symbols) const
+{
+    const int count = symbols.size();
+    for (int lag = 1; lag <= 64; ++lag) {
+        const int same = std::inner_product(symbols.begin() + lag, symbols.end(), symbols.begin(),
+                                            0, std::plus<>(), std::equal_to<>());
+        if (same > (count - lag) * (0.4 + 0.6 / d_order)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool cold_start::run(const sample_store& samples, int64_t first)
+{
+    const acquisition block{first, prepare(samples, first)};
+    if (!d_moment.whiten(d_block[0], d_chips + d_taps)) {
+        return false;
+    }
+    const std::vector<third_moment::filter> filters = d_moment.search(d_block[0], d_chips + d_taps);
+    for (int k = 0; k < filters_tried; ++k) {
+        std::optional<guess> best;
+        for (guess& tried : guesses(filters[k], block)) {
+            if (fit(samples, tried) && (!best || tried.noise < best->noise)) {
+                best = tried;
+            }
+        }
+        if (best && refine(samples, *best)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+} // namespace gr::ppmeq::dsp

@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/blind/carrier_search.h"
+#include "dsp/blind/third_moment.h"
+#include "dsp/dfe_solver.h"
+#include "dsp/frame/tracker.h"
+
+#include <gnuradio/ppmeq/blind_types.h>
+
+namespace gr::ppmeq::dsp
+{
+
+//! The least MSE that decisions on Gaussian noise can show: that of the best scaling.
+float noise_floor_mse(int order);
+
+//! Lays `chips` chips of planes out as a block DFE reads them.
+void interleave(const planes& samples, int rails, int chips, float* out);
+
+/*!
+ * From a block of unknown PPM to a tracker that follows it, and taps for a block DFE.
+ *
+ * The steps are those of Klein and Huang's section IV: the most skewed chip-rate filter, whose sign
+ * settles polarity and carrier phase, and then the symbol boundary. Where they hand that filter to
+ * the block equalizer, its decisions here serve as training: the channel is fitted to them, the
+ * block DFE is solved for that channel and decides again, until its decisions stay the same.
+ */
+class cold_start
+{
+public:
+    cold_start(const blind_receiver_options& options, int rails);
+
+    //! The chips that are used, and how far beyond them the store must reach.
+    int chips() const { return d_chips; }
+    int ahead() const { return 2 * (d_taps + d_channel_chips) + d_order + 16; }
+
+    //! True if the block at chip `first` looks like PPM. Then the three below are ready.
+    bool run(const sample_store& samples, int64_t first);
+
+    frame_tracker& tracker() { return d_tracker; }
+    const dfe_kernel& kernel() const { return d_kernel; }
+    //! The decisions on the block, which ends where the tracker goes on.
+    const std::vector<uint8_t>& symbols() const { return d_symbols; }
+
+private:
+    struct guess {
+        acquisition found;
+        std::vector<uint8_t> symbols;
+        float noise = 0; //!< what the fit leaves unexplained
+    };
+
+    double prepare(const sample_store& samples, int64_t first);
+    std::vector<guess> guesses(const third_moment::filter& f, const acquisition& block);
+    int place_channel(const std::vector<uint8_t>& symbols, int boundary) const;
+    bool fit(const sample_store& samples, guess& tried);
+    bool refine(const sample_store& samples, guess& tried);
+    bool solve();
+    bool is_random(const std::vector<uint8_t>& symbols) const;
+
+    int d_order;
+    int d_rails;
+    int d_taps;
+    int d_channel_chips;
+    int d_chips;
+    resampler d_resampler;
+    planes d_block;
+    planes d_turning;
+    std::unique_ptr<carrier_search> d_carrier;
+    third_moment d_moment;
+    frame_tracker d_tracker;
+    dfe_kernel d_kernel;
+    dfe_solver d_solver;
+    floats d_scratch;
+    std::vector<uint8_t> d_symbols;
+};
+
+} // namespace gr::ppmeq::dsp

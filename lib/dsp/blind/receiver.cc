@@ -1,0 +1,202 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/blind/receiver.h"
+
+#include "dsp/checks.h"
+#include "dsp/float_hygiene.h"
+
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+namespace gr::ppmeq::dsp
+{
+namespace
+{
+
+constexpr int stretch_chips = 384;
+constexpr int margin = 256; // chips before a block that its channel may start in
+
+// Shares of the noise floor's MSE. The first is over five standard deviations below it.
+constexpr float to_lock = 0.8F;
+constexpr float to_stay = 0.9F;
+
+// Searching costs far more than following, so a steady input that has failed is tried less often.
+constexpr int eager_searches = 4;
+constexpr int skips = 31;
+
+} // namespace
+
+blind_receiver::blind_receiver(const blind_receiver_options& options, int rails)
+    : d_options(options),
+      d_start(options, rails),
+      d_set("ppm", options.order),
+      d_samples(options.sps, rails, d_start.chips() + d_start.ahead() + margin),
+      d_window(4 * (stretch_chips + d_start.ahead())),
+      d_epoch(std::max(2048 / options.order, 128)),
+      d_floor(noise_floor_mse(options.order))
+{
+    set_step_size(options.step_size);
+}
+
+void blind_receiver::set_step_size(float step)
+{
+    d_options.step_size = check_range("step_size", step, 0, 1);
+    if (d_dfe) {
+        d_dfe->set_tracking_step_size(step);
+    }
+}
+
+int64_t blind_receiver::horizon() const
+{
+    return d_dfe ? d_segment.start : (d_search_at - margin) * d_options.sps;
+}
+
+int64_t blind_receiver::sample_position()
+{
+    return d_start.tracker().position() * d_options.sps + d_path_delay;
+}
+
+void blind_receiver::push(const float* samples, size_t count, std::vector<blind_segment>& segments)
+{
+    const flush_denormals guard;
+    for (size_t done = 0; done < count;) {
+        done += d_samples.push(samples + done * d_samples.rails(), count - done);
+        while (d_dfe ? follow(std::numeric_limits<int64_t>::max()) : search()) {
+            if (d_dfe && static_cast<int>(d_segment.symbols.size()) == d_epoch) {
+                judge(segments);
+            }
+        }
+    }
+}
+
+void blind_receiver::flush(std::vector<blind_segment>& segments)
+{
+    const flush_denormals guard;
+    const int64_t end = d_samples.end() - d_path_delay / d_options.sps;
+    d_samples.coast(margin);
+    for (bool more = d_locked; more; more = more && d_locked) {
+        more = follow(end);
+        if (static_cast<int>(d_segment.symbols.size()) == d_epoch ||
+            (!more && !d_segment.symbols.empty())) {
+            judge(segments);
+        }
+    }
+    d_samples.clear();
+    d_dfe.reset();
+    d_locked = false;
+    d_search_at = d_failures = d_skips = 0;
+}
+
+//! Tries the next block. False if it has to wait for samples.
+bool blind_receiver::search()
+{
+    const int64_t first = d_search_at;
+    const int n = d_start.chips();
+    if (first + n + d_start.ahead() > d_samples.end()) {
+        return false;
+    }
+    d_search_at += n / 2;
+    const float* plane = d_samples.at(first);
+    const float mean = sum(plane, n) / n;
+    const float power = std::accumulate(plane, plane + n, 0.0F, [mean](float total, float v) {
+        return total + (v - mean) * (v - mean);
+    });
+    if (power > 1.2F * d_failed_power || 1.2F * power < d_failed_power) {
+        d_failures = d_skips = 0;
+    }
+    if (d_skips > 0) {
+        --d_skips;
+        return true;
+    }
+    d_failed_power = power;
+    d_skips = ++d_failures >= eager_searches ? skips : 0;
+    d_failures = std::min(d_failures, eager_searches);
+    if (!d_start.run(d_samples, first)) {
+        return true;
+    }
+
+    block_dfe_options options;
+    options.order = d_options.order;
+    options.num_taps_feedback = d_start.kernel().feedback_chips();
+    options.tracking_step_size = d_options.step_size;
+    dfe_weights weights;
+    d_start.kernel().get_weights(weights);
+    adaptive_dfe& dfe = d_dfe.emplace(options, d_start.kernel().window());
+    dfe.set_weights(weights);
+    for (const uint8_t symbol : d_start.symbols()) {
+        dfe.push_history(symbol);
+    }
+    frame measured;
+    d_start.tracker().report(measured);
+    d_path_delay = measured.start - (d_start.tracker().position() - n) * d_options.sps;
+    d_judged_error = 0;
+    d_segment = {};
+    d_segment.start = sample_position();
+    return true;
+}
+
+//! Decides the next stretch, up to `last_chip`. False if there is none, or it has to wait.
+bool blind_receiver::follow(int64_t last_chip)
+{
+    frame_tracker& tracker = d_start.tracker();
+    const int order = d_options.order;
+    const int done = d_segment.symbols.size();
+    const int most = std::min(stretch_chips / order, d_epoch - done);
+    const int count =
+        std::min<int64_t>(most, (last_chip - std::max<int64_t>(0, tracker.position())) / order);
+    const int ahead = tracker.channel_chips();
+    if (!d_dfe || count <= 0 || tracker.needs(count * order, ahead) > d_samples.end()) {
+        return false;
+    }
+    const planes& stretch = tracker.correct(d_samples, count * order, ahead);
+    interleave(stretch, d_samples.rails(), count * order + ahead, d_window.data());
+    d_segment.symbols.resize(done + count);
+    dfe_job job;
+    job.window = d_window.data();
+    job.hop = order * stretch.phases() * d_samples.rails();
+    job.count = count;
+    job.symbols = &d_segment.symbols[done];
+    d_dfe->run(job, nullptr);
+    tracker.pulses().add(d_set, &d_segment.symbols[done]);
+    tracker.learn(d_set);
+    return true;
+}
+
+void blind_receiver::judge(std::vector<blind_segment>& segments)
+{
+    const double error = d_dfe ? d_dfe->total_squared_error() : 0;
+    const int count = d_segment.symbols.size();
+    const float mse = (error - d_judged_error) / count;
+    d_judged_error = error;
+
+    // A slip of one chip spoils every symbol, yet adds only about 1/M to the error. The few
+    // symbols that end a stream are given room for chance, and for their missing samples.
+    const float slack = std::sqrt(static_cast<float>(d_epoch) / count);
+    const float limit = std::min(to_stay * d_floor, 1.3F * d_usual_mse + 0.3F / d_options.order);
+    const bool good = d_locked ? mse < limit * slack : mse < to_lock * d_floor;
+
+    frame measured;
+    d_start.tracker().report(measured);
+    d_segment.starts_lock = good && !d_locked;
+    d_segment.end = sample_position();
+    d_segment.snr_db = measured.snr_db;
+    d_segment.carrier_offset = measured.carrier_offset;
+    d_segment.clock_offset_ppm = measured.clock_offset_ppm;
+    d_segment.mse = mse;
+    if (good) {
+        d_usual_mse = d_locked ? d_usual_mse + 0.2F * (mse - d_usual_mse) : mse;
+        d_failures = d_skips = 0;
+    } else {
+        d_segment.symbols.clear();
+        d_dfe.reset();
+        d_search_at = d_start.tracker().position();
+    }
+    if (good || d_locked) {
+        segments.push_back(d_segment);
+    }
+    d_locked = good;
+    d_segment.symbols.clear();
+    d_segment.start = d_segment.end;
+}
+
+} // namespace gr::ppmeq::dsp

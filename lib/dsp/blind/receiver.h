@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/adaptive_dfe.h"
+#include "dsp/blind/cold_start.h"
+
+namespace gr::ppmeq::dsp
+{
+
+/*!
+ * Samples of unknown PPM to symbols.
+ *
+ * After a cold start, the tracker holds carrier and clock, and the block DFE goes on by
+ * decision-directed NLMS. Symbols leave an epoch at a time, and only if that epoch's error is
+ * small. The first epoch is the proof of lock: a fit can explain the noise that it was made on, but
+ * not the noise that follows.
+ */
+class blind_receiver
+{
+public:
+    blind_receiver(const blind_receiver_options& options, int rails);
+
+    void push(const float* samples, size_t count, std::vector<blind_segment>& segments);
+    //! Ends the stream, and starts another.
+    void flush(std::vector<blind_segment>& segments);
+
+    bool locked() const { return d_locked; }
+    //! No later segment starts before this sample.
+    int64_t horizon() const;
+    void set_step_size(float step);
+
+private:
+    bool search();
+    bool follow(int64_t last_chip);
+    void judge(std::vector<blind_segment>& segments);
+    int64_t sample_position();
+
+    blind_receiver_options d_options;
+    cold_start d_start;
+    alphabet d_set;
+    sample_store d_samples;
+    std::optional<adaptive_dfe> d_dfe; //!< while there is something to follow
+    floats d_window;
+    int d_epoch;
+    float d_floor;
+
+    int64_t d_search_at = 0;
+    int d_failures = 0;
+    int d_skips = 0;
+    float d_failed_power = 0;
+
+    bool d_locked = false;
+    int64_t d_path_delay = 0; //!< samples from the channel's start to its strongest path
+    float d_usual_mse = 0;
+    double d_judged_error = 0;
+    blind_segment d_segment;
+};
+
+} // namespace gr::ppmeq::dsp

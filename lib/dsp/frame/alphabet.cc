@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/frame/alphabet.h"
+
+#include "dsp/checks.h"
+
+#include <bitset>
+#include <cmath>
+
+namespace gr::ppmeq::dsp
+{
+namespace
+{
+
+// In the order of their codes.
+const std::initializer_list<const char*> families{"ppm",   "biortho", "simplex",
+                                                  "walsh", "biwalsh", "fsk"};
+
+} // namespace
+
+alphabet::alphabet(const std::string& family, int order)
+    : d_family(static_cast<enum family>(check_choice("signal_set", family, families))),
+      d_chips(is_biorthogonal() ? order / 2 : order),
+      d_symbols(is_ppm() ? check_order(order) : 1 << bits_per_symbol(order))
+{
+    for (int symbol = 0; symbol < order; ++symbol) {
+        const double sign = symbol < d_chips ? 1 : -1;
+        for (int position = 0; position < d_chips; ++position) {
+            if (const auto value = sign * chip(symbol % d_chips, position); value != 0.0) {
+                d_symbols[symbol].push_back({position, std::complex<float>(value)});
+            }
+        }
+    }
+}
+
+std::complex<double> alphabet::chip(int symbol, int position) const
+{
+    const double own = symbol == position ? 1 : 0;
+    switch (d_family) {
+    case family::simplex:
+        return (own - 1.0 / d_chips) / std::sqrt(1 - 1.0 / d_chips);
+    case family::walsh:
+    case family::biwalsh:
+        return (std::bitset<8>(symbol & position).count() % 2 == 0 ? 1 : -1) / std::sqrt(d_chips);
+    case family::fsk:
+        return std::polar(1 / std::sqrt(d_chips), 2 * M_PI * symbol * position / d_chips);
+    default:
+        return own;
+    }
+}
+
+int alphabet::code() const
+{
+    return 16 * static_cast<int>(d_family) + bits_per_symbol(order());
+}
+
+std::optional<std::string> alphabet::name_of(int code)
+{
+    const int bits = code % 16;
+    if (code / 16 >= static_cast<int>(families.size()) || bits == 0 || 1 << bits > max_order) {
+        return std::nullopt;
+    }
+    return families.begin()[code / 16] + std::to_string(1 << bits);
+}
+
+} // namespace gr::ppmeq::dsp
