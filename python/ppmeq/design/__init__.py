@@ -2,20 +2,29 @@
 
 from .block_dfe import mmse_block_dfe, zf_block_dfe
 from .channel_estimate import ChannelEstimate, estimate_channel
+from .distance import minimum_distance, mlse_bound, mlse_union_bound
 from .perfect import PerfectEqualization, perfect_linear_equalization
 from .pulses import pulse_taps
 from .redesign import redesign_block_dfe
+from .signal_sets import SignalSet
 from .taps import BlockDfeTaps, simplex_basis
+from .taps_file import load_taps, save_taps
 
 __all__ = [
     "BlockDfeTaps",
     "ChannelEstimate",
     "PerfectEqualization",
+    "SignalSet",
     "estimate_channel",
+    "minimum_distance",
+    "mlse_bound",
+    "mlse_union_bound",
+    "load_taps",
     "mmse_block_dfe",
     "perfect_linear_equalization",
     "pulse_taps",
     "redesign_block_dfe",
+    "save_taps",
     "simplex_basis",
     "zf_block_dfe",
 ]

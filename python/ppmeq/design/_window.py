@@ -3,6 +3,7 @@
 import numpy as np
 
 from ._checks import Array
+from .signal_sets import SignalSet
 
 MAX_TAPS = 4096
 
@@ -13,15 +14,34 @@ def chips_seen(channel: Array, order: int, num_taps_forward: int, sps: int) -> i
     return max(1, -(-chips // order)) * order
 
 
+def _convolution(channel: Array, num_taps_forward: int, chips: int, sps: int) -> Array:
+    lag = (np.arange(chips) + 1) * sps - 1 - np.arange(num_taps_forward)[:, None]
+    inside = (lag >= 0) & (lag < len(channel))
+    return np.asarray(np.where(inside, channel[np.where(inside, lag, 0)], 0))
+
+
+def _rails(matrix: Array) -> Array:
+    return np.vstack([matrix.real, matrix.imag]) if np.iscomplexobj(matrix) else matrix
+
+
 def channel_matrix(channel: Array, num_taps_forward: int, chips: int, sps: int) -> Array:
     """H of Klein and Duhamel's equation 5: samples by chips, both newest first.
 
     For a complex channel the imaginary rows follow the real ones, since the alphabet is real.
     """
-    lag = (np.arange(chips) + 1) * sps - 1 - np.arange(num_taps_forward)[:, None]
-    inside = (lag >= 0) & (lag < len(channel))
-    matrix: Array = np.where(inside, channel[np.where(inside, lag, 0)], 0)
-    return np.vstack([matrix.real, matrix.imag]) if np.iscomplexobj(channel) else matrix
+    return _rails(_convolution(channel, num_taps_forward, chips, sps))
+
+
+def selection_matrix(
+    channel: Array, signals: SignalSet, num_taps_forward: int, symbols: int, sps: int
+) -> Array:
+    """H (I x S) of Klein's thesis, equation 3.26, laid out as `channel_matrix` is.
+
+    Its columns are the elements of the selection vectors, last element of the newest symbol first.
+    """
+    matrix = _convolution(channel, num_taps_forward, symbols * signals.chips, sps)
+    mixed = matrix.reshape(-1, signals.chips) @ signals.matrix[::-1, ::-1]
+    return _rails(mixed.reshape(num_taps_forward, -1))
 
 
 def centred(columns: Array, order: int) -> Array:

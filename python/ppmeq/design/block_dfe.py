@@ -1,18 +1,19 @@
-"""Block DFE designs for PPM.
+"""Block DFE designs for PPM and the other signal sets.
 
 Equation numbers are those of Klein and Duhamel, "Decision-Feedback Equalization for
-Pulse-Position Modulation". As there, chips are stacked newest first.
+Pulse-Position Modulation". As there, chips are stacked newest first. Numbers with a chapter, such
+as 3.25, are those of Klein's thesis, "Equalization for Energy Efficient Modulation".
 """
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import scipy  # loads scipy.linalg on first use, which keeps `import ppmeq` quick
 from numpy.typing import ArrayLike
 
-from ._checks import MAX_ORDER, MAX_SPS, Array, channel_taps, choice, whole_number
-from ._window import MAX_TAPS, centred, channel_matrix, chips_seen
+from ._checks import MAX_SPS, Array, channel_taps, choice, whole_number
+from ._window import MAX_TAPS, centred, chips_seen, selection_matrix
+from .signal_sets import SignalSet, _resolve
 from .taps import BlockDfeTaps, simplex_basis
 
 _DECISIONS = ("whitened", "largest")
@@ -32,15 +33,19 @@ def mmse_block_dfe(
     decision: str = "whitened",
     feedback: str = "echo",
     bias: bool = True,
+    signal_set: SignalSet | str | None = None,
 ) -> BlockDfeTaps:
-    """The MMSE block DFE, solved in M-1 dimensions (equations 24 and 25).
+    """The MMSE block DFE, solved in M-1 dimensions (equations 24 and 25, or 3.35 and 3.36).
+
+    For a biorthogonal set it has M/2 dimensions (equations 3.18 and 3.19).
 
     Args:
         channel: the samples received for one unit pulse, first sample first, pulse shape
-            included. A complex array gives complex taps.
+            included. A complex channel or signal set gives complex taps.
         order: M.
         num_taps_forward: Nf, in samples.
-        num_taps_feedback: Ng, in chips; it need not be a whole number of symbols.
+        num_taps_feedback: Ng, in elements of the selection vectors, which for PPM are chips. It
+            need not be a whole number of symbols.
         noise_variance: the mean of |noise|^2 in one sample. Half of it lies in each part of a
             complex sample.
         sps: samples a chip.
@@ -52,9 +57,11 @@ def mmse_block_dfe(
             and "zeroed_rows" are the paper's two.
         bias: whether a constant may be added to the outputs. The paper has none. It matters only
             with less than a symbol of feedback, which can otherwise supply the constant.
+        signal_set: a `SignalSet` of this order, or a name such as "biortho"; by default PPM.
+            Biorthogonal symbols have no mean, so `feedback` and `bias` make no difference there.
     """
     taps = channel_taps(channel, MAX_TAPS)
-    whole_number("order", order, 2, MAX_ORDER)
+    signals = _resolve(signal_set, order)
     whole_number("num_taps_forward", num_taps_forward, 1, MAX_TAPS)
     whole_number("num_taps_feedback", num_taps_feedback, 0, MAX_TAPS)
     whole_number("sps", sps, 1, MAX_SPS)
@@ -62,23 +69,27 @@ def mmse_block_dfe(
     choice("feedback", feedback, _FEEDBACK_SOLUTIONS)
     _check_variance(noise_variance)
 
-    symbols_seen = chips_seen(taps, order, num_taps_forward, sps) // order
-    chips = (symbols_seen + num_taps_feedback // order + 1) * order
-    matrix = channel_matrix(taps, num_taps_forward, chips, sps)
-    is_complex = np.iscomplexobj(taps)
-    problem = _Problem(
-        matrix, order, num_taps_feedback, noise_variance / (2 if is_complex else 1), bias
+    symbols_seen = chips_seen(taps, signals.chips, num_taps_forward, sps) // signals.chips
+    symbols = symbols_seen + num_taps_feedback // signals.columns + 1
+    matrix = selection_matrix(taps, signals, num_taps_forward, symbols, sps)
+    is_complex = len(matrix) > num_taps_forward
+    noise = noise_variance / (2 if is_complex else 1)
+    antipodal = signals.kind == "biorthogonal"
+    problem = (
+        _AntipodalProblem(matrix, signals.columns, num_taps_feedback, noise)
+        if antipodal
+        else _OneHotProblem(matrix, order, num_taps_feedback, noise, bias)
     )
     if delay is None:
-        delay = problem.best_delay(symbols_seen)
+        delay = _best_delay(problem, symbols_seen)
     whole_number("delay", delay, 0, symbols_seen - 1)
 
     forward, echo, constant, covariance = problem.solve(delay)
-    if num_taps_feedback >= order and (feedback != "echo" or not bias):
+    if not antipodal and num_taps_feedback >= order and (feedback != "echo" or not bias):
         echo, constant = _absorb_constant(echo, constant, order, feedback), np.zeros(order - 1)
     if is_complex:
         forward = forward[:num_taps_forward] + 1j * forward[num_taps_forward:]
-    basis = simplex_basis(order)
+    basis = np.eye(signals.columns) if antipodal else simplex_basis(order)
     return BlockDfeTaps(
         forward=forward @ basis,
         feedback=echo @ basis,
@@ -87,35 +98,56 @@ def mmse_block_dfe(
         sps=sps,
         error_covariance=basis.T @ covariance @ basis if decision == "whitened" else None,
         mse=float(np.trace(covariance)),
+        signal_set=None if signal_set is None else signals,
     )
 
 
-def zf_block_dfe(channel: ArrayLike, order: int, noise_variance: float = 0.0) -> BlockDfeTaps:
+def zf_block_dfe(
+    channel: ArrayLike,
+    order: int,
+    noise_variance: float = 0.0,
+    *,
+    signal_set: SignalSet | str | None = None,
+) -> BlockDfeTaps:
     """The zero-forcing "BDFE-compare" baseline of section II-B, at one sample a chip.
 
     It inverts the channel within a symbol and cancels the rest by feedback, so it needs a strong
-    first tap. `noise_variance` serves only to predict the MSE.
+    first tap. `noise_variance` serves only to predict the MSE. With a `signal_set`, as for
+    `mmse_block_dfe`, the correlator of equation 1.5 follows the inverse.
     """
     taps = channel_taps(channel, MAX_TAPS)
-    whole_number("order", order, 2, MAX_ORDER)
+    signals = _resolve(signal_set, order)
     _check_variance(noise_variance)
     if taps[0] == 0:
         raise ValueError("the first tap of the channel must not be zero")
 
-    first_row = np.concatenate([taps, np.zeros(order - 1)])
-    matrix = scipy.linalg.toeplitz(np.r_[taps[0], np.zeros(order - 1)], first_row)
-    inverse = scipy.linalg.solve_triangular(matrix[:, :order], np.eye(order))
+    chips = signals.chips
+    within = scipy.linalg.toeplitz(np.r_[taps, np.zeros(chips)][:chips], np.zeros(chips))
+    inverse = scipy.linalg.solve_triangular(within, np.eye(chips), lower=True)
     if not np.abs(inverse * taps[0]).max() < 1e12:
         raise ValueError("the channel is too far from minimum phase for zero forcing")
-    transposed = centred(inverse[::-1].T, order)
-    per_dimension = noise_variance / (2 if np.iscomplexobj(taps) else 1)
-    design = BlockDfeTaps(
-        forward=transposed.conj(),
-        feedback=-(matrix[:, order:].T @ transposed).real,
-        bias=np.zeros(order),
+    correlator = signals.matrix / signals.energy
+    if signals.kind == "transorthogonal":
+        correlator = correlator * (1 - 1 / order)
+    elif signals.kind == "orthogonal":
+        correlator = centred(correlator, order)
+    forward = (inverse.conj().T @ correlator)[::-1]
+
+    is_complex = np.iscomplexobj(forward)
+    past = selection_matrix(taps, signals, chips, 1 - (1 - len(taps)) // chips, 1)
+    past = past[:, signals.columns :]
+    past = past[:, : np.flatnonzero(past.any(axis=0)).max(initial=-1) + 1]
+    if signal_set is None:  # a row for each chip of the channel's memory, even if it ends in zeros
+        past = np.pad(past, ((0, 0), (0, len(taps) - 1 - past.shape[1])))
+    weights = np.vstack([forward.real, forward.imag]) if is_complex else forward
+    return BlockDfeTaps(
+        forward=forward,
+        feedback=-past.T @ weights,
+        bias=np.zeros(signals.columns),
         delay=0,
+        mse=noise_variance / (2 if is_complex else 1) * float(np.sum(weights**2)),
+        signal_set=None if signal_set is None else signals,
     )
-    return replace(design, mse=per_dimension * float(np.sum(np.abs(transposed) ** 2)))
 
 
 def _check_variance(noise_variance: float) -> None:
@@ -123,7 +155,7 @@ def _check_variance(noise_variance: float) -> None:
         raise ValueError(f"noise_variance must be finite and at least 0, not {noise_variance}")
 
 
-class _Problem:
+class _OneHotProblem:
     """Equation 8 for one channel matrix, at any delay.
 
     Symbols are independent, so Psi of equation 25 is block diagonal once the mean is set aside:
@@ -140,18 +172,6 @@ class _Problem:
         self._target = simplex_basis(order).T[::-1]
         self._centred = centred(matrix, order)
 
-    def best_delay(self, symbols_seen: int) -> int:
-        """The shortest delay within rounding of the least MSE; coarse to fine if they are many."""
-        delays = range(symbols_seen)
-        while True:
-            step = -(-len(delays) // _DELAYS_TRIED)
-            tried = delays[::step]
-            errors = np.array([np.trace(self.solve(delay)[3]) for delay in tried])
-            best = tried[int(np.argmax(errors <= errors.min() * (1 + 1e-9) + 1e-14))]
-            if step == 1:
-                return best
-            delays = range(max(0, best - step + 1), min(symbols_seen, best + step))
-
     def solve(self, delay: int) -> tuple[Array, Array, Array, Array]:
         """F, G, the constant and the error covariance, all in M-1 dimensions."""
         order, matrix = self._order, self._matrix
@@ -162,7 +182,7 @@ class _Problem:
 
         unknown = self._unknown(matrix, self._centred, first)
         unknown_wanted = self._unknown(wanted.T, wanted.T, first)
-        forward = self._ridge(unknown, unknown_wanted)
+        forward = _ridge(unknown, unknown_wanted, self._noise)
         miss = forward.T @ unknown - unknown_wanted
         covariance = miss @ miss.T + self._noise * forward.T @ forward
 
@@ -195,17 +215,58 @@ class _Problem:
             columns = [np.delete(mean_free, own, axis=1), plain[:, last : first + order] + others]
         return np.asarray(np.hstack(columns) / math.sqrt(order))
 
-    def _ridge(self, unknown: Array, wanted: Array) -> Array:
-        """Equation 25."""
-        power = float(np.sum(unknown**2))
-        if self._noise > 1e-10 * power:
-            covariance = unknown @ unknown.T + self._noise * np.eye(len(unknown))
-            factors = scipy.linalg.cho_factor(covariance, check_finite=False)
-            return np.asarray(scipy.linalg.cho_solve(factors, unknown @ wanted.T))
-        # Without noise the covariance is singular, and squaring would lose half the digits.
-        stacked = np.vstack([unknown.T, math.sqrt(self._noise) * np.eye(len(unknown))])
-        padded = np.vstack([wanted.T, np.zeros((len(unknown), len(wanted)))])
-        return np.asarray(np.linalg.lstsq(stacked, padded, rcond=None)[0])
+
+class _AntipodalProblem:
+    """Equation 3.13 for one channel matrix, at any delay.
+
+    The elements of the selection vectors are uncorrelated, with variance 1/N (equation 3.12).
+    Equation 3.25 takes that variance for 1, and so holds only with N times the noise.
+    """
+
+    def __init__(self, matrix: Array, columns: int, fed_back: int, noise: float) -> None:
+        self._matrix = matrix
+        self._columns = columns
+        self._fed_back = fed_back
+        self._noise = noise
+
+    def solve(self, delay: int) -> tuple[Array, Array, Array, Array]:
+        """F, G, a zero constant and the error covariance."""
+        columns = self._columns
+        first = (delay + 1) * columns
+        known = np.s_[first : first + self._fed_back]
+        unknown = np.delete(self._matrix, known, axis=1) / math.sqrt(columns)
+        wanted = np.zeros((columns, unknown.shape[1]))
+        wanted[:, first - columns : first] = np.eye(columns)[::-1] / math.sqrt(columns)
+        forward = _ridge(unknown, wanted, self._noise)
+        miss = forward.T @ unknown - wanted
+        covariance = miss @ miss.T + self._noise * forward.T @ forward
+        return forward, -self._matrix[:, known].T @ forward, np.zeros(columns), covariance
+
+
+def _best_delay(problem: _OneHotProblem | _AntipodalProblem, symbols_seen: int) -> int:
+    """The shortest delay within rounding of the least MSE; coarse to fine if they are many."""
+    delays = range(symbols_seen)
+    while True:
+        step = -(-len(delays) // _DELAYS_TRIED)
+        tried = delays[::step]
+        errors = np.array([np.trace(problem.solve(delay)[3]) for delay in tried])
+        best = tried[int(np.argmax(errors <= errors.min() * (1 + 1e-9) + 1e-14))]
+        if step == 1:
+            return best
+        delays = range(max(0, best - step + 1), min(symbols_seen, best + step))
+
+
+def _ridge(unknown: Array, wanted: Array, noise: float) -> Array:
+    """Equation 25."""
+    power = float(np.sum(unknown**2))
+    if noise > 1e-10 * power:
+        covariance = unknown @ unknown.T + noise * np.eye(len(unknown))
+        factors = scipy.linalg.cho_factor(covariance, check_finite=False)
+        return np.asarray(scipy.linalg.cho_solve(factors, unknown @ wanted.T))
+    # Without noise the covariance is singular, and squaring would lose half the digits.
+    stacked = np.vstack([unknown.T, math.sqrt(noise) * np.eye(len(unknown))])
+    padded = np.vstack([wanted.T, np.zeros((len(unknown), len(wanted)))])
+    return np.asarray(np.linalg.lstsq(stacked, padded, rcond=None)[0])
 
 
 def _absorb_constant(echo: Array, constant: Array, order: int, solution: str) -> Array:

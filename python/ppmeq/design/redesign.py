@@ -14,7 +14,7 @@ def redesign_block_dfe(
 ) -> BlockDfeTaps:
     """The MMSE design for another channel, which a block made from `taps` takes in `set_taps`.
 
-    It keeps the sizes, the delay and the decision rule of `taps`, and is complex if they are.
+    It keeps the signal set, sizes, delay and decision rule of `taps`, and is complex if they are.
     `channel` and `noise_variance` are as for `mmse_block_dfe`; the channel may have any length.
     """
     response = channel_taps(channel, MAX_TAPS)
@@ -25,7 +25,7 @@ def redesign_block_dfe(
     else:
         response = response.real
     # Zeros keep the delay within the symbols that the design considers.
-    shortest = (taps.delay * taps.order + 1) * taps.sps - taps.num_taps_forward + 1
+    shortest = (taps.delay * taps.chips + 1) * taps.sps - taps.num_taps_forward + 1
     return mmse_block_dfe(
         np.pad(response, (0, max(0, shortest - len(response)))),
         taps.order,
@@ -35,4 +35,5 @@ def redesign_block_dfe(
         sps=taps.sps,
         delay=taps.delay,
         decision="largest" if taps.error_covariance is None else "whitened",
+        signal_set=taps.signal_set,
     )
