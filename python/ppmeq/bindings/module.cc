@@ -7,8 +7,10 @@ void bind_adsb(py::module& m);
 void bind_blind(py::module& m);
 void bind_block_dfe(py::module& m);
 void bind_frames(py::module& m);
+void bind_mlse(py::module& m);
 void bind_ppm(py::module& m);
 void bind_radio(py::module& m);
+void bind_scalar_dfe(py::module& m);
 void bind_simd(py::module& m);
 } // namespace gr::ppmeq::bindings
 
@@ -23,7 +25,9 @@ PYBIND11_MODULE(_native, m)
     bind_blind(m);
     bind_block_dfe(m);
     bind_frames(m);
+    bind_mlse(m);
     bind_ppm(m);
     bind_radio(m);
+    bind_scalar_dfe(m);
     bind_simd(m);
 }
