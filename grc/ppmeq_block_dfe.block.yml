@@ -23,6 +23,11 @@ parameters:
     dtype: int
     default: '8'
     hide: ${'none' if start == 'sizes' else 'all'}
+-   id: signal_set
+    label: Signal Set
+    dtype: raw
+    default: None
+    hide: ${'part' if start == 'sizes' else 'all'}
 -   id: num_taps_forward
     label: Forward Taps (samples)
     dtype: int
@@ -51,18 +56,23 @@ parameters:
 -   id: algorithm
     label: Algorithm
     dtype: enum
-    options: [nlms, lms, fixed]
-    option_labels: [NLMS, LMS, Fixed taps]
+    options: [nlms, lms, rls, fixed]
+    option_labels: [NLMS, LMS, RLS, Fixed taps]
 -   id: step_size
     label: Training Step
     dtype: real
     default: '0.15'
-    hide: ${'all' if algorithm == 'fixed' else 'none'}
+    hide: ${'all' if algorithm in ('fixed', 'rls') else 'none'}
 -   id: tracking_step_size
     label: Tracking Step
     dtype: raw
     default: None
-    hide: ${'all' if algorithm == 'fixed' else 'part'}
+    hide: ${'all' if algorithm in ('fixed', 'rls') else 'part'}
+-   id: forgetting_factor
+    label: Forgetting Factor
+    dtype: raw
+    default: None
+    hide: ${'none' if algorithm == 'rls' else 'all'}
 -   id: training_sequence
     label: Training Sequence
     dtype: raw
@@ -93,7 +103,7 @@ parameters:
     label: Update Period
     dtype: raw
     default: None
-    hide: ${'all' if algorithm == 'fixed' else 'part'}
+    hide: ${'all' if algorithm in ('fixed', 'rls') else 'part'}
 -   id: ports
     label: Outputs
     dtype: enum
@@ -119,7 +129,7 @@ outputs:
 -   label: taps
     domain: stream
     dtype: ${type}
-    vlen: ${taps.forward.size if start == 'taps' and hasattr(taps, 'forward') else num_taps_forward * order}
+    vlen: ${taps.forward.size if start == 'taps' and hasattr(taps, 'forward') else num_taps_forward * (order // 2 if str(getattr(signal_set, 'kind', signal_set)).startswith('bi') else order)}
     hide: ${int(ports) < 3}
 -   label: state
     domain: stream
@@ -138,6 +148,9 @@ asserts:
 - ${tracking_step_size is None or tracking_step_size >= 0 and (algorithm == 'lms' or tracking_step_size <= 1)}
 - ${max(training_sequence, default=0) < (getattr(taps, 'order', 256) if start == 'taps' else order)}
 - ${update_period is None or 1 <= update_period <= 8}
+- ${start == 'taps' or getattr(signal_set, 'order', order) == order}
+- ${start == 'taps' or type == 'complex' or signal_set != 'fsk' or order == 2}
+- ${forgetting_factor is None or 0.9 <= forgetting_factor <= 1}
 
 templates:
     imports: from gnuradio import ppmeq
@@ -147,12 +160,14 @@ templates:
             ${taps},
         % else:
             ${order}, ${num_taps_forward}, ${num_taps_feedback}, ${sps},
+            signal_set=${signal_set},
             delay=${delay},
             decision='${decision}',
         % endif
             algorithm='${algorithm}',
             step_size=${step_size},
             tracking_step_size=${tracking_step_size},
+            forgetting_factor=${forgetting_factor},
             training_sequence=${training_sequence},
             training_start_tag=${training_start_tag},
             adapt_after_training=${adapt_after_training},
@@ -162,19 +177,22 @@ templates:
     - set_taps(${taps if start == 'taps' else None})
     - set_step_size(${step_size})
     - set_tracking_step_size(${tracking_step_size})
+    - set_forgetting_factor(${forgetting_factor})
     - set_training_sequence(${training_sequence})
     - set_adapt_after_training(${adapt_after_training})
 
 documentation: |-
     The block decision-feedback equalizer for PPM of Klein and Duhamel: samples in, symbols out. Output n is the symbol that starts n symbols into the input.
 
-    Start From: sizes start it as a plain slicer. Designed taps, from a PPM Block DFE Taps variable or ppmeq.design, bring their sizes, delay and decision rule with them, and may change while it runs.
-    Order: the chips in a symbol, 2 to 256.
+    Start From: sizes start it as a plain slicer. Designed taps, from a PPM Block DFE Taps variable or ppmeq.design, bring their sizes, signal set, delay and decision rule with them, and may change while it runs.
+    Order: the symbols in the alphabet, 2 to 256.
+    Signal Set: None for PPM; 'biortho', 'simplex', 'walsh', 'biwalsh' or 'fsk', in quotes; or a ppmeq.design.SignalSet of this order.
     Forward Taps: about a symbol plus twice the channel, in samples.
-    Feedback Taps: about the channel's length, in chips.
+    Feedback Taps: about the channel's length, in chips; for another signal set, in elements of the selection vectors.
     Delay: of the decision. With None the window starts with the symbol.
-    Algorithm: choose Fixed taps to keep designed ones as they are. NLMS works at any input level, and survives noise between bursts. LMS is that of the paper; its step must suit the level.
+    Algorithm: choose Fixed taps to keep designed ones as they are. NLMS works at any input level, and survives noise between bursts. LMS is that of the paper; its step must suit the level. RLS is as robust as NLMS and needs far less training, but is slower.
     Tracking Step: used on decisions. None is a fifth of the training step.
+    Forgetting Factor: of RLS, 0.9 to 1. None remembers 20 symbols for each real tap, and at least 500.
     Training Sequence: known symbols.
     Training Start Tag: marks the first sample of the sequence, and so the symbol boundary. If empty, training starts with the stream.
     Decision: the whitened one allows for the correlation of the errors, and needs up to 4.6 dB less SNR.

@@ -46,8 +46,13 @@ parameters:
     options: [whitened, largest]
     option_labels: [Whitened, Largest output]
     hide: part
+-   id: signal_set
+    label: Signal Set
+    dtype: raw
+    default: None
+    hide: ${'part' if signal_set is None else 'none'}
 
-value: ${ppmeq.design.mmse_block_dfe(numpy.asarray(channel, str(type)), order, num_taps_forward, num_taps_feedback, noise_variance, sps=sps, delay=delay, decision=str(decision))}
+value: ${ppmeq.design.mmse_block_dfe(numpy.asarray(channel, str(type)), order, num_taps_forward, num_taps_feedback, noise_variance, sps=sps, delay=delay, decision=str(decision), signal_set=signal_set)}
 
 asserts:
 - ${any(channel)}
@@ -56,6 +61,7 @@ asserts:
 - ${1 <= num_taps_forward <= 4096}
 - ${0 <= num_taps_feedback <= 4096}
 - ${1 <= sps <= 64}
+- ${getattr(signal_set, 'order', order) == order}
 - ${delay is None or delay >= 0}
 
 templates:
@@ -66,7 +72,7 @@ templates:
         self.${id} = ${id} = ppmeq.design.mmse_block_dfe(
             numpy.asarray(${channel}, ${type}),
             ${order}, ${num_taps_forward}, ${num_taps_feedback}, ${noise_variance},
-            sps=${sps}, delay=${delay}, decision='${decision}')
+            sps=${sps}, delay=${delay}, decision='${decision}', signal_set=${signal_set})
     # GRC rewrites every word of a callback that names a variable. So this one has no keyword
     # arguments, and reads the old taps through their getter, or it would call itself.
     callbacks:
@@ -80,9 +86,10 @@ documentation: |-
     Type: that of the equalizer's samples.
     Channel: the samples received for one unit pulse, first sample first.
     Noise Variance: the mean of |noise|^2 in a sample; the square of a Noise Source's amplitude.
-    Order: the chips in a symbol, 2 to 256.
+    Order: the symbols in the alphabet, 2 to 256.
+    Signal Set: None for PPM; 'biortho', 'simplex', 'walsh', 'biwalsh' or 'fsk', in quotes; or a ppmeq.design.SignalSet of this order.
     Forward Taps: about a symbol plus twice the channel, in samples.
-    Feedback Taps: about the channel's length, in chips.
+    Feedback Taps: about the channel's length, in chips; for another signal set, in elements of the selection vectors.
     Delay: of the decision. None takes the best for the first channel; give one if the channel's spread or its first path will move.
     Decision: the whitened one allows for the correlation of the errors, and needs up to 4.6 dB less SNR.
 

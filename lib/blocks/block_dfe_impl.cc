@@ -69,6 +69,12 @@ public:
         d_dfe.control().set_tracking_step_size(step_size);
     }
 
+    void set_forgetting_factor(std::optional<double> forgetting_factor) override
+    {
+        const lock guard(this->d_setlock);
+        d_dfe.control().set_forgetting_factor(forgetting_factor);
+    }
+
     void set_adapt_after_training(bool adapt) override
     {
         const lock guard(this->d_setlock);
@@ -153,10 +159,10 @@ private:
     static io_signature::sptr output_signature(const block_dfe_options& options)
     {
         const int sample = sizeof(T);
+        const int columns = dsp::selection_length(options.order, options.signal_set);
         return io_signature::makev(1, 4,
                                    {1, options.order * static_cast<int>(sizeof(float)),
-                                    options.num_taps_forward * options.order * sample,
-                                    sizeof(uint16_t)});
+                                    options.num_taps_forward * columns * sample, sizeof(uint16_t)});
     }
 
     static pmt::pmt_t key_or_none(const std::string& key)
@@ -213,6 +219,7 @@ private:
     int decide(int first, int room, gr_vector_void_star& outputs)
     {
         const size_t order = d_dfe.order();
+        const size_t columns = d_dfe.columns();
         const bool with_taps = outputs.size() > taps_port;
         int count = with_taps ? 1 : std::min(room, d_dfe.ready());
         if (!d_tags.empty()) {
@@ -222,9 +229,9 @@ private:
         d_dfe.run(count, item<uint8_t>(outputs, symbol_port, first),
                   item<float>(outputs, metric_port, first * order),
                   item<uint16_t>(outputs, state_port, first));
-        T* taps = item<T>(outputs, taps_port, first * order * d_forward);
-        for (size_t i = 0; with_taps && i < d_forward * order; ++i) {
-            const gr_complex tap = d_dfe.forward_tap(i / order, i % order);
+        T* taps = item<T>(outputs, taps_port, first * columns * d_forward);
+        for (size_t i = 0; with_taps && i < d_forward * columns; ++i) {
+            const gr_complex tap = d_dfe.forward_tap(i / columns, i % columns);
             if constexpr (rails_of<T> == 1) {
                 taps[i] = tap.real();
             } else {

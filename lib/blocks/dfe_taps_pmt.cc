@@ -20,6 +20,11 @@ pmt::pmt_t taps_to_pmt(const dfe_taps& taps)
     add("bias", pmt::init_f32vector(taps.bias.size(), taps.bias));
     add("error_covariance",
         pmt::init_f32vector(taps.error_covariance.size(), taps.error_covariance));
+    if (const auto& set = taps.signal_set) {
+        add("signal_set_kind", pmt::mp(set->kind));
+        add("signal_set_chips", pmt::from_long(set->chips));
+        add("signal_set_matrix", pmt::init_c32vector(set->values.size(), set->values));
+    }
     return dict;
 }
 
@@ -39,6 +44,11 @@ dfe_taps taps_from_pmt(const pmt::pmt_t& value)
         taps.feedback = pmt::f32vector_elements(field("feedback"));
         taps.bias = pmt::f32vector_elements(field("bias"));
         taps.error_covariance = pmt::f32vector_elements(field("error_covariance"));
+        if (!pmt::is_null(field("signal_set_kind"))) {
+            taps.signal_set = {pmt::symbol_to_string(field("signal_set_kind")),
+                               static_cast<int>(pmt::to_long(field("signal_set_chips"))),
+                               pmt::c32vector_elements(field("signal_set_matrix"))};
+        }
         return taps;
     } catch (const std::logic_error&) { // the base of PMT's errors
         dsp::refuse("taps must be a dictionary from taps_to_pmt(); '", key,

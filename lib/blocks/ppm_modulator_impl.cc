@@ -6,6 +6,8 @@
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/ppm_modulator.h>
 
+#include <atomic>
+
 namespace gr::ppmeq
 {
 namespace
@@ -15,7 +17,7 @@ template <class T>
 class ppm_modulator_impl : public ppm_modulator<T>
 {
 public:
-    explicit ppm_modulator_impl(const dsp::ppm_mapping& mapping)
+    explicit ppm_modulator_impl(const dsp::symbol_modulator<T>& mapping)
         : gr::sync_interpolator(typed_name<T>("ppm_modulator_b"),
                                 io_signature::make(1, 1, 1),
                                 io_signature::make(1, 1, sizeof(T)),
@@ -23,6 +25,15 @@ public:
           d_mapping(mapping)
     {
         this->set_tag_propagation_policy(gr::block::TPP_DONT);
+    }
+
+    void modulate(const uint8_t* symbols, size_t count, T* samples) override
+    {
+        const int stray = d_mapping.modulate(symbols, count, samples);
+        if (stray >= 0 && !d_warned.exchange(true)) {
+            this->d_logger->warn("{:d} is not below the order; such bytes are sent as silence",
+                                 stray);
+        }
     }
 
     int work(int noutput_items,
@@ -33,13 +44,7 @@ public:
         T* out = static_cast<T*>(output_items[0]);
         const int span = d_mapping.samples_per_symbol();
         const int count = noutput_items / span;
-        for (int n = 0; n < count; ++n) {
-            if (!d_mapping.modulate(in[n], out + n * span) && !d_warned) {
-                this->d_logger->warn("{:d} is not below the order; such bytes are sent as silence",
-                                     int{in[n]});
-                d_warned = true;
-            }
-        }
+        modulate(in, count, out);
         this->get_tags_in_window(d_tags, 0, 0, count);
         for (const tag_t& tag : d_tags) {
             this->add_item_tag(0, moved_tag(tag, tag.offset * span, span, 1));
@@ -48,8 +53,8 @@ public:
     }
 
 private:
-    dsp::ppm_mapping d_mapping;
-    bool d_warned = false;
+    dsp::symbol_modulator<T> d_mapping;
+    std::atomic<bool> d_warned = false;
     std::vector<tag_t> d_tags;
 };
 
@@ -58,7 +63,15 @@ private:
 template <class T>
 typename ppm_modulator<T>::sptr ppm_modulator<T>::make(int order, int sps)
 {
-    return gnuradio::make_block_sptr<ppm_modulator_impl<T>>(dsp::ppm_mapping(order, sps));
+    return make(order, sps, std::nullopt);
+}
+
+template <class T>
+typename ppm_modulator<T>::sptr
+ppm_modulator<T>::make(int order, int sps, const std::optional<signal_matrix>& signal_set)
+{
+    return gnuradio::make_block_sptr<ppm_modulator_impl<T>>(
+        dsp::symbol_modulator<T>(order, sps, signal_set));
 }
 
 template class ppm_modulator<float>;

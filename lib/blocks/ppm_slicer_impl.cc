@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/sample_types.h"
 #include "blocks/tags.h"
-#include "dsp/float_hygiene.h"
 #include "dsp/ppm_mapping.h"
 
 #include <gnuradio/io_signature.h>
@@ -16,28 +15,29 @@ template <class T>
 class ppm_slicer_impl : public ppm_slicer<T>
 {
 public:
-    ppm_slicer_impl(const dsp::ppm_mapping& mapping, bool coherent)
+    explicit ppm_slicer_impl(const dsp::symbol_slicer<T>& mapping)
         : gr::sync_decimator(typed_name<T>("ppm_slicer_", "b"),
                              io_signature::make(1, 1, sizeof(T)),
                              io_signature::make(1, 1, 1),
                              mapping.samples_per_symbol()),
-          d_mapping(mapping),
-          d_coherent(coherent)
+          d_mapping(mapping)
     {
         this->set_tag_propagation_policy(gr::block::TPP_DONT);
+    }
+
+    void slice(const T* samples, size_t count, uint8_t* symbols) override
+    {
+        d_mapping.slice(samples, count, symbols);
     }
 
     int work(int noutput_items,
              gr_vector_const_void_star& input_items,
              gr_vector_void_star& output_items) override
     {
-        const dsp::flush_denormals guard;
         const T* in = static_cast<const T*>(input_items[0]);
         auto* out = static_cast<uint8_t*>(output_items[0]);
         const int span = d_mapping.samples_per_symbol();
-        for (int n = 0; n < noutput_items; ++n) {
-            out[n] = d_mapping.slice(in + n * span, d_coherent);
-        }
+        slice(in, noutput_items, out);
         this->get_tags_in_window(d_tags, 0, 0, noutput_items * span);
         for (const tag_t& tag : d_tags) {
             this->add_item_tag(0, moved_tag(tag, tag.offset / span, 1, span));
@@ -46,8 +46,7 @@ public:
     }
 
 private:
-    dsp::ppm_mapping d_mapping;
-    bool d_coherent;
+    dsp::symbol_slicer<T> d_mapping;
     std::vector<tag_t> d_tags;
 };
 
@@ -56,7 +55,17 @@ private:
 template <class T>
 typename ppm_slicer<T>::sptr ppm_slicer<T>::make(int order, int sps, bool coherent)
 {
-    return gnuradio::make_block_sptr<ppm_slicer_impl<T>>(dsp::ppm_mapping(order, sps), coherent);
+    return make(order, sps, coherent, std::nullopt);
+}
+
+template <class T>
+typename ppm_slicer<T>::sptr ppm_slicer<T>::make(int order,
+                                                 int sps,
+                                                 bool coherent,
+                                                 const std::optional<signal_matrix>& signal_set)
+{
+    return gnuradio::make_block_sptr<ppm_slicer_impl<T>>(
+        dsp::symbol_slicer<T>(order, sps, coherent, signal_set));
 }
 
 template class ppm_slicer<float>;

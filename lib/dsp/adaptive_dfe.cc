@@ -2,6 +2,7 @@
 #include "dsp/adaptive_dfe.h"
 
 #include "dsp/checks.h"
+#include "dsp/signal_table.h"
 #include "dsp/vector_ops.h"
 
 #include <algorithm>
@@ -24,9 +25,12 @@ constexpr float suspect_growth = 1.5F;
 } // namespace
 
 adaptive_dfe::adaptive_dfe(const block_dfe_options& options, int window)
-    : d_kernel(options.order, window, options.num_taps_feedback),
+    : d_kernel(options.order,
+               window,
+               options.num_taps_feedback,
+               selection_length(options.order, options.signal_set) < options.order),
       d_algorithm(static_cast<algorithm>(
-          check_choice("algorithm", options.algorithm, {"nlms", "lms", "fixed"}))),
+          check_choice("algorithm", options.algorithm, {"nlms", "lms", "rls", "fixed"}))),
       d_whitened(check_choice("decision", options.decision, {"whitened", "largest"}) == 0),
       d_adapt_after_training(options.adapt_after_training),
       d_update_period(
@@ -35,6 +39,10 @@ adaptive_dfe::adaptive_dfe(const block_dfe_options& options, int window)
               : 0),
       d_epoch(std::max(256, 8 * options.order))
 {
+    if (d_algorithm == algorithm::rls) {
+        d_rls = {dfe_rls(d_kernel), dfe_rls(d_kernel)};
+    }
+    set_forgetting_factor(options.forgetting_factor);
     set_step_size(options.step_size);
     set_tracking_step_size(options.tracking_step_size);
     set_training_sequence(options.training_sequence);
@@ -58,13 +66,16 @@ float adaptive_dfe::step() const
     if (d_algorithm == algorithm::fixed || state() == dfe_state::idle) {
         return 0;
     }
+    if (d_rls) {
+        return 1;
+    }
     return d_training_left > 0 ? d_step : d_tracking_step.value_or(d_step / 5);
 }
 
 void adaptive_dfe::set_weights(dfe_weights weights)
 {
     float predicted_mse = weights.error_covariance.empty() ? unknown_mse : 0;
-    for (size_t i = 0; i < weights.error_covariance.size(); i += d_kernel.order() + 1) {
+    for (size_t i = 0; i < weights.error_covariance.size(); i += d_kernel.outputs() + 1) {
         predicted_mse += weights.error_covariance[i];
     }
     if (!d_whitened) {
@@ -74,6 +85,9 @@ void adaptive_dfe::set_weights(dfe_weights weights)
     d_kernel.set_window_energy(0);
     d_unit_window_energy = 0;
     d_is_guess = false;
+    if (d_rls) {
+        d_rls->now.reset_around_taps();
+    }
     trust();
     d_trusted_mse = predicted_mse;
     begin_epoch(d_on_probation ? probation_symbols : d_epoch);
@@ -82,7 +96,7 @@ void adaptive_dfe::set_weights(dfe_weights weights)
 void adaptive_dfe::set_unscaled_weights(const dfe_weights& weights, float unit_window_energy)
 {
     set_weights(weights);
-    d_unit_window_energy = d_algorithm == algorithm::nlms ? unit_window_energy : 0;
+    d_unit_window_energy = guarded() ? unit_window_energy : 0;
     d_is_guess = d_algorithm != algorithm::fixed;
 }
 
@@ -98,6 +112,14 @@ void adaptive_dfe::set_tracking_step_size(std::optional<float> step)
         check_range("tracking_step_size", *step, 0, d_algorithm == algorithm::lms ? 1e12F : 1.0F);
     }
     d_tracking_step = step;
+}
+
+void adaptive_dfe::set_forgetting_factor(std::optional<double> factor)
+{
+    // A memory of 20 symbols a tap adds 2.5% to the MSE.
+    const int memory = std::max(500, 20 * (d_kernel.window() + d_kernel.feedback_chips()));
+    d_forgetting_factor =
+        check_range("forgetting_factor", factor.value_or(1 - 1.0 / memory), 0.9, 1);
 }
 
 void adaptive_dfe::set_training_sequence(const std::vector<uint8_t>& symbols)
@@ -116,7 +138,7 @@ void adaptive_dfe::start_training()
     if (d_training.empty()) {
         return;
     }
-    if (std::exchange(d_is_guess, false)) {
+    if (std::exchange(d_is_guess, false) || d_rls) {
         forget(); // what a guess puts on weak directions of the input takes long to unlearn
     }
     d_training_left = d_training.size();
@@ -137,7 +159,11 @@ void adaptive_dfe::run(dfe_job job, uint16_t* states)
         job.count = std::min({left, d_epoch_left, training ? d_training_left : left});
         job.known = training ? &d_training[d_training.size() - d_training_left] : nullptr;
         job.step = step();
-        d_kernel.run(job);
+        if (d_rls && job.step > 0) {
+            d_rls->now.run(d_kernel, job, d_forgetting_factor, d_rls_weight);
+        } else {
+            d_kernel.run(job);
+        }
 
         for (int n = 0; d_unit_window_energy > 0 && n < job.count; ++n) {
             const float* window = job.window + n * job.hop;
@@ -168,31 +194,43 @@ void adaptive_dfe::begin_epoch(int length)
     d_epoch_left = length;
     d_epoch_done = 0;
     d_input_energy = 0;
+    d_rls_weight = 0;
     d_total_squared_error = total_squared_error();
     d_kernel.clear_errors();
 }
 
 void adaptive_dfe::end_epoch(dfe_state state)
 {
-    const float mse_without_taps = 1 - 1.0F / d_kernel.order();
+    const float mse_without_taps = d_kernel.antipodal() ? 1 : 1 - 1.0F / d_kernel.order();
     d_mse = d_kernel.squared_error() / d_epoch_done;
 
     if (state == dfe_state::idle) {
         scale_to_input();
     } else if (d_on_probation && !(d_mse <= mse_without_taps)) {
         forget();
-    } else if (!std::isfinite(d_mse) ||
-               (state == dfe_state::decision_directed && d_algorithm == algorithm::nlms &&
-                d_mse > suspect_share * mse_without_taps &&
-                d_mse > suspect_growth * d_trusted_mse)) {
+    } else if (!std::isfinite(d_mse) || (state == dfe_state::decision_directed && guarded() &&
+                                         d_mse > suspect_share * mse_without_taps &&
+                                         d_mse > suspect_growth * d_trusted_mse)) {
         fall_back();
     } else {
         const bool training = state == dfe_state::training;
         learn_covariance((training ? 0.5F : 0.125F) * d_epoch_done / d_epoch);
         trust();
         // The bar only falls while tracking, or noise could raise it little by little.
-        d_trusted_mse = training ? d_mse : std::min(d_trusted_mse, d_mse);
+        d_trusted_mse = training ? settled_mse() : std::min(d_trusted_mse, d_mse);
     }
+}
+
+float adaptive_dfe::settled_mse() const
+{
+    if (d_rls_weight == 0) {
+        return d_mse;
+    }
+    float total = 0;
+    for (int i = 0; i < d_kernel.outputs(); ++i) {
+        total += d_kernel.error_scatter(i, i);
+    }
+    return total / d_rls_weight;
 }
 
 void adaptive_dfe::scale_to_input()
@@ -210,18 +248,20 @@ void adaptive_dfe::scale_to_input()
 
 void adaptive_dfe::learn_covariance(float weight)
 {
-    const int order = d_kernel.order();
+    const int size = d_kernel.outputs();
+    const float count = d_rls ? d_rls_weight : d_epoch_done;
     const bool first = d_trusted.error_covariance.empty();
-    if (!d_whitened || (first && d_epoch_done < 4 * order)) {
+    if (!d_whitened || count < (first ? 4 * size : 1)) {
         return;
     }
-    const float loading = 0.25F * d_mse; // a few errors must not make a direction look noise-free
-    d_covariance.resize(order * order);
-    for (int i = 0; i < order * order; ++i) {
-        const int row = i / order;
-        const int column = i % order;
+    // A few errors must not make a direction look noise-free.
+    const float loading = 0.25F * settled_mse();
+    d_covariance.resize(size * size);
+    for (int i = 0; i < size * size; ++i) {
+        const int row = i / size;
+        const int column = i % size;
         const float seen =
-            (d_kernel.error_scatter(row, column) + (row == column ? loading : 0)) / d_epoch_done;
+            (d_kernel.error_scatter(row, column) + (row == column ? loading : 0)) / count;
         d_covariance[i] =
             first ? seen : weight * seen + (1 - weight) * d_trusted.error_covariance[i];
     }
@@ -236,6 +276,9 @@ void adaptive_dfe::forget()
     d_trusted.error_covariance.clear();
     d_trusted_energy = 0;
     d_trusted_mse = unknown_mse;
+    if (d_rls) {
+        d_rls->trusted.reset();
+    }
     fall_back();
 }
 
@@ -243,12 +286,18 @@ void adaptive_dfe::trust()
 {
     d_kernel.get_weights(d_trusted);
     d_trusted_energy = d_kernel.window_energy();
+    if (d_rls) {
+        d_rls->trusted = d_rls->now;
+    }
 }
 
 void adaptive_dfe::fall_back()
 {
     d_kernel.set_weights(d_trusted);
     d_kernel.set_window_energy(d_trusted_energy);
+    if (d_rls) {
+        d_rls->now = d_rls->trusted;
+    }
 }
 
 } // namespace gr::ppmeq::dsp

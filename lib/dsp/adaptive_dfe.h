@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/dfe_kernel.h"
+#include "dsp/dfe_rls.h"
 
 #include <gnuradio/ppmeq/dfe_types.h>
 
@@ -15,7 +16,8 @@ namespace gr::ppmeq::dsp
  * the whitened decision, and the taps are kept as trusted or, if they overflowed, given up. NLMS
  * is guarded further, so that whatever lies between bursts does no lasting harm: an epoch of
  * decisions with a large error is undone, and training that finds the taps worse than none starts
- * from none. LMS is the plain algorithm of Klein and Duhamel's equation 28.
+ * from none. LMS is the plain algorithm of Klein and Duhamel's equation 28. RLS undoes
+ * epochs as NLMS does, and starts every training from no taps.
  */
 class adaptive_dfe
 {
@@ -35,6 +37,7 @@ public:
 
     void set_step_size(float step);
     void set_tracking_step_size(std::optional<float> step);
+    void set_forgetting_factor(std::optional<double> factor);
     void set_adapt_after_training(bool adapt) { d_adapt_after_training = adapt; }
     //! Takes effect at the next start_training(), and ends training under way.
     void set_training_sequence(const std::vector<uint8_t>& symbols);
@@ -46,9 +49,17 @@ public:
     void run(dfe_job job, uint16_t* states);
 
 private:
-    enum class algorithm { nlms, lms, fixed };
+    enum class algorithm { nlms, lms, rls, fixed };
+
+    //! What must be undone together with the taps.
+    struct rls_states {
+        dfe_rls now, trusted;
+    };
 
     float step() const;
+    bool guarded() const { return d_algorithm == algorithm::nlms || d_algorithm == algorithm::rls; }
+    //! The epoch's MSE, without the errors that RLS made while it had seen too few symbols.
+    float settled_mse() const;
     void begin_epoch(int length);
     void end_epoch(dfe_state state);
     void scale_to_input();
@@ -83,6 +94,10 @@ private:
     float d_trusted_energy = 0;
     float d_trusted_mse = 0;
     std::vector<float> d_covariance;
+
+    std::optional<rls_states> d_rls;
+    double d_forgetting_factor = 1;
+    double d_rls_weight = 0; //!< of the errors in the kernel's scatter
 };
 
 } // namespace gr::ppmeq::dsp

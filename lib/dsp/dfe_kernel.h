@@ -11,7 +11,7 @@ namespace gr::ppmeq::dsp
 
 constexpr int max_update_period = 8;
 
-//! The coefficients of a dfe_kernel. Matrices go row by row, with one column a symbol.
+//! The coefficients of a dfe_kernel. Matrices go row by row, with one column an output.
 struct dfe_weights {
     std::vector<float> forward;  //!< a row for each float of the window, in memory order
     std::vector<float> feedback; //!< a row for each past chip, newest first
@@ -44,13 +44,19 @@ struct dfe_job {
  *     metric_s = (Q z)_s - Q_ss / 2,
  *
  * which is the log-likelihood of s up to a constant. Without E, metric = z.
+ *
+ * Any set of M waveforms runs this way: a "chip" is then an element of the selection vector. An
+ * antipodal kernel is that of Klein's thesis, section 3.3.1, for a biorthogonal set. It has M/2
+ * outputs; u_s = e_s and u_(s + M/2) = -e_s, and these are also what is fed back.
  */
 class dfe_kernel
 {
 public:
-    dfe_kernel(int order, int window, int feedback_chips);
+    dfe_kernel(int order, int window, int feedback_chips, bool antipodal = false);
 
     int order() const { return d_order; }
+    int outputs() const { return d_outputs; }
+    bool antipodal() const { return d_outputs < d_order; }
     int window() const { return d_window; }
     int feedback_chips() const { return d_feedback_chips; }
 
@@ -69,6 +75,14 @@ public:
     //! Decides, and adapts if job.step > 0. Cutting a job in two changes no bit of the result.
     void run(const dfe_job& job);
 
+    //! What the next symbol's taps multiply: the window, the past chips newest first, and 1.
+    void get_inputs(const float* window, double* inputs) const;
+    /*!
+     * For an update made outside run(). With e the error of the last outputs against `symbol`,
+     * adds gains[i] e to the taps of input i, and weight e e^T to the scatter.
+     */
+    void correct(int symbol, const double* gains, float weight);
+
     //! The sum of |z - u|^2 since clear_errors(), u being the symbol fed back.
     float squared_error() const;
     //! An entry of the sum of (z - u)(z - u)^T over the adapting jobs since clear_errors().
@@ -81,19 +95,22 @@ public:
 
     //! What the SIMD code works on.
     struct view {
-        int order, stride, window, feedback_chips, lags;
+        int order, outputs, stride, window, feedback_chips, lags;
         bool whitened;
         float *forward, *feedback, *bias, *precision, *metric_bias, *targets;
-        float *output, *metric, *squared_error, *scatter, *energy, *errors, *windows;
+        float *output, *metric, *weighed, *squared_error, *scatter, *energy, *errors, *windows;
         int *history, *histories, *waiting;
     };
 
 private:
     //! Where the row for a past chip (0 is the newest) starts in d_feedback.
     int feedback_row(int chip) const;
+    //! Makes the rows of negative symbols the negatives of their opposites' rows.
+    void mirror_feedback();
 
     int d_order;
-    int d_stride; //!< order, rounded up to whole vectors
+    int d_outputs;
+    int d_stride; //!< outputs, rounded up to whole vectors
     int d_window;
     int d_feedback_chips;
     int d_lags; //!< past symbols that reach the feedback filter

@@ -34,15 +34,19 @@ HWY_INLINE hn::Vec<D> combine_rows(D d, const float* x, int n, const float* rows
 }
 
 //! The best symbol for the outputs in v.output. Leaves the metrics in v.metric.
-template <class D>
+//! If Antipodal, each is that of the better sign, and v.weighed has the part that the sign turns.
+template <bool Antipodal, class D>
 HWY_INLINE int decide(D d, const dfe_kernel::view& v, int stride)
 {
     const int lanes = hn::Lanes(d);
     auto best = hn::Zero(d);
     for (int c = 0; c < stride; c += lanes) {
-        const auto weighed = v.whitened
-                                 ? combine_rows(d, v.output, v.order, v.precision + c, stride)
-                                 : hn::Load(d, v.output + c);
+        auto weighed = v.whitened ? combine_rows(d, v.output, v.outputs, v.precision + c, stride)
+                                  : hn::Load(d, v.output + c);
+        if constexpr (Antipodal) {
+            hn::Store(weighed, d, v.weighed + c);
+            weighed = hn::Abs(weighed);
+        }
         const auto metric = hn::Add(weighed, hn::Load(d, v.metric_bias + c));
         hn::Store(metric, d, v.metric + c);
         best = c == 0 ? metric : hn::Max(best, metric);
@@ -51,10 +55,23 @@ HWY_INLINE int decide(D d, const dfe_kernel::view& v, int stride)
     for (int c = 0; c < stride; c += lanes) {
         const int lane = hn::FindFirstTrue(d, hn::Eq(hn::Load(d, v.metric + c), best));
         if (lane >= 0) {
-            return std::min(c + lane, v.order - 1);
+            const int output = std::min(c + lane, v.outputs - 1);
+            return output + (Antipodal && v.weighed[output] < 0 ? v.outputs : 0);
         }
     }
     return 0; // the taps have overflowed
+}
+
+HWY_INLINE void copy_metrics(const dfe_kernel::view& v, float* metrics)
+{
+    if (v.outputs == v.order) {
+        std::copy_n(v.metric, v.order, metrics);
+        return;
+    }
+    for (int i = 0; i < v.outputs; ++i) {
+        metrics[i] = v.metric_bias[i] + v.weighed[i];
+        metrics[i + v.outputs] = v.metric_bias[i] - v.weighed[i];
+    }
 }
 
 //! row += gain * v
@@ -177,7 +194,7 @@ HWY_INLINE void update(D d,
     }
     for (int c = 0; c < stride; c += hn::Lanes(d)) {
         add_outer(d, windows, v.window, v.errors + c, count, gain.forward, v.forward + c, stride);
-        add_outer(d, errors, v.order, v.errors + c, count, 1, v.scatter + c, stride);
+        add_outer(d, errors, v.outputs, v.errors + c, count, 1, v.scatter + c, stride);
         auto total = hn::Zero(d);
         for (int k = 0; k < count; ++k) {
             const auto e = hn::Load(d, errors[k] + c);
@@ -185,9 +202,18 @@ HWY_INLINE void update(D d,
             for (int lag = 0; lag < v.lags; ++lag) {
                 // Silence has no row, nor has a pulse older than the filter is long.
                 const int past = v.histories[k * v.lags + lag];
-                if (past < v.order && (lag + 1) * v.order - past <= v.feedback_chips) {
-                    add_scaled(d, gain.feedback, e,
-                               v.feedback + (lag * (v.order + 1) + past) * stride + c);
+                float* rows = v.feedback + lag * (v.order + 1) * stride + c;
+                if (v.outputs == v.order) {
+                    if (past < v.order && (lag + 1) * v.order - past <= v.feedback_chips) {
+                        add_scaled(d, gain.feedback, e, rows + past * stride);
+                    }
+                    continue;
+                }
+                const int turn = past < v.outputs ? v.outputs : -v.outputs;
+                if (past < v.order &&
+                    (lag + 1) * v.outputs - std::min(past, past + turn) <= v.feedback_chips) {
+                    add_scaled(d, gain.feedback, e, rows + past * stride);
+                    add_scaled(d, -gain.feedback, e, rows + (past + turn) * stride);
                 }
             }
         }
@@ -223,11 +249,12 @@ void run_symbols(const dfe_kernel::view v, const dfe_job job)
             hn::Store(z, d, v.output + c);
         }
 
-        const int decision = decide(d, v, stride);
+        const int decision =
+            v.outputs == v.order ? decide<false>(d, v, stride) : decide<true>(d, v, stride);
         int symbol = job.known != nullptr ? job.known[n] : decision;
         job.symbols[n] = decision;
         if (job.metrics != nullptr) {
-            std::copy_n(v.metric, v.order, job.metrics + static_cast<size_t>(n) * v.order);
+            copy_metrics(v, job.metrics + static_cast<size_t>(n) * v.order);
         }
 
         for (int c = 0; c < stride; c += lanes) {

@@ -1,56 +1,59 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// PPM symbols to chips and back, with no channel in between.
+// Symbols to chips and back, with no channel in between.
 #pragma once
 
-#include "dsp/checks.h"
+#include "dsp/aligned.h"
+#include "dsp/signal_table.h"
 
-#include <algorithm>
-#include <complex>
-#include <limits>
-#include <numeric>
+#include <cstddef>
+#include <cstdint>
 
 namespace gr::ppmeq::dsp
 {
 
-class ppm_mapping
+//! Equation 1.1 of Klein's thesis. T is float or std::complex<float>.
+template <class T>
+class symbol_modulator
 {
 public:
-    ppm_mapping(int order, int sps)
-        : d_order(check_order(order)), d_sps(check_range("sps", sps, 1, max_sps))
-    {
-    }
+    symbol_modulator(int order, int sps, const std::optional<signal_matrix>& set);
 
-    int samples_per_symbol() const { return d_order * d_sps; }
+    int samples_per_symbol() const { return d_chips * d_sps; }
 
-    //! False, with silence written, if `symbol` is not below the order.
-    template <class T>
-    bool modulate(int symbol, T* samples) const
-    {
-        std::fill_n(samples, samples_per_symbol(), T{0});
-        if (symbol < d_order) {
-            std::fill_n(samples + symbol * d_sps, d_sps, T{1});
-        }
-        return symbol < d_order;
-    }
-
-    //! The first of the largest chips. NaN never wins.
-    template <class T>
-    int slice(const T* samples, bool coherent) const
-    {
-        int symbol = 0;
-        float best = -std::numeric_limits<float>::infinity();
-        for (int s = 0; s < d_order; ++s, samples += d_sps) {
-            const T chip = std::accumulate(samples, samples + d_sps, T{0});
-            const float metric = coherent ? std::real(chip) : std::norm(chip);
-            symbol = metric > best ? s : symbol;
-            best = metric > best ? metric : best;
-        }
-        return symbol;
-    }
+    //! Bytes that are not below the order become silence. Returns the first of them, or -1.
+    int modulate(const uint8_t* symbols, size_t count, T* samples) const;
 
 private:
     int d_order;
     int d_sps;
+    int d_chips = 0;
+    std::vector<T> d_waveforms; //!< a row of chips for each symbol; PPM needs none
+};
+
+//! The correlation detector of equation 1.5.
+template <class T>
+class symbol_slicer
+{
+public:
+    symbol_slicer(int order, int sps, bool coherent, const std::optional<signal_matrix>& set);
+
+    int samples_per_symbol() const { return d_chips * d_sps; }
+
+    //! Each symbol is the first with the largest correlation. NaN never wins.
+    void slice(const T* samples, size_t count, uint8_t* symbols) const;
+
+private:
+    int largest_chip(const T* samples) const;
+    int largest_correlation(const T* samples) const;
+
+    int d_order;
+    int d_sps;
+    bool d_coherent;
+    int d_chips = 0;
+    int d_columns = 0;
+    //! A row for each float of the chips: N in-phase correlators, then N in quadrature if needed.
+    floats d_correlators;
+    std::vector<int> d_rows; //!< where each starts; PPM needs none
 };
 
 } // namespace gr::ppmeq::dsp

@@ -18,16 +18,16 @@ constexpr int max_taps_feedback = 4096;
 constexpr int max_lookahead = 1 << 20; // samples
 constexpr int batch = 2048;            // samples: the buffer stays in the first-level cache
 
-//! Checks every size, and returns the order.
-int checked_order(const block_dfe_options& options)
+//! Checks every size, and returns the signal set.
+signal_table checked_signals(const block_dfe_options& options, int rails)
 {
-    check_order(options.order);
+    signal_table table(options.order, options.signal_set, rails);
     check_range("num_taps_forward", options.num_taps_forward, 1, max_taps_forward);
     check_range("num_taps_feedback", options.num_taps_feedback, 0, max_taps_feedback);
     check_range("sps", options.sps, 1, max_sps);
     check_range("delay", options.delay.value_or(0), 0,
-                max_lookahead / (options.order * options.sps));
-    return options.order;
+                max_lookahead / (table.chips() * options.sps));
+    return table;
 }
 
 void check_matrix(const char* name, const std::vector<float>& values, int rows, int columns)
@@ -44,7 +44,7 @@ void check_matrix(const char* name, const std::vector<float>& values, int rows, 
 
 stream_dfe::stream_dfe(const block_dfe_options& options, int rails)
     : d_rails(rails),
-      d_order(checked_order(options)),
+      d_signals(checked_signals(options, rails)),
       d_sps(options.sps),
       d_forward(options.num_taps_forward),
       d_delay(options.delay.value_or(ceil_div(d_forward, samples_per_symbol()) - 1)),
@@ -52,7 +52,8 @@ stream_dfe::stream_dfe(const block_dfe_options& options, int rails)
       d_capacity(2 * (memory() + lookahead()) + batch),
       d_buffer(static_cast<size_t>(d_capacity + lookahead()) * rails)
 {
-    d_dfe.set_unscaled_weights(slicer_weights(), static_cast<float>(d_forward) / d_order);
+    d_dfe.set_unscaled_weights(slicer_weights(),
+                               d_signals.energy() * d_forward / d_signals.chips());
     restart();
 }
 
@@ -60,11 +61,16 @@ dfe_weights stream_dfe::slicer_weights() const
 {
     dfe_weights weights;
     d_dfe.kernel().get_weights(weights);
+    const auto correlators = d_signals.correlators();
     for (int sample = 0; sample < samples_per_symbol(); ++sample) {
         const int row = sample + d_forward - lookahead();
-        for (int s = 0; row >= 0 && s < d_order; ++s) {
-            weights.forward[row * d_rails * d_order + s] =
-                ((sample / d_sps == s ? 1.0F : 0.0F) - 1.0F / d_order) / d_sps;
+        for (int s = 0; row >= 0 && s < columns(); ++s) {
+            const std::complex<float> tap = correlators[sample / d_sps * columns() + s];
+            float* weight = &weights.forward[row * d_rails * columns() + s];
+            weight[0] = tap.real() / d_sps;
+            if (d_rails == 2) {
+                weight[columns()] = tap.imag() / d_sps;
+            }
         }
     }
     return weights;
@@ -72,54 +78,63 @@ dfe_weights stream_dfe::slicer_weights() const
 
 void stream_dfe::set_taps(const dfe_taps& taps)
 {
-    if (taps.order != d_order || taps.sps != d_sps || taps.delay != d_delay) {
-        refuse("taps must have order ", d_order, ", sps ", d_sps, " and delay ", d_delay, ", not ",
+    if (taps.order != order() || taps.sps != d_sps || taps.delay != d_delay) {
+        refuse("taps must have order ", order(), ", sps ", d_sps, " and delay ", d_delay, ", not ",
                taps.order, ", ", taps.sps, " and ", taps.delay);
     }
-    if (taps.forward.size() != static_cast<size_t>(d_forward) * d_order) {
-        refuse("forward taps must have ", d_forward, " x ", d_order, " values, not ",
+    if (!d_signals.same_as(signal_table(taps.order, taps.signal_set, d_rails))) {
+        refuse("taps must be for the block's signal_set");
+    }
+    if (taps.forward.size() != static_cast<size_t>(d_forward) * columns()) {
+        refuse("forward taps must have ", d_forward, " x ", columns(), " values, not ",
                taps.forward.size());
     }
     // Re(conj(f) y) = Re f Re y + Im f Im y, and the window lies in memory oldest first.
     dfe_weights weights{std::vector<float>(taps.forward.size() * d_rails), taps.feedback, taps.bias,
                         taps.error_covariance};
     for (int k = 0; k < d_forward; ++k) {
-        for (int s = 0; s < d_order; ++s) {
-            const std::complex<float> tap = taps.forward[k * d_order + s];
-            float* weight = &weights.forward[(d_forward - 1 - k) * d_rails * d_order + s];
+        for (int s = 0; s < columns(); ++s) {
+            const std::complex<float> tap = taps.forward[k * columns() + s];
+            float* weight = &weights.forward[(d_forward - 1 - k) * d_rails * columns() + s];
             weight[0] = tap.real();
             if (d_rails == 2) {
-                weight[d_order] = tap.imag();
+                weight[columns()] = tap.imag();
             } else if (tap.imag() != 0) {
                 refuse("forward taps must be real for real samples");
             }
         }
     }
-    check_matrix("forward taps", weights.forward, d_forward * d_rails, d_order);
-    check_matrix("feedback taps", weights.feedback, d_dfe.kernel().feedback_chips(), d_order);
-    check_matrix("bias", weights.bias, 1, d_order);
+    check_matrix("forward taps", weights.forward, d_forward * d_rails, columns());
+    check_matrix("feedback taps", weights.feedback, d_dfe.kernel().feedback_chips(), columns());
+    check_matrix("bias", weights.bias, 1, columns());
     if (!weights.error_covariance.empty()) {
-        check_matrix("error_covariance", weights.error_covariance, d_order, d_order);
+        check_matrix("error_covariance", weights.error_covariance, columns(), columns());
     }
     d_dfe.set_weights(std::move(weights));
 }
 
-std::complex<float> stream_dfe::forward_tap(int k, int symbol) const
+std::complex<float> stream_dfe::forward_tap(int k, int column) const
 {
     const int row = (d_forward - 1 - k) * d_rails;
     const dfe_kernel& kernel = d_dfe.kernel();
-    return {kernel.forward_tap(row, symbol),
-            d_rails == 2 ? kernel.forward_tap(row + 1, symbol) : 0.0F};
+    return {kernel.forward_tap(row, column),
+            d_rails == 2 ? kernel.forward_tap(row + 1, column) : 0.0F};
 }
 
 dfe_taps stream_dfe::taps() const
 {
     dfe_weights weights;
     d_dfe.kernel().get_weights(weights);
-    dfe_taps taps{
-        d_order, d_sps, d_delay, {}, weights.feedback, weights.bias, weights.error_covariance};
-    for (int i = 0; i < d_forward * d_order; ++i) {
-        taps.forward.push_back(forward_tap(i / d_order, i % d_order));
+    dfe_taps taps{order(),
+                  d_sps,
+                  d_delay,
+                  {},
+                  weights.feedback,
+                  weights.bias,
+                  weights.error_covariance,
+                  d_signals.matrix()};
+    for (int i = 0; i < d_forward * columns(); ++i) {
+        taps.forward.push_back(forward_tap(i / columns(), i % columns()));
     }
     return taps;
 }
@@ -195,8 +210,8 @@ void stream_dfe::equalize(const float* samples,
         symbols.resize(symbols.size() + n);
         float* soft = nullptr;
         if (metrics != nullptr) {
-            metrics->resize(metrics->size() + n * d_order);
-            soft = &(*metrics)[metrics->size() - n * d_order];
+            metrics->resize(metrics->size() + n * order());
+            soft = &(*metrics)[metrics->size() - n * order()];
         }
         run(n, &symbols[symbols.size() - n], soft, nullptr);
     };

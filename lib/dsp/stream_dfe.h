@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/adaptive_dfe.h"
+#include "dsp/signal_table.h"
 
 namespace gr::ppmeq::dsp
 {
@@ -18,12 +19,14 @@ public:
     stream_dfe(const block_dfe_options& options, int rails);
 
     adaptive_dfe& control() { return d_dfe; }
-    int order() const { return d_order; }
-    int samples_per_symbol() const { return d_order * d_sps; }
+    int order() const { return d_signals.order(); }
+    //! Of the taps.
+    int columns() const { return d_signals.columns(); }
+    int samples_per_symbol() const { return d_signals.chips() * d_sps; }
 
     void set_taps(const dfe_taps& taps);
     dfe_taps taps() const;
-    std::complex<float> forward_tap(int k, int symbol) const;
+    std::complex<float> forward_tap(int k, int column) const;
 
     //! Takes as many of `count` samples as fit, and says how many. Some fit if none are ready().
     int push(const float* samples, size_t count);
@@ -57,7 +60,7 @@ private:
     dfe_weights slicer_weights() const;
 
     int d_rails;
-    int d_order;
+    signal_table d_signals;
     int d_sps;
     int d_forward;
     int d_delay;

@@ -9,7 +9,7 @@ namespace gr::ppmeq
 {
 
 /*!
- * \brief Block decision-feedback equalizer for PPM: samples in, symbols out.
+ * \brief Block decision-feedback equalizer for PPM or another signal set: samples in, symbols out.
  *
  * Klein and Duhamel, "Decision-Feedback Equalization for Pulse-Position Modulation". Output n is
  * the symbol that starts n symbols into the input, whatever the decision delay. A training tag
@@ -27,11 +27,12 @@ public:
 
     static sptr make(const block_dfe_options& options);
 
-    //! The sizes, order, sps and delay must be the block's.
+    //! The sizes, order, signal set, sps and delay must be the block's.
     virtual void set_taps(const dfe_taps& taps) = 0;
     virtual dfe_taps taps() = 0;
     virtual void set_step_size(float step_size) = 0;
     virtual void set_tracking_step_size(std::optional<float> step_size) = 0;
+    virtual void set_forgetting_factor(std::optional<double> forgetting_factor) = 0;
     virtual void set_adapt_after_training(bool adapt) = 0;
     //! Used from the next training tag on.
     virtual void set_training_sequence(const std::vector<uint8_t>& symbols) = 0;

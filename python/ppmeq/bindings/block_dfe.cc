@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "signal_matrix.h"
 
 #include <gnuradio/ppmeq/block_dfe.h>
 
@@ -8,19 +9,21 @@ namespace gr::ppmeq::bindings
 namespace
 {
 
-const char* const doc = R"(Block decision-feedback equalizer for PPM: samples in, symbols out.
+const char* const doc =
+    R"(Block decision-feedback equalizer for PPM and its kin: samples in, symbols out.
 
 Make it from sizes, or from the taps that `ppmeq.design` returns. Output n is the symbol that
 starts n symbols into the input, whatever the decision delay. Optional outputs, one item a symbol:
 the `order` decision metrics, the forward taps, and the state (0 idle, 1 training,
 2 decision-directed). Taps come by set_taps(), or as taps_to_pmt() on the "taps" port or a tag.
 
-order: M, the chips in a symbol, 2 to 256.
+order: M, the symbols in the alphabet, 2 to 256.
 num_taps_forward: Nf, in samples.
-num_taps_feedback: Ng, in chips.
+num_taps_feedback: Ng, in chips; with a signal set, in elements of the selection vectors.
 sps: samples a chip.
 delay: in symbols; by default the window starts with the symbol to decide.
-algorithm: "nlms" (any input level), "lms" (Klein and Duhamel, equation 28) or "fixed".
+algorithm: "nlms" (any input level), "lms" (Klein and Duhamel, equation 28), "rls" (least
+    squares at any level, for short training; it takes no steps) or "fixed".
 step_size: while training.
 tracking_step_size: on decisions; by default a fifth of step_size.
 training_sequence: known symbols.
@@ -30,7 +33,11 @@ adapt_after_training: whether to go on adapting to the decisions.
 decision: "whitened", or "largest" as in the paper.
 taps_tag: the key of tags that carry taps.
 update_period: symbols whose updates are applied together, 1 to 8. By default up to 8 when the step
-    is small, which is faster and converges alike; 1 is LMS to the letter.)";
+    is small, which is faster and converges alike; 1 is LMS to the letter.
+signal_set: a design.SignalSet of this order, or a name such as "biortho"; by default PPM.
+    Designed taps bring their own.
+forgetting_factor: of RLS, 0.9 to 1. By default the memory is 20 symbols for each real tap of an
+    output, and at least 500.)";
 
 py::object taps_class()
 {
@@ -53,16 +60,21 @@ dfe_taps from_python(const py::handle& taps)
     if (!py::isinstance(taps, taps_class())) {
         throw py::type_error("taps must be a BlockDfeTaps from ppmeq.design");
     }
-    return {taps.attr("order").cast<int>(),       taps.attr("sps").cast<int>(),
-            taps.attr("delay").cast<int>(),       flat<gr_complex>(taps, "forward"),
-            flat<float>(taps, "feedback"),        flat<float>(taps, "bias"),
-            flat<float>(taps, "error_covariance")};
+    const int order = taps.attr("order").cast<int>();
+    return {order,
+            taps.attr("sps").cast<int>(),
+            taps.attr("delay").cast<int>(),
+            flat<gr_complex>(taps, "forward"),
+            flat<float>(taps, "feedback"),
+            flat<float>(taps, "bias"),
+            flat<float>(taps, "error_covariance"),
+            as_signal_matrix(taps.attr("signal_set"), order)};
 }
 
 py::object to_python(const dfe_taps& taps, bool real)
 {
     const auto matrix = [&taps](const auto& values) -> py::object {
-        return to_array(values).attr("reshape")(values.size() / taps.order, taps.order);
+        return to_array(values).attr("reshape")(values.size() / taps.bias.size(), taps.bias.size());
     };
     const py::object forward = matrix(taps.forward);
     return taps_class()(
@@ -70,7 +82,8 @@ py::object to_python(const dfe_taps& taps, bool real)
         py::arg("feedback") = matrix(taps.feedback), py::arg("bias") = to_array(taps.bias),
         py::arg("delay") = taps.delay, py::arg("sps") = taps.sps,
         py::arg("error_covariance") =
-            taps.error_covariance.empty() ? py::none() : matrix(taps.error_covariance));
+            taps.error_covariance.empty() ? py::none() : matrix(taps.error_covariance),
+        py::arg("signal_set") = to_signal_set(taps.signal_set));
 }
 
 template <class T>
@@ -96,25 +109,30 @@ void bind(py::module& m, const char* name)
     using block = block_dfe<T>;
     using text = const std::string&;
     using step = std::optional<float>;
+    using factor = std::optional<double>;
     const block_dfe_options defaults;
 
     const auto from_sizes =
         [](int order, int forward, int feedback, int sps, std::optional<int> delay, text algorithm,
            float step_size, step tracking, const py::object& training, text training_tag,
-           bool adapt, text decision, text taps_tag, std::optional<int> update_period) {
+           bool adapt, text decision, text taps_tag, std::optional<int> update_period,
+           const py::object& signal_set, factor forgetting) {
             return block::make({order, forward, feedback, sps, delay, algorithm, step_size,
                                 tracking, as_bytes(training, "training_sequence"), training_tag,
-                                adapt, decision, taps_tag, update_period});
+                                adapt, decision, taps_tag, update_period,
+                                as_signal_matrix(signal_set, order), forgetting});
         };
     const auto from_taps = [from_sizes](const py::object& given, text algorithm, float step_size,
                                         step tracking, const py::object& training,
                                         text training_tag, bool adapt, text taps_tag,
-                                        std::optional<int> update_period) {
+                                        std::optional<int> update_period, factor forgetting) {
         const dfe_taps taps = from_python(given);
-        auto made = from_sizes(
-            taps.order, taps.forward.size() / taps.order, taps.feedback.size() / taps.order,
-            taps.sps, taps.delay, algorithm, step_size, tracking, training, training_tag, adapt,
-            taps.error_covariance.empty() ? "largest" : "whitened", taps_tag, update_period);
+        const size_t columns = taps.bias.size();
+        auto made =
+            from_sizes(taps.order, taps.forward.size() / columns, taps.feedback.size() / columns,
+                       taps.sps, taps.delay, algorithm, step_size, tracking, training, training_tag,
+                       adapt, taps.error_covariance.empty() ? "largest" : "whitened", taps_tag,
+                       update_period, given.attr("signal_set"), forgetting);
         made->set_taps(taps);
         return made;
     };
@@ -126,15 +144,17 @@ void bind(py::module& m, const char* name)
              py::arg("step_size") = defaults.step_size, py::arg("tracking_step_size") = py::none(),
              py::arg("training_sequence") = py::tuple(), py::arg("training_start_tag") = "",
              py::arg("adapt_after_training") = true, py::arg("decision") = defaults.decision,
-             py::arg("taps_tag") = defaults.taps_tag, py::arg("update_period") = py::none())
+             py::arg("taps_tag") = defaults.taps_tag, py::arg("update_period") = py::none(),
+             py::arg("signal_set") = py::none(), py::arg("forgetting_factor") = py::none())
         .def(py::init(from_taps), py::arg("taps"), py::kw_only(), py::arg("algorithm") = "fixed",
              py::arg("step_size") = defaults.step_size, py::arg("tracking_step_size") = py::none(),
              py::arg("training_sequence") = py::tuple(), py::arg("training_start_tag") = "",
              py::arg("adapt_after_training") = true, py::arg("taps_tag") = defaults.taps_tag,
-             py::arg("update_period") = py::none())
+             py::arg("update_period") = py::none(), py::arg("forgetting_factor") = py::none())
         .def(
             "set_taps", [](block& b, const py::object& taps) { b.set_taps(from_python(taps)); },
-            py::arg("taps"), "Use these taps, whose sizes, sps and delay must be the block's.")
+            py::arg("taps"),
+            "Use these taps, whose sizes, signal set, sps and delay must be the block's.")
         .def(
             "taps", [](block& b) { return to_python(b.taps(), std::is_same_v<T, float>); },
             "The taps as they are now, in the form that set_taps() takes.")
@@ -142,6 +162,8 @@ void bind(py::module& m, const char* name)
              "Set the step used while training.")
         .def("set_tracking_step_size", &block::set_tracking_step_size, py::arg("step_size"),
              "Set the step used on decisions; None means a fifth of the training step.")
+        .def("set_forgetting_factor", &block::set_forgetting_factor, py::arg("forgetting_factor"),
+             "Set the forgetting factor of RLS; None means the default.")
         .def("set_adapt_after_training", &block::set_adapt_after_training, py::arg("adapt"),
              "Start or stop adapting to decisions.")
         .def(
