@@ -81,7 +81,7 @@ def test_a_wrong_channel_is_warned_of(rng, capsys):
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("in.f32 --order 4", "--channel --training is required"),
+        ("in.f32 --order 4", "--channel --training --blind is required"),
         ("in.f32 --order 4 --channel h.txt", "--noise-variance"),
         ("in.f32 --order 4 --channel h.txt --noise-variance -1", "noise_variance"),
         ("in.f32 --order 4 --channel h.txt --noise-variance 1 --delay 99", "delay must be from 0"),

@@ -14,7 +14,7 @@ struct blind_adapter_options {
     int sps = 1;                        //!< samples a chip, 1 to 4
     std::string algorithm = "whitened"; //!< or "gradient"
     std::optional<int> window; //!< chips between updates: by default 4000, or 128 for the gradient
-    float step_size = 0.3F;    //!< of the gradient, for an input of unit power
+    float step_size = 0.15F;   //!< of the gradient, for an input of unit power
 };
 
 struct blind_receiver_options {

@@ -15,6 +15,7 @@ constexpr int filters_tried = 3;
 constexpr int boundaries_tried = 3;
 constexpr int most_refits = 8;
 constexpr float passing_share = 0.8F; // of the noise floor's MSE
+constexpr float boundary_margin = 2;  // about five standard deviations of one symbol's error
 constexpr double least_noise = 1e-4;
 
 int checked_order(int order)
@@ -67,11 +68,12 @@ cold_start::cold_start(const blind_receiver_options& options, int rails)
       d_taps(check_range("num_taps", options.num_taps, 1, 128)),
       d_channel_chips(channel_chips_for(options.delay_spread)),
       d_chips(block_chips(d_order)),
+      d_floor(noise_floor_mse(d_order)),
       d_resampler(check_range("sps", options.sps, 1, format::max_frame_sps)),
       d_block(d_resampler.phases(), d_chips + ahead(), d_channel_chips),
       d_turning(1, d_chips + ahead()),
       d_moment(d_block.phases() * rails, d_block.stride() * 2 / rails, d_taps, d_chips + ahead()),
-      d_tracker(options.sps, rails, d_channel_chips, d_chips, d_channel_chips),
+      d_tracker(options.sps, rails, d_channel_chips, d_chips, d_channel_chips + d_order),
       d_kernel(
           d_order, (d_order + d_channel_chips) * d_block.phases() * rails, d_channel_chips - 1),
       d_solver(d_kernel, d_channel_chips),
@@ -190,33 +192,64 @@ bool cold_start::solve()
     return d_solver.solve(d_kernel);
 }
 
+//! Decides the block in d_scratch with its boundary `shift` chips later, and returns the MSE.
+float cold_start::decide(int shift)
+{
+    const int floats_per_chip = d_block.phases() * d_rails;
+    d_symbols.resize(d_chips / d_order);
+    dfe_job job;
+    job.window = &d_scratch[shift * floats_per_chip];
+    job.hop = d_order * floats_per_chip;
+    job.count = d_symbols.size();
+    job.symbols = d_symbols.data();
+    d_kernel.clear_history();
+    d_kernel.clear_errors();
+    d_kernel.run(job);
+    return d_kernel.squared_error() / job.count;
+}
+
 //! Fits, solves and decides until little changes. True if the last decisions pass for PPM.
 bool cold_start::refine(const sample_store& samples, guess& tried)
 {
     const int count = tried.symbols.size();
-    const float floor = noise_floor_mse(d_order);
-    float mse = floor;
-    for (int round = 0, changed = count; round < most_refits && changed > count / 200; ++round) {
+    std::vector<float> by_shift(d_order);
+    for (int round = 0; round < most_refits; ++round) {
         if (!fit(samples, tried) || !solve()) {
             return false;
         }
-        const int chips = d_chips + d_channel_chips;
+        const int chips = d_chips + d_channel_chips + d_order;
         interleave(d_tracker.replay(samples, chips), d_rails, chips, d_scratch.data());
-        d_symbols.resize(count);
-        dfe_job job;
-        job.window = d_scratch.data();
-        job.hop = d_order * d_block.phases() * d_rails;
-        job.count = count;
-        job.symbols = d_symbols.data();
-        d_kernel.clear_history();
-        d_kernel.clear_errors();
-        d_kernel.run(job);
-        mse = d_kernel.squared_error() / count;
-        changed = std::inner_product(d_symbols.begin(), d_symbols.end(), tried.symbols.begin(), 0,
-                                     std::plus<>(), std::not_equal_to<>());
+        by_shift[0] = decide(0);
+        const int changed =
+            std::inner_product(d_symbols.begin(), d_symbols.end(), tried.symbols.begin(), 0,
+                               std::plus<>(), std::not_equal_to<>());
         tried.symbols = d_symbols;
+        if (changed > count / 200 && round + 1 < most_refits) {
+            continue;
+        }
+        if (by_shift[0] > passing_share * d_floor) {
+            return false;
+        }
+
+        // Any sparse signal gives the DFE pulses to find, but only PPM has a boundary.
+        for (int shift = 1; shift < d_order; ++shift) {
+            by_shift[shift] = decide(shift);
+        }
+        const int best = std::min_element(by_shift.begin(), by_shift.end()) - by_shift.begin();
+        decide(best);
+        if (best == 0) {
+            const float others =
+                std::accumulate(by_shift.begin() + 1, by_shift.end(), 0.0F) / (d_order - 1);
+            return others - by_shift[0] > boundary_margin / std::sqrt(count) &&
+                   is_random(d_symbols);
+        }
+        tried.found.chip += best;
+        tried.symbols = d_symbols;
+        if (tried.found.chip + d_chips + d_channel_chips + d_order + 16 > d_last_chip) {
+            return false;
+        }
     }
-    return mse < passing_share * floor && is_random(d_symbols);
+    return false;
 }
 
 //! A tone, or any pattern that repeats, also fits a channel. Data does not repeat.
@@ -235,6 +268,7 @@ bool cold_start::is_random(const std::vector<uint8_t>& symbols) const
 
 bool cold_start::run(const sample_store& samples, int64_t first)
 {
+    d_last_chip = first + d_chips + ahead();
     const acquisition block{first, prepare(samples, first)};
     if (!d_moment.whiten(d_block[0], d_chips + d_taps)) {
         return false;

@@ -32,7 +32,7 @@ public:
 
     //! The chips that are used, and how far beyond them the store must reach.
     int chips() const { return d_chips; }
-    int ahead() const { return 2 * (d_taps + d_channel_chips) + d_order + 16; }
+    int ahead() const { return 2 * (d_taps + d_channel_chips) + 4 * d_order + 16; }
 
     //! True if the block at chip `first` looks like PPM. Then the three below are ready.
     bool run(const sample_store& samples, int64_t first);
@@ -55,6 +55,7 @@ private:
     bool fit(const sample_store& samples, guess& tried);
     bool refine(const sample_store& samples, guess& tried);
     bool solve();
+    float decide(int shift);
     bool is_random(const std::vector<uint8_t>& symbols) const;
 
     int d_order;
@@ -62,6 +63,8 @@ private:
     int d_taps;
     int d_channel_chips;
     int d_chips;
+    float d_floor;
+    int64_t d_last_chip = 0; //!< what the store is known to reach
     resampler d_resampler;
     planes d_block;
     planes d_turning;

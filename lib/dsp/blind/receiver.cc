@@ -20,9 +20,11 @@ constexpr int margin = 256; // chips before a block that its channel may start i
 constexpr float to_lock = 0.8F;
 constexpr float to_stay = 0.9F;
 
-// Searching costs far more than following, so a steady input that has failed is tried less often.
+// Searching costs far more than following, so searches are earned, one for so many blocks, and are
+// saved up for the blocks after a change of level or a lost lock.
+constexpr int search_cost = 16;
+constexpr int most_credit = 8 * search_cost;
 constexpr int eager_searches = 4;
-constexpr int skips = 31;
 
 } // namespace
 
@@ -36,6 +38,13 @@ blind_receiver::blind_receiver(const blind_receiver_options& options, int rails)
       d_floor(noise_floor_mse(options.order))
 {
     set_step_size(options.step_size);
+    be_eager();
+}
+
+void blind_receiver::be_eager()
+{
+    d_credit = most_credit;
+    d_eager = eager_searches;
 }
 
 void blind_receiver::set_step_size(float step)
@@ -84,7 +93,8 @@ void blind_receiver::flush(std::vector<blind_segment>& segments)
     d_samples.clear();
     d_dfe.reset();
     d_locked = false;
-    d_search_at = d_failures = d_skips = 0;
+    d_search_at = 0;
+    be_eager();
 }
 
 //! Tries the next block. False if it has to wait for samples.
@@ -101,16 +111,17 @@ bool blind_receiver::search()
     const float power = std::accumulate(plane, plane + n, 0.0F, [mean](float total, float v) {
         return total + (v - mean) * (v - mean);
     });
-    if (power > 1.2F * d_failed_power || 1.2F * power < d_failed_power) {
-        d_failures = d_skips = 0;
+    if (power > 1.2F * d_power || 1.2F * power < d_power) {
+        d_eager = eager_searches;
     }
-    if (d_skips > 0) {
-        --d_skips;
+    d_power = power;
+    d_credit = std::min(d_credit + 1, most_credit);
+    const bool due = d_credit >= (d_eager > 0 ? search_cost : most_credit);
+    if (!due || power == 0) {
         return true;
     }
-    d_failed_power = power;
-    d_skips = ++d_failures >= eager_searches ? skips : 0;
-    d_failures = std::min(d_failures, eager_searches);
+    d_eager = std::max(d_eager - 1, 0);
+    d_credit -= search_cost;
     if (!d_start.run(d_samples, first)) {
         return true;
     }
@@ -185,7 +196,7 @@ void blind_receiver::judge(std::vector<blind_segment>& segments)
     d_segment.mse = mse;
     if (good) {
         d_usual_mse = d_locked ? d_usual_mse + 0.2F * (mse - d_usual_mse) : mse;
-        d_failures = d_skips = 0;
+        be_eager();
     } else {
         d_segment.symbols.clear();
         d_dfe.reset();

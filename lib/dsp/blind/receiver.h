@@ -30,6 +30,7 @@ public:
     void set_step_size(float step);
 
 private:
+    void be_eager();
     bool search();
     bool follow(int64_t last_chip);
     void judge(std::vector<blind_segment>& segments);
@@ -45,9 +46,9 @@ private:
     float d_floor;
 
     int64_t d_search_at = 0;
-    int d_failures = 0;
-    int d_skips = 0;
-    float d_failed_power = 0;
+    int d_credit = 0;
+    int d_eager = 0;
+    float d_power = 0;
 
     bool d_locked = false;
     int64_t d_path_delay = 0; //!< samples from the channel's start to its strongest path

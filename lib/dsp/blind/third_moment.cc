@@ -12,7 +12,7 @@ namespace gr::ppmeq::dsp
 namespace
 {
 
-constexpr int starts = 7;
+constexpr int starts = 9;
 constexpr int most_steps = 20;
 constexpr float settled = 1e-3F; // the gain in skewness at which the steps end
 constexpr double loading = 1e-3; // of the mean power, for an input with no noise

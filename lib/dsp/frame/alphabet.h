@@ -28,6 +28,7 @@ public:
     int order() const { return d_symbols.size(); }
     int chips() const { return d_chips; }
     bool is_ppm() const { return d_family == family::ppm; }
+    bool shares_first_chip() const { return d_family == family::walsh || is_complex(); }
     bool is_complex() const { return d_family == family::fsk; }
     bool is_biorthogonal() const
     {

@@ -141,18 +141,28 @@ const planes& frame_tracker::correct(const sample_store& samples, int chips, int
 }
 
 /*
- * The least-squares error is (X^T X)^-1 X^T residual. X^T X is close to the number of symbols
- * times the identity, except that the carrier line of PPM makes it larger along a constant.
+ * The least-squares error is (X^T X)^-1 X^T residual. X^T X is close to the number of symbols times
+ * the identity, except along the spectral lines that come of an alphabet's mean: constants for
+ * PPM, and whatever repeats each symbol for sets whose symbols all share their first chip.
  */
 void frame_tracker::estimate_channel_error(const alphabet& set, int pulses)
 {
-    const float line =
-        set.is_ppm() ? std::max(1.0F, static_cast<float>(d_channel_chips) / set.order()) : 1;
+    const int period = set.shares_first_chip() ? set.chips() : 1;
+    const float lines = set.is_ppm() || set.shares_first_chip()
+                            ? static_cast<float>(d_channel_chips) / (set.chips() * period)
+                            : 0;
+    const float share = 1 - 1 / std::max(1.0F, lines);
     for (int p = 0; p < d_channel_error.count(); ++p) {
         float* error = d_channel_error[p];
-        const float excess = sum(error, d_channel_chips) / d_channel_chips * (1 - 1 / line);
-        for (int lag = 0; lag < d_channel_chips; ++lag) {
-            error[lag] = (error[lag] - excess) / pulses;
+        for (int first = 0; first < std::min(period, d_channel_chips); ++first) {
+            float total = 0;
+            for (int lag = first; lag < d_channel_chips; lag += period) {
+                total += error[lag];
+            }
+            const float excess = share * total / ceil_div(d_channel_chips - first, period);
+            for (int lag = first; lag < d_channel_chips; lag += period) {
+                error[lag] = (error[lag] - excess) / pulses;
+            }
         }
     }
 }

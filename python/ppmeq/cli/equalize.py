@@ -1,6 +1,7 @@
-"""Equalize unframed PPM from any transmitter, given its channel or its first symbols.
+"""Equalize unframed PPM from any transmitter, given its channel, its first symbols or nothing.
 
 The recording starts at a symbol boundary. Output symbol n is transmitted symbol n, one a byte.
+With --blind it may start anywhere, and the output starts at lock.
 """
 
 from __future__ import annotations
@@ -17,6 +18,7 @@ from ..design._checks import MAX_ORDER, MAX_SPS, Array
 from ..design._window import MAX_TAPS
 from ..io import OutputFile, Samples, read_channel
 from ..links.unframed import UnframedEqualizer, known_channel
+from ._blind import equalize_blindly
 from ._console import INTERRUPTED, counted, print_json, progress, say, warn
 from ._options import (
     add_recording_arguments,
@@ -45,6 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--channel", metavar="FILE", help="the samples of one received pulse, as text or .npy"
     )
     start.add_argument("--training", metavar="FILE", help="the first symbols sent, one a byte")
+    start.add_argument("--blind", action="store_true", help="lock with nothing known; M is 3 to 32")
     parser.add_argument(
         "--noise-variance",
         type=engineering_float,
@@ -83,16 +86,24 @@ def run(args: argparse.Namespace) -> int:
     if args.json and args.output in ("-", "/dev/stdout"):
         raise ValueError("--json and the symbols cannot both go to standard output")
     trained = args.training is not None
-    if trained == (args.noise_variance is not None):
-        raise ValueError("give --noise-variance with --channel, and not with --training")
+    if (args.channel is None) == (args.noise_variance is not None):
+        raise ValueError("give --noise-variance with --channel, and only with it")
+    if args.blind and args.delay is not None:
+        raise ValueError("--blind finds its own delay; leave out --delay")
     given = args.training if trained else args.channel
     training = _read_training(given, args.order) if trained else np.zeros(0, np.uint8)
 
     samples = symbols = 0
     interrupted = False
-    with open_recording(args) as reader, OutputFile(args.output, [*reader.paths, given]) as output:
+    inputs = [] if args.blind else [given]
+    with (
+        open_recording(args) as reader,
+        OutputFile(args.output, [*reader.paths, *inputs]) as output,
+    ):
         if output.isatty():
             raise ValueError("symbols are binary; send them to a file or a pipe")
+        if args.blind:
+            return equalize_blindly(args, reader, output)
         chunks = reader.chunks()
         if trained:
             model, chunks = _learn(chunks, training, args)
