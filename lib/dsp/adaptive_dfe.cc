@@ -22,6 +22,29 @@ constexpr float unknown_mse = std::numeric_limits<float>::max() / 2;
 constexpr float suspect_share = 0.25F;
 constexpr float suspect_growth = 1.5F;
 
+// RLS has settled once the weights of its errors average this.
+constexpr float settled_weight = 0.9F;
+
+/*!
+ * The share of the scatter of `count` errors that chance alone would explain, were they white.
+ * Taking it for structure makes the whitened decision worse than the plain one.
+ */
+float chance_share(const dfe_kernel& kernel, float count)
+{
+    double trace = 0;
+    double squares = 0;
+    for (int row = 0; row < kernel.outputs(); ++row) {
+        trace += kernel.error_scatter(row, row);
+        for (int column = 0; column < kernel.outputs(); ++column) {
+            squares += std::pow(kernel.error_scatter(row, column), 2);
+        }
+    }
+    const int dimensions = kernel.outputs() - (kernel.antipodal() ? 0 : 1);
+    const double found = squares - trace * trace / dimensions;
+    const double by_chance = (squares + trace * trace) / count;
+    return found > by_chance ? by_chance / found : 1;
+}
+
 } // namespace
 
 adaptive_dfe::adaptive_dfe(const block_dfe_options& options, int window)
@@ -256,12 +279,16 @@ void adaptive_dfe::learn_covariance(float weight)
     }
     // A few errors must not make a direction look noise-free.
     const float loading = 0.25F * settled_mse();
+    const bool unsettled = d_rls && count < settled_weight * d_epoch_done;
+    const float shrink = unsettled ? chance_share(d_kernel, count) : 0;
+    const float white = shrink * count * settled_mse() / (d_kernel.antipodal() ? size : size - 1);
     d_covariance.resize(size * size);
     for (int i = 0; i < size * size; ++i) {
         const int row = i / size;
         const int column = i % size;
-        const float seen =
-            (d_kernel.error_scatter(row, column) + (row == column ? loading : 0)) / count;
+        const float seen = ((1 - shrink) * d_kernel.error_scatter(row, column) +
+                            (row == column ? loading + white : 0)) /
+                           count;
         d_covariance[i] =
             first ? seen : weight * seen + (1 - weight) * d_trusted.error_covariance[i];
     }

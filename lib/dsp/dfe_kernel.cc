@@ -14,12 +14,12 @@ namespace gr::ppmeq::dsp
 namespace
 {
 
-int stride_for(int order)
+int stride_for(int outputs, bool antipodal)
 {
-    if (order <= 4) {
+    if (outputs <= 4 && !antipodal) { // each width costs compile time for every instruction set
         return 4;
     }
-    return order <= 8 ? 8 : padded(order);
+    return outputs <= 8 ? 8 : padded(outputs);
 }
 
 //! As invert_error_covariance(), for outputs that are free to have any sum.
@@ -50,7 +50,7 @@ bool invert_full_covariance(const std::vector<float>& covariance,
 dfe_kernel::dfe_kernel(int order, int window, int feedback_chips, bool antipodal)
     : d_order(check_order(order)),
       d_outputs(antipodal ? order / 2 : order),
-      d_stride(stride_for(d_outputs)),
+      d_stride(stride_for(d_outputs, antipodal)),
       d_window(window),
       d_feedback_chips(feedback_chips),
       d_lags(ceil_div(feedback_chips, d_outputs)),

@@ -62,9 +62,10 @@ HWY_INLINE int decide(D d, const dfe_kernel::view& v, int stride)
     return 0; // the taps have overflowed
 }
 
+template <bool Antipodal>
 HWY_INLINE void copy_metrics(const dfe_kernel::view& v, float* metrics)
 {
-    if (v.outputs == v.order) {
+    if (!Antipodal) {
         std::copy_n(v.metric, v.order, metrics);
         return;
     }
@@ -179,7 +180,7 @@ HWY_INLINE int update_period(const dfe_kernel::view& v, const dfe_job& job)
 }
 
 //! The LMS updates of the `count` symbols that wait.
-template <class D>
+template <bool Antipodal, class D>
 HWY_INLINE void update(D d,
                        const dfe_kernel::view& v,
                        const dfe_job& job,
@@ -202,18 +203,14 @@ HWY_INLINE void update(D d,
             for (int lag = 0; lag < v.lags; ++lag) {
                 // Silence has no row, nor has a pulse older than the filter is long.
                 const int past = v.histories[k * v.lags + lag];
-                float* rows = v.feedback + lag * (v.order + 1) * stride + c;
-                if (v.outputs == v.order) {
-                    if (past < v.order && (lag + 1) * v.order - past <= v.feedback_chips) {
-                        add_scaled(d, gain.feedback, e, rows + past * stride);
-                    }
-                    continue;
-                }
                 const int turn = past < v.outputs ? v.outputs : -v.outputs;
-                if (past < v.order &&
-                    (lag + 1) * v.outputs - std::min(past, past + turn) <= v.feedback_chips) {
-                    add_scaled(d, gain.feedback, e, rows + past * stride);
-                    add_scaled(d, -gain.feedback, e, rows + (past + turn) * stride);
+                const int element = Antipodal ? std::min(past, past + turn) : past;
+                if (past < v.order && (lag + 1) * v.outputs - element <= v.feedback_chips) {
+                    float* row = v.feedback + (lag * (v.order + 1) + past) * stride + c;
+                    add_scaled(d, gain.feedback, e, row);
+                    if constexpr (Antipodal) {
+                        add_scaled(d, -gain.feedback, e, row + turn * stride);
+                    }
                 }
             }
         }
@@ -222,7 +219,7 @@ HWY_INLINE void update(D d,
 }
 
 //! Width is the stride where that is one vector at most, and otherwise 0.
-template <int Width, bool Adapt>
+template <int Width, bool Adapt, bool Antipodal>
 void run_symbols(const dfe_kernel::view v, const dfe_job job)
 {
     const hn::CappedTag<float, Width != 0 ? Width : max_lanes> d;
@@ -249,12 +246,11 @@ void run_symbols(const dfe_kernel::view v, const dfe_job job)
             hn::Store(z, d, v.output + c);
         }
 
-        const int decision =
-            v.outputs == v.order ? decide<false>(d, v, stride) : decide<true>(d, v, stride);
+        const int decision = decide<Antipodal>(d, v, stride);
         int symbol = job.known != nullptr ? job.known[n] : decision;
         job.symbols[n] = decision;
         if (job.metrics != nullptr) {
-            copy_metrics(v, job.metrics + static_cast<size_t>(n) * v.order);
+            copy_metrics<Antipodal>(v, job.metrics + static_cast<size_t>(n) * v.order);
         }
 
         for (int c = 0; c < stride; c += lanes) {
@@ -274,7 +270,7 @@ void run_symbols(const dfe_kernel::view v, const dfe_job job)
         if constexpr (Adapt) {
             windows[waiting++] = window;
             if (waiting >= period) {
-                update(d, v, job, windows, waiting, stride);
+                update<Antipodal>(d, v, job, windows, waiting, stride);
                 waiting = 0;
                 period = update_period(v, job);
             }
@@ -287,19 +283,21 @@ void run_symbols(const dfe_kernel::view v, const dfe_job job)
     *v.waiting = waiting;
 }
 
-template <int Width>
+template <int Width, bool Antipodal = false>
 void run_width(const dfe_kernel::view& view, const dfe_job& job)
 {
     if (job.step > 0) {
-        run_symbols<Width, true>(view, job);
+        run_symbols<Width, true, Antipodal>(view, job);
     } else {
-        run_symbols<Width, false>(view, job);
+        run_symbols<Width, false, Antipodal>(view, job);
     }
 }
 
 void run_dfe(const dfe_kernel::view& view, const dfe_job& job)
 {
-    if (view.stride == 4) {
+    if (view.outputs < view.order) {
+        (view.stride == 8 ? run_width<8, true> : run_width<0, true>)(view, job);
+    } else if (view.stride == 4) {
         run_width<4>(view, job);
     } else if (view.stride == 8) {
         run_width<8>(view, job);

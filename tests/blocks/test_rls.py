@@ -138,3 +138,12 @@ def test_bad_settings_are_refused_by_name():
             rls().set_forgetting_factor(factor)
     with pytest.raises(ValueError, match=r"num_taps_forward.*2048"):
         ppmeq.block_dfe_cb(4, 1024, 1, algorithm="rls")
+
+
+def test_short_training_in_heavy_noise_leaves_decisions_good_enough_to_track_on(rng):
+    signals = design.SignalSet.parse("biwalsh64")
+    sent = rng.integers(0, 64, 8000)
+    samples = thesis.received(sent, signals, CHANNEL, 0.08, rng)
+    options = {"delay": 1, "training_sequence": sent[:700], "signal_set": signals}
+    decided = ppmeq.block_dfe_cb(64, 68, 32, algorithm="rls", **options).equalize(samples)
+    assert np.mean(decided[4000:] != sent[4000:-1]) < 0.02  # 0.003 with the channel known
