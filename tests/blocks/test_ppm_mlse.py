@@ -65,7 +65,19 @@ def test_it_agrees_with_exhaustive_search(rng, name, taps, sps, count, real, ter
 @pytest.mark.usefixtures("instruction_set")
 @pytest.mark.parametrize(
     ("order", "taps", "state_symbols"),
-    [(2, 9, 1), (2, 15, 5), (2, 11, 5), (3, 13, 2), (3, 10, 3), (5, 11, 2), (8, 30, 1), (17, 9, 1)],
+    [
+        (2, 3, 1),
+        (2, 5, 2),
+        (3, 7, 2),
+        (2, 9, 1),
+        (2, 15, 5),
+        (2, 11, 5),
+        (3, 13, 2),
+        (3, 10, 3),
+        (5, 11, 2),
+        (8, 30, 1),
+        (17, 9, 1),
+    ],
 )
 def test_it_agrees_with_a_plain_viterbi_algorithm_with_feedback(rng, order, taps, state_symbols):
     channel, symbols = random_channel(taps, order % 2 == 0, rng), np.eye(order)

@@ -59,6 +59,39 @@ HWY_INLINE vec correlate(const float* block, int width, const float* column, int
     return sum;
 }
 
+//! extend_by_table() for states that fit in one vector, which then stays in a register.
+HWY_INLINE void extend_in_register(
+    const trellis& graph, survivors& paths, const float* blocks, int count, uint8_t* branches)
+{
+    const tag d;
+    const int_tag di;
+    const int order = graph.shape().order, width = graph.shape().width, states = graph.states();
+    const float* const correlators = graph.correlators();
+    const float* const energies = graph.energies();
+    float* const oldest = paths.scratch.data();
+    const int_vec first = hn::LoadU(di, graph.predecessors()), groups = hn::Set(di, states / order);
+    vec costs = hn::Load(d, paths.costs.data());
+    unsigned steps = paths.steps;
+
+    for (int n = 0; n < count; ++n, blocks += width, branches += states) {
+        hn::Store(correlate(blocks, width, correlators + max_lanes, 2 * max_lanes), d, oldest);
+        const vec shared = correlate(blocks, width, correlators, 2 * max_lanes);
+        int_vec from = first, winner = hn::Zero(di);
+        vec best = hn::Add(hn::TableLookupLanes(costs, hn::IndicesFromVec(d, from)),
+                           hn::Add(hn::Add(hn::Load(d, energies), hn::Set(d, oldest[0])), shared));
+        for (int k = 1; k < order; ++k) {
+            from = hn::Add(from, groups);
+            const vec own = hn::Add(hn::Load(d, energies + k * max_lanes), hn::Set(d, oldest[k]));
+            const vec before = hn::TableLookupLanes(costs, hn::IndicesFromVec(d, from));
+            keep_better(hn::Add(before, hn::Add(own, shared)), k, best, winner);
+        }
+        store_branches(winner, branches);
+        costs = ++steps % rebase_period == 0 ? hn::Sub(best, hn::MinOfLanes(d, best)) : best;
+    }
+    hn::Store(costs, d, paths.costs.data());
+    paths.steps = steps;
+}
+
 void extend_by_table(
     const trellis& graph, survivors& paths, const float* blocks, int count, uint8_t* branches)
 {
@@ -67,6 +100,10 @@ void extend_by_table(
     const int lanes = hn::Lanes(d);
     const int order = graph.shape().order, width = graph.shape().width;
     const int states = graph.states(), groups = states / order, stride = graph.stride();
+    if (states <= lanes) {
+        extend_in_register(graph, paths, blocks, count, branches);
+        return;
+    }
     const int columns = stride + padded(order);
     const float* const correlators = graph.correlators();
     const float* const energies = graph.energies();
@@ -76,7 +113,7 @@ void extend_by_table(
     float* next = paths.next_costs.data();
     // The predecessors of a vector of states are neighbours, so a load and a shuffle fetch them.
     // Where they lie within one vector as it was stored, loading that one avoids a stall.
-    const int alignment = (order & (order - 1)) == 0 || states <= lanes ? ~(lanes - 1) : ~0;
+    const int alignment = (order & (order - 1)) == 0 ? ~(lanes - 1) : ~0;
 
     for (int n = 0; n < count; ++n, blocks += width, branches += states) {
         for (int k = 0; k < order; k += lanes) {

@@ -29,10 +29,7 @@ struct survivors {
 void extend_by_table(
     const trellis& graph, survivors& paths, const float* blocks, int count, uint8_t* branches);
 
-/*!
- * The same on any trellis, with each survivor cancelling its own echo: the delayed
- * decision-feedback sequence estimation of Duel-Hallen and Heegard.
- */
+//! The same on any trellis, with each survivor cancelling its own echo.
 void extend_by_feedback(
     const trellis& graph, survivors& paths, const float* blocks, int count, uint8_t* branches);
 

@@ -12,6 +12,7 @@ void bind_ppm(py::module& m);
 void bind_radio(py::module& m);
 void bind_scalar_dfe(py::module& m);
 void bind_simd(py::module& m);
+void bind_soft_bits(py::module& m);
 } // namespace gr::ppmeq::bindings
 
 PYBIND11_MODULE(_native, m)
@@ -30,4 +31,5 @@ PYBIND11_MODULE(_native, m)
     bind_radio(m);
     bind_scalar_dfe(m);
     bind_simd(m);
+    bind_soft_bits(m);
 }

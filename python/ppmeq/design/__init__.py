@@ -4,8 +4,10 @@ from .block_dfe import mmse_block_dfe, zf_block_dfe
 from .channel_estimate import ChannelEstimate, estimate_channel
 from .distance import minimum_distance, mlse_bound, mlse_union_bound
 from .perfect import PerfectEqualization, perfect_linear_equalization
+from .prefilter import Prefilter, minimum_phase_prefilter
 from .pulses import pulse_taps
 from .redesign import redesign_block_dfe
+from .scalar_dfe import ScalarDfeTaps, mmse_scalar_dfe
 from .signal_sets import SignalSet
 from .taps import BlockDfeTaps, simplex_basis
 from .taps_file import load_taps, save_taps
@@ -14,13 +16,17 @@ __all__ = [
     "BlockDfeTaps",
     "ChannelEstimate",
     "PerfectEqualization",
+    "Prefilter",
+    "ScalarDfeTaps",
     "SignalSet",
     "estimate_channel",
     "minimum_distance",
+    "minimum_phase_prefilter",
     "mlse_bound",
     "mlse_union_bound",
     "load_taps",
     "mmse_block_dfe",
+    "mmse_scalar_dfe",
     "perfect_linear_equalization",
     "pulse_taps",
     "redesign_block_dfe",

@@ -85,7 +85,7 @@ def mlse_union_bound(
     signal_set: SignalSet | str | None = None,
     reach: float = 2.0,
 ) -> Array:
-    """Forney's union bound on the symbol error rate of sequence detection.
+    """The union bound on the symbol error rate of sequence detection.
 
     It sums Q(d / 2 sigma) over error events, each times its wrong symbols and the share of
     sequences that can suffer it. Events with d^2 above `reach` (1 to 10) times the least are left
@@ -119,7 +119,8 @@ def _confusion(distance: float | Array, sigma: Array) -> Array:
 def _spectrum(events: "_Events", limit: float) -> Iterator[tuple[Array, Array]]:
     """By length: the squared distances of events up to `limit`, and their mean wrong symbols."""
     paths, costs = events.start()
-    shares, errors = np.ones(1), np.zeros(1)
+    shares: Array = np.ones(1)
+    errors: Array = np.zeros(1)
     while len(paths):
         rows, steps, costs = events.extend(paths, costs, limit)
         paths = events.shifted(paths[rows], steps)

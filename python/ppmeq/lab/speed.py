@@ -74,6 +74,12 @@ def cases(rng: np.random.Generator) -> Iterator[Case]:
     """Every case, each peer before those that are compared with it."""
     yield from _equalizer_cases(rng)
     yield from _receiver_cases(rng)
+    from ._blind_speed import blind_cases
+
+    yield from blind_cases(rng)
+    from ._trellis_speed import trellis_cases
+
+    yield from trellis_cases(rng)
 
 
 def _looped(chips: Array, channel: Array, rng: np.random.Generator) -> Array:

@@ -1,0 +1,71 @@
+id: ppmeq_soft_bits
+label: Soft Bits
+category: '[ppmeq]/Symbols'
+flags: [python]
+
+parameters:
+-   id: order
+    label: Order
+    dtype: int
+    default: '8'
+-   id: method
+    label: Method
+    dtype: enum
+    options: [exact, max_log]
+    option_labels: [Exact, Max-log]
+-   id: scale
+    label: Scale
+    dtype: real
+    default: '1.0'
+-   id: dfe_taps
+    label: DFE Taps
+    dtype: raw
+    default: None
+-   id: max_paths
+    label: Most Paths
+    dtype: int
+    default: '32'
+    hide: part
+-   id: taps_tag
+    label: Taps Tag
+    dtype: string
+    default: dfe_taps
+    hide: part
+
+inputs:
+-   label: soft
+    domain: stream
+    dtype: float
+    vlen: ${order}
+-   domain: message
+    id: taps
+    optional: true
+
+outputs:
+-   domain: stream
+    dtype: float
+
+asserts:
+- ${order in (2, 4, 8, 16, 32, 64, 128, 256)}
+- ${abs(scale) <= 1e6}
+- ${1 <= max_paths <= 1024}
+
+templates:
+    imports: from gnuradio import ppmeq
+    make: |-
+        ppmeq.soft_bits_ff(${order}, method='${method}', scale=${scale}, taps=${dfe_taps},
+            max_paths=${max_paths}, taps_tag=${taps_tag})
+    callbacks:
+    - set_scale(${scale})
+    - set_taps(${dfe_taps})
+
+documentation: |-
+    Turns the soft output of a Block DFE with the whitened decision into bit log-likelihood ratios, ln(P(1) / P(0)), most significant bit first. Positive means 1, as the FEC decoders expect.
+
+    Order: the symbols in the alphabet, a power of two.
+    Method: Max-log takes the likeliest symbol on each side of a bit in place of the sum.
+    Scale: multiplies the ratios. The convolutional decoder clips at 2.7, so give it about 0.25.
+    DFE Taps: the equalizer's taps variable, or None. With the taps, the ratios allow for wrong decisions in its feedback; without, they are overconfident after one. New taps also come on the "taps" port or by a tag.
+    Most Paths: how many alternatives to the equalizer's past decisions are weighed.
+
+file_format: 1

@@ -1,0 +1,57 @@
+"""The MLSE block beside gr-trellis's Viterbi decoder, on the same trellis and the same samples."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+from gnuradio import blocks, digital, gr, trellis
+
+from .._native import ppm_mlse_fb
+from ..design._checks import Array
+from .impairments import ppm_chips
+from .speed import _SAMPLES, Case, _looped
+
+_CHANNEL = np.array([0.7, 0.45, -0.35, 0.25, 0.2, -0.15, 0.15, -0.1, 0.1, 0.1, -0.1, 0.05, 0.05])
+_TRELLISES = ((2, 4), (4, 3))  # the order, and the symbols in a state
+_BLOCK = 1024  # symbols that gr-trellis decodes at a time
+
+
+def trellis_cases(rng: np.random.Generator) -> Iterator[Case]:
+    """For each trellis, gr-trellis and then ours."""
+    for order, memory in _TRELLISES:
+        channel, states = _CHANNEL[: order * memory + 1], order**memory
+        sent = rng.integers(0, order, _SAMPLES // order)
+        samples = _looped(ppm_chips(sent, order), channel, rng)
+        peer, sizes = f"gnuradio_viterbi_{states}", f"float, M={order}, {states} states"
+        theirs = partial(_gnuradio_viterbi, channel, order, memory)
+        ours = partial(ppm_mlse_fb, channel, order)
+        for name, label, make in (
+            (peer, "gr-trellis Viterbi", theirs),
+            (f"ppm_mlse_{states}", "ppm_mlse", ours),
+        ):
+            worked = partial(_decodes, make, samples, sent)
+            yield Case(name, f"{label}, {sizes}", make, samples, peer, worked)
+
+
+def _gnuradio_viterbi(channel: Array, order: int, memory: int) -> gr.basic_block:
+    # Output o of gr-trellis's ISI machine stands for the digits of o, the newest symbol first.
+    digits = np.indices((order,) * (memory + 1)).reshape(memory + 1, -1).T
+    blocks_sent = [
+        np.convolve(ppm_chips(row[::-1], order), channel)[memory * order :][:order]
+        for row in digits
+    ]
+    machine, table = trellis.fsm(order, memory + 1), np.ravel(blocks_sent)
+    return trellis.viterbi_combined_fb(
+        machine, _BLOCK, -1, -1, order, table, digital.TRELLIS_EUCLIDEAN
+    )
+
+
+def _decodes(
+    make: Callable[[], gr.basic_block], samples: Array, sent: Array, _timed: gr.basic_block
+) -> bool:
+    """Whether a fresh block gets the samples right, but for the seams of the stream."""
+    graph, sink, block = gr.top_block(), blocks.vector_sink_b(), make()
+    graph.connect(blocks.vector_source_f(samples), block, sink)
+    graph.run()
+    decided = np.array(sink.data())
+    return len(decided) == len(sent) and bool(np.mean(decided != sent) < 0.01)
