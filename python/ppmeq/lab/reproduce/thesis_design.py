@@ -1,0 +1,128 @@
+"""Klein's thesis, chapters 2 and 3: when linear equalization is exact, and figure 3.4."""
+
+import math
+
+import numpy as np
+
+from ...design import (
+    SignalSet,
+    mmse_block_dfe,
+    perfect_linear_equalization,
+    zf_block_dfe,
+)
+from ...design._checks import Array
+from ..required_snr import Design, required_snr_db
+from .model import Experiment, Row, holds, judge
+
+THESIS = 'Klein, "Equalization for Energy Efficient Modulation"'
+
+# The thesis prints the newest chip first.
+_BPSK = SignalSet("biorthogonal", np.array([[0], [1]]))
+_SIMPLEX_BPSK = SignalSet("transorthogonal", np.array([[0, 0], [1, -1]]))
+_FIRST = SignalSet("biorthogonal", np.array([[0, 0], [1, -1], [0, 0], [1, 1]]) / math.sqrt(2))
+_SECOND = SignalSet("biorthogonal", np.array([[0, -1], [1, 0], [0, 1], [1, 0]]) / math.sqrt(2))
+_OVERSAMPLED = SignalSet("orthogonal", np.kron(np.eye(3), [[0], [1]]))
+_MOST_TAPS = 24
+_SIGN_SLIP = (
+    "Equation 3.47 should end in + 1, not - 1: solve Nf >= Nc (N-1) / K + 1, the size of its own "
+    "H_eff. For PPM that is Klein and Duhamel's Nf > Nh (M-1)."
+)
+
+
+def _row(
+    name: str,
+    signals: SignalSet,
+    structure: str,
+    channel: Array,
+    printed: tuple[str, int | None],
+    reason: str = "",
+) -> Row:
+    """The fewest taps at which the noise-free MSE vanishes, found by trying each length."""
+    verdicts = [
+        perfect_linear_equalization(
+            channel, signals.order, taps, signal_set=signals, structure=structure
+        )
+        for taps in range(1, _MOST_TAPS + 1)
+    ]
+    least = next((taps for taps, exact in enumerate(verdicts, 1) if exact), None)
+    formula, value = printed
+    return Row(
+        f"{name}: fewest taps for Nh = {len(channel)}",
+        f"{formula} = {value}" if value else formula,
+        str(least) if least else f"none to {_MOST_TAPS}; the {verdicts[-1].failed} condition fails",
+        holds(least == value),
+        reason,
+    )
+
+
+def _scalar_examples(rng: np.random.Generator, quick: bool) -> list[Row]:
+    # Zeros near the unit circle, or a long filter would be exact to within rounding.
+    channel = np.poly(
+        0.9 * np.exp(1j * np.outer([1, -1], rng.uniform([0.3, 1], [0.7, 1.3]))).ravel()
+    ).real
+    never = ("impossible", None)
+    cases = (
+        ("2.4.1, oversampled BPSK", _BPSK, ("Nh - 1", 4)),
+        ("2.4.1, the same as a transorthogonal set", _SIMPLEX_BPSK, ("Nh - 1", 4)),
+        ("2.4.2, S1", _FIRST, ("Nh - 1", 4)),
+        ("2.4.2, S2", _SECOND, never),
+        ("2.4.3, 2-PPM", SignalSet.named("ppm", 2), ("Nh", 5)),
+        ("2.4.4, 3-PPM", SignalSet.named("ppm", 3), never),
+    )
+    return [_row(name, signals, "scalar", channel, printed) for name, signals, printed in cases]
+
+
+def _block_examples(rng: np.random.Generator, quick: bool) -> list[Row]:
+    channel, longer = rng.standard_normal(5), rng.standard_normal(8)
+    return [
+        _row("3.4.3, S2", _SECOND, "block", channel, ("Nh - 1", 4)),
+        _row(
+            "3.4.4, 3-PPM", SignalSet.named("ppm", 3), "block", channel, ("2 Nh - 1", 9), _SIGN_SLIP
+        ),
+        _row(
+            "3.4.4, oversampled 3-PPM",
+            _OVERSAMPLED,
+            "block",
+            longer,
+            ("Nh / 2 - 1", 3),
+            "As above.",
+        ),
+    ]
+
+
+def _figure(rng: np.random.Generator, quick: bool) -> list[Row]:
+    channels = [np.array([1, -1, 1]) / math.sqrt(3)]
+    rate, symbols = (1e-3, 200_000) if quick else (1e-4, 4_000_000)
+
+    def needed(design: Design) -> float:
+        return required_snr_db(design, channels, 2, symbols, rng, rate)
+
+    baseline = needed(lambda channel, _: zf_block_dfe(channel, 2))
+
+    def row(taps: int, delay: int, reason: str) -> Row:
+        gain = baseline - needed(
+            lambda channel, variance: mmse_block_dfe(
+                channel, 2, taps, 2, variance, delay=delay, decision="largest", bias=False
+            )
+        )
+        return Row(
+            f"Gain over zero forcing at error rate {rate:.0e}: Nf = {taps}, Ng = 2, delay {delay}",
+            "about 3 dB",
+            f"{gain:.1f} dB",
+            judge(3, gain, 0.5),
+            reason,
+        )
+
+    return [
+        row(
+            5, 1, "The sizes in the text. The printed gain takes one more tap and symbol of delay."
+        ),
+        row(6, 2, "The sizes that Klein and Duhamel give for the same experiment."),
+    ]
+
+
+EXPERIMENTS = [
+    Experiment("thesis-2.4", f"{THESIS}, section 2.4", _scalar_examples),
+    Experiment("thesis-3.4", f"{THESIS}, section 3.4", _block_examples),
+    Experiment("thesis-figure-3.4", f"{THESIS}, figure 3.4", _figure),
+]
