@@ -277,7 +277,7 @@ int bank::run(const float* window, float* metrics)
         adapt = adapt && power > silence && (usual || d_level == 0 || is_training());
     }
     if (adapt && d_prewhitener && (d_epochs < eager_epochs || d_epoch_done % lazy_period == 0)) {
-        feed_prewhitener(window);
+        feed(*d_prewhitener, window);
     }
 
     // The leader goes last, which leaves its outputs at hand.
@@ -378,16 +378,16 @@ void bank::update(branch& b, const float* window, float power)
     }
 }
 
-void bank::feed_prewhitener(const float* window)
+void bank::feed(prewhitener& whitener, const float* window)
 {
     for (size_t s = 0; s < d_error.size(); ++s) {
         std::fill(d_error.begin(), d_error.end(), 0.0F);
         d_error[s] = 1;
         d_kernel.centre(d_error.data());
         d_kernel.forward_gradient(window, d_error.data(), d_gradient.data());
-        d_prewhitener->add(d_gradient.data());
+        whitener.add(d_gradient.data());
     }
-    d_prewhitener->end_symbol();
+    whitener.end_symbol();
 }
 
 void bank::begin_epoch()

@@ -72,7 +72,7 @@ private:
     int run_branch(branch& b, const float* window, float power, bool adapt);
     void set_blind_error();
     void update(branch& b, const float* window, float power);
-    void feed_prewhitener(const float* window);
+    void feed(prewhitener& whitener, const float* window);
 
     void begin_epoch();
     void end_epoch();

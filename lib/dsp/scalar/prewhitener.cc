@@ -69,7 +69,8 @@ bool prewhitener::invert()
         std::copy_n(&d_covariance[d_rows[row]], n, &d_work[row * n]);
         trace += d_work[row * n + row];
     }
-    if (!(trace > 1e-30 && trace < 1e36)) {
+    const bool usable = trace > 1e-30 && trace < 1e36; // and not NaN
+    if (!usable) {
         std::fill(d_covariance.begin(), d_covariance.end(), 0.0F);
         return false;
     }

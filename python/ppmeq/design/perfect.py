@@ -137,7 +137,7 @@ def _block_rank(signals: SignalSet, length: int, is_complex: bool) -> int:
     rows = (signals.matrix @ keep)[signals.chips - part :] / signals.energy**0.5
     rows = np.vstack([rows.real, rows.imag]) if is_complex else rows
     in_part = int(np.linalg.matrix_rank(rows, 1e-6)) if part else 0
-    return whole * round(np.trace(keep)) + in_part + (signals.kind == "orthogonal")
+    return whole * round(float(np.trace(keep))) + in_part + (signals.kind == "orthogonal")
 
 
 def _sufficient_taps(signals: SignalSet, spread: int, scalar: bool, is_complex: bool) -> int | None:

@@ -69,7 +69,7 @@ class ScalarDfeTaps:
         )
         pulses[:: self.sps] = signals.matrix[::-1]
         keep = output_projection(signals)
-        feedback = np.zeros((0, signals.columns))
+        feedback: Array = np.zeros((0, signals.columns))
         if len(self.feedback):
             feedback = _filtered(np.eye(signals.columns)[::-1], self.feedback)
         return BlockDfeTaps(

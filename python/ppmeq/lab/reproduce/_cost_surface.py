@@ -39,10 +39,11 @@ def gradient(algorithm: str, c: Array) -> Array:
 
 
 def _hessian(algorithm: str, c: Array) -> Array:
-    steps = 1e-5 * np.eye(len(c))
-    return (
-        np.array([gradient(algorithm, c + d) - gradient(algorithm, c - d) for d in steps]).T / 2e-5
-    )
+    step = 1e-5
+    slopes = [
+        gradient(algorithm, c + d) - gradient(algorithm, c - d) for d in step * np.eye(len(c))
+    ]
+    return np.asarray(np.transpose(slopes) / (2 * step))
 
 
 def curvatures(algorithm: str, c: Array) -> Array:
