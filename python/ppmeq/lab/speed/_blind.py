@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from gnuradio import digital, gr
 
-from .._native import blind_adapter_cf, ppm_blind_receiver_cb
-from .impairments import ppm_chips
-from .speed import _CHANNEL, _SAMPLES, Case, _looped
+from ..._native import blind_adapter_cf, ppm_blind_receiver_cb
+from ..impairments import ppm_chips
+from .measure import CHANNEL, SAMPLES, Case, looped
 
 _ORDER, _TAPS = 4, 30
 _PEER = "gnuradio_cma"
@@ -19,10 +19,10 @@ def _gnuradio_cma() -> gr.basic_block:
 
 
 def blind_cases(rng: np.random.Generator) -> Iterator[Case]:
-    bpsk = _looped(rng.choice([-1.0, 1.0], _SAMPLES), _CHANNEL, rng)
+    bpsk = looped(rng.choice([-1.0, 1.0], SAMPLES), CHANNEL, rng)
     yield Case(_PEER, f"GNU Radio linear equalizer, CMA, {_TAPS} taps", _gnuradio_cma, bpsk, _PEER)
 
-    ppm = _looped(ppm_chips(rng.integers(0, _ORDER, _SAMPLES // _ORDER), _ORDER), _CHANNEL, rng)
+    ppm = looped(ppm_chips(rng.integers(0, _ORDER, SAMPLES // _ORDER), _ORDER), CHANNEL, rng)
 
     def adapter(algorithm: str) -> Case:
         return Case(

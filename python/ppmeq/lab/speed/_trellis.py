@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 from gnuradio import blocks, digital, gr, trellis
 
-from .._native import ppm_mlse_fb
-from ..design._checks import Array
-from .impairments import ppm_chips
-from .speed import _SAMPLES, Case, _looped
+from ..._native import ppm_mlse_fb
+from ...design._checks import Array
+from ..impairments import ppm_chips
+from .measure import SAMPLES, Case, looped
 
 _CHANNEL = np.array([0.7, 0.45, -0.35, 0.25, 0.2, -0.15, 0.15, -0.1, 0.1, 0.1, -0.1, 0.05, 0.05])
 _TRELLISES = ((2, 4), (4, 3))  # the order, and the symbols in a state
@@ -20,8 +20,8 @@ def trellis_cases(rng: np.random.Generator) -> Iterator[Case]:
     """For each trellis, gr-trellis and then ours."""
     for order, memory in _TRELLISES:
         channel, states = _CHANNEL[: order * memory + 1], order**memory
-        sent = rng.integers(0, order, _SAMPLES // order)
-        samples = _looped(ppm_chips(sent, order), channel, rng)
+        sent = rng.integers(0, order, SAMPLES // order)
+        samples = looped(ppm_chips(sent, order), channel, rng)
         peer, sizes = f"gnuradio_viterbi_{states}", f"float, M={order}, {states} states"
         theirs = partial(_gnuradio_viterbi, channel, order, memory)
         ours = partial(ppm_mlse_fb, channel, order)

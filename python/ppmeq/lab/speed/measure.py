@@ -1,0 +1,71 @@
+"""Timing a block in a flowgraph, and the signals that the cases share."""
+
+import statistics
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from gnuradio import blocks, gr
+
+from ...design._checks import Array
+from ..impairments import white_noise
+
+CHANNEL = np.array([0.8, 0.4j, -0.3, 0.2 + 0.2j, -0.15j])
+NOISE_VARIANCE = 0.01
+SAMPLES = 1 << 16
+_INTERVALS = 5
+
+
+@dataclass(frozen=True)
+class Case:
+    """A block, and the samples that it is fed in a loop.
+
+    Attributes:
+        name: a key for scripts.
+        peer: the name of the case that it is compared with.
+        worked: says of the block, after a run, whether it did the job that is being timed.
+    """
+
+    name: str
+    description: str
+    make: Callable[[], gr.basic_block]
+    samples: Array
+    peer: str
+    worked: Callable[[gr.basic_block], bool] = lambda _: True
+
+
+def samples_per_second(case: Case, seconds: float) -> float:
+    """Runs source, block and sink with default buffers; the median rate of five intervals."""
+    is_complex = np.iscomplexobj(case.samples)
+    source = (blocks.vector_source_c if is_complex else blocks.vector_source_f)(case.samples, True)
+    block = case.make()
+    graph = gr.top_block()
+    graph.connect(source, block)
+    outputs = block.output_signature()
+    if outputs.min_streams() > 0:
+        graph.connect(block, blocks.null_sink(outputs.sizeof_stream_item(0)))
+
+    marks: list[tuple[float, int]] = []
+    graph.start()
+    try:
+        while len(marks) <= _INTERVALS:
+            time.sleep(seconds / _INTERVALS)
+            count = source.nitems_written(0)
+            if count >= SAMPLES + (marks[-1][1] if marks else len(case.samples)):
+                marks.append((time.perf_counter(), count))
+    finally:
+        graph.stop()
+        graph.wait()
+    if not case.worked(block):
+        raise RuntimeError(f"{case.name} did not do its job, so its speed means nothing")
+    return statistics.median((n1 - n0) / (t1 - t0) for (t0, n0), (t1, n1) in pairwise(marks))
+
+
+def looped(chips: Array, channel: Array, rng: np.random.Generator) -> Array:
+    """The chips through the channel by circular convolution, so that the loop has no seam."""
+    received = np.fft.ifft(np.fft.fft(chips) * np.fft.fft(channel, len(chips)))
+    real = not np.iscomplexobj(channel)
+    noise = white_noise(len(chips), NOISE_VARIANCE, rng, real)
+    return np.asarray((received.real if real else received) + noise, noise.dtype)
