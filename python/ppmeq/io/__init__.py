@@ -3,7 +3,7 @@
 Input that cannot be understood raises `ValueError` with one line that names the cause.
 """
 
-from .channel_file import read_channel
+from .channel_file import read_channel, read_channels
 from .output_file import OutputFile
 from .reader import RecordingReader
 from .sample_format import SampleFormat, Samples
@@ -18,4 +18,5 @@ __all__ = [
     "SampleSource",
     "Samples",
     "read_channel",
+    "read_channels",
 ]

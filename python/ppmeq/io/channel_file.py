@@ -53,6 +53,15 @@ def read_channel(path: str | os.PathLike[str]) -> NDArray[Any]:
     Returns a one-dimensional array: float64, or complex128 if the file has imaginary parts.
     Raises `ValueError`, naming the cause, for a file that could be read in more than one way.
     """
+    return np.asarray(_read(path, several=False)[0])
+
+
+def read_channels(path: str | os.PathLike[str]) -> NDArray[Any]:
+    """As `read_channel`, but a .npy file may hold a channel in each row. Returns such rows."""
+    return _read(path, several=True)
+
+
+def _read(path: str | os.PathLike[str], several: bool) -> NDArray[Any]:
     if path == "-":
         data = sys.stdin.buffer.read(_MAX_FILE_SIZE + 1)
     else:
@@ -61,34 +70,43 @@ def read_channel(path: str | os.PathLike[str]) -> NDArray[Any]:
     try:
         if len(data) > _MAX_FILE_SIZE:
             raise ValueError(f"a channel file is at most {_MAX_FILE_SIZE >> 20} MiB")
-        taps = _from_npy(data) if data.startswith(b"\x93NUMPY") else _from_text(_decode(data))
-        if not 1 <= taps.size <= _MAX_TAPS:
-            raise ValueError(f"it holds {taps.size} taps; a channel has 1 to {_MAX_TAPS}")
-        if not np.isfinite(taps).all():
-            raise ValueError(f"tap {np.argmin(np.isfinite(taps))} (from 0) is NaN or infinite")
-        if not taps.any():
-            raise ValueError("every tap is zero")
+        is_npy = data.startswith(b"\x93NUMPY")
+        channels = np.atleast_2d(_from_npy(data, several) if is_npy else _from_text(_decode(data)))
+        if not 1 <= channels.shape[1] <= _MAX_TAPS:
+            raise ValueError(f"it holds {channels.shape[1]} taps; a channel has 1 to {_MAX_TAPS}")
+        for row, taps in enumerate(channels):
+            where = f" in row {row}" if len(channels) > 1 else ""
+            if not np.isfinite(taps).all():
+                tap = np.argmin(np.isfinite(taps))
+                raise ValueError(f"tap {tap} (from 0){where} is NaN or infinite")
+            if not taps.any():
+                raise ValueError(f"every tap{where} is zero")
     except ValueError as error:
         raise ValueError(f"{os.fspath(path)}: {error}") from None
-    return taps
+    return channels
 
 
-def _from_npy(data: bytes) -> NDArray[Any]:
+def _from_npy(data: bytes, several: bool) -> NDArray[Any]:
     # The header is checked before anything is allocated, since it can claim any shape.
     stream, npy = io.BytesIO(data), sys.modules[np.lib.format.__name__]
     try:
         old = npy.read_magic(stream) == (1, 0)
-        shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(stream)
+        read_header = npy.read_array_header_1_0 if old else npy.read_array_header_2_0
+        shape, by_column, dtype = read_header(stream)
     except Exception:  # NumPy lets its tokenizer's and parser's own errors through
         raise ValueError("its .npy header is damaged") from None
     if dtype.kind not in "iufc":
         raise ValueError(f"it holds {dtype.name} values, not numbers")
-    if sum(length > 1 for length in shape) > 1:
-        raise ValueError(f"it holds an array of shape {shape}; save one channel, as a vector")
+    lengths = [length for length in shape if length > 1]
+    if len(lengths) > 1 + several:
+        advice = "one channel in each row" if several else "one channel, as a vector"
+        raise ValueError(f"it holds an array of shape {shape}; save {advice}")
     count = math.prod(shape)
     if not 0 <= count * dtype.itemsize <= len(data) - stream.tell():
         raise ValueError(f"it is cut short: its header gives {count} taps")
     taps = np.frombuffer(data, dtype, count, stream.tell())
+    if count and len(lengths) == 2:
+        taps = taps.reshape(lengths, order="F" if by_column else "C")
     with np.errstate(over="ignore", invalid="ignore"):
         return taps.astype(np.complex128 if dtype.kind == "c" else np.float64)
 

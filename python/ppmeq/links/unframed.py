@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._native import block_dfe_cb, block_dfe_fb
-from ..design import BlockDfeTaps, ChannelEstimate, estimate_channel, mmse_block_dfe
+from ..design import BlockDfeTaps, ChannelEstimate, SignalSet, estimate_channel, mmse_block_dfe
 from ..design._checks import Array, finite_array
+from ..design._sizes import default_sizes
 
-_MOST_DEFAULT_TAPS = 256
 _RECENT_CHIPS = 8192
 # The taps start near their optimum, so the step is chosen for little noise, not for speed.
 _TRACKING_STEP = 0.02
@@ -40,12 +40,12 @@ class UnframedEqualizer:
         training: ArrayLike = (),
         track: bool = False,
     ) -> None:
-        span = order * sps
         length = len(model.channel)
+        forward, feedback = default_sizes(SignalSet.named("ppm", order), length, sps)
         if num_taps_forward is None:
-            num_taps_forward = span * (1 + -(-min(2 * length, _MOST_DEFAULT_TAPS) // span))
+            num_taps_forward = forward
         if num_taps_feedback is None:
-            num_taps_feedback = min(order * (1 + -(-length // span)), 4096)
+            num_taps_feedback = feedback
         self._design: Callable[[ChannelEstimate, int | None], BlockDfeTaps] = lambda m, d: (
             mmse_block_dfe(
                 m.channel,
