@@ -38,6 +38,8 @@ def documented_options(heading):
     ("command", "sections", "less"),
     [
         *((name, [name], set()) for name in ("demo", "equalize", "bench", "doctor")),
+        ("reproduce", ["reproduce"], set()),
+        *((name, [name, "Link options"], set()) for name in ("ber", "design")),
         ("tx", ["tx", "Radio options"], {"--record"}),
         ("rx", ["rx", "Radio options"], set()),
         ("adsb", ["adsb", "Radio options"], set()),

@@ -28,6 +28,9 @@ _COMMANDS = {
     "linktest": "measure the frame and bit error rates of a link",
     "equalize": "equalize unframed PPM from any transmitter",
     "adsb": "print the ADS-B frames from a recording or a radio",
+    "ber": "compare the error rates of receivers on a simulated channel",
+    "design": "print or save equalizer taps for a channel, with their predicted MSE",
+    "reproduce": "compute published results again, and compare",
     "bench": "measure speed beside GNU Radio's own equalizer",
     "doctor": "check the installation and say how to mend it",
 }

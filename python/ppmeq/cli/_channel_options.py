@@ -1,0 +1,144 @@
+"""The options that describe a simulated link: its channel, signal set and equalizer sizes."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from pathlib import Path
+
+import numpy as np
+
+from ..design import SignalSet
+from ..design._sizes import default_sizes
+from ..design._window import MAX_TAPS
+from ..io import read_channels
+from ..lab.channels import ChannelModel, GivenChannels, Infrared, Rayleigh, Uwb, ceiling_bounce
+from ..lab.presets import PRESETS
+from ._options import engineering_float, integer, number, sample_rate
+from ._waveform_options import MAX_SPS
+
+_MODELS = "rayleigh[:TAPS[:DECAY]], gaussian[:TAPS[:DECAY]], cm1 to cm4, infrared[:SPREAD[:SPREAD]]"
+_TIMED = re.compile(r"cm[1-4]|infrared")
+_DEFAULT_CHIP_RATE = 100e6
+_DEFAULT_SPREAD = 10e-9
+
+
+def add_link_arguments(parser: argparse.ArgumentParser, default_channel: str | None) -> None:
+    """Add the options for `choose_channels`, `choose_signal_set` and `choose_sizes`."""
+    parser.add_argument(
+        "--channel",
+        default=default_channel,
+        required=default_channel is None,
+        metavar="C",
+        help=f"a file (- is standard input); taps such as 1,0.5j; a preset: {', '.join(PRESETS)}; "
+        f"or a model: {_MODELS}" + (" (default: %(default)s)" if default_channel else ""),
+    )
+    parser.add_argument(
+        "--chip-rate",
+        type=sample_rate,
+        metavar="R",
+        help="chips a second, for cm1 to cm4 and infrared (default: 100M)",
+    )
+    parser.add_argument(
+        "--sps",
+        type=integer(1, MAX_SPS),
+        metavar="N",
+        help="samples a chip in a file or a list of taps (default: 1)",
+    )
+    parser.add_argument(
+        "--waveform",
+        default="ppm8",
+        metavar="W",
+        help="ppm, biortho, simplex, walsh, biwalsh or fsk, and an order (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--forward-taps",
+        type=integer(1, MAX_TAPS),
+        metavar="NF",
+        help="in samples (default: a symbol and twice the channel)",
+    )
+    parser.add_argument(
+        "--feedback-taps",
+        type=integer(0, MAX_TAPS),
+        metavar="NG",
+        help="in chips (default: a symbol and the channel)",
+    )
+    parser.add_argument(
+        "--delay",
+        type=integer(0, MAX_TAPS),
+        metavar="D",
+        help="the decision delay, in symbols (default: the best, if the channel is known)",
+    )
+
+
+def choose_signal_set(args: argparse.Namespace) -> SignalSet:
+    """The set that --waveform names."""
+    return SignalSet.parse(args.waveform.lower())
+
+
+def choose_sizes(
+    args: argparse.Namespace, signal_set: SignalSet, channels: ChannelModel
+) -> tuple[int, int]:
+    """The numbers of forward and feedback taps."""
+    length = len(channels.draw(0, np.random.default_rng(0)))
+    forward, feedback = default_sizes(signal_set, length, channels.sps)
+    return (
+        args.forward_taps or forward,
+        feedback if args.feedback_taps is None else args.feedback_taps,
+    )
+
+
+def choose_channels(args: argparse.Namespace) -> ChannelModel:
+    """What --channel names. A preset or a model comes before a file of the same name."""
+    if not args.channel.strip():
+        raise ValueError("--channel is empty")
+    name, *values = args.channel.lower().split(":")
+    if args.chip_rate and not _TIMED.fullmatch(name):
+        raise ValueError("--chip-rate goes only with the channels cm1 to cm4 and infrared")
+    try:
+        channels = _named(name, values, args.chip_rate or _DEFAULT_CHIP_RATE)
+    except (ValueError, argparse.ArgumentTypeError) as error:
+        raise ValueError(f"--channel {args.channel}: {error}") from None
+    if channels is None:
+        return _given(args.channel, args.sps or 1)
+    if args.sps not in (None, channels.sps):
+        raise ValueError(f"the channel {name} has --sps {channels.sps}, not {args.sps}")
+    return channels
+
+
+def _named(name: str, values: list[str], chip_rate: float) -> ChannelModel | None:
+    takes_values = name in ("rayleigh", "gaussian", "infrared")
+    if not (takes_values or name in PRESETS or _TIMED.fullmatch(name)):
+        return None
+    if len(values) > 2 * takes_values:
+        raise ValueError(f"too many values; the models are {_MODELS}")
+    if name in PRESETS:
+        taps, sps = PRESETS[name]
+        return GivenChannels(np.array(taps), sps)
+    if name == "infrared":
+        spreads = [engineering_float(value.removesuffix("s")) for value in values]
+        if len(spreads) == 2:
+            return Infrared(spreads[0], spreads[1], chip_rate)
+        return GivenChannels(ceiling_bounce(spreads[0] if spreads else _DEFAULT_SPREAD, chip_rate))
+    if not takes_values:
+        return Uwb(int(name[2]), chip_rate)
+    length = integer(1, MAX_TAPS)(values[0]) if values else Rayleigh.num_taps
+    return Rayleigh(length, number(0, 100)(values[1]) if values[1:] else 0, name == "gaussian")
+
+
+def _given(text: str, sps: int) -> GivenChannels:
+    cells = re.split(r"\s*,\s*|\s+", text.strip("[] "))
+    try:
+        taps = np.array([complex(re.sub("i$", "j", cell)) for cell in cells])
+    except ValueError:
+        if "," in text and not Path(text).exists():
+            raise ValueError(f"--channel {text}: no such file, and not a list of taps") from None
+        if not (text == "-" or "/" in text or "." in text or Path(text).exists()):
+            raise ValueError(
+                f"--channel {text}: no such file, preset ({', '.join(PRESETS)}) "
+                f"or model ({_MODELS})"
+            ) from None
+        return GivenChannels(read_channels(text), sps)
+    if len(taps) == 1 and Path(text).exists():
+        return GivenChannels(read_channels(text), sps)
+    return GivenChannels(taps if re.search("[ij]", text) else taps.real, sps)

@@ -1,0 +1,241 @@
+"""Simulate receivers over a range of Eb/N0, and give their error rates with confidence limits."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import itertools
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+from .. import __version__, instruction_set
+from ..io import OutputFile
+from ..lab.batches import worker_processes
+from ..lab.error_rate_report import (
+    CONFIDENCE,
+    FORMAT_VERSION,
+    Record,
+    as_csv,
+    label,
+    records,
+    theory_curves,
+)
+from ..lab.error_rates import Counts, Point, Study, simulate
+from ..lab.receivers import RECEIVERS, Settings, Trained
+from ._channel_options import add_link_arguments, choose_channels, choose_signal_set, choose_sizes
+from ._console import INTERRUPTED, counted, print_json, printable, progress, say
+from ._options import add_seed_argument, integer, number
+
+_MOST_LEVELS = 200
+_STANDARD_OUTPUT = ("-", "/dev/stdout")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the options of `ppmeq ber`."""
+    add_link_arguments(parser, default_channel="proakis-a")
+    trained = [name for name, found in RECEIVERS.items() if isinstance(found, Trained)]
+    parser.add_argument(
+        "--receivers",
+        type=_receivers,
+        default="slicer,linear,dfe,dfe-whitened,nlms",
+        metavar="LIST",
+        help=f"given the true channel: {', '.join(n for n in RECEIVERS if n not in trained)}; "
+        f"trained: {', '.join(trained)} (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--ebn0",
+        type=_levels,
+        default="0:2:14",
+        metavar="LIST",
+        help="received Eb/N0 in dB: values and ranges FIRST[:STEP]:LAST, with commas between; "
+        "write --ebn0=-2:10 to start below zero (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--fading",
+        action="store_true",
+        help="let channels differ in energy, so that Eb/N0 is their mean",
+    )
+    for option, default, text in (
+        ("--errors", Study.errors, "symbol errors at which a point stops (default: %(default)s)"),
+        ("--max-bits", Study.max_bits, "bits at which it stops without them (default: 10M)"),
+        ("--batch-symbols", 0, "counted on each channel (default: about 130k samples' worth)"),
+        ("--training-symbols", 0, "before each batch (default: 60 for each forward tap)"),
+        ("--max-states", Settings.max_states, "of the MLSE's trellis (default: %(default)s)"),
+    ):
+        parser.add_argument(
+            option, type=integer(1, 10**15), default=default, metavar="N", help=text
+        )
+    parser.add_argument(
+        "--step-size",
+        type=number(1e-9, 1),
+        metavar="MU",
+        help="of lms, nlms and scalar-lms in training (default: to suit the taps and level)",
+    )
+    parser.add_argument(
+        "--jobs",
+        type=integer(1, 256),
+        metavar="N",
+        help="cores to use; the counts do not depend on it (default: all)",
+    )
+    add_seed_argument(parser)
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", help="the results as .csv or .json; - is CSV on stdout"
+    )
+    parser.add_argument("--plot", metavar="FILE", help="a picture: .png, .svg or .pdf")
+    parser.add_argument("--json", action="store_true", help="print JSON in place of the table")
+
+
+def run(args: argparse.Namespace) -> int:
+    """Run `ppmeq ber`."""
+    piped = args.output in _STANDARD_OUTPUT
+    if piped and args.json:
+        raise ValueError("--json and the CSV cannot both go to standard output")
+    output_format = "csv" if piped else _file_format("--output", args.output, ("csv", "json"))
+    plot_format = _file_format("--plot", args.plot, ("png", "svg", "pdf"))
+    study = _study(args)
+
+    with contextlib.ExitStack() as stack:
+        output, plot = (
+            None if path is None else stack.enter_context(OutputFile(path, [args.channel]))
+            for path in (args.output, args.plot)
+        )
+        rows = records(study, _count(study, args.jobs))
+        report = _report(args, study, rows)
+        if output:
+            text = as_csv(rows) if output_format == "csv" else json.dumps(report, indent=1) + "\n"
+            output.write(text.encode())
+            output.commit()
+        if plot:
+            from ..lab.error_rate_plot import draw  # Matplotlib is slow to import
+
+            plot.write(draw(_title(args, study), rows, theory_curves(study), plot_format))
+
+    if args.json:
+        print_json(report)
+    elif not piped:
+        _print_table(_title(args, study), rows)
+    if all(row.complete for row in rows):
+        return 0
+    say("ppmeq: interrupted; these are the counts so far")
+    return INTERRUPTED
+
+
+def _receivers(text: str) -> tuple[str, ...]:
+    names = tuple(dict.fromkeys(name.strip().lower() for name in text.split(",")))
+    for name in names:
+        if name not in RECEIVERS:
+            raise argparse.ArgumentTypeError(f"{name!r} is not one of {', '.join(RECEIVERS)}")
+    return names
+
+
+def _levels(text: str) -> tuple[float, ...]:
+    levels: set[float] = set()
+    for part in text.split(","):
+        values = [number(-50, 100)(value) for value in part.split(":")]
+        first, step, last = values[0], values[1] if len(values) == 3 else 1.0, values[-1]
+        if len(values) > 3 or first > last or (len(values) == 3 and not 0 < step <= last - first):
+            raise argparse.ArgumentTypeError(
+                f"a range rises, as FIRST:LAST or FIRST:STEP:LAST, unlike {part}"
+            )
+        steps = int(min((last - first) / step + 1e-9, _MOST_LEVELS))
+        levels.update(round(first + n * step, 9) for n in range(steps + 1))
+        if len(levels) > _MOST_LEVELS:
+            raise argparse.ArgumentTypeError(f"there may be at most {_MOST_LEVELS} values")
+    return tuple(sorted(levels))
+
+
+def _file_format(option: str, path: str | None, formats: tuple[str, ...]) -> str:
+    found = Path(path or "").suffix.lower()[1:]
+    if path is not None and found not in formats:
+        raise ValueError(f"{option} must end in .{' or .'.join(formats)}, unlike {path!r}")
+    return found
+
+
+def _study(args: argparse.Namespace) -> Study:
+    signals, channels = choose_signal_set(args), choose_channels(args)
+    forward, feedback = choose_sizes(args, signals, channels)
+    return Study(
+        Settings(
+            signals, channels.sps, forward, feedback, args.delay, args.step_size, args.max_states
+        ),
+        channels,
+        args.receivers,
+        args.ebn0,
+        seed=args.seed,
+        fading=args.fading,
+        errors=args.errors,
+        max_bits=args.max_bits,
+        batch_symbols=args.batch_symbols,
+        training_symbols=args.training_symbols,
+    )
+
+
+def _count(study: Study, jobs: int | None) -> dict[Point, Counts]:
+    """The final counts, or those so far at Ctrl-C."""
+    counts: dict[Point, Counts] = {}
+    shown = 0
+    try:
+        with (
+            worker_processes(jobs) as workers,
+            progress(100, "%") as advance,
+            contextlib.closing(simulate(study, jobs=jobs, executor=workers)) as run,
+        ):
+            for counts in run:
+                done = int(100 * sum(map(study.progress, counts.values())) / len(counts))
+                advance(done - shown)
+                shown = done
+    except KeyboardInterrupt:
+        if not counts:
+            raise
+    return counts
+
+
+def _title(args: argparse.Namespace, study: Study) -> str:
+    count, taps = study.channels.count, counted(len(study.channel(0)), "tap")
+    kind = taps if count == 1 else f"{count or 'random'} channels of {taps}"
+    settings = study.settings
+    return printable(
+        f"{args.waveform} on {args.channel} ({kind}{', fading' if study.fading else ''}); "
+        f"{settings.num_taps_forward} forward and {settings.num_taps_feedback} feedback taps"
+    )
+
+
+def _report(args: argparse.Namespace, study: Study, rows: list[Record]) -> dict[str, object]:
+    settings = study.settings
+    return {
+        "format": "ppmeq-ber",
+        "version": FORMAT_VERSION,
+        "ppmeq": __version__,
+        "instruction_set": instruction_set(),
+        "waveform": args.waveform,
+        "channel": args.channel,
+        "chip_rate": args.chip_rate,
+        "sps": settings.sps,
+        "fading": study.fading,
+        "forward_taps": settings.num_taps_forward,
+        "feedback_taps": settings.num_taps_feedback,
+        "delay": settings.delay,
+        "step_size": settings.step_size,
+        "max_states": settings.max_states,
+        "training_symbols": study.training_symbols,
+        "batch_symbols": study.batch_symbols,
+        "errors": study.errors,
+        "max_bits": study.max_bits,
+        "seed": study.seed,
+        "confidence": CONFIDENCE,
+        "points": [asdict(row) for row in rows],
+    }
+
+
+def _print_table(title: str, rows: list[Record]) -> None:
+    print(title)
+    for name, group in itertools.groupby(rows, lambda row: row.receiver):
+        print(f"\n{label(name)}")
+        limits = f"{CONFIDENCE:.0%} limits"
+        print(f"  Eb/N0 {'BER':>9} {limits:>19} {'SER':>9} {'bit errors':>11} {'bits':>12}")
+        for row in group:
+            print(
+                f"{row.ebn0_db:7g} {row.ber:9.2e} {row.ber_low:8.1e} to {row.ber_high:7.1e} "
+                f"{row.ser:9.2e} {row.bit_errors:11} {row.bits:12}"
+            )

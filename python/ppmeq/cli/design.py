@@ -1,0 +1,161 @@
+"""Design equalizer taps for a channel. Print them with their predicted MSE, or save them."""
+
+from __future__ import annotations
+
+import argparse
+import math
+import sys
+
+import numpy as np
+
+from ..design import BlockDfeTaps, SignalSet, mmse_block_dfe, mmse_scalar_dfe, zf_block_dfe
+from ..design._checks import Array
+from ..design.taps_file import encode_taps
+from ..io import OutputFile
+from ..lab.channels import ChannelModel, noise_variance, received_energy
+from ._channel_options import add_link_arguments, choose_channels, choose_signal_set, choose_sizes
+from ._console import counted, printable, say
+from ._options import add_seed_argument, integer, number
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the options of `ppmeq design`."""
+    parser.add_argument(
+        "kind",
+        nargs="?",
+        choices=("dfe", "zf", "scalar"),
+        default="dfe",
+        help="dfe is the MMSE block DFE, zf the zero-forcing one, and scalar the MMSE scalar DFE "
+        "in block form (default: %(default)s)",
+    )
+    add_link_arguments(parser, default_channel=None)
+    parser.add_argument(
+        "--row",
+        type=integer(0, 2**31),
+        metavar="N",
+        help="which channel of a file that holds several, from 0",
+    )
+    noise = parser.add_mutually_exclusive_group()
+    noise.add_argument(
+        "--ebn0",
+        type=number(-50, 100),
+        default=15.0,
+        metavar="DB",
+        help="the received Eb/N0 to design for (default: %(default)s)",
+    )
+    noise.add_argument(
+        "--noise-variance",
+        type=number(0, 1e60),
+        metavar="V",
+        help="in place of --ebn0: the mean squared magnitude of the noise in one sample",
+    )
+    parser.add_argument(
+        "--decision",
+        choices=("whitened", "largest"),
+        help="how the outputs become a symbol (default: whitened)",
+    )
+    parser.add_argument(
+        "--complex",
+        action="store_true",
+        help="design for complex samples, even though the channel is real",
+    )
+    add_seed_argument(parser)
+    parser.add_argument("-o", "--output", metavar="FILE", help="save the taps; - is stdout")
+    parser.add_argument("--json", action="store_true", help="print the tap file, not the table")
+
+
+def run(args: argparse.Namespace) -> int:
+    """Run `ppmeq design`."""
+    signals, channels = choose_signal_set(args), choose_channels(args)
+    channel = _one_channel(args, channels)
+    if args.complex or np.iscomplexobj(signals.matrix):
+        channel = channel.astype(complex)
+    variance = args.noise_variance
+    if variance is None:
+        energy = received_energy(signals, channel, channels.sps)
+        variance = energy * noise_variance(signals, args.ebn0, not np.iscomplexobj(channel))
+
+    taps = _design(args, signals, channels, channel, variance)
+    notes = {"waveform": args.waveform, "channel": args.channel, "noise_variance": variance}
+    contents = encode_taps(taps, notes)
+    if args.output is not None:
+        with OutputFile(args.output, [args.channel]) as output:
+            output.write(contents)
+    summary = _summary(args, taps, variance)
+    if args.output is None and not args.json:
+        print(summary)
+        _print_taps(taps)
+        return 0
+    if args.json and args.output not in ("-", "/dev/stdout"):
+        sys.stdout.write(contents.decode())
+    say(summary)
+    return 0
+
+
+def _one_channel(args: argparse.Namespace, channels: ChannelModel) -> Array:
+    count = channels.count or 1
+    if args.row is None and count > 1:
+        raise ValueError(f"{args.channel} holds {count} channels; choose one with --row")
+    if (args.row or 0) >= count:
+        raise ValueError(f"--row must be from 0 to {count - 1} for {args.channel}, not {args.row}")
+    return channels.draw(args.row or 0, np.random.default_rng(args.seed))
+
+
+def _design(
+    args: argparse.Namespace,
+    signals: SignalSet,
+    channels: ChannelModel,
+    channel: Array,
+    variance: float,
+) -> BlockDfeTaps:
+    carried = None if args.waveform.lower().startswith("ppm") else signals
+    if args.kind == "zf":
+        for option in ("forward_taps", "feedback_taps", "delay", "decision"):
+            if getattr(args, option) is not None:
+                raise ValueError(f"zero forcing leaves no choice of --{option.replace('_', '-')}")
+        if channels.sps != 1:
+            raise ValueError("zero forcing needs one sample a chip")
+        return zf_block_dfe(channel, signals.order, variance, signal_set=carried)
+    sizes = choose_sizes(args, signals, channels)
+    if args.kind == "scalar":
+        if args.decision == "whitened":
+            raise ValueError("the scalar DFE has no whitened decision")
+        return mmse_scalar_dfe(
+            channel, signals, *sizes, variance, sps=channels.sps, delay=args.delay
+        ).to_block()
+    return mmse_block_dfe(
+        channel,
+        signals.order,
+        *sizes,
+        variance,
+        sps=channels.sps,
+        delay=args.delay,
+        decision=args.decision or "whitened",
+        signal_set=carried,
+    )
+
+
+def _summary(args: argparse.Namespace, taps: BlockDfeTaps, variance: float) -> str:
+    mse = taps.mse or 0.0
+    return printable(
+        f"{args.waveform} on {args.channel}: {taps.num_taps_forward} "
+        f"{'complex' if np.iscomplexobj(taps.forward) else 'real'} forward and "
+        f"{counted(taps.num_taps_feedback, 'feedback tap')}, delay {taps.delay}; "
+        f"noise variance {variance:.3g}; predicted MSE {mse:.3g}"
+        + (f" ({10 * math.log10(mse):.1f} dB)" if mse > 0 else "")
+    )
+
+
+def _print_taps(taps: BlockDfeTaps) -> None:
+    for title, rows in (
+        ("Forward taps, newest sample first, one column an output", taps.forward),
+        ("Feedback taps, newest first", taps.feedback),
+        ("Bias", taps.bias[None, :]),
+    ):
+        if len(rows):
+            print(f"\n{title}:")
+            # Five digits of the largest value; what is only rounding then shows as zero.
+            shown = np.round(rows, 4 - math.floor(math.log10(np.abs(rows).max() or 1))) + 0.0
+            cells = [[f"{value:.5g}" for value in row] for row in shown]
+            width = max(len(cell) for row in cells for cell in row)
+            print("\n".join("".join(f"  {cell:>{width}}" for cell in row) for row in cells))
