@@ -274,7 +274,9 @@ void adaptive_dfe::learn_covariance(float weight)
     const int size = d_kernel.outputs();
     const float count = d_rls ? d_rls_weight : d_epoch_done;
     const bool first = d_trusted.error_covariance.empty();
-    if (!d_whitened || count < (first ? 4 * size : 1)) {
+    // How often each symbol chanced to come moves its metric by about (M/2) sqrt(M/count) nats.
+    constexpr int most_outputs = 32;
+    if (!d_whitened || size > most_outputs || count < (first ? 4 * size : 1)) {
         return;
     }
     // A few errors must not make a direction look noise-free.

@@ -223,3 +223,14 @@ def test_taps_come_back_as_they_went_in():
     for field in ("forward", "feedback", "bias", "error_covariance"):
         np.testing.assert_allclose(getattr(dfe.taps(), field), getattr(taps, field), atol=1e-6)
     assert (dfe.taps().sps, dfe.taps().delay) == (2, taps.delay)
+
+
+def test_at_a_high_order_the_default_decision_is_no_worse_than_the_largest_output(rng):
+    symbols = rng.integers(0, 64, 12_000)
+    samples = ppm.received(symbols, 64, np.array([0.407, 0.815, 0.407]), 0.015, rng)
+
+    def errors(decision):
+        dfe = ppmeq.block_dfe_fb(64, 128, 64, training_sequence=symbols[:8000], decision=decision)
+        return np.count_nonzero(dfe.equalize(samples)[8000:] != symbols[8000:-1])
+
+    assert 0 < errors("whitened") <= errors("largest")

@@ -23,6 +23,7 @@ from ..design import (
     BlockDfeTaps,
     ScalarDfeTaps,
     SignalSet,
+    minimum_phase_prefilter,
     mmse_block_dfe,
     mmse_scalar_dfe,
     zf_block_dfe,
@@ -162,13 +163,18 @@ def _scalar(settings: Settings, samples: Array, channel: Array, variance: float)
 
 def _mlse(settings: Settings, samples: Array, channel: Array, variance: float) -> Array:
     signals = settings.signal_set
-    block = (ppm_mlse_cb if np.iscomplexobj(samples) else ppm_mlse_fb)(
-        channel,
-        signals.order,
-        settings.sps,
+    make = functools.partial(
+        ppm_mlse_cb if np.iscomplexobj(samples) else ppm_mlse_fb,
+        order=signals.order,
+        sps=settings.sps,
         signal_set=signals,
         max_states=max(settings.max_states, signals.order),
     )
+    block = make(channel)
+    if not block.exact():  # a reduced trellis sees only the start of the channel
+        front = minimum_phase_prefilter(channel)
+        block = make(front.channel)
+        samples = np.convolve(samples, front.taps)[front.delay :][: len(samples)]
     return _run(block, samples)
 
 
