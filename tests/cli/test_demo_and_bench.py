@@ -41,3 +41,12 @@ def test_the_run_script_keeps_the_callers_folder_and_a_clean_pipe(tmp_path):
     line = '"$0" tx note -o - | "$0" rx - -o -'
     result = subprocess.run(["bash", "-c", line, RUN], cwd=tmp_path, capture_output=True)
     assert (result.returncode, result.stdout) == (0, b"through a pipe")
+
+
+@pytest.mark.skipif("PPMEQ_BUILD_DIR" not in os.environ, reason="needs the build tree")
+def test_gnu_radios_log_stays_out_of_the_results(tmp_path):
+    chatty = {"HOME": str(tmp_path), "GR_CONF_LOG_LOG_LEVEL": "debug"}
+    launcher = Path(os.environ["PPMEQ_BUILD_DIR"]) / "bin" / "ppmeq"
+    line = [launcher, "bench", "--json", "--seconds", "0.01"]
+    result = subprocess.run(line, env=os.environ | chatty, capture_output=True, check=True)
+    assert "results" in json.loads(result.stdout)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import contextlib
 import math
-import shutil
+import os
+import re
 import sys
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -120,7 +121,9 @@ class LiveSource(RadioSource):
         self._on_line = sys.stderr.isatty()
         self._due = time.monotonic() + (_TERMINAL_SECONDS if self._on_line else _LOG_SECONDS)
         if self._on_line:
-            width = shutil.get_terminal_size((120, 24)).columns - 1
+            width = (os.get_terminal_size(sys.stderr.fileno()).columns or 80) - 1
+            if len(line) > width:  # the time and the spacing go before any figure does
+                line = re.sub(r" (?= |dB|kHz)", "", line.partition("  ")[2])
             print(f"\r{printable(line)[:width]}\x1b[K", end="", file=sys.stderr, flush=True)
         else:
             say(line)

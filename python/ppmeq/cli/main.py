@@ -53,7 +53,6 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run `ppmeq` with `argv` (default: the process's arguments) and return its exit status."""
-    os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")  # GNU Radio may log to stdout
     try:
         with _termination_as_interrupt():
             status = _run(sys.argv[1:] if argv is None else list(argv))
