@@ -2,8 +2,10 @@
 
 from .block_dfe import mmse_block_dfe, zf_block_dfe
 from .channel_estimate import ChannelEstimate, estimate_channel
+from .code_file import load_code, save_code
 from .distance import minimum_distance, mlse_bound, mlse_union_bound
 from .perfect import PerfectEqualization, perfect_linear_equalization
+from .polynomial_matrix import PolynomialMatrix, block_channel
 from .prefilter import Prefilter, minimum_phase_prefilter
 from .pulses import pulse_taps
 from .redesign import redesign_block_dfe
@@ -16,10 +18,13 @@ __all__ = [
     "BlockDfeTaps",
     "ChannelEstimate",
     "PerfectEqualization",
+    "PolynomialMatrix",
     "Prefilter",
     "ScalarDfeTaps",
     "SignalSet",
+    "block_channel",
     "estimate_channel",
+    "load_code",
     "load_taps",
     "minimum_distance",
     "minimum_phase_prefilter",
@@ -30,6 +35,7 @@ __all__ = [
     "perfect_linear_equalization",
     "pulse_taps",
     "redesign_block_dfe",
+    "save_code",
     "save_taps",
     "simplex_basis",
     "zf_block_dfe",
