@@ -2,6 +2,13 @@
 
 from .block_dfe import mmse_block_dfe, zf_block_dfe
 from .channel_estimate import ChannelEstimate, estimate_channel
+from .code_distance import (
+    DistanceSpectrum,
+    coding_gain_db,
+    combined_code,
+    distance_spectrum,
+    squared_free_distance,
+)
 from .code_file import load_code, save_code
 from .distance import minimum_distance, mlse_bound, mlse_union_bound
 from .perfect import PerfectEqualization, perfect_linear_equalization
@@ -17,12 +24,16 @@ from .taps_file import load_taps, save_taps
 __all__ = [
     "BlockDfeTaps",
     "ChannelEstimate",
+    "DistanceSpectrum",
     "PerfectEqualization",
     "PolynomialMatrix",
     "Prefilter",
     "ScalarDfeTaps",
     "SignalSet",
     "block_channel",
+    "coding_gain_db",
+    "combined_code",
+    "distance_spectrum",
     "estimate_channel",
     "load_code",
     "load_taps",
@@ -38,5 +49,6 @@ __all__ = [
     "save_code",
     "save_taps",
     "simplex_basis",
+    "squared_free_distance",
     "zf_block_dfe",
 ]
