@@ -10,7 +10,16 @@ from .code_distance import (
     squared_free_distance,
 )
 from .code_file import load_code, save_code
+from .constellation_dfe import mmse_constellation_dfe, zf_constellation_dfe
+from .constellation_taps import ConstellationDfeTaps
 from .distance import minimum_distance, mlse_bound, mlse_union_bound
+from .filterbank import (
+    FILTERBANK_PRECODERS,
+    FILTERBANK_RECEIVERS,
+    filterbank_precoder,
+    filterbank_receiver,
+    serial_mmse_dfe,
+)
 from .perfect import PerfectEqualization, perfect_linear_equalization
 from .polynomial_matrix import PolynomialMatrix, block_channel
 from .prefilter import Prefilter, minimum_phase_prefilter
@@ -22,6 +31,14 @@ from .taps import BlockDfeTaps, simplex_basis
 from .taps_file import load_taps, save_taps
 
 __all__ = [
+    "FILTERBANK_PRECODERS",
+    "FILTERBANK_RECEIVERS",
+    "ConstellationDfeTaps",
+    "filterbank_precoder",
+    "filterbank_receiver",
+    "serial_mmse_dfe",
+    "mmse_constellation_dfe",
+    "zf_constellation_dfe",
     "BlockDfeTaps",
     "ChannelEstimate",
     "DistanceSpectrum",
