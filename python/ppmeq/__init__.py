@@ -24,6 +24,10 @@ from ._native import (
     diff_sign_encoder_bb,
     instruction_set,
     instruction_sets,
+    mc_encoder_cc,
+    mc_encoder_ff,
+    mc_mlse_cb,
+    mc_mlse_fb,
     ppm_blind_receiver_cb,
     ppm_blind_receiver_fb,
     ppm_frame_demodulator_c,
@@ -42,6 +46,10 @@ from ._native import (
     soft_bits_ff,
     symbols_to_bits_bb,
     taps_to_pmt,
+    tomlinson_harashima_modulo_cc,
+    tomlinson_harashima_modulo_ff,
+    tomlinson_harashima_precoder_cc,
+    tomlinson_harashima_precoder_ff,
 )
 from .links.blind import ppm_blind_receiver
 from .links.error_rate import symbol_error_rate_bf
@@ -74,6 +82,10 @@ __all__ = [
     "frame_monitor",
     "instruction_set",
     "instruction_sets",
+    "mc_encoder_cc",
+    "mc_encoder_ff",
+    "mc_mlse_cb",
+    "mc_mlse_fb",
     "ppm_blind_receiver",
     "ppm_blind_receiver_cb",
     "ppm_blind_receiver_fb",
@@ -96,4 +108,8 @@ __all__ = [
     "symbol_error_rate_bf",
     "symbols_to_bits_bb",
     "taps_to_pmt",
+    "tomlinson_harashima_modulo_cc",
+    "tomlinson_harashima_modulo_ff",
+    "tomlinson_harashima_precoder_cc",
+    "tomlinson_harashima_precoder_ff",
 ]

@@ -24,6 +24,18 @@ int checked_traceback(const trellis& graph, std::optional<int> given)
     return check_range("traceback", given.value_or(std::min(most, 32 + 8 * memory)), memory, most);
 }
 
+std::vector<uint8_t> spellings(int order, int digits)
+{
+    const int base = std::lround(std::pow(order, 1.0 / digits));
+    std::vector<uint8_t> table(order * digits);
+    for (int symbol = 0; symbol < order; ++symbol) {
+        for (int k = digits - 1, rest = symbol; k >= 0; --k, rest /= base) {
+            table[symbol * digits + k] = rest % base;
+        }
+    }
+    return table;
+}
+
 } // namespace
 
 viterbi::viterbi(const link_shape& shape, const viterbi_options& options)
@@ -32,10 +44,12 @@ viterbi::viterbi(const link_shape& shape, const viterbi_options& options)
       d_traceback(checked_traceback(d_graph, options.traceback)),
       d_window(3 * d_traceback),
       d_tail(options.tail),
+      d_digits(options.digits),
+      d_spellings(spellings(shape.order, d_digits)),
       d_samples(d_tail.value_or(0) + ceil_div(batch_floats, shape.width) * shape.width),
       d_residual(d_tail.value_or(0) + shape.width),
       d_branches(size_t{1} * d_window * d_graph.states() + max_lanes),
-      d_symbols(d_window),
+      d_symbols(d_window * d_digits),
       d_starting(shape.memory)
 {
 }
@@ -59,7 +73,7 @@ int viterbi::push(const float* samples, size_t count)
         const float* costs = d_paths.costs.data();
         trace_back(std::min_element(costs, costs + d_graph.states()) - costs,
                    d_window - d_traceback);
-        std::copy(branches_at(d_decided), branches_at(d_window), branches_at(0));
+        std::copy(branches_at(d_window - d_traceback), branches_at(d_window), branches_at(0));
         d_steps = d_traceback;
     }
     return taken;
@@ -93,8 +107,24 @@ void viterbi::trace_back(int state, int decided)
         symbols[step] = state - older * order;
         state = older + row[state] * groups;
     }
-    d_decided = decided;
+    if (d_digits > 1) {
+        spell(decided);
+    }
+    d_decided = decided * d_digits;
     d_popped = 0;
+}
+
+void viterbi::spell(int count)
+{
+    const int digits = d_digits;
+    const uint8_t* const table = d_spellings.data();
+    uint8_t* const symbols = d_symbols.data();
+    for (int step = count - 1; step >= 0; --step) {
+        const uint8_t* spelling = table + symbols[step] * digits;
+        for (int k = 0; k < digits; ++k) {
+            symbols[step * digits + k] = spelling[k];
+        }
+    }
 }
 
 double viterbi::closing_cost(int state)

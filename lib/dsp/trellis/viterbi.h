@@ -11,6 +11,8 @@ struct viterbi_options {
     std::optional<int> traceback;  //!< the fewest later symbols that a decision waits for
     //! If the stream ends with the echo of its last symbol and no more: the floats of that echo.
     std::optional<int> tail;
+    //! Each symbol comes out as this many digits, the highest first. The order is such a power.
+    int digits = 1;
 };
 
 /*!
@@ -26,6 +28,7 @@ public:
 
     const trellis& graph() const { return d_graph; }
     int traceback() const { return d_traceback; }
+    int digits() const { return d_digits; }
     //! Used from the next block on. The survivors are kept.
     void set_responses(const symbol_responses& responses) { d_graph.set_responses(responses); }
 
@@ -45,6 +48,8 @@ private:
     uint8_t* branches_at(int step) { return &d_branches[size_t{1} * step * d_graph.states()]; }
     void extend(int count);
     void trace_back(int state, int decided);
+    //! Replaces the first `count` of d_symbols by their digits.
+    void spell(int count);
     //! The distance from the samples after the last whole block to what `state` leads to.
     double closing_cost(int state);
 
@@ -53,6 +58,8 @@ private:
     int d_traceback;
     int d_window; //!< steps from which a batch is decided
     std::optional<int> d_tail;
+    int d_digits;
+    std::vector<uint8_t> d_spellings; //!< the digits of each symbol
     floats d_samples;
     floats d_residual;
     std::vector<uint8_t> d_branches;

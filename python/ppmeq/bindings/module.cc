@@ -9,6 +9,7 @@ void bind_block_dfe(py::module& m);
 void bind_frames(py::module& m);
 void bind_mlse(py::module& m);
 void bind_ppm(py::module& m);
+void bind_precoders(py::module& m);
 void bind_radio(py::module& m);
 void bind_scalar_dfe(py::module& m);
 void bind_simd(py::module& m);
@@ -28,6 +29,7 @@ PYBIND11_MODULE(_native, m)
     bind_frames(m);
     bind_mlse(m);
     bind_ppm(m);
+    bind_precoders(m);
     bind_radio(m);
     bind_scalar_dfe(m);
     bind_simd(m);

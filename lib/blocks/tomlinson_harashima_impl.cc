@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/sample_types.h"
+#include "blocks/vector_port.h"
+#include "dsp/coded/tomlinson_harashima.h"
+
+#include <gnuradio/io_signature.h>
+#include <gnuradio/ppmeq/tomlinson_harashima_modulo.h>
+#include <gnuradio/ppmeq/tomlinson_harashima_precoder.h>
+
+namespace gr::ppmeq
+{
+namespace
+{
+
+using lock = gr::thread::scoped_lock;
+
+template <class T>
+class precoder_impl final : public tomlinson_harashima_precoder<T>
+{
+public:
+    precoder_impl(const std::vector<gr_complex>& channel, double modulus)
+        : gr::sync_block(typed_name<T>(typed_name<T>("tomlinson_harashima_precoder_")),
+                         io_signature::make(1, 1, sizeof(T)),
+                         io_signature::make(1, 1, sizeof(T))),
+          d_precoder(channel, modulus, rails_of<T>)
+    {
+        add_vector_port(*this, this->d_logger, "channel",
+                        [this](const auto& taps) { this->set_channel(taps); });
+    }
+
+    void set_channel(const std::vector<gr_complex>& channel) override
+    {
+        const lock guard(this->d_setlock);
+        d_precoder.set_channel(channel);
+    }
+
+    std::vector<gr_complex> channel() override
+    {
+        const lock guard(this->d_setlock);
+        return d_precoder.channel();
+    }
+
+    void encode(const T* symbols, size_t count, T* samples) override
+    {
+        const lock guard(this->d_setlock);
+        d_precoder.run(as_floats(symbols), count, reinterpret_cast<float*>(samples));
+    }
+
+    void reset() override
+    {
+        const lock guard(this->d_setlock);
+        d_precoder.reset();
+    }
+
+    int work(int noutput_items,
+             gr_vector_const_void_star& input_items,
+             gr_vector_void_star& output_items) override
+    {
+        encode(static_cast<const T*>(input_items[0]), noutput_items,
+               static_cast<T*>(output_items[0]));
+        return noutput_items;
+    }
+
+private:
+    dsp::modulo_precoder d_precoder;
+};
+
+template <class T>
+class modulo_impl final : public tomlinson_harashima_modulo<T>
+{
+public:
+    modulo_impl(gr_complex first_tap, double modulus)
+        : gr::sync_block(typed_name<T>(typed_name<T>("tomlinson_harashima_modulo_")),
+                         io_signature::make(1, 1, sizeof(T)),
+                         io_signature::make(1, 1, sizeof(T))),
+          d_receiver(first_tap, modulus, rails_of<T>)
+    {
+    }
+
+    void set_first_tap(gr_complex first_tap) override
+    {
+        const lock guard(this->d_setlock);
+        d_receiver.set_first_tap(first_tap);
+    }
+
+    void decode(const T* samples, size_t count, T* symbols) override
+    {
+        const lock guard(this->d_setlock);
+        d_receiver.run(as_floats(samples), count, reinterpret_cast<float*>(symbols));
+    }
+
+    int work(int noutput_items,
+             gr_vector_const_void_star& input_items,
+             gr_vector_void_star& output_items) override
+    {
+        decode(static_cast<const T*>(input_items[0]), noutput_items,
+               static_cast<T*>(output_items[0]));
+        return noutput_items;
+    }
+
+private:
+    dsp::modulo_receiver d_receiver;
+};
+
+} // namespace
+
+template <class T>
+typename tomlinson_harashima_precoder<T>::sptr
+tomlinson_harashima_precoder<T>::make(const std::vector<gr_complex>& channel, double modulus)
+{
+    return gnuradio::make_block_sptr<precoder_impl<T>>(channel, modulus);
+}
+
+template <class T>
+typename tomlinson_harashima_modulo<T>::sptr
+tomlinson_harashima_modulo<T>::make(gr_complex first_tap, double modulus)
+{
+    return gnuradio::make_block_sptr<modulo_impl<T>>(first_tap, modulus);
+}
+
+template class tomlinson_harashima_precoder<float>;
+template class tomlinson_harashima_precoder<gr_complex>;
+template class tomlinson_harashima_modulo<float>;
+template class tomlinson_harashima_modulo<gr_complex>;
+
+} // namespace gr::ppmeq

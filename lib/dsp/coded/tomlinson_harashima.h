@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Tomlinson-Harashima precoding (Xia, 1.2.1). `rails` is 1 for real samples and 2 for interleaved
+// I and Q. NaN and Inf count as zero.
+#pragma once
+
+#include <complex>
+#include <vector>
+
+namespace gr::ppmeq::dsp
+{
+
+//! Each sample needs the one before it, so this runs a sample at a time.
+class modulo_precoder
+{
+public:
+    using values = std::vector<std::complex<float>>;
+
+    modulo_precoder(const values& channel, double modulus, int rails);
+
+    //! It acts on past samples too, as far back as the longest channel so far.
+    void set_channel(const values& channel);
+    const values& channel() const { return d_channel; }
+
+    void run(const float* in, size_t count, float* out);
+    void reset();
+
+private:
+    double d_modulus;
+    int d_rails;
+    values d_channel;
+    std::vector<double> d_echo; //!< h[l] / h[0] for l > 0, last first
+    std::vector<double> d_sent; //!< d_past values of history, then room for a batch
+    int d_past = 0;
+};
+
+class modulo_receiver
+{
+public:
+    modulo_receiver(std::complex<float> first_tap, double modulus, int rails);
+
+    void set_first_tap(std::complex<float> first_tap);
+    void run(const float* in, size_t count, float* out) const;
+
+private:
+    double d_modulus;
+    int d_rails;
+    std::complex<double> d_gain;
+};
+
+} // namespace gr::ppmeq::dsp
