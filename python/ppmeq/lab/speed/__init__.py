@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ._blind import blind_cases
+from ._encoder import encoder_cases
 from ._ppm import equalizer_cases, receiver_cases
-from ._trellis import trellis_cases
+from ._trellis import coded_trellis_cases, trellis_cases
 from .measure import Case, samples_per_second
 
 __all__ = ["Case", "cases", "samples_per_second"]
@@ -14,5 +15,12 @@ __all__ = ["Case", "cases", "samples_per_second"]
 
 def cases(rng: np.random.Generator) -> Iterator[Case]:
     """Every case, each peer before those that are compared with it."""
-    for group in (equalizer_cases, receiver_cases, blind_cases, trellis_cases):
+    for group in (
+        equalizer_cases,
+        receiver_cases,
+        blind_cases,
+        trellis_cases,
+        coded_trellis_cases,
+        encoder_cases,
+    ):
         yield from group(rng)
