@@ -1,4 +1,4 @@
-"""Design equalizer taps for a channel. Print them with their predicted MSE, or save them."""
+"""Design equalizer taps or a modulated code for a channel. Print the result, or save it."""
 
 from __future__ import annotations
 
@@ -15,6 +15,8 @@ from ..io import OutputFile
 from ..lab.channels import ChannelModel, noise_variance, received_energy
 from ._channel_options import add_link_arguments, choose_channels, choose_signal_set, choose_sizes
 from ._console import counted, printable, say
+from ._design_code import OPTIONS as CODE_OPTIONS
+from ._design_code import add_code_arguments, design_code
 from ._options import add_seed_argument, integer, number
 
 
@@ -23,10 +25,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "kind",
         nargs="?",
-        choices=("dfe", "zf", "scalar"),
+        choices=("dfe", "zf", "scalar", "mc"),
         default="dfe",
-        help="dfe is the MMSE block DFE, zf the zero-forcing one, and scalar the MMSE scalar DFE "
-        "in block form (default: %(default)s)",
+        help="dfe is the MMSE block DFE, zf the zero-forcing one, scalar the MMSE scalar DFE "
+        "in block form, and mc a modulated code (default: %(default)s)",
     )
     add_link_arguments(parser, default_channel=None)
     parser.add_argument(
@@ -60,12 +62,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="design for complex samples, even though the channel is real",
     )
     add_seed_argument(parser)
-    parser.add_argument("-o", "--output", metavar="FILE", help="save the taps; - is stdout")
-    parser.add_argument("--json", action="store_true", help="print the tap file, not the table")
+    parser.add_argument("-o", "--output", metavar="FILE", help="save the result; - is stdout")
+    parser.add_argument("--json", action="store_true", help="print JSON, not the table")
+    add_code_arguments(parser)
+    parser.set_defaults(default_waveform=parser.get_default("waveform"))
 
 
 def run(args: argparse.Namespace) -> int:
     """Run `ppmeq design`."""
+    if args.kind == "mc":
+        return design_code(args, _code_channel(args))
+    for option in CODE_OPTIONS:
+        if getattr(args, option) is not None:
+            raise ValueError(f"--{option.replace('_', '-')} goes only with 'ppmeq design mc'")
     signals, channels = choose_signal_set(args), choose_channels(args)
     channel = _one_channel(args, channels)
     if args.complex or np.iscomplexobj(signals.matrix):
@@ -90,6 +99,15 @@ def run(args: argparse.Namespace) -> int:
         sys.stdout.write(contents.decode())
     say(summary)
     return 0
+
+
+def _code_channel(args: argparse.Namespace) -> Array:
+    if args.waveform.lower() not in ("mc", args.default_waveform):
+        raise ValueError("mc takes --constellation, not --waveform")
+    channels = choose_channels(args)
+    if channels.sps != 1:
+        raise ValueError(f"mc needs a channel of one sample a chip, not {channels.sps}")
+    return _one_channel(args, channels)
 
 
 def _one_channel(args: argparse.Namespace, channels: ChannelModel) -> Array:

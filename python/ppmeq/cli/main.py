@@ -29,7 +29,7 @@ _COMMANDS = {
     "equalize": "equalize unframed PPM from any transmitter",
     "adsb": "print the ADS-B frames from a recording or a radio",
     "ber": "compare the error rates of receivers on a simulated channel",
-    "design": "print or save equalizer taps for a channel, with their predicted MSE",
+    "design": "design equalizer taps or a modulated code for a channel",
     "reproduce": "compute published results again, and compare",
     "bench": "measure speed beside GNU Radio's own equalizer",
     "doctor": "check the installation and say how to mend it",

@@ -2,6 +2,7 @@
 
 from .block_dfe import mmse_block_dfe, zf_block_dfe
 from .channel_estimate import ChannelEstimate, estimate_channel
+from .code_bounds import coding_gain_bounds_db
 from .code_distance import (
     DistanceSpectrum,
     coding_gain_db,
@@ -10,8 +11,10 @@ from .code_distance import (
     squared_free_distance,
 )
 from .code_file import load_code, save_code
+from .code_search import MlseCode, mlse_code
 from .constellation_dfe import mmse_constellation_dfe, zf_constellation_dfe
 from .constellation_taps import ConstellationDfeTaps
+from .dfe_codes import EqualizedCode, mmse_dfe_code, zf_dfe_code
 from .distance import minimum_distance, mlse_bound, mlse_union_bound
 from .filterbank import (
     FILTERBANK_PRECODERS,
@@ -20,6 +23,8 @@ from .filterbank import (
     filterbank_receiver,
     serial_mmse_dfe,
 )
+from .fir_inverse import has_fir_inverse
+from .isi_free import isi_free_code
 from .perfect import PerfectEqualization, perfect_linear_equalization
 from .polynomial_matrix import PolynomialMatrix, block_channel
 from .prefilter import Prefilter, minimum_phase_prefilter
@@ -33,39 +38,47 @@ from .taps_file import load_taps, save_taps
 __all__ = [
     "FILTERBANK_PRECODERS",
     "FILTERBANK_RECEIVERS",
-    "ConstellationDfeTaps",
-    "filterbank_precoder",
-    "filterbank_receiver",
-    "serial_mmse_dfe",
-    "mmse_constellation_dfe",
-    "zf_constellation_dfe",
     "BlockDfeTaps",
     "ChannelEstimate",
+    "ConstellationDfeTaps",
     "DistanceSpectrum",
+    "EqualizedCode",
+    "MlseCode",
     "PerfectEqualization",
     "PolynomialMatrix",
     "Prefilter",
     "ScalarDfeTaps",
     "SignalSet",
     "block_channel",
+    "coding_gain_bounds_db",
     "coding_gain_db",
     "combined_code",
     "distance_spectrum",
     "estimate_channel",
+    "filterbank_precoder",
+    "filterbank_receiver",
+    "has_fir_inverse",
+    "isi_free_code",
     "load_code",
     "load_taps",
     "minimum_distance",
     "minimum_phase_prefilter",
     "mlse_bound",
+    "mlse_code",
     "mlse_union_bound",
     "mmse_block_dfe",
+    "mmse_constellation_dfe",
+    "mmse_dfe_code",
     "mmse_scalar_dfe",
     "perfect_linear_equalization",
     "pulse_taps",
     "redesign_block_dfe",
     "save_code",
     "save_taps",
+    "serial_mmse_dfe",
     "simplex_basis",
     "squared_free_distance",
     "zf_block_dfe",
+    "zf_constellation_dfe",
+    "zf_dfe_code",
 ]
