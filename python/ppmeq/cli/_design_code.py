@@ -59,7 +59,7 @@ def add_code_arguments(parser: argparse.ArgumentParser) -> None:
         "--starts",
         type=integer(1, 100_000),
         metavar="S",
-        help=f"random starts of the search for mlse (default: {_DEFAULT_STARTS})",
+        help=f"starts of the search for mlse (default: {_DEFAULT_STARTS})",
     )
 
 

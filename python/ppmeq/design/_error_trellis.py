@@ -40,6 +40,10 @@ def _bpsk() -> Array:
     return np.array([-1.0, 1.0])
 
 
+def _triangle(matrix: Array) -> Array:
+    return np.asarray(np.linalg.qr(matrix, mode="r"))
+
+
 class ErrorSymbols:
     """The differences between points, zero first, with the weights of Xia's Table 3.2.
 
@@ -86,10 +90,10 @@ class ErrorTrellis:
             response[block : block + length, :, block] = taps
         future = response[length - 1 : length - 1 + horizon].reshape(horizon * n, -1)
         self._now = future[:n, :width].T
-        self._tail = np.linalg.qr(future[:, :width], mode="r").T
+        self._tail = _triangle(future[:, :width]).T
         square = np.vstack([future, np.zeros((future.shape[1],) * 2)])
         # Row i involves symbols 0 to i only, so each new symbol adds one term to the bound.
-        self._bound = np.linalg.qr(square[:, ::-1], mode="r")[::-1, ::-1][:width, :width]
+        self._bound = _triangle(square[:, ::-1])[::-1, ::-1][:width, :width]
         self._single = symbols.least * float((np.abs(taps) ** 2).sum(axis=(0, 1)).min())
         self._salt = np.random.default_rng(0).integers(1 << 62, size=self._memory + 1)
         self.work = 0
@@ -97,7 +101,7 @@ class ErrorTrellis:
     def shortest(self) -> tuple[float, list[Array]]:
         """The squared free distance, and the shortest events seen, each of shape (blocks, K)."""
         limit, found = self._single * _SLACK, []
-        paths, costs = np.zeros((1, self._memory), np.int16), np.zeros(1)
+        paths, costs = self._start()
         seen: dict[int, float] = {}
         while len(paths):
             _, paths, costs, totals = self._step(paths, costs, limit)
@@ -118,13 +122,16 @@ class ErrorTrellis:
             if limit <= self._single * 1e-20:
                 break
         found.sort(key=lambda event: event[0])
-        events = [self._symbols.values[path].reshape(-1, self._k) for _, path in found[:24]]
+        events: list[Array] = [
+            self._symbols.values[path].reshape(-1, self._k) for _, path in found[:24]
+        ]
         return (found[0][0] if found else self._single), events
 
     def lines(self, limit: float) -> Iterator[tuple[Array, Array, Array]]:
         """By length: events' squared distances up to `limit`, multiplicities and wrong bits."""
-        paths, costs = np.zeros((1, self._memory), np.int16), np.zeros(1)
-        shares, bits = np.full(1, 2.0), np.zeros(1)
+        paths, costs = self._start()
+        shares: Array = np.full(1, 2.0)  # for u and -u
+        bits: Array = np.zeros(1)
         while len(paths):
             parents, paths, costs, _ = self._step(paths, costs, limit * _SLACK)
             shares, bits = shares[parents], bits[parents]
@@ -143,6 +150,9 @@ class ErrorTrellis:
             alive = ~ended & (shares > _LEAST_SHARE)
             paths, costs, shares, bits = paths[alive], costs[alive], shares[alive], bits[alive]
 
+    def _start(self) -> tuple[Array, Array]:
+        return np.zeros((1, self._memory), np.int16), np.zeros(1)
+
     def _states(self, paths: Array) -> Array:
         return paths[:, paths.shape[1] - self._memory :]
 
@@ -150,10 +160,11 @@ class ErrorTrellis:
         """Add a block. Returns parents, paths, their costs, and their distances if they end now."""
         values, memory = self._symbols.values, self._memory
         starting = not paths.any()
-        parents = np.arange(len(paths))
+        parents: Array = np.arange(len(paths))
         terms = values[self._states(paths)] @ self._bound[:, :memory].T
         bounds = costs + (np.abs(terms[:, :memory]) ** 2).sum(axis=1)
-        terms, block = terms[:, memory:], np.zeros((len(paths), 0), np.int16)
+        terms = terms[:, memory:]
+        block: Array = np.zeros((len(paths), 0), np.int16)
         for place in range(self._k):
             column = self._bound[memory:, memory + place]
             self._charge(len(bounds) * len(values))

@@ -11,14 +11,15 @@ from numpy.typing import ArrayLike
 from ._checks import Array, whole_number
 from ._code_checks import code_arguments, column_phases, decibels
 from ._error_trellis import ErrorSymbols, ErrorTrellis, SearchTooLargeError, constellation_points
+from .dfe_codes import zf_dfe_code
 from .polynomial_matrix import PolynomialMatrix, block_channel
 
 _MAX_UNKNOWNS = 128
 _MAX_STATE_BITS = 48
 _MAX_BRANCH_BITS = 12
-_MAX_ROUNDS = 60
+_MAX_ROUNDS = 200
 _MAX_POOL = 1 << 24  # numbers in the quadratic forms of all known events
-_BUDGET = 1e9  # in the units of ErrorTrellis.work
+_BUDGET = 3e9  # in the units of ErrorTrellis.work
 _TOLERANCE = 1e-7
 
 
@@ -53,9 +54,9 @@ def mlse_code(
 ) -> MlseCode:
     """Search for the (N, K) code of this order with the greatest free distance (Xia, (3.4.9)).
 
-    The squared distance of an error event is a quadratic form in the code. From each random
-    start the search raises the least of the forms it knows, asks the trellis for shorter events,
-    and repeats. The problem is not convex, so the result is the best found, not a proven optimum.
+    The squared distance of an error event is a quadratic form in the code. From each start
+    the search raises the least of the forms it knows, asks the trellis for shorter events, and
+    repeats. The problem is not convex, so the result is the best found, not a proven optimum.
 
     Args:
         channel: its taps, one a sample, real or complex. A real channel gets a real code.
@@ -64,7 +65,7 @@ def mlse_code(
         order: of G(z); 0 is a block code.
         constellation: its points. By default BPSK for a real channel and QPSK for a complex one;
             a code for QPSK has at least the same gain with BPSK.
-        starts: how many random codes to start from.
+        starts: how many codes to start from; the first is that for a DFE, the others random.
         seed: draws those.
 
     Raises:
@@ -82,12 +83,15 @@ def mlse_code(
     symbols = ErrorSymbols(points)
     search = _Search(taps / scale, (order + 1, n, k), symbols)
     rng = np.random.default_rng(seed)
-    tried = 0
+    first = _dfe_start(taps / scale, n, k, order)
+    search.measure(first)
+    if search.best is None:
+        raise search.failure
+    search.climb(first)
+    tried = 1
     while tried < starts and search.work < _BUDGET:
         search.climb(rng.standard_normal(search.unknowns))
         tried += 1
-    if search.best is None:
-        raise search.failure
     # One phase for the whole code: turning a single column could change its distances.
     phase = column_phases(search.best.coefficients.reshape(-1, 1))
     gain = search.distance * scale**2
@@ -98,6 +102,17 @@ def mlse_code(
         len(points) ** memory,
         tried,
     )
+
+
+def _dfe_start(taps: Array, n: int, k: int, order: int) -> Array:
+    """The code for a zero-forcing DFE, so that even a search cut short does as well as that."""
+    code = np.zeros((order + 1, n, k), taps.dtype)
+    try:
+        delay = block_channel(taps, n).order + 1
+        code[0] = zf_dfe_code(taps, n, k, delay=delay).code.coefficients[0]
+    except ValueError:
+        code[0] = np.eye(n, k)
+    return np.asarray(code.ravel().view(float) / np.linalg.norm(code.ravel()))
 
 
 def _refuse_large(size: int, k: int, memory: int, unknowns: int) -> None:
@@ -137,17 +152,15 @@ class _Search:
 
     def climb(self, vector: Array) -> None:
         vector = vector / np.linalg.norm(vector)
-        if self.best is None:
-            self._measure(vector)
         for _ in range(_MAX_ROUNDS):
             vector, promised = self._raise_least(vector)
             # Unknown events can only lower the distance, so the trellis need not be asked.
             if promised <= self.distance * (1 + _TOLERANCE) or self.work > _BUDGET:
                 return
-            if not self._measure(vector):
+            if not self.measure(vector):
                 return
 
-    def _measure(self, vector: Array) -> bool:
+    def measure(self, vector: Array) -> bool:
         """Find the code's free distance, and keep it if best. True if new events came to light."""
         values = np.ascontiguousarray(vector).view(complex) if self._is_complex else vector
         code = PolynomialMatrix(values.reshape(self._shape))

@@ -102,7 +102,7 @@ def _receivers(taps: Array, blocked: PolynomialMatrix, k: int) -> Iterator[Array
 def _solve(seen: PolynomialMatrix, order: int, delay: int | None) -> tuple[float, int, Array]:
     """The energy, delay and coefficients of the least G with `seen` G = z^-d I; inf if none."""
     k, n, length = seen.rows, seen.columns, seen.order + order + 1
-    system = np.zeros((length, k, order + 1, n), seen.coefficients.dtype)
+    system: Array = np.zeros((length, k, order + 1, n), seen.coefficients.dtype)
     for power in range(order + 1):
         system[power : power + seen.order + 1, :, power] = seen.coefficients
     system, wanted = system.reshape(length * k, -1), np.eye(length * k)
