@@ -12,6 +12,8 @@ namespace gr::ppmeq
 namespace
 {
 
+constexpr long output_buffer_bytes = 1 << 18;
+
 template <class T>
 class mc_encoder_impl final : public mc_encoder<T>
 {
@@ -26,6 +28,8 @@ public:
     {
         this->set_relative_rate(static_cast<uint64_t>(d_rows), static_cast<uint64_t>(d_columns));
         this->set_output_multiple(d_rows);
+        // With the default buffer, waking the threads takes longer than the filtering.
+        this->set_min_output_buffer(0, output_buffer_bytes / sizeof(T));
         this->set_tag_propagation_policy(gr::block::TPP_DONT);
         add_vector_port(*this, this->d_logger, "code", [this](const auto& values) {
             this->set_code({d_rows, d_columns, values});

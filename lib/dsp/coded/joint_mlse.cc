@@ -14,7 +14,7 @@ using values = joint_mlse::values;
 
 constexpr int max_channel_taps = 16384;
 
-const values& checked_channel(const values& channel, int rails)
+values checked_channel(const values& channel, int rails)
 {
     check_range("the number of channel taps", channel.size(), 1, max_channel_taps);
     check_samples("channel", channel, rails);

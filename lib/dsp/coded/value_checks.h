@@ -14,7 +14,7 @@ inline void
 check_samples(const char* name, const std::vector<std::complex<float>>& values, int rails)
 {
     for (const std::complex<float> value : values) {
-        if (!(std::fabs(value.real()) <= max_sample && std::fabs(value.imag()) <= max_sample)) {
+        if (sanitized(value.real()) != value.real() || sanitized(value.imag()) != value.imag()) {
             refuse(name, " must be finite, and no larger than ", max_sample);
         }
         if (rails == 1 && value.imag() != 0) {
@@ -23,7 +23,7 @@ check_samples(const char* name, const std::vector<std::complex<float>>& values, 
     }
 }
 
-inline const polynomial_matrix& check_code(const polynomial_matrix& code, int rails)
+inline polynomial_matrix check_code(const polynomial_matrix& code, int rails)
 {
     constexpr int longest_side = 4096;
     constexpr size_t most_coefficients = 1 << 20;
