@@ -20,6 +20,8 @@ from ._native import (
     block_dfe_fb,
     burst_padder_cc,
     burst_padder_ff,
+    constellation_dfe_cb,
+    constellation_dfe_fb,
     diff_sign_decoder_bb,
     diff_sign_encoder_bb,
     instruction_set,
@@ -52,6 +54,7 @@ from ._native import (
     tomlinson_harashima_precoder_ff,
 )
 from .links.blind import ppm_blind_receiver
+from .links.coded import coded_receiver, coded_transmitter
 from .links.error_rate import symbol_error_rate_bf
 from .links.file_blocks import file_transfer_sink, file_transfer_source
 from .links.frame_monitor import frame_monitor
@@ -74,6 +77,10 @@ __all__ = [
     "block_dfe_fb",
     "burst_padder_cc",
     "burst_padder_ff",
+    "coded_receiver",
+    "coded_transmitter",
+    "constellation_dfe_cb",
+    "constellation_dfe_fb",
     "design",
     "diff_sign_decoder_bb",
     "diff_sign_encoder_bb",

@@ -103,7 +103,7 @@ void add_packed(D d, const float* const* x, int n, const float* errors, float ga
 #endif
 
 template <class D>
-constexpr bool is_packed = packs_rows&& hn::MaxLanes(D()) == 4;
+constexpr bool is_packed = packs_rows && hn::MaxLanes(D()) == 4;
 
 template <class D>
 HWY_INLINE hn::Vec<D> filter(D d, const float* x, int n, const float* rows, int stride)
@@ -222,8 +222,8 @@ HWY_INLINE float mean_window_energy(const float* const* x, int n)
     float rest = 0;
     int i = 0;
     for (; i + lanes <= n; i += lanes) {
-        sum = hn::Add(sum, hn::Add(hn::Add(square(0, i), square(1, i)),
-                                   hn::Add(square(2, i), square(3, i))));
+        sum = hn::Add(
+            sum, hn::Add(hn::Add(square(0, i), square(1, i)), hn::Add(square(2, i), square(3, i))));
     }
     for (; i < n; ++i) {
         rest += x[0][i] * x[0][i] + x[1][i] * x[1][i] + x[2][i] * x[2][i] + x[3][i] * x[3][i];
@@ -272,8 +272,8 @@ HWY_INLINE void update(D d, state& s, const vector_dfe_job& job, const float** w
     }
     const auto all = [](hn::Vec<D> row, int /*i*/) HWY_ATTR { return row; };
     for (int c = 0; c < outputs; c += hn::Lanes(d)) {
-        add_outer(d, {&s.errors[c], stride, forward_gain}, windows, packed, s.window,
-                  &s.forward[c], all);
+        add_outer(d, {&s.errors[c], stride, forward_gain}, windows, packed, s.window, &s.forward[c],
+                  all);
         const columns errors{&s.errors[c], stride, feedback_gain};
         for (int lag = 0; lag < s.lags; ++lag) {
             const int back = (lag + 1) * stride;

@@ -6,6 +6,7 @@ namespace gr::ppmeq::bindings
 void bind_adsb(py::module& m);
 void bind_blind(py::module& m);
 void bind_block_dfe(py::module& m);
+void bind_constellation_dfe(py::module& m);
 void bind_frames(py::module& m);
 void bind_mlse(py::module& m);
 void bind_ppm(py::module& m);
@@ -26,6 +27,7 @@ PYBIND11_MODULE(_native, m)
     bind_adsb(m);
     bind_blind(m);
     bind_block_dfe(m);
+    bind_constellation_dfe(m);
     bind_frames(m);
     bind_mlse(m);
     bind_ppm(m);

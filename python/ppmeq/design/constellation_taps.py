@@ -54,7 +54,10 @@ class ConstellationDfeTaps:
         if self._freeze("successive", 2).shape != (size, size) or np.tril(self.successive).any():
             raise ValueError(f"successive must be {size} x {size}, zero on and below the diagonal")
         square = (size, size)
-        if self.error_covariance is not None and self._freeze("error_covariance", 2).shape != square:
+        if (
+            self.error_covariance is not None
+            and self._freeze("error_covariance", 2).shape != square
+        ):
             raise ValueError(f"error_covariance must be {size} x {size}")
         if self.gain is not None and self._freeze("gain", 1).shape != (size,):
             raise ValueError(f"gain must have {size} elements")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ._blind import blind_cases
+from ._constellation_dfe import constellation_dfe_cases
 from ._encoder import encoder_cases
 from ._ppm import equalizer_cases, receiver_cases
 from ._trellis import coded_trellis_cases, trellis_cases
@@ -21,6 +22,7 @@ def cases(rng: np.random.Generator) -> Iterator[Case]:
         blind_cases,
         trellis_cases,
         coded_trellis_cases,
+        constellation_dfe_cases,
         encoder_cases,
     ):
         yield from group(rng)

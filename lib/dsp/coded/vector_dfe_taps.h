@@ -1,0 +1,21 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Between complex taps and the real weights of a vector_dfe. `rails` is the floats in a sample.
+#pragma once
+
+#include "dsp/coded/vector_dfe.h"
+
+#include <gnuradio/ppmeq/constellation_dfe_types.h>
+
+namespace gr::ppmeq::dsp
+{
+
+//! Checks the taps, whose sizes must be the kernel's, and only then makes them its weights.
+void load_taps(vector_dfe& kernel, const constellation_dfe_taps& taps, int rails);
+
+/*!
+ * Fills in the matrices of `taps`, whose sizes are the kernel's. Any response to the conjugate of
+ * the input, which LMS may have learnt for a complex constellation, is left out.
+ */
+void read_taps(vector_dfe& kernel, constellation_dfe_taps& taps, int rails);
+
+} // namespace gr::ppmeq::dsp
