@@ -125,6 +125,17 @@ def test_lms_follows_a_turning_carrier_at_any_level_through_bad_samples(level):
     assert errors["fixed"] > 10_000
 
 
+@pytest.mark.parametrize("level", [0.01, 0.3, 1, 5])
+@pytest.mark.parametrize("name", ["bpsk", "qpsk"])
+def test_a_long_stretch_of_noise_leaves_tracking_taps_usable(name, level):
+    symbols, samples = link(500, POINTS[name])
+    dfe = ppmeq.constellation_dfe_cb(TAPS, POINTS[name], algorithm="lms")
+    dfe.equalize(samples)
+    dfe.equalize(level * gaussian(np.random.default_rng(4), 500_000))
+    dfe.flush()
+    assert_array_equal(dfe.equalize(samples), symbols[:-8])
+
+
 @pytest.mark.sweep
 @pytest.mark.parametrize("chunk", [1, 7, 4096])
 def test_the_scheduler_changes_nothing_and_the_last_block_comes_out(chunk):

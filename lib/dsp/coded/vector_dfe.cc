@@ -20,10 +20,11 @@ void set_points(vector_dfe::state& s, const std::vector<std::complex<float>>& po
     s.point_q.resize(padded(s.order));
     s.point_bias.assign(padded(s.order), std::numeric_limits<float>::lowest());
     float quadrature = 0;
+    float nearest = std::numeric_limits<float>::max();
     for (int p = 0; p < s.order; ++p) {
         check_range("the size of a point in constellation", std::abs(points[p]), 0, 1e6);
-        if (std::count(points.begin(), points.end(), points[p]) > 1) {
-            refuse("the points of constellation must differ");
+        for (int other = 0; other < p; ++other) {
+            nearest = std::min(nearest, std::norm(points[p] - points[other]));
         }
         s.point_i[p] = points[p].real();
         s.point_q[p] = points[p].imag();
@@ -31,6 +32,11 @@ void set_points(vector_dfe::state& s, const std::vector<std::complex<float>>& po
         s.symbol_energy += std::norm(points[p]) / s.order;
         quadrature = std::max(quadrature, std::fabs(points[p].imag()));
     }
+    if (nearest == 0) {
+        refuse("the points of constellation must differ");
+    }
+    // Slicing noise leaves at least a twelfth of the squared distance between points.
+    s.error_limit = 0.07F * nearest;
     const float rounding = 1e-6F * std::sqrt(s.symbol_energy);
     s.rails = quadrature > rounding ? 2 : 1;
 
@@ -86,6 +92,7 @@ void vector_dfe::clear_weights()
     d_state.has_successive = false;
     d_state.waiting = 0;
     d_state.energy = 0;
+    d_state.error = 0;
 }
 
 void vector_dfe::clear_history()

@@ -90,7 +90,9 @@ public:
 
         int waiting = 0; //!< blocks whose update is still to come
         floats errors, windows;
-        float energy = 0; //!< of a window, as a running mean
+        float energy = 0;      //!< of a window, as a running mean
+        float error = 0;       //!< squared, of an output, likewise
+        float error_limit = 0; //!< above it, decisions are taken to be made on noise
     };
 
 private:

@@ -249,7 +249,7 @@ HWY_INLINE void update(D d, state& s, const vector_dfe_job& job, const float** w
     }
     std::fill(s.errors.begin() + count * stride, s.errors.end(), 0.0F);
 
-    // Decisions on silence or on an impulse teach nothing.
+    // Decisions on silence, on an impulse or on noise teach nothing.
     constexpr float far_less = 0.01F;
     const bool blind = job.known == nullptr;
     const float energy = mean_window_energy(windows, s.window);
@@ -260,6 +260,18 @@ HWY_INLINE void update(D d, state& s, const vector_dfe_job& job, const float** w
     if (blind && s.energy < far_less * energy) {
         return;
     }
+    auto squares = hn::Zero(d);
+    for (int i = 0; i < period * stride; i += hn::Lanes(d)) {
+        squares = hn::MulAdd(hn::Load(d, &s.errors[i]), hn::Load(d, &s.errors[i]), squares);
+    }
+    const float terms = count * outputs;
+    const float error =
+        std::min(4 * s.error_limit, hn::GetLane(hn::SumOfLanes(d, squares)) / terms);
+    s.error += (error - s.error) * std::min(terms / 256, 1.0F);
+    if (blind && s.error > s.error_limit) {
+        return;
+    }
+
     const int fed_back = s.lags * outputs + (s.has_successive ? outputs - s.rails : 0);
     const float per_weight = job.step / (s.window + fed_back);
     const float forward_gain = per_weight * s.window / std::max(s.energy, energy * 0.75F);
