@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/sample_types.h"
 #include "blocks/tags.h"
-#include "dsp/checks.h"
+#include "dsp/frame/coded_format.h"
 #include "dsp/frame/modulator.h"
 
 #include <gnuradio/block_detail.h>
@@ -105,14 +105,12 @@ ppm_frame_modulator<T>::make(int order,
                              const std::vector<float>& pulse_taps,
                              int gap,
                              float amplitude,
-                             const std::string& signal_set)
+                             const std::string& signal_set,
+                             const std::optional<polynomial_matrix>& code)
 {
-    dsp::alphabet set(signal_set, order);
-    if (rails_of<T> == 1 && set.is_complex()) {
-        dsp::refuse("signal_set ", signal_set, " needs complex samples");
-    }
     return gnuradio::make_block_sptr<ppm_frame_modulator_impl<T>>(
-        dsp::frame_modulator(std::move(set), sps, pulse_taps, gap, amplitude));
+        dsp::frame_modulator(dsp::make_payload_format(signal_set, order, code, rails_of<T>), sps,
+                             pulse_taps, gap, amplitude));
 }
 
 template class ppm_frame_modulator<float>;

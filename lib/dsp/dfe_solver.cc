@@ -109,6 +109,67 @@ bool dfe_solver::solve(dfe_kernel& kernel)
     return true;
 }
 
+vector_dfe_solver::vector_dfe_solver(const vector_dfe& kernel, int future_blocks)
+    : d_window(kernel.window()),
+      d_outputs(kernel.outputs()),
+      d_lags(kernel.lags()),
+      d_future(future_blocks),
+      d_response(static_cast<size_t>(d_window) * d_outputs * (d_lags + 1 + d_future)),
+      d_noise(static_cast<size_t>(d_window) * d_window)
+{
+}
+
+/*
+ * With H and C as above, the linear estimate has the error covariance R^-1, where R is
+ * H^T C^-1 H plus the inverse of the outputs' variance. If R = U^T D U, and U is upper triangular
+ * with identity blocks on its diagonal, then U whitens that error and I - U is the feedback within
+ * a block (Stamoulis, Giannakis and Scaglione's MMSE-DFE).
+ */
+bool vector_dfe_solver::solve(vector_dfe& kernel)
+{
+    const int rails = kernel.rails();
+    const int past = d_lags * d_outputs;
+    const int future = d_future * d_outputs;
+    const Eigen::Map<const matrix> all(d_response.data(), d_window, past + d_outputs + future);
+    matrix covariance = Eigen::Map<const matrix>(d_noise.data(), d_window, d_window);
+    const matrix later = all.rightCols(future);
+    covariance.selfadjointView<Eigen::Lower>().rankUpdate(later, 1.0 / rails);
+
+    const matrix current = all.middleCols(past, d_outputs);
+    matrix whitened = current;
+    if (!cholesky_solve(covariance, whitened)) {
+        return false;
+    }
+    matrix precision = current.transpose() * whitened;
+    precision.diagonal().array() += rails;
+    matrix upper = Eigen::LLT<matrix>(precision).matrixU();
+    for (int o = 0; o < d_outputs; ++o) {
+        upper.row(o) /= double{upper(o, o)};
+        if (o % rails == 1) {
+            upper.row(o - 1) -= double{upper(o - 1, o)} * upper.row(o);
+        }
+    }
+    matrix gain = upper.transpose();
+    if (!cholesky_solve(precision, gain)) {
+        return false;
+    }
+    const matrix forward = whitened * gain;
+    const matrix feedback = -(all.leftCols(past).transpose() * forward);
+
+    for (int o = 0; o < d_outputs; ++o) {
+        for (int i = 0; i < d_window; ++i) {
+            kernel.forward(o, i) = forward(i, o);
+        }
+        for (int i = 0; i < past; ++i) {
+            kernel.feedback(o, d_lags - 1 - i / d_outputs, i % d_outputs) = feedback(i, o);
+        }
+        for (int j = (o / rails + 1) * rails; j < d_outputs; ++j) {
+            kernel.successive(o, j) = -upper(o, j);
+        }
+    }
+    return true;
+}
+
 bool invert_error_covariance(const std::vector<float>& covariance,
                              int order,
                              float* precision,

@@ -3,6 +3,7 @@
 // is slow to compile.
 #pragma once
 
+#include "dsp/coded/vector_dfe.h"
 #include "dsp/dfe_kernel.h"
 
 #include <vector>
@@ -38,6 +39,35 @@ private:
     std::vector<double> d_response;
     std::vector<double> d_noise;
     dfe_weights d_weights;
+};
+
+/*!
+ * The same for a vector_dfe, whose points have unit energy and uncorrelated rails. Block 0 is the
+ * one to decide, and `future_blocks` unknown ones follow it.
+ */
+class vector_dfe_solver
+{
+public:
+    vector_dfe_solver(const vector_dfe& kernel, int future_blocks);
+
+    int future_blocks() const { return d_future; }
+    //! The window that a 1 in this output of this block alone would cause.
+    double* response(int block, int output)
+    {
+        return &d_response[((block + d_lags) * d_outputs + output) * d_window];
+    }
+    double& noise(int row, int column) { return d_noise[column * d_window + row]; }
+
+    //! Leaves the kernel's history alone.
+    bool solve(vector_dfe& kernel);
+
+private:
+    int d_window;
+    int d_outputs;
+    int d_lags;
+    int d_future;
+    std::vector<double> d_response;
+    std::vector<double> d_noise;
 };
 
 /*!

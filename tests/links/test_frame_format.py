@@ -26,6 +26,15 @@ def test_every_signal_set_is_as_documented(rng, name, order):
     np.testing.assert_allclose(modulator.modulate(payload), expected, atol=1e-6)
 
 
+@pytest.mark.parametrize("shape", [(1, 1, 1), (1, 40, 32), (3, 5, 3)])
+@pytest.mark.parametrize("order", [2, 4])
+def test_a_coded_payload_is_as_documented(rng, shape, order):
+    payload, code = rng.bytes(21), rng.normal(size=(*shape, 2)) @ [1, 1j]
+    modulator = ppmeq.ppm_frame_modulator_c(order, 1, [1], gap=0, amplitude=1, code=code)
+    samples, expected = modulator.modulate(payload), frame.chips(payload, order, code=code)
+    np.testing.assert_allclose(samples, expected / np.abs(expected).max(), atol=1e-5)
+
+
 def test_a_frame_of_another_signal_set_is_named():
     demodulator = ppmeq.ppm_frame_demodulator_c()
     assert demodulator.demodulate(samples_of(frame.chips(bytes(50), 16, name="biwalsh"))) == []

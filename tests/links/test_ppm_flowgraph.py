@@ -46,6 +46,13 @@ def test_rectangular_pulses_of_light_cross_a_flowgraph():
     assert [payload for _, payload in received] == [b"one", b"two"]
 
 
+def test_pdus_cross_a_spectral_null_in_a_coded_link(rng):
+    payloads, code = [rng.bytes(size) for size in (0, 256, ppmeq.MAX_PAYLOAD)], [[1], [1]]
+    channel = channels.channel_model(0.05, 0.01, 1.00005, [1, 0, 1], 1)
+    received = through(payloads, ppmeq.coded_transmitter(code), channel, ppmeq.coded_receiver(code))
+    assert [payload for _, payload in received] == payloads
+
+
 def test_ten_thousand_pdus_at_once_all_arrive():
     payloads = [n.to_bytes(2, "big") for n in range(10_000)]
     received = through(payloads, ppmeq.ppm_transmitter(), ppmeq.ppm_receiver())

@@ -29,21 +29,34 @@ def symbol_table(name, order):
     }[name]
 
 
-def section(data, order, name="ppm"):
-    table = symbol_table(name, order)
+def blocks_of_symbols(data, order, per_block, pad):
     width = order.bit_length() - 1
     bits = list(np.unpackbits(np.frombuffer(data, np.uint8)))
-    symbols = -(-len(bits) // width) + -(-32 // table.shape[1])
-    bits += [0] * (symbols * width - len(bits))
+    blocks = -(-len(bits) // (width * per_block)) + pad
+    bits += [0] * (blocks * per_block * width - len(bits))
     scrambled = np.array(bits) ^ sequence((14, 15), 1024 + len(bits))[1024:]
-    values = scrambled.reshape(-1, width) @ (1 << np.arange(width)[::-1])
-    return table[values].ravel()
+    return scrambled.reshape(-1, per_block, width) @ (1 << np.arange(width)[::-1])
 
 
-def chips(payload, order, version=1, waveform=None, length=None, name="ppm"):
+def section(data, order, name="ppm"):
+    table = symbol_table(name, order)
+    return table[blocks_of_symbols(data, order, 1, -(-32 // table.shape[1]))].ravel()
+
+
+def coded_section(data, order, code):
+    powers, rows, columns = code.shape
+    points = [-1, 1] if order == 2 else np.array([-1 - 1j, 1 - 1j, -1 + 1j, 1 + 1j]) / np.sqrt(2)
+    x = np.take(points, blocks_of_symbols(data, order, columns, -(-32 // rows) + powers - 1))
+    y = sum(np.pad(x, ((p, 0), (0, 0)))[: len(x)] @ code[p].T for p in range(powers))
+    return y.ravel() * np.sqrt(rows / 4) / np.linalg.norm(code.ravel())
+
+
+def chips(payload, order, version=1, waveform=None, length=None, name="ppm", code=None):
     preamble = [*sequence((3, 5), 31), 0] * 5 + [*sequence((4, 5, 6, 8), 255), 0]
-    header = bytes([version, waveform or 16 * SETS.index(name) + order.bit_length() - 1])
+    number = SETS.index(name) if code is None else 6
+    header = bytes([version, waveform or 16 * number + order.bit_length() - 1])
     header += (len(payload) if length is None else length).to_bytes(2, "big")
     header += binascii.crc_hqx(header, 0xFFFF).to_bytes(2, "big")
     body = payload + zlib.crc32(payload).to_bytes(4, "big")
-    return np.r_[preamble, section(header * 3, 8), section(body, order, name)]
+    sent = section(body, order, name) if code is None else coded_section(body, order, code)
+    return np.r_[preamble, section(header * 3, 8), sent]

@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/ppmeq/polynomial_matrix.h>
+
 #include <complex>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -44,6 +47,9 @@ struct frame_demodulator_options {
     bool equalize = true;              //!< false slices the payload on the strongest path alone
     bool keep_metrics = false;
     std::string signal_set = "ppm"; //!< or biortho, simplex, walsh, biwalsh, fsk
+    //! In place of a signal set: a modulated code or precoder, for BPSK (order 2) or QPSK (order
+    //! 4).
+    std::optional<polynomial_matrix> code;
 };
 
 } // namespace gr::ppmeq

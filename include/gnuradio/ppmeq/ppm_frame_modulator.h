@@ -28,13 +28,15 @@ public:
      * \param gap silent chips after each frame
      * \param amplitude the largest sample that any frame can have, at most 1
      * \param signal_set of the payload: ppm, biortho, simplex, walsh, biwalsh or fsk
+     * \param code in its place: a modulated code or precoder, for BPSK (order 2) or QPSK (order 4)
      */
     static sptr make(int order,
                      int sps,
                      const std::vector<float>& pulse_taps,
                      int gap = 64,
                      float amplitude = 0.9F,
-                     const std::string& signal_set = "ppm");
+                     const std::string& signal_set = "ppm",
+                     const std::optional<polynomial_matrix>& code = std::nullopt);
 
     virtual void set_amplitude(float amplitude) = 0;
 

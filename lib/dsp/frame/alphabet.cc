@@ -2,6 +2,7 @@
 #include "dsp/frame/alphabet.h"
 
 #include "dsp/checks.h"
+#include "dsp/frame/coded_format.h"
 
 #include <bitset>
 #include <cmath>
@@ -48,6 +49,29 @@ std::complex<double> alphabet::chip(int symbol, int position) const
     }
 }
 
+void alphabet::add_pulses(const std::vector<uint8_t>& symbols,
+                          int first,
+                          std::vector<pulse>& pulses) const
+{
+    for (const int symbol : symbols) {
+        for (const pulse& part : d_symbols[symbol]) {
+            pulses.push_back({first + part.position, part.value});
+        }
+        first += d_chips;
+    }
+}
+
+// Lines come of the alphabet's mean: a constant for PPM, and the first chip, which all symbols
+// share, for Walsh and FSK.
+payload_format::spectrum alphabet::describe() const
+{
+    const float each = 1.0F / d_chips;
+    if (d_family == family::walsh || d_family == family::fsk) {
+        return {1, each, d_chips, each * each};
+    }
+    return {1, each, 1, is_ppm() ? each : 0};
+}
+
 int alphabet::code() const
 {
     return 16 * static_cast<int>(d_family) + bits_per_symbol(order());
@@ -56,6 +80,9 @@ int alphabet::code() const
 std::optional<std::string> alphabet::name_of(int code)
 {
     const int bits = code % 16;
+    if (code / 16 == coded_format::family && (bits == 1 || bits == 2)) {
+        return bits == 1 ? "coded BPSK" : "coded QPSK";
+    }
     if (code / 16 >= static_cast<int>(families.size()) || bits == 0 || 1 << bits > max_order) {
         return std::nullopt;
     }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <complex>
+#include "dsp/frame/payload_format.h"
 #include <optional>
 #include <string>
 #include <vector>
@@ -9,14 +9,8 @@
 namespace gr::ppmeq::dsp
 {
 
-//! A chip that is not silent.
-struct pulse {
-    int position;
-    std::complex<float> value;
-};
-
 //! The symbols of one of the signal sets that a frame's header can name. Each has unit energy.
-class alphabet
+class alphabet final : public payload_format
 {
 public:
     //! Throws on a name that is not in docs/frame-format.md. Only PPM may have any order.
@@ -24,12 +18,18 @@ public:
     //! The name, such as "walsh8", of a header's waveform byte.
     static std::optional<std::string> name_of(int code);
 
-    int code() const;
-    int order() const { return d_symbols.size(); }
-    int chips() const { return d_chips; }
-    bool is_ppm() const { return d_family == family::ppm; }
-    bool shares_first_chip() const { return d_family == family::walsh || is_complex(); }
-    bool is_complex() const { return d_family == family::fsk; }
+    int code() const override;
+    int order() const override { return d_symbols.size(); }
+    int symbols() const override { return 1; }
+    int pad_blocks() const override { return (pad_chips + d_chips - 1) / d_chips; }
+    void add_pulses(const std::vector<uint8_t>& symbols,
+                    int first,
+                    std::vector<pulse>& pulses) const override;
+    spectrum describe() const override;
+    int chips() const override { return d_chips; }
+    bool is_ppm() const override { return d_family == family::ppm; }
+
+    bool is_complex() const override { return d_family == family::fsk; }
     bool is_biorthogonal() const
     {
         return d_family == family::biortho || d_family == family::biwalsh;

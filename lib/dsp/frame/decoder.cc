@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/frame/decoder.h"
 
+#include "dsp/checks.h"
+#include "dsp/frame/coded_equalizer.h"
+
 namespace gr::ppmeq::dsp
 {
 namespace
@@ -14,13 +17,23 @@ constexpr int max_chips = std::max({stretch_chips, format::preamble_chips, forma
 
 frame_decoder::frame_decoder(const frame_demodulator_options& options, int rails, int channel_chips)
     : d_options(options),
-      d_ahead(frame_equalizer::ahead(channel_chips)),
+      d_set(make_payload_format(options.signal_set, options.order, options.code, rails)),
+      d_ahead(frame_equalizer::ahead(channel_chips) +
+              (options.code ? options.code->order() * d_set->chips() : 0)),
       d_tracker(options.sps, rails, channel_chips, max_chips, d_ahead),
       d_preamble(format::preamble(), channel_chips, d_tracker.channel().phases()),
-      d_header_equalizer(format::header_alphabet(), d_tracker, max_chips),
-      d_payload_equalizer(alphabet(options.signal_set, options.order), d_tracker, max_chips)
+      d_header_equalizer(format::header_alphabet(), d_tracker, max_chips)
 {
-    d_symbols.reserve(format::payload_symbols(max_payload, options.order));
+    if (!options.code) {
+        d_payload_equalizer = std::make_unique<frame_equalizer>(
+            alphabet(options.signal_set, options.order), d_tracker, max_chips, options.equalize);
+    } else if (options.equalize && !options.keep_metrics) {
+        d_payload_equalizer = std::make_unique<coded_equalizer>(
+            coded_format(*options.code, options.order), d_tracker, max_chips);
+    } else {
+        refuse("with a code, equalize must be true and keep_metrics false");
+    }
+    d_symbols.reserve(format::payload_blocks(max_payload, set()) * set().symbols());
 }
 
 void frame_decoder::start(const acquisition& found)
@@ -29,9 +42,9 @@ void frame_decoder::start(const acquisition& found)
     d_stage = stage::preamble;
 }
 
-int frame_decoder::stretch_symbols() const
+int frame_decoder::stretch_blocks() const
 {
-    return std::min<int>(stretch_chips / set().chips(), d_total_symbols - d_symbols.size());
+    return std::min(stretch_chips / set().chips(), d_blocks_left);
 }
 
 int64_t frame_decoder::needs() const
@@ -40,14 +53,14 @@ int64_t frame_decoder::needs() const
         return d_tracker.needs(d_found, d_preamble);
     }
     const bool header = d_stage == stage::header;
-    return d_tracker.needs(header ? format::header_chips : stretch_symbols() * set().chips(),
+    return d_tracker.needs(header ? format::header_chips : stretch_blocks() * set().chips(),
                            d_ahead);
 }
 
 void frame_decoder::read_preamble(const sample_store& samples)
 {
     const bool good =
-        d_tracker.acquire(samples, d_found, d_preamble) && d_header_equalizer.solve(d_tracker);
+        d_tracker.acquire(samples, d_found, d_preamble) && d_header_equalizer.start(d_tracker);
     d_stage = good ? stage::header : stage::idle;
 }
 
@@ -64,9 +77,9 @@ std::optional<format::header> frame_decoder::read_header(const sample_store& sam
 void frame_decoder::expect_payload(int length)
 {
     d_tracker.learn(format::header_alphabet());
-    d_payload_equalizer.solve(d_tracker);
+    d_payload_equalizer->start(d_tracker);
     d_length = length;
-    d_total_symbols = format::payload_symbols(length, d_options.order);
+    d_blocks_left = format::payload_blocks(length, set());
     d_symbols.clear();
     d_metrics.clear();
     d_squared_error = 0;
@@ -76,24 +89,23 @@ void frame_decoder::expect_payload(int length)
 bool frame_decoder::read_payload(const sample_store& samples)
 {
     const int order = d_options.order;
-    const int count = stretch_symbols();
+    const int count = stretch_blocks();
     const size_t done = d_symbols.size();
-    d_symbols.resize(done + count);
+    d_symbols.resize(done + static_cast<size_t>(count) * set().symbols());
+    d_blocks_left -= count;
     float* metrics = nullptr;
     if (d_options.keep_metrics) {
         d_metrics.resize(d_symbols.size() * order);
         metrics = &d_metrics[done * order];
     }
 
-    d_payload_equalizer.follow(d_tracker);
+    d_payload_equalizer->follow(d_tracker);
     const planes& stretch = d_tracker.correct(samples, count * set().chips(), d_ahead);
     d_squared_error +=
-        d_payload_equalizer.decide(stretch, d_tracker.pulses(), &d_symbols[done], metrics);
-    if (!d_options.equalize) {
-        d_payload_equalizer.slice(stretch, count, &d_symbols[done], metrics);
-    }
+        d_payload_equalizer->decide(stretch, d_tracker.pulses(), &d_symbols[done], metrics);
+
     d_tracker.learn(set());
-    return stretch_symbols() == 0;
+    return stretch_blocks() == 0;
 }
 
 frame frame_decoder::finish()
@@ -103,6 +115,7 @@ frame frame_decoder::finish()
     result.mse = d_symbols.empty() ? 0 : d_squared_error / d_symbols.size();
     result.metrics = d_metrics;
     d_tracker.report(result);
+    result.snr_db += 10 * std::log10(set().describe().symbol_energy);
     d_stage = stage::idle;
     return result;
 }

@@ -3,6 +3,8 @@
 
 #include "dsp/frame/equalizer.h"
 
+#include <memory>
+
 namespace gr::ppmeq::dsp
 {
 
@@ -15,7 +17,7 @@ public:
     enum class stage { idle, preamble, header, payload };
     stage current() const { return d_stage; }
 
-    const alphabet& set() const { return d_payload_equalizer.set(); }
+    const payload_format& set() const { return *d_set; }
 
     void start(const acquisition& found);
     //! The store must reach this chip for the next of the three steps below.
@@ -35,19 +37,20 @@ public:
     void abandon() { d_stage = stage::idle; }
 
 private:
-    int stretch_symbols() const;
+    int stretch_blocks() const;
 
     frame_demodulator_options d_options;
+    std::shared_ptr<const payload_format> d_set;
     int d_ahead;
     frame_tracker d_tracker;
     channel_fit d_preamble;
     frame_equalizer d_header_equalizer;
-    frame_equalizer d_payload_equalizer;
+    std::unique_ptr<section_equalizer> d_payload_equalizer;
 
     stage d_stage = stage::idle;
     acquisition d_found{};
     int d_length = 0;
-    int d_total_symbols = 0;
+    int d_blocks_left = 0;
     std::vector<uint8_t> d_symbols;
     std::vector<float> d_metrics;
     double d_squared_error = 0;

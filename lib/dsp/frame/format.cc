@@ -39,7 +39,7 @@ const bytes& scrambler()
 {
     static const bytes sequence = [] {
         constexpr int skipped = 1024; // the register's first bits are mostly zeros
-        const bytes bits = shift_register({14, 15}, skipped + 8 * (max_payload + 64));
+        const bytes bits = shift_register({14, 15}, skipped + 8 * (max_payload + 256));
         return bit_packer(1, 8).repack({bits.begin() + skipped, bits.end()}, false);
     }();
     return sequence;
@@ -84,7 +84,7 @@ uint32_t read(const bytes& data, int first, int count)
     return value;
 }
 
-bytes encode_header(int length, const alphabet& set)
+bytes encode_header(int length, const payload_format& set)
 {
     bytes copy{version, static_cast<uint8_t>(set.code())};
     append(copy, length, 2);
@@ -94,11 +94,6 @@ bytes encode_header(int length, const alphabet& set)
         copies.insert(copies.end(), copy.begin(), copy.end());
     }
     return to_symbols(copies, header_bits, header_symbols);
-}
-
-int sent_symbols(int length, const alphabet& set)
-{
-    return payload_symbols(length, set.order()) + ceil_div(pad_chips, set.chips());
 }
 
 } // namespace
@@ -121,9 +116,9 @@ const std::vector<float>& preamble()
     return chips;
 }
 
-int payload_symbols(int length, int order)
+int payload_blocks(int length, const payload_format& set)
 {
-    return ceil_div(8 * (length + crc_bytes), bits_per_symbol(order));
+    return ceil_div(8 * (length + crc_bytes), bits_per_symbol(set.order()) * set.symbols());
 }
 
 const alphabet& header_alphabet()
@@ -132,12 +127,13 @@ const alphabet& header_alphabet()
     return set;
 }
 
-int frame_chips(int length, const alphabet& set)
+int frame_chips(int length, const payload_format& set)
 {
-    return preamble_chips + header_chips + sent_symbols(length, set) * set.chips();
+    return preamble_chips + header_chips +
+           (payload_blocks(length, set) + set.pad_blocks()) * set.chips();
 }
 
-std::vector<pulse> pulses(const bytes& payload, const alphabet& set)
+std::vector<pulse> pulses(const bytes& payload, const payload_format& set)
 {
     const int length = check_range("the payload's length", payload.size(), 0, max_payload);
     std::vector<pulse> all;
@@ -147,18 +143,12 @@ std::vector<pulse> pulses(const bytes& payload, const alphabet& set)
             all.push_back({chip, 1});
         }
     }
-    const auto add = [&](const bytes& symbols, const alphabet& from) {
-        for (const int symbol : symbols) {
-            for (const pulse& part : from[symbol]) {
-                all.push_back({chip + part.position, part.value});
-            }
-            chip += from.chips();
-        }
-    };
-    add(encode_header(length, set), header_alphabet());
+    header_alphabet().add_pulses(encode_header(length, set), chip, all);
     bytes data = payload;
     append(data, checksum<boost::crc_32_type>(payload, length), crc_bytes);
-    add(to_symbols(data, bits_per_symbol(set.order()), sent_symbols(length, set)), set);
+    const int symbols = (payload_blocks(length, set) + set.pad_blocks()) * set.symbols();
+    set.add_pulses(to_symbols(data, bits_per_symbol(set.order()), symbols), chip + header_chips,
+                   all);
     return all;
 }
 

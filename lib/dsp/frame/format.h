@@ -19,33 +19,31 @@ constexpr int periodic_chips = 5 * period_chips;
 constexpr int unique_chips = 256;
 constexpr int preamble_chips = periodic_chips + unique_chips;
 
-//! Symbols that carry nothing follow header and payload, for equalizers that look ahead.
-constexpr int pad_chips = 32;
-
 constexpr int header_order = 8;
 constexpr int header_copies = 3;
 constexpr int header_copy_symbols = 16;
-constexpr int header_symbols = header_copies * header_copy_symbols + pad_chips / header_order;
+constexpr int header_symbols =
+    header_copies * header_copy_symbols + payload_format::pad_chips / header_order;
 constexpr int header_chips = header_symbols * header_order;
 
 struct header {
     int version;
-    int waveform; //!< alphabet::code()
+    int waveform; //!< payload_format::code()
     int length;   //!< of the payload, in bytes
 };
 
 //! One or zero for each chip.
 const std::vector<float>& preamble();
 
-//! The scrambled symbols of a payload of `length` bytes and its CRC, without the pad.
-int payload_symbols(int length, int order);
+//! The blocks that hold a payload of `length` bytes and its CRC, without the pad.
+int payload_blocks(int length, const payload_format& set);
 
 const alphabet& header_alphabet();
 
 //! The chips of a frame that are not silent, in order.
-std::vector<pulse> pulses(const std::vector<uint8_t>& payload, const alphabet& set);
+std::vector<pulse> pulses(const std::vector<uint8_t>& payload, const payload_format& set);
 
-int frame_chips(int length, const alphabet& set);
+int frame_chips(int length, const payload_format& set);
 
 //! From `header_order` log-likelihoods for each header symbol. Empty if the CRC fails.
 std::optional<header> decode_header(const float* metrics);

@@ -6,14 +6,17 @@
 namespace gr::ppmeq::dsp
 {
 
-frame_modulator::frame_modulator(
-    alphabet set, int sps, std::vector<float> shape, int gap, float amplitude)
+frame_modulator::frame_modulator(std::shared_ptr<const payload_format> set,
+                                 int sps,
+                                 std::vector<float> shape,
+                                 int gap,
+                                 float amplitude)
     : d_set(std::move(set)),
       d_sps(check_range("sps", sps, 1, format::max_frame_sps)),
       d_pulse(std::move(shape)),
       d_gap(check_range("gap", gap, 0, 1 << 24))
 {
-    bits_per_symbol(d_set.order());
+
     check_range("the number of pulse_taps", d_pulse.size(), 1, 64 * sps);
     for (int phase = 0; phase < sps; ++phase) {
         float above = 0;
@@ -23,7 +26,7 @@ frame_modulator::frame_modulator(
             (d_pulse[k] > 0 ? above : below) += d_pulse[k];
         }
         // Only the chips of PPM are never negative.
-        d_peak = std::max({d_peak, above, -below, d_set.is_ppm() ? 0 : above - below});
+        d_peak = std::max({d_peak, above, -below, d_set->is_ppm() ? 0 : above - below});
     }
     check_range("the peak of pulse_taps", d_peak, 1e-12, 1e15);
     set_amplitude(amplitude);
@@ -36,12 +39,17 @@ void frame_modulator::set_amplitude(float amplitude)
 
 void frame_modulator::start(const std::vector<uint8_t>& payload)
 {
-    d_pulses = format::pulses(payload, d_set);
-    const int64_t chips = format::frame_chips(payload.size(), d_set) + d_gap;
+    d_pulses = format::pulses(payload, *d_set);
+    const int64_t chips = format::frame_chips(payload.size(), *d_set) + d_gap;
     const int tail = std::max<int>(0, d_pulse.size() - 1) / d_sps; // in whole chips
     d_length = (chips + tail) * d_sps;
     d_done = 0;
-    d_gain = d_amplitude / d_peak;
+    // A code's chips can exceed the preamble's, but rarely by all they could: scale each frame.
+    float largest = 1;
+    for (const pulse& chip : d_pulses) {
+        largest = std::max(largest, std::norm(chip.value) - 1e-6F);
+    }
+    d_gain = d_amplitude / (d_peak * std::sqrt(largest));
 }
 
 } // namespace gr::ppmeq::dsp

@@ -4,6 +4,7 @@
 #include "dsp/frame/format.h"
 
 #include <algorithm>
+#include <memory>
 #include <type_traits>
 
 namespace gr::ppmeq::dsp
@@ -13,7 +14,11 @@ namespace gr::ppmeq::dsp
 class frame_modulator
 {
 public:
-    frame_modulator(alphabet set, int sps, std::vector<float> shape, int gap, float amplitude);
+    frame_modulator(std::shared_ptr<const payload_format> set,
+                    int sps,
+                    std::vector<float> shape,
+                    int gap,
+                    float amplitude);
 
     //! The largest sample that any frame can have. Takes effect with the next frame.
     void set_amplitude(float amplitude);
@@ -45,7 +50,7 @@ public:
     }
 
 private:
-    alphabet d_set;
+    std::shared_ptr<const payload_format> d_set;
     int d_sps;
     std::vector<float> d_pulse;
     int d_gap;

@@ -20,16 +20,13 @@ double max_frequency(const frame_demodulator_options& options, int rails)
 } // namespace
 
 frame_receiver::frame_receiver(const frame_demodulator_options& options, int rails)
-    : d_waveform(alphabet(options.signal_set, options.order).code()),
-      d_samples(check_range("sps", options.sps, 1, format::max_frame_sps), rails),
+    : d_samples(check_range("sps", options.sps, 1, format::max_frame_sps), rails),
       d_search(channel_chips_for(options.delay_spread), max_frequency(options, rails)),
       d_active(
           std::make_unique<frame_decoder>(options, rails, channel_chips_for(options.delay_spread))),
-      d_challenger(std::make_unique<frame_decoder>(*d_active))
+      d_challenger(
+          std::make_unique<frame_decoder>(options, rails, channel_chips_for(options.delay_spread)))
 {
-    if (rails == 1 && d_active->set().is_complex()) {
-        refuse("signal_set ", options.signal_set, " needs complex samples");
-    }
 }
 
 void frame_receiver::push(const float* samples, size_t count, std::vector<frame>& frames)
@@ -43,7 +40,7 @@ void frame_receiver::push(const float* samples, size_t count, std::vector<frame>
 void frame_receiver::flush(std::vector<frame>& frames)
 {
     // Enough for the equalizer to look past the end of the last frame.
-    constexpr int overrun = 256;
+    constexpr int overrun = 512;
     const flush_denormals guard;
     d_samples.coast(overrun);
     run(frames);
@@ -102,7 +99,7 @@ void frame_receiver::accept(const format::header& header, int64_t now, std::vect
 {
     d_searched_to = d_challenger_chip + format::preamble_chips;
     const bool known = header.version == format::version && header.length <= max_payload;
-    if (!known || header.waveform != d_waveform) {
+    if (!known || header.waveform != d_active->set().code()) {
         const bool ppm = known && header.waveform >= 1 && header.waveform <= 8;
         ++d_statistics.foreign;
         d_statistics.foreign_order = ppm ? 1 << header.waveform : 0;

@@ -32,7 +32,6 @@ private:
     void read_payload(int64_t limit, std::vector<frame>& frames);
     void deliver(std::vector<frame>& frames);
 
-    int d_waveform;
     sample_store d_samples;
     preamble_detector d_detector;
     preamble_search d_search;

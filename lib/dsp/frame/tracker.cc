@@ -141,16 +141,13 @@ const planes& frame_tracker::correct(const sample_store& samples, int chips, int
 }
 
 /*
- * The least-squares error is (X^T X)^-1 X^T residual. X^T X is close to the number of symbols times
- * the identity, except along the spectral lines that come of an alphabet's mean: constants for
- * PPM, and whatever repeats each symbol for sets whose symbols all share their first chip.
+ * The least-squares error is (X^T X)^-1 X^T residual. X^T X is close to the energy of the pulses
+ * times the identity, except along their spectral lines.
  */
-void frame_tracker::estimate_channel_error(const alphabet& set, int pulses)
+void frame_tracker::estimate_channel_error(const payload_format::spectrum& chips, float pulses)
 {
-    const int period = set.shares_first_chip() ? set.chips() : 1;
-    const float lines = set.is_ppm() || set.shares_first_chip()
-                            ? static_cast<float>(d_channel_chips) / (set.chips() * period)
-                            : 0;
+    const int period = chips.line_period;
+    const float lines = d_channel_chips * chips.line_power;
     const float share = 1 - 1 / std::max(1.0F, lines);
     for (int p = 0; p < d_channel_error.count(); ++p) {
         float* error = d_channel_error[p];
@@ -167,7 +164,7 @@ void frame_tracker::estimate_channel_error(const alphabet& set, int pulses)
     }
 }
 
-void frame_tracker::track_timing(double time, float noise, int pulses)
+void frame_tracker::track_timing(double time, float noise, float pulses)
 {
     // At 2 samples a chip, a five-point difference gives dh/dt in chips.
     for (int p = 0; p < 4; ++p) {
@@ -184,10 +181,11 @@ void frame_tracker::track_timing(double time, float noise, int pulses)
     d_channel_error.add(-lead, d_slope, d_channel_chips);
 }
 
-void frame_tracker::learn(const alphabet& set)
+void frame_tracker::learn(const payload_format& set)
 {
     const int n = d_pulses.chips();
-    const int pulses = n / set.chips();
+    const payload_format::spectrum chips = set.describe();
+    const float pulses = n * chips.density;
     const double time = d_position - n / 2.0;
     d_pulses.subtract(d_samples, d_channel, d_residual);
     const float noise = noise_in(energy(d_residual, 0, n), n);
@@ -204,7 +202,7 @@ void frame_tracker::learn(const alphabet& set)
     d_offset += 0.5F * trust * inner(d_tone, d_residual, 0, n) / (d_gain * n * d_samples.phases());
 
     d_pulses.correlate(d_residual, d_channel_error);
-    estimate_channel_error(set, pulses);
+    estimate_channel_error(chips, pulses);
     if (d_rails == 2) {
         const std::complex<float> along =
             inner(d_channel, d_channel_error, 0, d_channel_chips) / pulse_energy;

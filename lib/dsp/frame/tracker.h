@@ -45,7 +45,7 @@ public:
     const planes& correct(const sample_store& samples, int chips, int ahead);
     pulse_train& pulses() { return d_pulses; }
     //! Learns from the stretch, whose symbols are of this set.
-    void learn(const alphabet& set);
+    void learn(const payload_format& set);
 
     int channel_chips() const { return d_channel_chips; }
     const planes& channel() const { return d_channel; }
@@ -62,8 +62,8 @@ public:
 private:
     void load(const sample_store& samples, int64_t first, double middle, int chips);
     float noise_in(float residual_energy, int chips) const;
-    void estimate_channel_error(const alphabet& set, int pulses);
-    void track_timing(double time, float noise, int pulses);
+    void estimate_channel_error(const payload_format::spectrum& chips, float pulses);
+    void track_timing(double time, float noise, float pulses);
 
     int d_sps;
     int d_rails;

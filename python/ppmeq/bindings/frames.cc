@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
+#include "codes.h"
 
 #include <gnuradio/ppmeq/ppm_frame_demodulator.h>
 #include <gnuradio/ppmeq/ppm_frame_modulator.h>
@@ -19,7 +19,9 @@ sps: samples a chip, 1 to 16.
 pulse_taps: the shape of one pulse, at any scale; see design.pulse_taps().
 gap: silent chips after each frame.
 amplitude: the largest sample that any frame can have, at most 1.
-signal_set: of the payload: "ppm", "biortho", "simplex", "walsh", "biwalsh" or "fsk".)";
+signal_set: of the payload: "ppm", "biortho", "simplex", "walsh", "biwalsh" or "fsk".
+code: a modulated code or a precoder, as a design.PolynomialMatrix, to send the payload through in
+    place of a signal set. `order` is then 2 for BPSK or 4 for QPSK.)";
 
 const char* const demodulator_doc = R"(Finds, equalizes and checks bursts of PPM.
 
@@ -33,16 +35,26 @@ max_carrier_offset: in cycles a sample, up to 0.25.
 sample_rate: if given, PDUs also carry `carrier_offset_hz`.
 equalize: False slices the payload on the strongest path alone, for comparison.
 keep_metrics: whether frames carry their decision metrics.
-signal_set: as at the modulator.)";
+signal_set, code: as at the modulator.)";
+
+std::optional<polynomial_matrix> as_optional_code(const py::object& given)
+{
+    return given.is_none() ? std::nullopt : std::optional(as_code(given));
+}
 
 template <class T>
 void bind_modulator(py::module& m, const char* name)
 {
     using block = ppm_frame_modulator<T>;
     block_class<block, gr::sync_block>(m, name, modulator_doc)
-        .def(py::init(&block::make), py::arg("order"), py::arg("sps"), py::arg("pulse_taps"),
-             py::kw_only(), py::arg("gap") = 64, py::arg("amplitude") = 0.9,
-             py::arg("signal_set") = "ppm")
+        .def(py::init([](int order, int sps, const std::vector<float>& pulse_taps, int gap,
+                         float amplitude, const std::string& signal_set, const py::object& code) {
+                 return block::make(order, sps, pulse_taps, gap, amplitude, signal_set,
+                                    as_optional_code(code));
+             }),
+             py::arg("order"), py::arg("sps"), py::arg("pulse_taps"), py::kw_only(),
+             py::arg("gap") = 64, py::arg("amplitude") = 0.9, py::arg("signal_set") = "ppm",
+             py::arg("code") = py::none())
         .def("set_amplitude", &block::set_amplitude, py::arg("amplitude"),
              "Set the peak, from the next frame on.")
         .def(
@@ -61,15 +73,16 @@ void bind_demodulator(py::module& m, const char* name)
     block_class<block>(m, name, demodulator_doc)
         .def(py::init([](int order, int sps, int delay_spread, double max_carrier_offset,
                          double sample_rate, bool equalize, bool keep_metrics,
-                         const std::string& signal_set) {
+                         const std::string& signal_set, const py::object& code) {
                  return block::make({order, sps, delay_spread, max_carrier_offset, sample_rate,
-                                     equalize, keep_metrics, signal_set});
+                                     equalize, keep_metrics, signal_set, as_optional_code(code)});
              }),
              py::arg("order") = defaults.order, py::arg("sps") = defaults.sps, py::kw_only(),
              py::arg("delay_spread") = defaults.delay_spread,
              py::arg("max_carrier_offset") = defaults.max_carrier_offset,
              py::arg("sample_rate") = 0.0, py::arg("equalize") = true,
-             py::arg("keep_metrics") = false, py::arg("signal_set") = "ppm")
+             py::arg("keep_metrics") = false, py::arg("signal_set") = "ppm",
+             py::arg("code") = py::none())
         .def("set_sample_rate", &block::set_sample_rate, py::arg("sample_rate"),
              "Set the rate by which PDUs give the carrier offset in Hz.")
         .def("statistics", &block::statistics, py::call_guard<py::gil_scoped_release>(),

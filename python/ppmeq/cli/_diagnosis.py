@@ -27,6 +27,12 @@ def diagnose(reception: Reception, sender: str) -> str:
         return "it holds no samples"
     if reception.interrupted:
         return "interrupted"
+    if statistics.foreign_waveform.startswith("coded "):
+        constellation = statistics.foreign_waveform.split()[1].lower()
+        return (
+            f"its frames are {statistics.foreign_waveform}; give --constellation {constellation}, "
+            "and the sender's --waveform filterbank or --code"
+        )
     if name := statistics.foreign_waveform:
         return f"its frames are {name}, not {reception.waveform.name}; give --waveform {name}"
     if statistics.foreign:
@@ -34,9 +40,10 @@ def diagnose(reception: Reception, sender: str) -> str:
     if isinstance(reader, RecordingReader) and (options := _options_that_decode(reader, reception)):
         return f"its start decodes with {options}"
     if reception.num_damaged:
+        code = "" if reception.waveform.code is None else "has another code or precoder, "
         return (
             f"{counted(reception.num_damaged, 'frame')} failed the CRC; the signal is too weak, "
-            f"is cut short, or has echoes beyond --delay-spread {reception.delay_spread}"
+            f"{code}is cut short, or has echoes beyond --delay-spread {reception.delay_spread}"
         )
     if not isinstance(reader, RecordingReader):
         return "no preamble; check --freq, --rate, --sps and the gain at both ends"
@@ -57,7 +64,7 @@ def _options_that_decode(reader: RecordingReader, reception: Reception) -> str |
     best, best_snr = None, -np.inf
     for sample_format, sps in _trials(reader, reception.waveform.sps):
         real = sample_format.real
-        if real and reception.waveform.signal_set == "fsk":
+        if real and reception.waveform.needs_complex:
             continue
         waveform = replace(reception.waveform, sps=sps, real=real, pulse=default_pulse(sps, real))
         options = [f"--format {sample_format.name}"] * (sample_format != reader.sample_format)
@@ -73,7 +80,7 @@ def _options_that_decode(reader: RecordingReader, reception: Reception) -> str |
         # A wrong format may decode too, badly, since the equalizer undoes much of the damage.
         snr = max((frame.snr_db for frame in frames if frame.crc_ok), default=-np.inf)
         order = demodulator.statistics().foreign_order
-        if order not in (0, waveform.order):
+        if waveform.code is None and order not in (0, waveform.order):
             options.append(f"--waveform {replace(waveform, order=order).name}")
             snr = 0.0
         if snr > best_snr + _CLEARLY_BETTER_DB:

@@ -97,7 +97,7 @@ class Transmission:
     def __init__(self, args: argparse.Namespace, inputs: list[str]) -> None:
         if args.json and args.output in ("-", "/dev/stdout"):
             raise ValueError("--json and the samples cannot both go to standard output")
-        self._args, self._inputs = args, inputs
+        self._args, self._inputs = args, [*inputs, *filter(None, [args.code])]
         self._radio = radio_settings(args, args.output)
         self.format = RecordingWriter.format_for(args.output or "-", args.format)
         self.rate = self._radio.sample_rate if self._radio else args.rate
@@ -148,7 +148,7 @@ class Transmission:
         return {
             "output": self._args.output,
             "frames_sent": self.num_frames,
-            **link_settings(self.waveform),
+            **{key: value for key, value in link_settings(self.waveform).items() if key != "code"},
             "format": self.format.name,
             "sample_rate": self.rate,
             "samples": self.sink.num_samples,

@@ -21,6 +21,7 @@ from ._console import INTERRUPTED, counted, print_json, printable, say, warn
 from ._diagnosis import diagnose
 from ._endpoints import open_link_source
 from ._reception import Reception, add_receiving_arguments
+from ._saved_channel import SavedChannel
 
 _MAX_LISTED_RANGES = 40
 _MAX_LISTED_FILES = 5
@@ -38,27 +39,38 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="ID",
         help="which of several files to keep (default: the first complete one, else the fullest)",
     )
+    parser.add_argument(
+        "--save-channel",
+        metavar="FILE",
+        help="store the measured channel, for 'ppmeq design mc --channel FILE'",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     """Run `ppmeq rx`."""
-    if args.json and args.output in ("-", "/dev/stdout"):
-        raise ValueError("--json and the file cannot both go to standard output")
-    if args.record and Path(args.record).resolve() == Path(args.output).resolve():
-        raise ValueError("--record and --output must name different files")
+    _check_outputs(args)
     with contextlib.ExitStack() as stack:
         source, waveform = open_link_source(args)
         stack.callback(source.close)
         # Opened now, so that a bad name shows before the long part; committed only by _save.
-        output = OutputFile(
-            args.output, source.paths if isinstance(source, RecordingReader) else ()
-        )
+        inputs = [
+            *(source.paths if isinstance(source, RecordingReader) else ()),
+            *filter(None, [args.code]),
+        ]
+        output = OutputFile(args.output, inputs)
         stack.callback(output.discard)
+        channel = None
+        if args.save_channel is not None:
+            channel_output = OutputFile(args.save_channel, inputs)
+            stack.callback(channel_output.discard)
+            channel = SavedChannel(channel_output, waveform)
         # The system's temporary folder is often memory; the output's has room for the file.
         folder = None if output.in_place else Path(args.output).resolve().parent
         receiver = stack.enter_context(FileReceiver(folder))
 
         def take(frame: Frame) -> bool:
+            if channel is not None:
+                channel.add(frame)
             file = receiver.add(frame.payload) if frame.crc_ok else None
             return file is not None and file.complete and args.file_id in (None, file.info.file_id)
 
@@ -80,6 +92,8 @@ def run(args: argparse.Namespace) -> int:
                 problem = "; ".join(
                     filter(None, [reception.failure, _incomplete(file, args.output, saved)])
                 )
+        if channel is not None:
+            channel.save()
         if problem:
             say(f"ppmeq: error: {problem}")
         if args.json:
@@ -93,6 +107,18 @@ def run(args: argparse.Namespace) -> int:
     if problem is None:
         return 0
     return INTERRUPTED if reception.interrupted else 1
+
+
+def _check_outputs(args: argparse.Namespace) -> None:
+    to_stdout = ("-", "/dev/stdout")
+    if args.json and args.output in to_stdout:
+        raise ValueError("--json and the file cannot both go to standard output")
+    if args.save_channel in to_stdout and (args.json or args.output in to_stdout):
+        raise ValueError("--save-channel cannot share standard output with --json or the file")
+    named = {"--record": args.record, "--save-channel": args.save_channel, "--output": args.output}
+    for (option, path), (other, other_path) in itertools.combinations(named.items(), 2):
+        if path and other_path and Path(path).resolve() == Path(other_path).resolve():
+            raise ValueError(f"{option} and {other} must name different files")
 
 
 def _file_id(text: str) -> str:

@@ -1,4 +1,4 @@
-"""Send a file as numbered PPM frames, to a recording or a radio; 'ppmeq rx' turns them back."""
+"""Send a file as numbered frames, to a recording or a radio; 'ppmeq rx' turns them back."""
 
 from __future__ import annotations
 

@@ -27,6 +27,14 @@ class Prefilter:
     channel: Array
 
 
+def minimum_phase_factor(power: Array) -> Array:
+    """The minimum-phase spectrum with this power: it has the causal half of the cepstrum."""
+    cepstrum = np.fft.ifft(np.log(power + _FLOOR * power.mean()))
+    cepstrum[0] /= 2
+    cepstrum[len(power) // 2 :] = 0
+    return np.asarray(np.exp(np.fft.fft(cepstrum)))
+
+
 def minimum_phase_prefilter(channel: ArrayLike) -> Prefilter:
     """The whitened matched filter, which makes a channel minimum phase.
 
@@ -39,13 +47,7 @@ def minimum_phase_prefilter(channel: ArrayLike) -> Prefilter:
     taps = channel_taps(channel, MAX_TAPS)
     size = 1 << max(12, (64 * len(taps)).bit_length())
     spectrum = np.fft.fft(taps / np.abs(taps).max(), size)
-    power = np.abs(spectrum) ** 2
-
-    # The minimum-phase factor of a power spectrum has the causal half of its cepstrum.
-    cepstrum = np.fft.ifft(np.log(power + _FLOOR * power.mean()))
-    cepstrum[0] /= 2
-    cepstrum[size // 2 :] = 0
-    backwards = np.fft.ifft(spectrum / np.exp(np.fft.fft(cepstrum)))[: size // 2]
+    backwards = np.fft.ifft(spectrum / minimum_phase_factor(np.abs(spectrum) ** 2))[: size // 2]
 
     energy = np.cumsum(np.abs(backwards) ** 2)
     delay = int(np.searchsorted(energy, (1 - _LEFT_OUT) * energy[-1]))

@@ -1,16 +1,10 @@
 """The PPM link as hierarchical blocks."""
 
-from gnuradio import gr
-
-from .._native import FrameStatistics
+from ._framed import FramedReceiver, FramedTransmitter
 from .waveform import Waveform
 
 
-def _samples(waveform: Waveform) -> gr.io_signature:
-    return gr.io_signature(1, 1, gr.sizeof_float if waveform.real else gr.sizeof_gr_complex)
-
-
-class ppm_transmitter(gr.hier_block2):
+class ppm_transmitter(FramedTransmitter):
     """PDUs of bytes on "pdus" to bursts of samples, each tagged with `packet_len`.
 
     Args:
@@ -37,18 +31,10 @@ class ppm_transmitter(gr.hier_block2):
         signal_set: str = "ppm",
     ) -> None:
         waveform = Waveform(order, sps, pulse, real, signal_set)
-        super().__init__("ppm_transmitter", gr.io_signature(0, 0, 0), _samples(waveform))
-        self._modulator = waveform.modulator(rolloff=rolloff, gap=gap, amplitude=amplitude)
-        self.message_port_register_hier_in("pdus")
-        self.msg_connect(self, "pdus", self._modulator, "pdus")
-        self.connect(self._modulator, self)
-
-    def set_amplitude(self, amplitude: float) -> None:
-        """Set the peak, from the next frame on."""
-        self._modulator.set_amplitude(amplitude)
+        super().__init__("ppm_transmitter", waveform, rolloff=rolloff, gap=gap, amplitude=amplitude)
 
 
-class ppm_receiver(gr.hier_block2):
+class ppm_receiver(FramedReceiver):
     """Samples to PDUs: good frames on "pdus", and those with a bad CRC on "damaged".
 
     The metadata holds `snr_db` (Es/N0), `carrier_offset` (cycles a sample), `clock_offset_ppm`,
@@ -80,24 +66,12 @@ class ppm_receiver(gr.hier_block2):
         keep_metrics: bool = False,
         signal_set: str = "ppm",
     ) -> None:
-        waveform = Waveform(order, sps, "rect", real, signal_set)
-        super().__init__("ppm_receiver", _samples(waveform), gr.io_signature(0, 0, 0))
-        self._demodulator = waveform.demodulator(
+        super().__init__(
+            "ppm_receiver",
+            Waveform(order, sps, "rect", real, signal_set),
             delay_spread=delay_spread,
             max_carrier_offset=max_carrier_offset,
             sample_rate=sample_rate,
             equalize=equalize,
             keep_metrics=keep_metrics,
         )
-        self.connect(self, self._demodulator)
-        for port in ("pdus", "damaged"):
-            self.message_port_register_hier_out(port)
-            self.msg_connect(self._demodulator, port, self, port)
-
-    def set_sample_rate(self, sample_rate: float) -> None:
-        """Set the rate by which PDUs give the carrier offset in Hz."""
-        self._demodulator.set_sample_rate(sample_rate)
-
-    def statistics(self) -> FrameStatistics:
-        """Counts of good, damaged and foreign frames."""
-        return self._demodulator.statistics()

@@ -1,0 +1,81 @@
+id: ppmeq_coded_receiver
+label: Coded Receiver
+category: '[ppmeq]/Links'
+flags: [python]
+
+parameters:
+-   id: type
+    label: Type
+    dtype: enum
+    options: [complex, float]
+    option_labels: [Complex, Float]
+    option_attributes:
+        code: [c, f]
+    hide: part
+-   id: code
+    label: Code
+    dtype: raw
+    default: None
+-   id: constellation
+    label: Constellation
+    dtype: enum
+    options: [bpsk, qpsk]
+    option_labels: [BPSK, QPSK]
+-   id: sps
+    label: Samples per Chip
+    dtype: int
+    default: '2'
+-   id: delay_spread
+    label: Delay Spread (chips)
+    dtype: int
+    default: '16'
+-   id: max_carrier_offset
+    label: Max Carrier Offset
+    dtype: real
+    default: '0.025'
+    hide: ${'part' if type == 'complex' else 'all'}
+-   id: sample_rate
+    label: Sample Rate
+    dtype: real
+    default: samp_rate
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: ${type}
+
+outputs:
+-   domain: message
+    id: pdus
+    optional: true
+-   domain: message
+    id: damaged
+    optional: true
+
+asserts:
+- ${constellation == 'bpsk' or type == 'complex'}
+- ${1 <= sps <= 16}
+- ${0 <= delay_spread <= 64}
+- ${0 <= max_carrier_offset <= 0.25}
+- ${sample_rate >= 0}
+
+templates:
+    imports: from gnuradio import ppmeq
+    make: |-
+        ppmeq.coded_receiver(
+            ${code}, '${constellation}', ${sps}, real=${type.code == 'f'},
+            delay_spread=${delay_spread},
+            max_carrier_offset=${max_carrier_offset},
+            sample_rate=${sample_rate})
+    callbacks:
+    - set_sample_rate(${sample_rate})
+
+documentation: |-
+    As PPM Receiver, for the bursts of Coded Transmitter. It measures the channel on each frame, and solves for the MMSE block DFE of the code and the channel together.
+
+    Code, Constellation, Samples per Chip: as at the transmitter. With another code, frames leave on damaged.
+    Delay Spread: the longest channel, up to 64 chips.
+    Max Carrier Offset: as a share of the sample rate, up to 0.25.
+    Sample Rate: serves only to give the carrier offset in Hz; may be 0.
+
+file_format: 1

@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/frame/coded_equalizer.h"
+
+#include <algorithm>
+
+namespace gr::ppmeq::dsp
+{
+
+coded_equalizer::coded_equalizer(const coded_format& format,
+                                 const frame_tracker& tracker,
+                                 int max_chips)
+    : d_format(format),
+      d_beyond(format.matrix().order() * format.chips() + tracker.channel_chips()),
+      d_filter(format.is_complex() ? 2 : 1, tracker, max_chips + d_beyond),
+      d_kernel(d_filter.rails() * (format.chips() + d_beyond),
+               format.symbols(),
+               ceil_div(d_beyond - 1, format.chips()),
+               format.points()),
+      d_solver(d_kernel, ceil_div(d_beyond + tracker.channel_chips() - 1, format.chips())),
+      d_encoder(format.matrix(), 2),
+      d_points(max_chips),
+      d_chips(max_chips)
+{
+}
+
+bool coded_equalizer::start(const frame_tracker& tracker)
+{
+    d_kernel.clear_history();
+    d_encoder.reset();
+    d_first = true;
+    return design(tracker);
+}
+
+void coded_equalizer::follow(const frame_tracker& tracker)
+{
+    if (d_filter.is_stale(tracker)) {
+        design(tracker);
+    }
+}
+
+bool coded_equalizer::design(const frame_tracker& tracker)
+{
+    d_filter.match(tracker);
+    const polynomial_matrix& code = d_format.matrix();
+    const int window = d_kernel.window();
+    const int span = (code.order() + 1) * code.rows;
+    for (int block = -d_kernel.lags(); block <= d_solver.future_blocks(); ++block) {
+        for (int output = 0; output < d_kernel.outputs(); ++output) {
+            const int column = output / d_kernel.rails();
+            const bool quadrature = output % d_kernel.rails() == 1;
+            double* response = d_solver.response(block, output);
+            std::fill_n(response, window, 0.0);
+            for (int chip = 0; chip < span; ++chip) {
+                const std::complex<float> value = code.coefficients[chip * code.columns + column];
+                if (value != 0.0F) {
+                    d_filter.add_response(
+                        {block * code.rows + chip,
+                         quadrature ? std::complex<float>(-value.imag(), value.real()) : value},
+                        response, window);
+                }
+            }
+        }
+    }
+    for (int column = 0; column < window; ++column) {
+        for (int row = column; row < window; ++row) {
+            d_solver.noise(row, column) = d_filter.noise(row, column);
+        }
+    }
+    return d_solver.solve(d_kernel);
+}
+
+float coded_equalizer::decide(const planes& samples,
+                              pulse_train& pulses,
+                              uint8_t* symbols,
+                              float* /*metrics*/)
+{
+    // The header is no block of this code, so its echo is cancelled ahead of the DFE.
+    vector_dfe_job job;
+    job.window = d_filter.apply(samples, pulses.chips() + d_beyond, d_first ? &pulses : nullptr);
+    job.hop = d_filter.rails() * d_format.chips();
+    job.count = pulses.chips() / d_format.chips();
+    job.symbols = symbols;
+    d_first = false;
+    const float squared_error = d_kernel.run(job);
+
+    std::transform(symbols, symbols + job.count * d_format.symbols(), d_points.begin(),
+                   [this](int symbol) { return d_format.points()[symbol]; });
+    d_encoder.filter(reinterpret_cast<float*>(d_points.data()), job.count,
+                     reinterpret_cast<float*>(d_chips.data()));
+    for (int chip = 0; chip < pulses.chips(); ++chip) {
+        pulses.add(chip, d_chips[chip]);
+    }
+    return squared_error;
+}
+
+} // namespace gr::ppmeq::dsp

@@ -1,0 +1,42 @@
+"""The channel that frames have crossed, in the form that a code is designed for."""
+
+import numpy as np
+
+from .._native import Frame
+from ..design._checks import Array
+from ..design.prefilter import minimum_phase_factor
+from .waveform import Waveform
+
+_BINS = 1024  # over the chip rate
+_LEFT_OUT = 0.005  # the share of the energy that is cut off the tail
+
+
+class ChannelAverage:
+    """Averages the power spectrum of frames' channels, folded to the chip rate.
+
+    That is all that a receiver with a matched filter feels of a channel, and unlike the taps it
+    does not depend on a frame's phase and timing.
+    """
+
+    def __init__(self, waveform: Waveform) -> None:
+        self.num_frames = 0
+        self._real = waveform.real
+        self._phases = min(waveform.sps, 2)
+        self._power = np.zeros(_BINS)
+
+    def add(self, frame: Frame) -> None:
+        """Count a frame's channel, at unit energy."""
+        phases = frame.channel.astype(complex).reshape(-1, self._phases)
+        power = np.sum(np.abs(np.fft.fft(phases, _BINS, axis=0)) ** 2, axis=1)
+        if 0 < power.mean() < np.inf:
+            self._power += power / power.mean()
+            self.num_frames += 1
+
+    def taps(self) -> Array:
+        """The minimum-phase channel with that spectrum: one tap a chip, with unit energy."""
+        if not self.num_frames:
+            raise ValueError("no frame has measured the channel")
+        taps = np.fft.ifft(minimum_phase_factor(self._power))
+        energy = np.cumsum(np.abs(taps) ** 2)
+        taps = taps[: np.searchsorted(energy, (1 - _LEFT_OUT) * energy[-1]) + 1]
+        return np.asarray((taps.real if self._real else taps) / np.linalg.norm(taps))
