@@ -77,7 +77,7 @@ vector_dfe::vector_dfe(int window,
         s.amplitudes[o] = std::fabs(o % s.rails == 0 ? s.point_i[0] : s.point_q[0]);
     }
     s.line_rows = 2 * (lags + update_period) + ceil_div(1024, s.stride);
-    s.line.resize(s.line_rows * stride);
+    s.line.resize(s.line_rows * outputs() + stride); // whole vectors are stored at its end
     s.output.resize(stride);
     s.errors.resize(update_period * stride);
     s.windows.resize(static_cast<size_t>(update_period) * window);
@@ -98,7 +98,7 @@ void vector_dfe::clear_weights()
 void vector_dfe::clear_history()
 {
     d_state.position = lags() + update_period;
-    std::fill_n(d_state.line.begin(), d_state.position * d_state.stride, 0.0F);
+    std::fill_n(d_state.line.begin(), d_state.position * outputs(), 0.0F);
     d_state.waiting = 0;
 }
 

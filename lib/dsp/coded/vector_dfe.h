@@ -52,7 +52,7 @@ public:
     float& forward(int output, int i) { return d_state.forward[i * d_state.stride + output]; }
     float& feedback(int output, int lag, int j)
     {
-        return d_state.feedback[(lag * outputs() + j) * d_state.stride + output];
+        return d_state.feedback[((lags() - 1 - lag) * outputs() + j) * d_state.stride + output];
     }
     //! Any use turns successive decisions on.
     float& successive(int output, int j)
@@ -67,12 +67,12 @@ public:
     //! Makes the past silent.
     void clear_history();
     //! The outputs() values decided `lag` + 1 blocks ago, to read or to replace.
-    float* history(int lag) { return &d_state.line[(d_state.position - 1 - lag) * d_state.stride]; }
+    float* history(int lag) { return &d_state.line[(d_state.position - 1 - lag) * outputs()]; }
 
     //! Returns the sum of the squared errors of the outputs, against the values fed back.
     float run(const vector_dfe_job& job);
 
-    //! What the SIMD code works on. Rows of weights and of values are `stride` floats apart.
+    //! What the SIMD code works on. Rows of weights and of errors are `stride` floats apart.
     struct state {
         int window = 0, symbols = 0, lags = 0, rails = 0, order = 0, stride = 0;
         bool has_successive = false;
@@ -84,7 +84,7 @@ public:
         floats amplitudes;                 //!< then, of each output
         std::array<uint8_t, 4> of_signs{}; //!< and the point for (I < 0) + 2 (Q < 0)
 
-        floats line; //!< decided values, a row a block
+        floats line; //!< decided values, oldest first, so that the past is one window
         int position = 0, line_rows = 0;
         floats output;
 

@@ -245,7 +245,7 @@ HWY_INLINE void update(D d, state& s, const vector_dfe_job& job, const float** w
     const float* values[period];
     for (int k = 0; k < period; ++k) {
         windows[k] = windows[std::min(k, count - 1)];
-        values[k] = &s.line[(s.position - count + std::min(k, count - 1)) * stride];
+        values[k] = &s.line[(s.position - count + std::min(k, count - 1)) * outputs];
     }
     std::fill(s.errors.begin() + count * stride, s.errors.end(), 0.0F);
 
@@ -277,6 +277,8 @@ HWY_INLINE void update(D d, state& s, const vector_dfe_job& job, const float** w
     const float forward_gain = per_weight * s.window / std::max(s.energy, energy * 0.75F);
     const float feedback_gain = per_weight * s.rails / s.symbol_energy;
 
+    const int back = s.lags * outputs;
+    const float* past[] = {values[0] - back, values[1] - back, values[2] - back, values[3] - back};
     int packed = 0;
     if constexpr (is_packed<D>) {
         packed = s.window & ~3;
@@ -287,12 +289,7 @@ HWY_INLINE void update(D d, state& s, const vector_dfe_job& job, const float** w
         add_outer(d, {&s.errors[c], stride, forward_gain}, windows, packed, s.window, &s.forward[c],
                   all);
         const columns errors{&s.errors[c], stride, feedback_gain};
-        for (int lag = 0; lag < s.lags; ++lag) {
-            const int back = (lag + 1) * stride;
-            const float* past[] = {values[0] - back, values[1] - back, values[2] - back,
-                                   values[3] - back};
-            add_outer(d, errors, past, 0, outputs, &s.feedback[lag * outputs * stride + c], all);
-        }
+        add_outer(d, errors, past, 0, back, s.feedback.data() + c, all);
         if (s.has_successive) {
             const int whole_symbols = -s.rails;
             const auto earlier = [=](hn::Vec<D> row, int j) HWY_ATTR {
@@ -313,6 +310,7 @@ float run_blocks(state& s, const vector_dfe_job job)
     const int stride = Width < max_lanes ? Width : s.stride;
     const int rails = s.rails, symbols = s.symbols, lags = s.lags, size = s.window;
     const int outputs = symbols * rails;
+    const int past = lags * outputs;
     const bool by_signs = s.by_signs && job.known == nullptr;
     const bool successive = s.has_successive;
     const int blocks_an_update = job.step > 0.25F ? 1 : period;
@@ -334,16 +332,13 @@ float run_blocks(state& s, const vector_dfe_job job)
     for (int n = 0; n < job.count; ++n, window += job.hop, decided += symbols) {
         if (position == s.line_rows) {
             position = lags + period;
-            std::copy_n(line + (s.line_rows - position) * stride, position * stride, line);
+            std::copy_n(line + (s.line_rows - position) * outputs, position * outputs, line);
         }
-        float* values = line + position++ * stride;
+        float* values = line + position++ * outputs;
 
         for (int c = (outputs - 1) / lanes * lanes; c >= 0; c -= lanes) {
             auto z = filter(d, window, size, forward + c, stride);
-            for (int lag = lags - 1; lag >= 0; --lag) {
-                z = add_rows(d, z, values - (lag + 1) * stride, outputs,
-                             feedback + lag * outputs * stride + c, stride);
-            }
+            z = add_rows(d, z, values - past, past, feedback + c, stride);
             if (by_signs) {
                 if (successive) {
                     const int end = std::min(c + lanes, outputs);
@@ -352,7 +347,9 @@ float run_blocks(state& s, const vector_dfe_job job)
                     z = cancel_by_signs(d, z, end - c, rails, amplitudes + c,
                                         within + c * stride + c, stride);
                 }
-                hn::Store(hn::CopySignToAbs(hn::Load(d, amplitudes + c), z), d, values + c);
+                hn::StoreU(hn::CopySignToAbs(hn::Load(d, amplitudes + c), z), d, values + c);
+            } else {
+                hn::StoreU(hn::Zero(d), d, values + c); // lanes past the outputs have no error
             }
             hn::Store(z, d, output + c);
         }
@@ -376,7 +373,7 @@ float run_blocks(state& s, const vector_dfe_job job)
             std::copy_n(output, outputs, job.soft + static_cast<size_t>(n) * outputs);
         }
         for (int c = 0; c < outputs; c += lanes) {
-            const auto e = hn::Sub(hn::Load(d, values + c), hn::Load(d, output + c));
+            const auto e = hn::Sub(hn::LoadU(d, values + c), hn::Load(d, output + c));
             squared_error = hn::MulAdd(e, e, squared_error);
             hn::Store(e, d, errors + waiting * stride + c);
         }

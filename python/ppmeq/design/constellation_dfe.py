@@ -100,10 +100,11 @@ class _Model:
         self.lags = whole_number("num_blocks_feedback", lags, 0, MAX_LAGS)
 
         blocks = -(-window // self.block)
-        response = np.zeros((blocks, self.block, blocks + count - 1, self.size), taps.dtype)
+        shape = (blocks, self.block, blocks + count - 1, self.size)
+        response: Array = np.zeros(shape, taps.dtype)
         for age in range(blocks):
             response[-1 - age, :, age : age + count] = taps.transpose(1, 0, 2)
-        #: [sample, how many blocks before the newest the symbol was sent, symbol]
+        # [sample, how many blocks before the newest the symbol was sent, symbol]
         response = response.reshape(blocks * self.block, -1, self.size)[-window:]
 
         noise = _noise_covariance(noise_variance, self.block, window)

@@ -295,7 +295,7 @@ def _example_7(rng: np.random.Generator, quick: bool) -> list[Row]:
             _ordering(
                 f"{start} M = 15, serial",
                 [least, serial],
-                "one zero in 16 gains little, as the paper says, and this run did not resolve it",
+                "one zero in 16 gains little; the paper calls its own margin slight",
             ),
         ]
     return rows
