@@ -23,7 +23,9 @@ _DEFAULT_CHIP_RATE = 100e6
 _DEFAULT_SPREAD = 10e-9
 
 
-def add_link_arguments(parser: argparse.ArgumentParser, default_channel: str | None) -> None:
+def add_link_arguments(
+    parser: argparse.ArgumentParser, default_channel: str | None, more_waveforms: str = ""
+) -> None:
     """Add the options for `choose_channels`, `choose_signal_set` and `choose_sizes`."""
     parser.add_argument(
         "--channel",
@@ -49,7 +51,8 @@ def add_link_arguments(parser: argparse.ArgumentParser, default_channel: str | N
         "--waveform",
         default="ppm8",
         metavar="W",
-        help="ppm, biortho, simplex, walsh, biwalsh or fsk, and an order (default: %(default)s)",
+        help=f"ppm, biortho, simplex, walsh, biwalsh or fsk, and an order{more_waveforms} "
+        "(default: %(default)s)",
     )
     parser.add_argument(
         "--forward-taps",

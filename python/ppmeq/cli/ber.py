@@ -12,6 +12,8 @@ from pathlib import Path
 from .. import __version__, instruction_set
 from ..io import OutputFile
 from ..lab.batches import worker_processes
+from ..lab.coded_error_rates import CodedStudy
+from ..lab.coded_receivers import CODED_RECEIVERS
 from ..lab.error_rate_report import (
     CONFIDENCE,
     FORMAT_VERSION,
@@ -21,34 +23,48 @@ from ..lab.error_rate_report import (
     records,
     theory_curves,
 )
-from ..lab.error_rates import Counts, Point, Study, simulate
+from ..lab.error_rates import BaseStudy, Counts, Point, Study, simulate
 from ..lab.receivers import RECEIVERS, Settings, Trained
 from ._channel_options import add_link_arguments, choose_channels, choose_signal_set, choose_sizes
+from ._coded_study import (
+    CODED_DEFAULT_RECEIVERS,
+    add_coded_arguments,
+    choose_coded_settings,
+    coded_report,
+    describe_code,
+    refuse_unused_options,
+)
 from ._console import INTERRUPTED, counted, print_json, printable, progress, say
 from ._options import add_seed_argument, integer, number
 
+_DEFAULT_RECEIVERS = ("slicer", "linear", "dfe", "dfe-whitened", "nlms")
 _MOST_LEVELS = 200
 _STANDARD_OUTPUT = ("-", "/dev/stdout")
+_THEORY_HEADINGS = {
+    "theory_ber": "theory",
+    "lower_bound_ber": "lower bound",
+    "union_bound_ber": "union bound",
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the options of `ppmeq ber`."""
-    add_link_arguments(parser, default_channel="proakis-a")
+    add_link_arguments(parser, default_channel="proakis-a", more_waveforms="; mc; or filterbank")
     trained = [name for name, found in RECEIVERS.items() if isinstance(found, Trained)]
     parser.add_argument(
         "--receivers",
-        type=_receivers,
-        default="slicer,linear,dfe,dfe-whitened,nlms",
         metavar="LIST",
         help=f"given the true channel: {', '.join(n for n in RECEIVERS if n not in trained)}; "
-        f"trained: {', '.join(trained)} (default: %(default)s)",
+        f"trained: {', '.join(trained)} (default: {','.join(_DEFAULT_RECEIVERS)}); "
+        f"for mc and filterbank: {', '.join(CODED_RECEIVERS)}",
     )
     parser.add_argument(
         "--ebn0",
         type=_levels,
         default="0:2:14",
         metavar="LIST",
-        help="received Eb/N0 in dB: values and ranges FIRST[:STEP]:LAST, with commas between; "
+        help="Eb/N0 in dB, as received (but see --energy): values and ranges FIRST[:STEP]:LAST, "
+        "with commas between; "
         "write --ebn0=-2:10 to start below zero (default: %(default)s)",
     )
     parser.add_argument(
@@ -61,7 +77,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ("--max-bits", Study.max_bits, "bits at which it stops without them (default: 10M)"),
         ("--batch-symbols", 0, "counted on each channel (default: about 130k samples' worth)"),
         ("--training-symbols", 0, "before each batch (default: 60 for each forward tap)"),
-        ("--max-states", Settings.max_states, "of the MLSE's trellis (default: %(default)s)"),
+        ("--max-states", None, "of the MLSE's trellis (default: 64; on a coded link, all)"),
     ):
         parser.add_argument(
             option, type=integer(1, 10**15), default=default, metavar="N", help=text
@@ -84,6 +100,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--plot", metavar="FILE", help="a picture: .png, .svg or .pdf")
     parser.add_argument("--json", action="store_true", help="print JSON in place of the table")
+    add_coded_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -94,10 +111,11 @@ def run(args: argparse.Namespace) -> int:
     output_format = "csv" if piped else _file_format("--output", args.output, ("csv", "json"))
     plot_format = _file_format("--plot", args.plot, ("png", "svg", "pdf"))
     study = _study(args)
+    inputs = [path for path in (args.channel, args.code) if path is not None]
 
     with contextlib.ExitStack() as stack:
         output, plot = (
-            None if path is None else stack.enter_context(OutputFile(path, [args.channel]))
+            None if path is None else stack.enter_context(OutputFile(path, inputs))
             for path in (args.output, args.plot)
         )
         rows = records(study, _count(study, args.jobs))
@@ -109,23 +127,28 @@ def run(args: argparse.Namespace) -> int:
         if plot:
             from ..lab.error_rate_plot import draw  # Matplotlib is slow to import
 
-            plot.write(draw(_title(args, study), rows, theory_curves(study), plot_format))
+            plot.write(draw(_title(args, study), rows, theory_curves(study), plot_format, study))
 
     if args.json:
         print_json(report)
     elif not piped:
-        _print_table(_title(args, study), rows)
+        _print_table(_title(args, study), study, rows)
     if all(row.complete for row in rows):
         return 0
     say("ppmeq: interrupted; these are the counts so far")
     return INTERRUPTED
 
 
-def _receivers(text: str) -> tuple[str, ...]:
+def _receivers(text: str | None, waveform: str) -> tuple[str, ...]:
+    if text is None:
+        return CODED_DEFAULT_RECEIVERS.get(waveform, _DEFAULT_RECEIVERS)
+    known = list(CODED_RECEIVERS if waveform in CODED_DEFAULT_RECEIVERS else RECEIVERS)
     names = tuple(dict.fromkeys(name.strip().lower() for name in text.split(",")))
     for name in names:
-        if name not in RECEIVERS:
-            raise argparse.ArgumentTypeError(f"{name!r} is not one of {', '.join(RECEIVERS)}")
+        if name not in known:
+            raise ValueError(
+                f"--receivers: for {waveform}, {name!r} is not one of {', '.join(known)}"
+            )
     return names
 
 
@@ -152,26 +175,32 @@ def _file_format(option: str, path: str | None, formats: tuple[str, ...]) -> str
     return found
 
 
-def _study(args: argparse.Namespace) -> Study:
-    signals, channels = choose_signal_set(args), choose_channels(args)
+def _study(args: argparse.Namespace) -> Study | CodedStudy:
+    refuse_unused_options(args)
+    waveform, channels = args.waveform.lower(), choose_channels(args)
+    shared = {
+        name: getattr(args, name)
+        for name in ("seed", "fading", "errors", "max_bits", "batch_symbols")
+    }
+    if waveform in CODED_DEFAULT_RECEIVERS:
+        coded = choose_coded_settings(args, channels)
+        return CodedStudy(
+            coded, channels, _receivers(args.receivers, waveform), args.ebn0, **shared
+        )
+    signals = choose_signal_set(args)
     forward, feedback = choose_sizes(args, signals, channels)
+    states = args.max_states or Settings.max_states
     return Study(
-        Settings(
-            signals, channels.sps, forward, feedback, args.delay, args.step_size, args.max_states
-        ),
+        Settings(signals, channels.sps, forward, feedback, args.delay, args.step_size, states),
         channels,
-        args.receivers,
+        _receivers(args.receivers, waveform),
         args.ebn0,
-        seed=args.seed,
-        fading=args.fading,
-        errors=args.errors,
-        max_bits=args.max_bits,
-        batch_symbols=args.batch_symbols,
         training_symbols=args.training_symbols,
+        **shared,
     )
 
 
-def _count(study: Study, jobs: int | None) -> dict[Point, Counts]:
+def _count(study: BaseStudy, jobs: int | None) -> dict[Point, Counts]:
     """The final counts, or those so far at Ctrl-C."""
     counts: dict[Point, Counts] = {}
     shown = 0
@@ -191,17 +220,22 @@ def _count(study: Study, jobs: int | None) -> dict[Point, Counts]:
     return counts
 
 
-def _title(args: argparse.Namespace, study: Study) -> str:
+def _title(args: argparse.Namespace, study: Study | CodedStudy) -> str:
     count, taps = study.channels.count, counted(len(study.channel(0)), "tap")
     kind = taps if count == 1 else f"{count or 'random'} channels of {taps}"
-    settings = study.settings
+    if isinstance(study, CodedStudy):
+        detail = describe_code(args, study.settings)
+    else:
+        sizes = study.settings
+        detail = f"{sizes.num_taps_forward} forward and {sizes.num_taps_feedback} feedback taps"
     return printable(
-        f"{args.waveform} on {args.channel} ({kind}{', fading' if study.fading else ''}); "
-        f"{settings.num_taps_forward} forward and {settings.num_taps_feedback} feedback taps"
+        f"{args.waveform} on {args.channel} ({kind}{', fading' if study.fading else ''}); {detail}"
     )
 
 
-def _report(args: argparse.Namespace, study: Study, rows: list[Record]) -> dict[str, object]:
+def _report(
+    args: argparse.Namespace, study: Study | CodedStudy, rows: list[Record]
+) -> dict[str, object]:
     settings = study.settings
     return {
         "format": "ppmeq-ber",
@@ -211,31 +245,38 @@ def _report(args: argparse.Namespace, study: Study, rows: list[Record]) -> dict[
         "waveform": args.waveform,
         "channel": args.channel,
         "chip_rate": args.chip_rate,
-        "sps": settings.sps,
+        "sps": study.channels.sps,
         "fading": study.fading,
         "forward_taps": settings.num_taps_forward,
         "feedback_taps": settings.num_taps_feedback,
         "delay": settings.delay,
-        "step_size": settings.step_size,
+        "step_size": args.step_size,
         "max_states": settings.max_states,
-        "training_symbols": study.training_symbols,
+        "training_symbols": study.training_symbols if isinstance(study, Study) else 0,
         "batch_symbols": study.batch_symbols,
         "errors": study.errors,
         "max_bits": study.max_bits,
         "seed": study.seed,
         "confidence": CONFIDENCE,
+        **(coded_report(args, study.settings) if isinstance(study, CodedStudy) else {}),
         "points": [asdict(row) for row in rows],
     }
 
 
-def _print_table(title: str, rows: list[Record]) -> None:
+def _print_table(title: str, study: BaseStudy, rows: list[Record]) -> None:
     print(title)
     for name, group in itertools.groupby(rows, lambda row: row.receiver):
-        print(f"\n{label(name)}")
+        own = list(group)
+        theory = [field for field in _THEORY_HEADINGS if getattr(own[0], field) is not None]
+        print(f"\n{label(name, study)}")
         limits = f"{CONFIDENCE:.0%} limits"
-        print(f"  Eb/N0 {'BER':>9} {limits:>19} {'SER':>9} {'bit errors':>11} {'bits':>12}")
-        for row in group:
+        print(
+            f"  Eb/N0 {'BER':>9} {limits:>19} {'SER':>9} {'bit errors':>11} {'bits':>12}"
+            + "".join(f" {_THEORY_HEADINGS[field]:>11}" for field in theory)
+        )
+        for row in own:
             print(
                 f"{row.ebn0_db:7g} {row.ber:9.2e} {row.ber_low:8.1e} to {row.ber_high:7.1e} "
                 f"{row.ser:9.2e} {row.bit_errors:11} {row.bits:12}"
+                + "".join(f" {getattr(row, field):11.2e}" for field in theory)
             )

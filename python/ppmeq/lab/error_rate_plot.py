@@ -8,15 +8,23 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .error_rate_report import CONFIDENCE, Record, label
+from .error_rates import BaseStudy
 
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f3c8d")
 _MARKERS = "osD^PX<>"
 
 
 def draw(
-    title: str, rows: list[Record], curves: Mapping[str, Callable[[float], float]], file_format: str
+    title: str,
+    rows: list[Record],
+    curves: Mapping[str, Callable[[float], float]],
+    file_format: str,
+    study: BaseStudy | None = None,
 ) -> bytes:
-    """Bit error rates with their limits, and `curves` of theory, which take Eb/N0 in dB."""
+    """Bit error rates with their limits, and `curves` of theory, which take Eb/N0 in dB.
+
+    A receiver's own theory and bounds are drawn in its colour. `study` is as for `label`.
+    """
     figure = Figure(figsize=(9, 7), layout="constrained")
     axes = figure.add_subplot(yscale="log")
     styles = zip(itertools.cycle(_COLOURS), itertools.cycle(_MARKERS), strict=False)
@@ -27,13 +35,23 @@ def draw(
         x, rate, low, high = np.array([(r.ebn0_db, r.ber, r.ber_low, r.ber_high) for r in own]).T
         seen = rate > 0
         line = "-" if own[0].true_channel else "--"
+        text = label(name, study)
         handles += axes.plot(
-            x[seen], rate[seen], line, color=colour, marker=marker, markersize=5, label=label(name)
+            x[seen], rate[seen], line, color=colour, marker=marker, markersize=5, label=text
         )
+        theory = np.array(
+            [(r.theory_ber, r.lower_bound_ber, r.union_bound_ber) for r in own], float
+        )
+        axes.plot(x, np.maximum(theory[:, 0], 1e-300), ":", color=colour, linewidth=1)
+        axes.plot(x, np.maximum(theory[:, 1:], 1e-300), "-.", color=colour, linewidth=0.8)
         axes.vlines(x[seen], low[seen], high[seen], color=colour, alpha=0.6)
         axes.plot(x[~seen], high[~seen], "v", color=colour, markerfacecolor="none")
     if not all(row.ber for row in rows):
         handles += axes.plot([], "v", color="grey", mfc="none", label="no errors: the upper limit")
+    if any(row.theory_ber is not None for row in rows):
+        handles += axes.plot([], ":", color="grey", label="theory: no error propagation")
+    if any(row.lower_bound_ber is not None for row in rows):
+        handles += axes.plot([], "-.", color="grey", label="theory: the lower and union bounds")
 
     levels = [row.ebn0_db for row in rows]
     grid = np.linspace(min(levels) - 0.5, max(levels) + 0.5, 200)
@@ -42,7 +60,7 @@ def draw(
         handles += axes.plot(grid, rates, line, color="black", linewidth=1.2, label=name)
 
     floor = min(row.ber or row.ber_high for row in rows)
-    axes.set(xlim=(grid[0], grid[-1]), ylim=(floor / 5, 1), xlabel="received Eb/N0 (dB)")
+    axes.set(xlim=(grid[0], grid[-1]), ylim=(floor / 5, 1), xlabel=f"{rows[0].energy} Eb/N0 (dB)")
     axes.set_ylabel(f"bit error rate, with {CONFIDENCE:.0%} limits")
     axes.set_title(title.replace("$", r"\$"), wrap=True)
     axes.grid(which="major", color="#dddddd")

@@ -6,12 +6,15 @@ import io
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
+from typing import Any
 
 from ..design import minimum_distance
 from .channels import noise_variance
-from .error_rates import Counts, Point, Study
+from .coded_error_rates import CodedStudy
+from .coded_receivers import CODED_RECEIVERS
+from .error_rates import BaseStudy, Counts, Point, Study
 from .receivers import RECEIVERS, Informed
-from .theory import awgn_error_rates
+from .theory import antipodal_error_rate, awgn_error_rates
 
 FORMAT_VERSION = 1
 CONFIDENCE = 0.95
@@ -37,16 +40,19 @@ class Record:
     batches: int
     complete: bool
     awgn_ber: float
-    mlse_bound_ser: float | None
+    mlse_bound_ser: float | None = None
+    energy: str = "received"
+    theory_ber: float | None = None
+    lower_bound_ber: float | None = None
+    union_bound_ber: float | None = None
 
 
-def records(study: Study, counts: Mapping[Point, Counts]) -> list[Record]:
+def records(study: BaseStudy, counts: Mapping[Point, Counts]) -> list[Record]:
     """Receiver by receiver, in rising Eb/N0.
 
     A point with no errors is taken to cluster them as the point before it does.
     """
     result = []
-    distance = _least_distance(study)
     for name in study.receivers:
         clustering = [1.0, 1.0]
         for ebn0 in sorted(study.ebn0_db):
@@ -56,7 +62,7 @@ def records(study: Study, counts: Mapping[Point, Counts]) -> list[Record]:
             result.append(
                 Record(
                     name,
-                    isinstance(RECEIVERS[name], Informed),
+                    isinstance(study, CodedStudy) or isinstance(RECEIVERS[name], Informed),
                     ebn0,
                     bits.rate,
                     *bits.interval(CONFIDENCE, clustering[1]),
@@ -68,15 +74,32 @@ def records(study: Study, counts: Mapping[Point, Counts]) -> list[Record]:
                     symbols.trials,
                     symbols.batches,
                     study.progress(seen) == 1,
-                    awgn_error_rates(study.settings.signal_set, ebn0)[1],
-                    None if distance is None else _confusion(study, distance, ebn0),
+                    **_theory(study, Point(name, ebn0)),
                 )
             )
     return result
 
 
-def theory_curves(study: Study) -> dict[str, Callable[[float], float]]:
+def _theory(study: BaseStudy, point: Point) -> dict[str, Any]:
+    """The fields of a record that are not counted."""
+    if isinstance(study, CodedStudy):
+        return {
+            "awgn_ber": antipodal_error_rate(point.ebn0_db),
+            "energy": study.settings.energy,
+            **study.prediction(point)._asdict(),
+        }
+    assert isinstance(study, Study)
+    distance = _least_distance(study)
+    return {
+        "awgn_ber": awgn_error_rates(study.settings.signal_set, point.ebn0_db)[1],
+        "mlse_bound_ser": None if distance is None else _confusion(study, distance, point.ebn0_db),
+    }
+
+
+def theory_curves(study: BaseStudy) -> dict[str, Callable[[float], float]]:
     """The bit error rates that theory gives for the study, as functions of Eb/N0 in dB."""
+    if not isinstance(study, Study):
+        return {"theory: uncoded, with no multipath or fading": antipodal_error_rate}
     signals = study.settings.signal_set
     curves: dict[str, Callable[[float], float]] = {
         "theory: no multipath or fading": lambda ebn0: awgn_error_rates(signals, ebn0)[1]
@@ -109,8 +132,10 @@ def _confusion(study: Study, distance: float, ebn0_db: float) -> float:
     return math.erfc(distance / math.sqrt(8 * variance)) / 2
 
 
-def label(receiver: str) -> str:
-    """A receiver's name, what it is, and what it was told."""
+def label(receiver: str, study: BaseStudy | None = None) -> str:
+    """A receiver's name, what it is, and what it was told. A coded one needs its `study`."""
+    if isinstance(study, CodedStudy):
+        return f"{receiver}: {CODED_RECEIVERS[receiver].description} (given the true channel)"
     found = RECEIVERS[receiver]
     told = "given the true channel" if isinstance(found, Informed) else "trained"
     return f"{receiver}: {found.description} ({told})"

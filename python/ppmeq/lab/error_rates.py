@@ -1,6 +1,7 @@
 """Error rates of several receivers over a range of Eb/N0, by simulation."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Generator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -36,8 +37,58 @@ class Counts(NamedTuple):
     bits: ErrorCount = ErrorCount()
 
 
+class BaseStudy(ABC):
+    """What `simulate` runs: numbered batches, and the rule that stops each point."""
+
+    channels: ChannelModel
+    receivers: tuple[str, ...]
+    ebn0_db: tuple[float, ...]
+    seed: int
+    fading: bool
+    errors: int
+    max_bits: int
+    batch_symbols: int
+
+    @property
+    @abstractmethod
+    def bits_per_symbol(self) -> int: ...
+
+    @abstractmethod
+    def channel(self, number: int) -> Array:
+        """That of a batch."""
+
+    @abstractmethod
+    def run_batch(self, number: int, points: Sequence[Point]) -> dict[Point, tuple[int, int]]:
+        """The symbol errors and bit errors of each point in one batch."""
+
+    @property
+    def points(self) -> list[Point]:
+        return [Point(name, ebn0) for name in self.receivers for ebn0 in self.ebn0_db]
+
+    def progress(self, counts: Counts) -> float:
+        """How near a point is to stopping, from 0 to 1.
+
+        One bad channel can make all the errors asked for, so they must come from ten batches.
+        A list of channels is gone through a whole number of times.
+        """
+        seen, listed = counts.symbols, self.channels.count
+        shares = [seen.errors / self.errors, seen.bad_batches / _LEAST_BAD_BATCHES]
+        if listed is None:
+            shares.append(seen.batches / _LEAST_RANDOM_CHANNELS)
+        share = min(1.0, max(min(shares), counts.bits.trials / self.max_bits))
+        return min(share, 0.99) if listed and seen.batches % listed else share
+
+    def _generator(self, number: int, stream: int) -> np.random.Generator:
+        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(number, stream)))
+
+    @staticmethod
+    def _errors(decided: Array, sent: Array) -> tuple[int, int]:
+        wrong = decided ^ sent
+        return int(np.count_nonzero(wrong)), int(_ONES[wrong].sum())
+
+
 @dataclass(frozen=True)
-class Study:
+class Study(BaseStudy):
     """All that decides the counts of a run.
 
     A batch has its own channel, symbols and noise, which every point shares. Eb is the energy
@@ -82,25 +133,8 @@ class Study:
         whole_number("max_bits", self.max_bits, 1, 2**63)
 
     @property
-    def points(self) -> list[Point]:
-        return [Point(name, ebn0) for name in self.receivers for ebn0 in self.ebn0_db]
-
-    @property
     def bits_per_symbol(self) -> int:
         return self.settings.signal_set.order.bit_length() - 1
-
-    def progress(self, counts: Counts) -> float:
-        """How near a point is to stopping, from 0 to 1.
-
-        One bad channel can make all the errors asked for, so they must come from ten batches.
-        A list of channels is gone through a whole number of times.
-        """
-        seen, listed = counts.symbols, self.channels.count
-        shares = [seen.errors / self.errors, seen.bad_batches / _LEAST_BAD_BATCHES]
-        if listed is None:
-            shares.append(seen.batches / _LEAST_RANDOM_CHANNELS)
-        share = min(1.0, max(min(shares), counts.bits.trials / self.max_bits))
-        return min(share, 0.99) if listed and seen.batches % listed else share
 
     def channel(self, number: int) -> Array:
         """That of a batch, scaled so that the symbols arrive with a mean energy of 1."""
@@ -138,16 +172,12 @@ class Study:
             else:
                 samples = whole[: len(whole_noise)] + deviation * whole_noise
                 decided = receiver.detect(self.settings, samples, known)[len(known) :]
-            wrong = decided[counted] ^ sent[counted]
-            outcomes[point] = int(np.count_nonzero(wrong)), int(_ONES[wrong].sum())
+            outcomes[point] = self._errors(decided[counted], sent[counted])
         return outcomes
 
     @property
     def _span(self) -> int:
         return self.settings.signal_set.chips * self.settings.sps
-
-    def _generator(self, number: int, stream: int) -> np.random.Generator:
-        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(number, stream)))
 
     def _stream(
         self, number: int, stream: int, count: int, channel: Array
@@ -165,7 +195,7 @@ class Study:
 
 
 def simulate(
-    study: Study,
+    study: BaseStudy,
     start: Mapping[Point, Counts] | None = None,
     jobs: int | None = None,
     executor: Executor | None = None,

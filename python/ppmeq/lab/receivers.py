@@ -7,7 +7,7 @@ import functools
 import pickle
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
@@ -68,6 +68,7 @@ class Trained:
 
 
 _Taps = TypeVar("_Taps")
+_Arguments = ParamSpec("_Arguments")
 _LMS_SHARE = 0.15  # of the step at which LMS would fit each window exactly
 
 
@@ -103,17 +104,16 @@ def _zero_forcing(settings: Settings, samples: Array, channel: Array, variance: 
     return _fixed(taps, samples[start:])
 
 
-def _kept(
-    design: Callable[[Settings, Array, float], _Taps],
-) -> Callable[[Settings, Array, float], _Taps]:
+def _kept(design: Callable[_Arguments, _Taps]) -> Callable[_Arguments, _Taps]:
     """Remembers designs: a given channel comes again in every batch, and receivers share them."""
 
     @functools.lru_cache(maxsize=128)
     def once(arguments: bytes) -> _Taps:
-        return design(*pickle.loads(arguments))
+        positional, named = pickle.loads(arguments)
+        return design(*positional, **named)
 
     # By value, since a worker process gets new objects with every batch.
-    return lambda *arguments: once(pickle.dumps(arguments))
+    return lambda *positional, **named: once(pickle.dumps((positional, named)))
 
 
 @_kept
