@@ -18,21 +18,45 @@ def wait_for_more(count, more):
         time.sleep(0.02)
 
 
-def loopback(graph):
-    sinks = {"slicer": blocks.vector_sink_f(), "dfe": blocks.vector_sink_f()}
-    graph.connect(graph.slicer_errors, sinks["slicer"])
-    graph.connect(graph.dfe_errors, sinks["dfe"])
+def error_meter(graph, *receivers):
+    """Gives a function that waits for more windows, and averages the last 40 of each receiver."""
+    sinks = {name: blocks.vector_sink_f() for name in receivers}
+    for name, sink in sinks.items():
+        graph.connect(getattr(graph, f"{name}_errors"), sink)
 
     def measure(windows):
         wait_for_more(lambda: min(len(sink.data()) for sink in sinks.values()), windows)
         return {name: np.mean(sink.data()[-40:]) for name, sink in sinks.items()}
 
+    return measure
+
+
+def loopback(graph):
+    measure = error_meter(graph, "slicer", "dfe")
     graph.start()
     yield "start", measure(40)
     graph.set_multipath(0)
     yield "no echo", measure(100)
     graph.set_snr_db(0)
     yield "noisy", measure(100)
+
+
+def mc_loopback(graph):
+    measure = error_meter(graph, "mlse", "dfe")
+    graph.start()
+    yield "start", measure(40)
+    graph.set_echo(2)
+    graph.set_ebn0_db(12)
+    yield "moved", measure(100)
+
+
+def filterbank_loopback(graph):
+    measure = error_meter(graph, "linear", "dfe")
+    graph.start()
+    yield "start", measure(40)
+    graph.set_multipath(0)
+    graph.set_ebn0_db(0)
+    yield "no echo", measure(120)
 
 
 def link_loopback(graph):

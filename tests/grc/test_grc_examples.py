@@ -89,6 +89,22 @@ def test_the_loopback_equalizes_and_follows_its_sliders(home):
     assert rates["noisy"] == pytest.approx({"slicer": orthogonal, "dfe": orthogonal}, abs=0.025)
 
 
+def test_the_mc_loopback_beats_no_code_and_its_code_follows_the_channel(home):
+    rates = probe(home, "mc_loopback")
+    # Xia's gain is 1.17 dB for the DFE, and more for MLSE. 40000 bits measure 0.005 to 0.0004.
+    dfe, uncoded = norm.sf(np.sqrt(2 * 10 ** np.array([0.517, 0.4])))
+    assert 0.7 * dfe < rates["start"]["dfe"] < 0.7 * uncoded
+    assert 0.4 * dfe < rates["start"]["mlse"] < rates["start"]["dfe"]
+    assert max(rates["moved"].values()) < 2e-4
+
+
+def test_the_filterbank_loopback_equalizes_and_follows_its_sliders(home):
+    rates = probe(home, "filterbank_loopback")
+    assert rates["start"]["dfe"] < rates["start"]["linear"] / 5
+    qpsk = 1 - norm.cdf(np.sqrt(2)) ** 2  # at 0 dB; 40000 symbols measure it to 0.002
+    assert rates["no echo"] == pytest.approx({"linear": qpsk, "dfe": qpsk}, abs=0.01)
+
+
 def test_the_link_loopback_measures_what_its_sliders_set(home):
     frames = probe(home, "link_loopback")
     assert frames["start"] == {
