@@ -1,6 +1,7 @@
 """The cases for the block DFE and the frame receiver."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from gnuradio import digital, gr
@@ -8,6 +9,7 @@ from gnuradio import digital, gr
 from ..._native import block_dfe_cb, block_dfe_fb
 from ...design import mmse_block_dfe
 from ...design._checks import Array
+from ...links.coded import coded_receiver
 from ...links.ppm import ppm_receiver
 from ...links.waveform import Waveform
 from ..impairments import Impairments, ppm_chips, white_noise
@@ -65,3 +67,12 @@ def receiver_cases(rng: np.random.Generator) -> Iterator[Case]:
     )
     noise = white_noise(4 * SAMPLES, 1.0, rng)
     yield Case("ppm_receiver_idle", "ppm_receiver, noise", ppm_receiver, noise, "gnuradio_dfe")
+    stronger = replace(impairments, esn0_db=26)
+    yield Case(
+        "coded_receiver",
+        "coded_receiver, filterbank QPSK, back-to-back 256-byte frames",
+        coded_receiver,
+        transmit([rng.bytes(256) for _ in range(10)], Waveform.coded(), stronger, rng),
+        "gnuradio_dfe",
+        lambda receiver: receiver.statistics().frames > 4 * receiver.statistics().damaged,
+    )
