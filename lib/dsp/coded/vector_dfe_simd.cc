@@ -237,17 +237,23 @@ HWY_INLINE float mean_window_energy(const float* const* x, int n)
  * that the level of the signal does not matter.
  */
 template <class D>
-HWY_INLINE void update(D d, state& s, const vector_dfe_job& job, const float** windows, int count)
+HWY_INLINE void update(D d,
+                       state& s,
+                       const vector_dfe_job& job,
+                       const float** windows,
+                       int count,
+                       int outputs,
+                       int stride)
 {
     static_assert(period == 4);
-    const int stride = s.stride;
-    const int outputs = s.symbols * s.rails;
     const float* values[period];
     for (int k = 0; k < period; ++k) {
         windows[k] = windows[std::min(k, count - 1)];
         values[k] = &s.line[(s.position - count + std::min(k, count - 1)) * outputs];
     }
-    std::fill(s.errors.begin() + count * stride, s.errors.end(), 0.0F);
+    if (count < period) {
+        std::fill(s.errors.begin() + count * stride, s.errors.end(), 0.0F);
+    }
 
     // Decisions on silence, on an impulse or on noise teach nothing.
     constexpr float far_less = 0.01F;
@@ -301,18 +307,19 @@ HWY_INLINE void update(D d, state& s, const vector_dfe_job& job, const float** w
     }
 }
 
-//! Width is the stride where that is below max_lanes.
-template <int Width>
+//! Width is the stride where that is below max_lanes. Serial: a block is one real symbol.
+template <int Width, bool Serial = false>
 float run_blocks(state& s, const vector_dfe_job job)
 {
     const hn::CappedTag<float, Width> d;
     const int lanes = hn::Lanes(d);
     const int stride = Width < max_lanes ? Width : s.stride;
-    const int rails = s.rails, symbols = s.symbols, lags = s.lags, size = s.window;
+    const int rails = Serial ? 1 : s.rails, symbols = Serial ? 1 : s.symbols;
+    const int lags = s.lags, size = s.window;
     const int outputs = symbols * rails;
     const int past = lags * outputs;
     const bool by_signs = s.by_signs && job.known == nullptr;
-    const bool successive = s.has_successive;
+    const bool successive = !Serial && s.has_successive;
     const int blocks_an_update = job.step > 0.25F ? 1 : period;
     const auto of_signs = s.of_signs;
     const float *forward = s.forward.data(), *feedback = s.feedback.data();
@@ -381,7 +388,7 @@ float run_blocks(state& s, const vector_dfe_job job)
             windows[waiting++] = window;
             if (waiting >= blocks_an_update) {
                 s.position = position;
-                update(d, s, job, windows, waiting);
+                update(d, s, job, windows, waiting, outputs, stride);
                 waiting = 0;
             }
         }
@@ -399,6 +406,9 @@ float run_blocks(state& s, const vector_dfe_job job)
 
 float run_vector_dfe(vector_dfe::state& s, const vector_dfe_job& job)
 {
+    if (s.symbols * s.rails == 1) {
+        return run_blocks<4, true>(s, job);
+    }
     if (s.stride == 4) {
         return run_blocks<4>(s, job);
     }
