@@ -116,8 +116,9 @@ def test_a_block_runs_and_its_callbacks_reach_it(canvas, tmp_path, key, choice):
                 canvas.add("variable", id=name, value=parameter["default"])
     canvas.terminate(canvas.add(key, id="subject", **values))
     canvas.terminate(canvas.add("blocks_head", num_items=1))  # a variable alone cannot run
-    if (choice.get("type"), choice.get("signal_set")) == ("float", "fsk"):
-        assert "Assertion" in "".join(canvas.errors())  # its chips are complex
+    complex_chips = choice.get("signal_set") == "fsk" or choice.get("constellation") == "qpsk"
+    if choice.get("type") == "float" and complex_chips:
+        assert "Assertion" in "".join(canvas.errors())
         return
     graph = canvas.instantiate(tmp_path)
 
