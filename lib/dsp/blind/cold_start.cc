@@ -139,6 +139,7 @@ int cold_start::place_channel(const std::vector<uint8_t>& symbols, int boundary)
     const int earliest = -d_channel_chips;
     std::vector<float> power(d_taps + 2 * d_channel_chips - 1);
     std::vector<int> positions;
+    positions.reserve(symbols.size());
     for (size_t n = 0; n < symbols.size(); ++n) {
         positions.push_back(boundary + n * d_order + symbols[n] + earliest);
     }

@@ -120,10 +120,10 @@ std::vector<third_moment::filter> third_moment::search(const float* block, int c
                 break;
             }
         }
-        found.push_back(std::move(f));
+        const auto worse = [&](const filter& other) { return f.skewness > other.skewness; };
+        const auto place = std::find_if(found.begin(), found.end(), worse);
+        found.insert(place, std::move(f));
     }
-    std::stable_sort(found.begin(), found.end(),
-                     [](const filter& a, const filter& b) { return a.skewness > b.skewness; });
     return found;
 }
 
