@@ -25,12 +25,12 @@ def ppmeq(arguments):
     return main(arguments.split())
 
 
-def cross(rng, options, clock, carrier, esn0_db=26):
+def cross(rng, options, clock, carrier):
     """Sends the file to b.cf32, with the offsets that the PPM link is held to."""
     assert ppmeq(f"tx in -o a.cf32 {options}") == 0
     samples = np.fromfile("a.cf32", np.complex64)
     pulse = sent_pulse(Waveform())
-    link = Impairments(NULL, clock, carrier, esn0_db, 1 + 0.5j, 8)
+    link = Impairments(NULL, clock, carrier, 26, 1 + 0.5j, 8)
     link.apply(samples, pulse * abs(samples[0] / pulse[0]), rng).tofile("b.cf32")
 
 
@@ -38,6 +38,21 @@ def cross(rng, options, clock, carrier, esn0_db=26):
 def test_a_file_crosses_a_spectral_null_with_a_filterbank(rng, clock, carrier):
     cross(rng, "--waveform filterbank", clock, carrier)
     assert ppmeq("rx b.cf32 -o out --waveform filterbank") == 0
+    assert Path("out").read_bytes() == DATA
+
+
+@pytest.mark.parametrize(("clock", "carrier"), [(50, -0.02), (-50, 0.02)])
+@pytest.mark.parametrize(
+    "channel", [[0.407, 0.815, 0.407], [0.407, 0, 0.815, 0, 0.407]], ids=["samples", "chips"]
+)
+def test_mc_ofdm_crosses_xias_channel_a_at_20_db(rng, capsys, channel, clock, carrier):
+    assert ppmeq("tx in -o a.cf32 --waveform mc-ofdm") == 0
+    samples = np.fromfile("a.cf32", np.complex64)
+    # A symbol has 40/16 chips of a quarter of a pulse's energy.
+    link = Impairments(channel, clock, carrier, 20 - 10 * np.log10(40 / 16 / 4), 1 + 0.5j, 8)
+    link.apply(samples, sent_pulse(Waveform.parse("mc-ofdm")), rng).tofile("b.cf32")
+    assert ppmeq("rx b.cf32 -o out --waveform mc-ofdm --json") == 0
+    assert 18 < json.loads(capsys.readouterr().out)["snr_db"] < 20.5
     assert Path("out").read_bytes() == DATA
 
 
@@ -58,6 +73,8 @@ def test_measure_the_channel_design_a_code_and_cross_with_it(rng, receiver):
         "--code some.json --constellation bpsk",
         "--precoder cp-ofdm --block-size 16 --redundancy 4",
         "--waveform filterbank --redundancy 0 --format f32",
+        "--subcarriers 4 --vector-size 3",
+        "--waveform mc-ofdm --vector-size 4 --subcarriers 5 --redundancy 2",
     ],
 )
 def test_a_sigmf_recording_remembers_the_code(options):
@@ -94,8 +111,11 @@ def test_no_frame_leaves_the_old_channel_file():
     ("arguments", "message"),
     [
         ("tx in -o a.cf32 --waveform mc", "needs --code"),
-        ("tx in -o a.cf32 --waveform ppm4 --code some.json", "not ppm4"),
-        ("tx in -o a.cf32 --code some.json --precoder ofdm", "not both"),
+        ("tx in -o a.cf32 --waveform ppm4 --code some.json", "not go with ppm4"),
+        ("tx in -o a.cf32 --constellation bpsk", "not go with ppm8"),
+        ("tx in -o a.cf32 --waveform mc-ofdm --code some.json", "must be constant"),
+        ("tx in -o a.cf32 --waveform vofdm --block-size 4", "not go with vofdm"),
+        ("tx in -o a.cf32 --code some.json --precoder ofdm", "not go with mc"),
         ("tx in -o a.cf32 --code in", "in: "),
         ("tx - -o a.cf32 --code -", "standard input"),
         ("tx in -o a.f32 --precoder ofdm", "complex samples"),

@@ -107,3 +107,10 @@ def test_another_code_gives_damaged_frames_and_another_waveform_is_named(rng):
 def test_bad_codes_are_refused(options, message):
     with pytest.raises(ValueError, match=message):
         ppmeq.ppm_frame_demodulator_f(**{"order": 2} | options)
+
+
+def test_the_vector_ofdm_precoder_is_the_inverse_dft_of_each_element_after_its_prefix(rng):
+    code, symbols = rng.normal(size=(3, 2)), rng.normal(size=(5, 2))
+    body = np.fft.ifft(symbols @ code.T, axis=0, norm="ortho").ravel()
+    sent = design.vector_ofdm_precoder(5, 3, 4, code).coefficients[0] @ symbols.ravel()
+    np.testing.assert_allclose(sent, np.r_[body[-4:], body], atol=1e-12)

@@ -31,7 +31,7 @@ def diagnose(reception: Reception, sender: str) -> str:
         constellation = statistics.foreign_waveform.split()[1].lower()
         return (
             f"its frames are {statistics.foreign_waveform}; give --constellation {constellation}, "
-            "and the sender's --waveform filterbank or --code"
+            "and the sender's --waveform and code"
         )
     if name := statistics.foreign_waveform:
         return f"its frames are {name}, not {reception.waveform.name}; give --waveform {name}"

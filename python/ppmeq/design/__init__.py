@@ -34,6 +34,7 @@ from .scalar_dfe import ScalarDfeTaps, mmse_scalar_dfe
 from .signal_sets import SignalSet
 from .taps import BlockDfeTaps, simplex_basis
 from .taps_file import load_taps, save_taps
+from .vector_ofdm import vector_ofdm_precoder
 
 __all__ = [
     "FILTERBANK_PRECODERS",
@@ -78,6 +79,7 @@ __all__ = [
     "serial_mmse_dfe",
     "simplex_basis",
     "squared_free_distance",
+    "vector_ofdm_precoder",
     "zf_block_dfe",
     "zf_constellation_dfe",
     "zf_dfe_code",

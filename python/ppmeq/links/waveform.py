@@ -1,7 +1,7 @@
 """What both ends of a link must agree on."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -11,13 +11,23 @@ from ..design import pulse_taps
 from ..design._checks import choice, whole_number
 from ..design.filterbank import filterbank_precoder
 from ..design.polynomial_matrix import PolynomialMatrix
+from ..design.vector_ofdm import vector_ofdm_precoder
 
 _ORDERS = tuple(2**bits for bits in range(1, 9))
 _MAX_SPS = 16
 SIGNAL_SETS = ("ppm", "biortho", "simplex", "walsh", "biwalsh", "fsk")
-CODED_SETS = ("mc", "filterbank")
+CODED_SETS = ("mc", "filterbank", "vofdm", "mc-ofdm")
 CONSTELLATIONS = {"bpsk": 2, "qpsk": 4}
 DEFAULT_PRECODER = ("tdma", 32, 8)
+DEFAULT_OFDM = {"vofdm": (8, 4), "mc-ofdm": (16, 2)}  # subcarriers, and the size of a vector
+
+
+def default_code(name: str) -> PolynomialMatrix:
+    """The code of "filterbank", "vofdm" or "mc-ofdm"; the last puts a zero after each symbol."""
+    if name == "filterbank":
+        return filterbank_precoder(*DEFAULT_PRECODER)
+    code = [[1], [0]] if name == "mc-ofdm" else None
+    return vector_ofdm_precoder(*DEFAULT_OFDM[name], DEFAULT_PRECODER[-1], code)
 
 
 @dataclass(frozen=True)
@@ -30,7 +40,7 @@ class Waveform:
         pulse: "rrc" or "rect". Only the transmitter uses it.
         real: real samples (light, or an envelope) in place of I and Q.
         signal_set: of the payload: "ppm", "biortho", "simplex", "walsh", "biwalsh" or "fsk";
-            with a code, "mc" or "filterbank", which differ only in name.
+            with a code, "mc", "filterbank", "vofdm" or "mc-ofdm", which differ only in name.
         code: a modulated code, or a precoder.
     """
 
@@ -76,20 +86,21 @@ class Waveform:
                 pulse,
                 real,
                 "filterbank",
-                filterbank_precoder(*DEFAULT_PRECODER),
+                default_code("filterbank"),
             )
         return cls(CONSTELLATIONS[name], sps, pulse, real, "mc", PolynomialMatrix.of(code))
 
     @classmethod
     def parse(cls, name: str, sps: int = 2, pulse: str = "rrc", real: bool = False) -> "Waveform":
-        """The waveform with a name such as "ppm8", or "filterbank" for the default precoder."""
-        if name.lower() == "filterbank":
-            return cls.coded(None, None, sps, pulse, real)
+        """The waveform with a name such as "ppm8", "filterbank", "vofdm" or "mc-ofdm"."""
+        if name.lower() in ("filterbank", *DEFAULT_OFDM):
+            waveform = cls.coded(default_code(name.lower()), None, sps, pulse, real)
+            return replace(waveform, signal_set=name.lower())
         match = re.fullmatch(r"([a-z]+)([0-9]{1,3})", name.lower())
         if not match or match[1] not in SIGNAL_SETS or int(match[2]) not in _ORDERS:
             raise ValueError(
                 f"waveform must be one of {', '.join(SIGNAL_SETS)} and a power of two from 2 to "
-                f"256, as in ppm8; or filterbank; or mc with a code; not {name!r}"
+                f"256, as in ppm8; or filterbank, vofdm, mc-ofdm, or mc with a code; not {name!r}"
             )
         return cls(int(match[2]), sps, pulse, real, match[1])
 
