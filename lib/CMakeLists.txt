@@ -1,16 +1,20 @@
 file(GLOB_RECURSE dsp_sources CONFIGURE_DEPENDS dsp/*.cc)
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 
+# gr::fft has no batched transforms, and does not pass on the FFTW that it is built on.
+find_path(FFTW3F_INCLUDE_DIR fftw3.h REQUIRED)
+find_library(FFTW3F_LIBRARY fftw3f REQUIRED)
+
 # The library TARGET. Only the blocks see the scheduler's headers, which are slow to compile.
 function(add_ppmeq_library target)
     add_library(${target} SHARED ${ARGN} ${dsp_sources} ${block_sources})
     target_include_directories(${target}
         PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
-        PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+        PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${FFTW3F_INCLUDE_DIR})
     target_link_libraries(${target}
         PUBLIC gnuradio::gnuradio-runtime
-        PRIVATE gnuradio::gnuradio-fft Eigen3::Eigen hwy::hwy)
+        PRIVATE gnuradio::gnuradio-fft ${FFTW3F_LIBRARY} Eigen3::Eigen hwy::hwy)
     # Every instruction set is compiled, the portable one too; one is chosen at run time.
     target_compile_definitions(${target} PRIVATE HWY_COMPILE_ALL_ATTAINABLE)
     target_precompile_headers(${target} PRIVATE <gnuradio/block.h>)

@@ -11,6 +11,7 @@ from ._native import (
     BlindSegment,
     Frame,
     FrameStatistics,
+    SubspaceEstimate,
     __version__,
     adsb_receiver,
     bits_to_symbols_bb,
@@ -46,18 +47,26 @@ from ._native import (
     scalar_dfe_fb,
     set_instruction_set,
     soft_bits_ff,
+    subspace_estimator_cc,
     symbols_to_bits_bb,
     taps_to_pmt,
     tomlinson_harashima_modulo_cc,
     tomlinson_harashima_modulo_ff,
     tomlinson_harashima_precoder_cc,
     tomlinson_harashima_precoder_ff,
+    vector_ofdm_demodulator_cc,
+    vector_ofdm_modulator_cc,
+    vector_prefix_remover_cc,
+    vector_prefixer_cc,
+    vector_ofdm_detector_cb,
 )
 from .links.blind import ppm_blind_receiver
+from .links.blind_filterbank import blind_filterbank_receiver
 from .links.coded import coded_receiver, coded_transmitter
 from .links.error_rate import symbol_error_rate_bf
 from .links.file_blocks import file_transfer_sink, file_transfer_source
 from .links.frame_monitor import frame_monitor
+from .links.parmc import parmc_receiver
 from .links.ppm import ppm_receiver, ppm_transmitter
 from .links.waveform import Waveform
 
@@ -67,12 +76,14 @@ __all__ = [
     "BlindSegment",
     "Frame",
     "FrameStatistics",
+    "SubspaceEstimate",
     "Waveform",
     "__version__",
     "adsb_receiver",
     "bits_to_symbols_bb",
     "blind_adapter_cf",
     "blind_adapter_ff",
+    "blind_filterbank_receiver",
     "block_dfe_cb",
     "block_dfe_fb",
     "burst_padder_cc",
@@ -93,6 +104,7 @@ __all__ = [
     "mc_encoder_ff",
     "mc_mlse_cb",
     "mc_mlse_fb",
+    "parmc_receiver",
     "ppm_blind_receiver",
     "ppm_blind_receiver_cb",
     "ppm_blind_receiver_fb",
@@ -112,6 +124,7 @@ __all__ = [
     "scalar_dfe_fb",
     "set_instruction_set",
     "soft_bits_ff",
+    "subspace_estimator_cc",
     "symbol_error_rate_bf",
     "symbols_to_bits_bb",
     "taps_to_pmt",
@@ -119,4 +132,9 @@ __all__ = [
     "tomlinson_harashima_modulo_ff",
     "tomlinson_harashima_precoder_cc",
     "tomlinson_harashima_precoder_ff",
+    "vector_ofdm_demodulator_cc",
+    "vector_ofdm_modulator_cc",
+    "vector_prefix_remover_cc",
+    "vector_prefixer_cc",
+    "vector_ofdm_detector_cb",
 ]

@@ -3,6 +3,7 @@
 
 namespace gr::ppmeq::bindings
 {
+void bind_acquiring_dfe(py::module& m);
 void bind_adsb(py::module& m);
 void bind_blind(py::module& m);
 void bind_block_dfe(py::module& m);
@@ -15,6 +16,9 @@ void bind_radio(py::module& m);
 void bind_scalar_dfe(py::module& m);
 void bind_simd(py::module& m);
 void bind_soft_bits(py::module& m);
+void bind_subspace(py::module& m);
+void bind_vector_ofdm(py::module& m);
+void bind_vector_ofdm_detector(py::module& m);
 } // namespace gr::ppmeq::bindings
 
 PYBIND11_MODULE(_native, m)
@@ -24,6 +28,7 @@ PYBIND11_MODULE(_native, m)
     py::module::import("gnuradio.gr"); // registers the base classes
     m.attr("__version__") = PPMEQ_VERSION;
 
+    bind_acquiring_dfe(m);
     bind_adsb(m);
     bind_blind(m);
     bind_block_dfe(m);
@@ -36,4 +41,7 @@ PYBIND11_MODULE(_native, m)
     bind_scalar_dfe(m);
     bind_simd(m);
     bind_soft_bits(m);
+    bind_subspace(m);
+    bind_vector_ofdm(m);
+    bind_vector_ofdm_detector(m);
 }

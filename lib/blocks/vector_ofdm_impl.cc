@@ -1,0 +1,178 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The vector OFDM modulator and demodulator, and the prefix blocks.
+#include "blocks/tags.h"
+#include "dsp/checks.h"
+#include "dsp/coded/symbol_transform.h"
+
+#include <gnuradio/io_signature.h>
+#include <gnuradio/ppmeq/vector_ofdm_demodulator.h>
+#include <gnuradio/ppmeq/vector_ofdm_modulator.h>
+#include <gnuradio/ppmeq/vector_prefix_remover.h>
+#include <gnuradio/ppmeq/vector_prefixer.h>
+
+namespace gr::ppmeq
+{
+namespace
+{
+
+using direction = dsp::symbol_transform::direction;
+using stages = dsp::symbol_transform::stages;
+
+constexpr long output_buffer_bytes = 1 << 18;
+
+io_signature::sptr one_stream()
+{
+    return io_signature::make(1, 1, sizeof(gr_complex));
+}
+
+//! Whole symbols in, whole symbols out.
+class symbol_block : virtual public gr::block
+{
+public:
+    void forecast(int noutput_items, gr_vector_int& required) override
+    {
+        required[0] =
+            std::max(1, noutput_items / d_transform.output_len()) * d_transform.input_len();
+    }
+
+    int general_work(int noutput_items,
+                     gr_vector_int& ninput_items,
+                     gr_vector_const_void_star& input_items,
+                     gr_vector_void_star& output_items) override
+    {
+        const int in_len = d_transform.input_len();
+        const int out_len = d_transform.output_len();
+        const int symbols = std::min(noutput_items / out_len, ninput_items[0] / in_len);
+        run(static_cast<const gr_complex*>(input_items[0]), symbols,
+            static_cast<gr_complex*>(output_items[0]));
+
+        const int consumed = symbols * in_len;
+        get_tags_in_window(d_tags, 0, 0, consumed);
+        for (const tag_t& tag : d_tags) {
+            const auto at = static_cast<int>(tag.offset - nitems_read(0));
+            const int to = at / in_len * out_len + d_transform.output_position(at % in_len);
+            add_item_tag(0, moved_tag(tag, nitems_written(0) + to, out_len, in_len));
+        }
+        consume_each(consumed);
+        return symbols * out_len;
+    }
+
+protected:
+    explicit symbol_block(dsp::symbol_transform transform) : d_transform(std::move(transform))
+    {
+        set_relative_rate(static_cast<uint64_t>(d_transform.output_len()),
+                          static_cast<uint64_t>(d_transform.input_len()));
+        set_output_multiple(d_transform.output_len());
+        // With the default buffer, waking the threads takes longer than the transforms.
+        set_min_output_buffer(0, output_buffer_bytes / sizeof(gr_complex));
+        set_tag_propagation_policy(TPP_DONT);
+    }
+
+    std::vector<gr_complex> whole_symbols(const char* name, const gr_complex* values, size_t count)
+    {
+        const size_t in_len = d_transform.input_len();
+        if (count % in_len != 0) {
+            dsp::refuse(name, " must be whole symbols of ", in_len, ", not ", count, " values");
+        }
+        std::vector<gr_complex> out(count / in_len * d_transform.output_len());
+        run(values, count / in_len, out.data());
+        return out;
+    }
+
+private:
+    void run(const gr_complex* in, size_t symbols, gr_complex* out)
+    {
+        const gr::thread::scoped_lock guard(d_setlock);
+        d_transform.run(in, symbols, out);
+    }
+
+    dsp::symbol_transform d_transform;
+    std::vector<tag_t> d_tags;
+};
+
+class vector_prefixer_impl final : public vector_prefixer_cc, public symbol_block
+{
+public:
+    vector_prefixer_impl(int fft_len, int vector_size, int cp_len)
+        : gr::block("vector_prefixer_cc", one_stream(), one_stream()),
+          symbol_block({fft_len, vector_size, cp_len, direction::transmit, stages::prefix_only})
+    {
+    }
+
+    std::vector<gr_complex> insert(const gr_complex* values, size_t count) override
+    {
+        return whole_symbols("samples", values, count);
+    }
+};
+
+class vector_prefix_remover_impl final : public vector_prefix_remover_cc, public symbol_block
+{
+public:
+    vector_prefix_remover_impl(int fft_len, int vector_size, int cp_len)
+        : gr::block("vector_prefix_remover_cc", one_stream(), one_stream()),
+          symbol_block({fft_len, vector_size, cp_len, direction::receive, stages::prefix_only})
+    {
+    }
+
+    std::vector<gr_complex> remove(const gr_complex* values, size_t count) override
+    {
+        return whole_symbols("samples", values, count);
+    }
+};
+
+class vector_ofdm_modulator_impl final : public vector_ofdm_modulator_cc, public symbol_block
+{
+public:
+    vector_ofdm_modulator_impl(int fft_len, int vector_size, int cp_len)
+        : gr::block("vector_ofdm_modulator_cc", one_stream(), one_stream()),
+          symbol_block({fft_len, vector_size, cp_len, direction::transmit, stages::prefix_and_dft})
+    {
+    }
+
+    std::vector<gr_complex> modulate(const gr_complex* values, size_t count) override
+    {
+        return whole_symbols("values", values, count);
+    }
+};
+
+class vector_ofdm_demodulator_impl final : public vector_ofdm_demodulator_cc, public symbol_block
+{
+public:
+    vector_ofdm_demodulator_impl(int fft_len, int vector_size, int cp_len)
+        : gr::block("vector_ofdm_demodulator_cc", one_stream(), one_stream()),
+          symbol_block({fft_len, vector_size, cp_len, direction::receive, stages::prefix_and_dft})
+    {
+    }
+
+    std::vector<gr_complex> demodulate(const gr_complex* values, size_t count) override
+    {
+        return whole_symbols("samples", values, count);
+    }
+};
+
+} // namespace
+
+vector_prefixer_cc::sptr vector_prefixer_cc::make(int fft_len, int vector_size, int cp_len)
+{
+    return gnuradio::make_block_sptr<vector_prefixer_impl>(fft_len, vector_size, cp_len);
+}
+
+vector_prefix_remover_cc::sptr
+vector_prefix_remover_cc::make(int fft_len, int vector_size, int cp_len)
+{
+    return gnuradio::make_block_sptr<vector_prefix_remover_impl>(fft_len, vector_size, cp_len);
+}
+
+vector_ofdm_modulator_cc::sptr
+vector_ofdm_modulator_cc::make(int fft_len, int vector_size, int cp_len)
+{
+    return gnuradio::make_block_sptr<vector_ofdm_modulator_impl>(fft_len, vector_size, cp_len);
+}
+
+vector_ofdm_demodulator_cc::sptr
+vector_ofdm_demodulator_cc::make(int fft_len, int vector_size, int cp_len)
+{
+    return gnuradio::make_block_sptr<vector_ofdm_demodulator_impl>(fft_len, vector_size, cp_len);
+}
+
+} // namespace gr::ppmeq
