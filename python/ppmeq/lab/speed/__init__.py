@@ -9,6 +9,7 @@ from ._constellation_dfe import constellation_dfe_cases
 from ._encoder import encoder_cases
 from ._ppm import equalizer_cases, receiver_cases
 from ._trellis import coded_trellis_cases, trellis_cases
+from ._vector_ofdm import vector_ofdm_cases
 from .measure import Case, samples_per_second
 
 __all__ = ["Case", "cases", "samples_per_second"]
@@ -24,5 +25,6 @@ def cases(rng: np.random.Generator) -> Iterator[Case]:
         coded_trellis_cases,
         constellation_dfe_cases,
         encoder_cases,
+        vector_ofdm_cases,
     ):
         yield from group(rng)

@@ -26,6 +26,8 @@ class Case:
         name: a key for scripts.
         peer: the name of the case that it is compared with.
         worked: says of the block, after a run, whether it did the job that is being timed.
+        vector_len: the samples in each of the block's input items.
+        tags: on the samples, each time round.
     """
 
     name: str
@@ -34,12 +36,15 @@ class Case:
     samples: Array
     peer: str
     worked: Callable[[gr.basic_block], bool] = lambda _: True
+    vector_len: int = 1
+    tags: tuple[gr.tag_t, ...] = ()
 
 
 def samples_per_second(case: Case, seconds: float) -> float:
     """Runs source, block and sink with default buffers; the median rate of five intervals."""
     is_complex = np.iscomplexobj(case.samples)
-    source = (blocks.vector_source_c if is_complex else blocks.vector_source_f)(case.samples, True)
+    make_source = blocks.vector_source_c if is_complex else blocks.vector_source_f
+    source = make_source(case.samples, True, case.vector_len, case.tags)
     block = case.make()
     graph = gr.top_block()
     graph.connect(source, block)
@@ -52,7 +57,7 @@ def samples_per_second(case: Case, seconds: float) -> float:
     try:
         while len(marks) <= _INTERVALS:
             time.sleep(seconds / _INTERVALS)
-            count = source.nitems_written(0)
+            count = source.nitems_written(0) * case.vector_len
             if count >= SAMPLES + (marks[-1][1] if marks else len(case.samples)):
                 marks.append((time.perf_counter(), count))
     finally:
