@@ -55,10 +55,10 @@ from ._native import (
     tomlinson_harashima_precoder_cc,
     tomlinson_harashima_precoder_ff,
     vector_ofdm_demodulator_cc,
+    vector_ofdm_detector_cb,
     vector_ofdm_modulator_cc,
     vector_prefix_remover_cc,
     vector_prefixer_cc,
-    vector_ofdm_detector_cb,
 )
 from .links.blind import ppm_blind_receiver
 from .links.blind_filterbank import blind_filterbank_receiver
@@ -133,8 +133,8 @@ __all__ = [
     "tomlinson_harashima_precoder_cc",
     "tomlinson_harashima_precoder_ff",
     "vector_ofdm_demodulator_cc",
+    "vector_ofdm_detector_cb",
     "vector_ofdm_modulator_cc",
     "vector_prefix_remover_cc",
     "vector_prefixer_cc",
-    "vector_ofdm_detector_cb",
 ]

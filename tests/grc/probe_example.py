@@ -59,6 +59,15 @@ def filterbank_loopback(graph):
     yield "no echo", measure(120)
 
 
+def vector_ofdm_loopback(graph):
+    measure = error_meter(graph, "zf", "ml")
+    graph.start()
+    yield "start", measure(40)
+    graph.set_multipath(0)
+    graph.set_ebn0_db(0)
+    yield "no echo", measure(120)
+
+
 def link_loopback(graph):
     store = blocks.message_debug()
     graph.msg_connect(graph.receiver, "pdus", store, "store")

@@ -105,6 +105,13 @@ def test_the_filterbank_loopback_equalizes_and_follows_its_sliders(home):
     assert rates["no echo"] == pytest.approx({"linear": qpsk, "dfe": qpsk}, abs=0.01)
 
 
+def test_the_vector_ofdm_loopback_detects_and_follows_its_sliders(home):
+    rates = probe(home, "vector_ofdm_loopback")
+    assert rates["start"]["ml"] < rates["start"]["zf"] / 2 < 0.05
+    qpsk = 1 - norm.cdf(np.sqrt(2 * 256 / 260)) ** 2  # at 0 dB, less the prefix's energy
+    assert rates["no echo"] == pytest.approx({"zf": qpsk, "ml": qpsk}, abs=0.01)
+
+
 def test_the_link_loopback_measures_what_its_sliders_set(home):
     frames = probe(home, "link_loopback")
     assert frames["start"] == {
