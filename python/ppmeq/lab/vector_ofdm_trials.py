@@ -49,7 +49,7 @@ class _Chain:
 
     def receive(self, samples: Array, rng: np.random.Generator) -> Array:
         noise = white_noise(len(samples), self.noise_variance, rng)
-        return self.demodulator.demodulate(samples + noise)
+        return np.asarray(self.demodulator.demodulate(samples + noise))
 
 
 def _delayed(samples: Array, delay: int) -> Array:
