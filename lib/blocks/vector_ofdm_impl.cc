@@ -29,10 +29,10 @@ io_signature::sptr one_stream()
 class symbol_block : virtual public gr::block
 {
 public:
-    void forecast(int noutput_items, gr_vector_int& required) override
+    // Asked for more, the scheduler would halve the call until it fits, and so make several.
+    void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
-        required[0] =
-            std::max(1, noutput_items / d_transform.output_len()) * d_transform.input_len();
+        required[0] = d_transform.input_len();
     }
 
     int general_work(int noutput_items,
