@@ -25,6 +25,16 @@ from .filterbank import (
 )
 from .fir_inverse import has_fir_inverse
 from .isi_free import isi_free_code
+from .parmc import (
+    array_channel,
+    is_ambiguity_resistant,
+    optimal_systematic_parmc,
+    pad_code,
+    parmc_code,
+    parmc_distance,
+    resistance_order,
+)
+from .parmc_algebraic import algebraic_blind_symbols, required_resistance
 from .perfect import PerfectEqualization, perfect_linear_equalization
 from .polynomial_matrix import PolynomialMatrix, block_channel
 from .prefilter import Prefilter, minimum_phase_prefilter
@@ -50,6 +60,8 @@ __all__ = [
     "Prefilter",
     "ScalarDfeTaps",
     "SignalSet",
+    "algebraic_blind_symbols",
+    "array_channel",
     "block_channel",
     "coding_gain_bounds_db",
     "coding_gain_db",
@@ -59,6 +71,7 @@ __all__ = [
     "filterbank_precoder",
     "filterbank_receiver",
     "has_fir_inverse",
+    "is_ambiguity_resistant",
     "isi_free_code",
     "load_code",
     "load_taps",
@@ -71,9 +84,15 @@ __all__ = [
     "mmse_constellation_dfe",
     "mmse_dfe_code",
     "mmse_scalar_dfe",
+    "optimal_systematic_parmc",
+    "pad_code",
+    "parmc_code",
+    "parmc_distance",
     "perfect_linear_equalization",
     "pulse_taps",
     "redesign_block_dfe",
+    "required_resistance",
+    "resistance_order",
     "save_code",
     "save_taps",
     "serial_mmse_dfe",

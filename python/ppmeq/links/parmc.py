@@ -1,0 +1,122 @@
+"""The blind receiver for polynomial ambiguity resistant modulated codes."""
+
+from typing import Any
+
+import numpy as np
+from gnuradio import gr
+from numpy.typing import ArrayLike
+
+from .. import _native, design
+from ..design import _blind_symbols as blind
+from ..design._checks import Array, whole_number
+from ._parmc_acquisition import Acquisition
+
+
+class parmc_receiver(gr.hier_block2):
+    """Receives a PARMC through an unknown channel with no training: samples in, symbols out.
+
+    It estimates the channel from a segment of `num_blocks` blocks and decides that segment and the
+    later ones with an MMSE-DFE that tracks. A segment that it cannot decide starts this again. The
+    input starts at a block boundary. Output n is the index of symbol n, and 0 with no signal.
+
+    Args:
+        code: the encoder's, with any padding (`design.pad_code`).
+        channel_length: the most taps from the transmitter to an antenna, 1 to 64.
+        constellation: a GNU Radio constellation, or a list of 2 to 256 points.
+        num_blocks: in a segment, up to 100000. The least depends on the code and the channel.
+        differential: undo `digital.diff_encoder_bb`, and with it the unknown rotation. The points
+            must be PSK in order round the circle, a power of two of them.
+        pilot: the indices of the points that begin every segment; they settle the rotation for any
+            constellation. With neither, the output may be rotated by a symmetry of the points.
+        num_antennas: 1 to 16. Their samples are interleaved.
+        undersampling: each antenna keeps the last of this many samples.
+        tracking_step_size: of normalized LMS on decisions, 0 to 1.
+    """
+
+    def __init__(
+        self,
+        code: design.PolynomialMatrix | ArrayLike,
+        channel_length: int,
+        constellation: Any = (1, 1j, -1, -1j),
+        *,
+        num_blocks: int = 500,
+        differential: bool = False,
+        pilot: ArrayLike = (),
+        num_antennas: int = 1,
+        undersampling: int = 1,
+        tracking_step_size: float = 0.02,
+    ) -> None:
+        code, points = design.PolynomialMatrix.of(code), blind.constellation_points(constellation)
+        whole_number("channel_length", channel_length, 1, 64)
+        whole_number("num_antennas", num_antennas, 1, 16)
+        whole_number("num_blocks", num_blocks, 1, 100_000)
+        if differential and not _is_psk_in_order(points):
+            raise ValueError(
+                "differential needs a power of two of PSK points, in order round the circle"
+            )
+        known = blind.pilot_points(pilot, points, num_blocks * code.columns // 2)
+        self._acquisition = Acquisition(
+            code, channel_length, num_antennas, undersampling, points, known
+        )
+        whole_number("num_blocks", num_blocks, self._acquisition.least_blocks, 100_000)
+        gaps = np.abs(points[:, None] - points)
+        # Values spread evenly over the cells of QAM have an error of a sixth of the gap squared.
+        max_mse = min(gaps[gaps > 0].min() ** 2 / 8, self._acquisition.energy / 5)
+        self._dfe = _native.acquiring_dfe_cb(
+            self._acquisition,
+            self._acquisition.samples,
+            code.columns,
+            num_blocks,
+            points,
+            max_mse,
+            tracking_step_size,
+        )
+        self._modulus, self._last = len(points) if differential else 0, 0
+        super().__init__(
+            "parmc_receiver",
+            gr.io_signature(1, 1, gr.sizeof_gr_complex),
+            gr.io_signature(1, 1, gr.sizeof_char),
+        )
+        if differential:
+            from gnuradio import digital  # here, to keep `import ppmeq` quick
+
+            self.connect(self, self._dfe, digital.diff_decoder_bb(len(points)), self)
+        else:
+            self.connect(self, self._dfe, self)
+
+    def locked(self) -> bool:
+        """Whether the decisions on the last segment were close to the points."""
+        return self._dfe.locked()
+
+    def channel(self) -> Array | None:
+        """The taps at the last acquisition, a row an antenna; None before the first."""
+        return self._acquisition.channel
+
+    def set_tracking_step_size(self, step_size: float) -> None:
+        """Set the step used on decisions."""
+        self._dfe.set_tracking_step_size(step_size)
+
+    def equalize(self, samples: ArrayLike) -> Array:
+        """Receive the next piece of a stream, without a scheduler. Symbols come by the segment."""
+        return self._decode(self._dfe.equalize(samples))
+
+    def flush(self) -> Array:
+        """End the stream given to equalize(), and return its last symbols."""
+        symbols = self._decode(self._dfe.flush())
+        self._last = 0
+        return symbols
+
+    def _decode(self, indices: Array) -> Array:
+        if not self._modulus or not len(indices):
+            return indices
+        steps = np.diff(indices.astype(int), prepend=self._last)
+        self._last = int(indices[-1])
+        return np.asarray(steps % self._modulus, np.uint8)
+
+
+def _is_psk_in_order(points: Array) -> bool:
+    count = len(points)
+    circle = points[0] * np.exp(2j * np.pi * np.arange(count) / count)
+    anticlockwise, clockwise = np.abs(points - circle), np.abs(points - np.roll(circle[::-1], 1))
+    near = min(anticlockwise.max(), clockwise.max()) < 1e-4 * abs(points[0])
+    return bool(near) and count & (count - 1) == 0
