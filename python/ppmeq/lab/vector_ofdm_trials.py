@@ -49,11 +49,11 @@ class _Chain:
 
     def receive(self, samples: Array, rng: np.random.Generator) -> Array:
         noise = white_noise(len(samples), self.noise_variance, rng)
-        return np.asarray(self.demodulator.demodulate(samples + noise))
+        return self.demodulator.demodulate(samples + noise)
 
 
 def _delayed(samples: Array, delay: int) -> Array:
-    return np.concatenate([np.zeros(delay, samples.dtype), samples])[: len(samples)]
+    return np.asarray(np.pad(samples, (delay, 0))[: len(samples)])
 
 
 def _measured(batches: list[Array]) -> Measured:
