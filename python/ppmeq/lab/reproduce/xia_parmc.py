@@ -33,7 +33,7 @@ _ARRAY = _ARRAY.reshape(4, 2, 3)[:, :, ::-1].reshape(4, 6)
 
 
 def _gaussian(rng: np.random.Generator, *shape: int) -> Array:
-    return np.asarray(rng.normal(size=shape) + 1j * rng.normal(size=shape)) / np.sqrt(2)
+    return np.asarray((rng.normal(size=shape) + 1j * rng.normal(size=shape)) / np.sqrt(2))
 
 
 def _receive(
