@@ -86,7 +86,7 @@ templates:
 documentation: |-
     Receives filterbank precoding and modulated codes: blocks of N samples in, the indices of K points out. It feeds decisions back between blocks and within one; a linear receiver is taps with no feedback. The input must start at a block boundary; output n is symbol n. "soft" has each symbol as the slicer saw it.
 
-    Taps: a ppmeq.design.ConstellationDfeTaps, from filterbank_receiver, mmse_constellation_dfe or zf_constellation_dfe. New taps must have the same sizes and delay. For QAM use taps.unbiased().
+    Taps: a ppmeq.design.ConstellationDfeTaps, from filterbank_receiver, mmse_constellation_dfe or zf_constellation_dfe. New taps must have the same sizes and delay. For QAM use taps.unbiased(). The tags of a Subspace Channel Estimator replace them.
     Constellation: a Constellation Object, or a list of points; real for the float type.
     Algorithm: fixed taps, or normalized LMS from them.
     Training Step, Tracking Step: 0 to 1, on training symbols and on decisions.

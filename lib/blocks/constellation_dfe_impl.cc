@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/constellation_taps_pmt.h"
 #include "blocks/sample_types.h"
 #include "blocks/stream_end.h"
 #include "blocks/tags.h"
@@ -177,6 +178,8 @@ private:
                     return false;
                 }
                 d_dfe.start_training();
+            } else if (pmt::eq(tag.key, constellation_taps_key())) {
+                load_tagged_taps(tag.value);
             }
             for (size_t port = 0; port < ports; ++port) {
                 const uint64_t offset = this->nitems_written(port) + produced;
@@ -184,6 +187,17 @@ private:
             }
         }
         return true;
+    }
+
+    void load_tagged_taps(const pmt::pmt_t& value)
+    {
+        try {
+            constellation_dfe_taps taps = d_dfe.taps();
+            matrices_from_pmt(value, taps);
+            d_dfe.set_taps(taps);
+        } catch (const std::exception& error) {
+            this->d_logger->warn("ignored a constellation_taps tag: {}", error.what());
+        }
     }
 
     //! Decides blocks up to the next tag, and says how many symbols they hold.

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "codes.h"
+#include "constellation_taps.h"
 
 #include <gnuradio/ppmeq/constellation_dfe.h>
 
@@ -14,6 +14,7 @@ const char* const doc =
 It receives filterbank precoding and modulated codes, with feedback between blocks and successive
 decisions within one. The input starts at a block boundary, and output n is symbol n. The optional
 second output has each symbol as the slicer saw it; for a real constellation, its real part.
+A `constellation_taps` tag, as subspace_estimator_cc makes, gives new taps from its block on.
 
 taps: a design.ConstellationDfeTaps, which also gives the sizes and the delay.
 constellation: a one-dimensional GNU Radio constellation, or a list of 2 to 256 points; real for
@@ -26,23 +27,6 @@ training_sequence: whole blocks of known indices, which are fed back in place of
 training_start_tag: marks the first sample of the training sequence, and so a block boundary; if
     empty, training starts with the stream.
 adapt_after_training: whether to adapt to decisions.)";
-
-py::object taps_type()
-{
-    return py::module::import("gnuradio.ppmeq.design").attr("ConstellationDfeTaps");
-}
-
-std::vector<gr_complex> points_of(const py::object& constellation)
-{
-    if (!py::hasattr(constellation, "points")) {
-        return as_complex_values(constellation, "constellation");
-    }
-    if (py::hasattr(constellation, "dimensionality") &&
-        constellation.attr("dimensionality")().cast<int>() != 1) {
-        throw py::value_error("constellation must have dimensionality 1");
-    }
-    return as_complex_values(constellation.attr("points")(), "constellation");
-}
 
 constellation_dfe_taps from_python(const py::object& taps)
 {
@@ -61,18 +45,6 @@ constellation_dfe_taps from_python(const py::object& taps)
             flat("forward"),
             flat("feedback"),
             flat("successive")};
-}
-
-template <class T>
-py::object to_python(const constellation_dfe_taps& taps)
-{
-    const auto reshape = [&](const std::vector<gr_complex>& values) -> py::object {
-        return to_typed_array<T>(values).attr("reshape");
-    };
-    const int size = taps.symbols_per_block;
-    return taps_type()(reshape(taps.forward)(size, taps.num_taps_forward),
-                       reshape(taps.feedback)(taps.num_blocks_feedback, size, size),
-                       reshape(taps.successive)(size, size), taps.samples_per_block, taps.delay);
 }
 
 template <class T>

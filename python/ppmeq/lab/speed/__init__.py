@@ -8,6 +8,7 @@ from ._blind import blind_cases
 from ._constellation_dfe import constellation_dfe_cases
 from ._encoder import encoder_cases
 from ._ppm import equalizer_cases, receiver_cases
+from ._subspace import subspace_cases
 from ._trellis import coded_trellis_cases, trellis_cases
 from ._vector_ofdm import vector_ofdm_cases
 from .measure import Case, samples_per_second
@@ -25,6 +26,7 @@ def cases(rng: np.random.Generator) -> Iterator[Case]:
         coded_trellis_cases,
         constellation_dfe_cases,
         encoder_cases,
+        subspace_cases,
         vector_ofdm_cases,
     ):
         yield from group(rng)

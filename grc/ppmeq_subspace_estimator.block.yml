@@ -1,0 +1,74 @@
+id: ppmeq_subspace_estimator
+label: Subspace Channel Estimator
+category: '[ppmeq]/Equalizers'
+flags: [python]
+
+parameters:
+-   id: precoder
+    label: Precoder
+    dtype: raw
+    default: ppmeq.design.filterbank_precoder('hadamard', 8, 2)
+-   id: channel_order
+    label: Channel Order
+    dtype: int
+    default: '2'
+-   id: constellation
+    label: Constellation
+    dtype: raw
+    default: '[-1, 1]'
+-   id: num_blocks
+    label: Blocks per Estimate
+    dtype: int
+    default: '500'
+-   id: window_blocks
+    label: Blocks per Window
+    dtype: int
+    default: '0'
+    hide: part
+-   id: pilot_period
+    label: Pilot Period
+    dtype: int
+    default: '0'
+-   id: pilot
+    label: Pilot
+    dtype: int
+    default: '0'
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: complex
+
+outputs:
+-   domain: stream
+    dtype: complex
+-   domain: message
+    id: channel
+    optional: true
+
+asserts:
+- ${1 <= channel_order <= 255}
+- ${num_blocks > channel_order}
+- ${window_blocks >= 0}
+- ${pilot_period == 0 or pilot_period >= 2}
+- ${0 <= pilot <= 255}
+
+templates:
+    imports: from gnuradio import ppmeq
+    make: |-
+        ppmeq.subspace_estimator_cc(${precoder}, ${channel_order}, ${constellation},
+            num_blocks=${num_blocks}, window_blocks=${window_blocks},
+            pilot_period=${pilot_period}, pilot=${pilot})
+
+documentation: |-
+    Finds the channel from the redundancy of a filterbank precoder, and passes the samples on with tags that set the taps of a Constellation Block DFE. Start that DFE with any "mmse-dfe" taps for this precoder if it ends in L zeros, and otherwise with "mmse-ibi-dfe" taps for a channel of order L. The input must start at a block boundary. Each estimate of the channel leaves as a PDU on "channel".
+
+    Precoder: the transmitter's constant P x M matrix.
+    Channel Order: L, the number of taps less one. If the precoder ends in L zeros, an upper bound will do.
+    Constellation: a Constellation Object, or a list of points: PAM, PSK or QAM.
+    Blocks per Estimate: they are held until it is made, and the channel must stay still over them.
+    Blocks per Window: how many are stacked; 0 for the least that serves.
+    Pilot Period: symbols 0, period, 2 period ... are pilots. With 0 there are none, and the data must be coded differentially.
+    Pilot: the index of the pilots' point.
+
+file_format: 1

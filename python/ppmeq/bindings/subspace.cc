@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "constellation_taps.h"
+
+#include <gnuradio/ppmeq/subspace_estimator.h>
+
+namespace gr::ppmeq::bindings
+{
+namespace
+{
+
+const char* const doc =
+    R"(Finds the channel from a filterbank precoder's redundancy, and feeds the block DFE.
+
+The input starts at a block boundary. Each segment of it is held until its estimate is made, and then
+passed on with a `constellation_taps` tag, on which constellation_dfe_cb(estimator.taps()) acts. The
+channel also leaves as a PDU on `channel`.
+
+precoder: a constant P x M matrix, with M < P <= 256.
+channel_order: L, the number of taps less one; from 1 to P - 1. If the precoder ends in L zeros, an
+    upper bound will do.
+constellation: a one-dimensional GNU Radio constellation, or its points: PAM, PSK or QAM.
+num_blocks: in a segment; at least P if the precoder ends in L zeros, or else Q (P + 1) - L - 1.
+window_blocks: Q, the blocks that are stacked; 0 for the least that serves.
+pilot_period: symbols 0, pilot_period, 2 pilot_period ... of the stream are pilots. With 0 there are
+    none, and the data must be coded differentially.
+pilot: the index of the pilots' point.)";
+
+py::list estimate(subspace_estimator_cc& block, const gr_complex* samples, size_t count, bool end)
+{
+    std::vector<subspace_estimate> estimates;
+    {
+        const py::gil_scoped_release release;
+        estimates = block.estimate(samples, count, end);
+    }
+    return py::cast(estimates);
+}
+
+} // namespace
+
+void bind_subspace(py::module& m)
+{
+    using block = subspace_estimator_cc;
+    using result = subspace_estimate;
+
+    py::class_<result>(m, "SubspaceEstimate", "What one segment says of the channel.")
+        .def_readonly("start", &result::start, "The segment's first sample.")
+        .def_property_readonly(
+            "channel", [](const result& r) { return to_array(r.channel); },
+            "One tap a sample, at the input's level.")
+        .def_readonly("noise_variance", &result::noise_variance, "Of a sample, I and Q together.")
+        .def_property_readonly(
+            "taps", [](const result& r) { return to_python<gr_complex>(r.taps); },
+            "The unbiased MMSE-DFE for this channel and noise.");
+
+    const auto make = [](const py::object& precoder, int order, const py::object& constellation,
+                         int num_blocks, int window_blocks, int pilot_period, int pilot) {
+        return block::make(
+            as_code(precoder), order,
+            {points_of(constellation), num_blocks, window_blocks, pilot_period, pilot});
+    };
+
+    block_class<block>(m, "subspace_estimator_cc", doc)
+        .def(py::init(make), py::arg("precoder"), py::arg("channel_order"),
+             py::arg("constellation") = py::make_tuple(-1, 1), py::kw_only(),
+             py::arg("num_blocks") = subspace_options().num_blocks, py::arg("window_blocks") = 0,
+             py::arg("pilot_period") = 0, py::arg("pilot") = 0)
+        .def(
+            "taps", [](block& b) { return to_python<gr_complex>(b.latest().taps); },
+            "The latest taps for the DFE; zeros of the right sizes before the first estimate.")
+        .def(
+            "channel", [](block& b) { return to_array(b.latest().channel); },
+            "The latest channel; zeros before the first estimate.")
+        .def(
+            "estimate",
+            [](block& b, const py::object& given) {
+                const auto samples = as_vector<gr_complex>(given, "samples");
+                return estimate(b, samples.data(), samples.size(), false);
+            },
+            py::arg("samples"),
+            "The SubspaceEstimates that the next piece of a stream completes, without a scheduler.")
+        .def(
+            "flush", [](block& b) { return estimate(b, nullptr, 0, true); },
+            "End the stream. If it has had no estimate, try for one from what is left.");
+}
+
+} // namespace gr::ppmeq::bindings
