@@ -34,17 +34,20 @@ def documented_options(heading):
     return set(re.findall(r"--[a-z-]+", first_column))
 
 
+LINK = ["Radio options", "Coded waveforms"]
+
+
 @pytest.mark.parametrize(
     ("command", "sections", "less"),
     [
         *((name, [name], set()) for name in ("demo", "equalize", "bench", "doctor")),
         ("reproduce", ["reproduce"], set()),
         *((name, [name, "Link options"], set()) for name in ("ber", "design")),
-        ("tx", ["tx", "Radio options"], {"--record"}),
-        ("rx", ["rx", "Radio options"], set()),
+        ("tx", ["tx", *LINK], {"--record"}),
+        ("rx", ["rx", *LINK], set()),
         ("adsb", ["adsb", "Radio options"], set()),
-        ("linktest send", ["linktest", "tx", "Radio options"], {"--record", "--repeat"}),
-        ("linktest check", ["rx", "Radio options"], {"--output", "--file-id"}),
+        ("linktest send", ["linktest", "tx", *LINK], {"--record", "--repeat"}),
+        ("linktest check", ["rx", *LINK], {"--output", "--file-id", "--save-channel"}),
     ],
 )
 def test_the_manual_and_the_help_list_the_same_options(capsys, command, sections, less):
