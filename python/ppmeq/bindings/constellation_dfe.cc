@@ -73,7 +73,7 @@ void bind(py::module& m, const char* name)
                          const std::string& algorithm, float step_size, float tracking_step_size,
                          const py::object& training, const std::string& training_tag, bool adapt) {
         return block::make(from_python(taps),
-                           {points_of(constellation), algorithm, step_size, tracking_step_size,
+                           {as_points(constellation), algorithm, step_size, tracking_step_size,
                             as_bytes(training, "training_sequence"), training_tag, adapt});
     };
 

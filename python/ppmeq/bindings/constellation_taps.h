@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Constellations from Python, and the constellation DFE's taps to it.
+// The constellation DFE's taps, for Python.
 #pragma once
 
-#include "codes.h"
+#include "points.h"
 
 #include <gnuradio/ppmeq/constellation_dfe_types.h>
 
@@ -12,18 +12,6 @@ namespace gr::ppmeq::bindings
 inline py::object taps_type()
 {
     return py::module::import("gnuradio.ppmeq.design").attr("ConstellationDfeTaps");
-}
-
-inline std::vector<gr_complex> points_of(const py::object& constellation)
-{
-    if (!py::hasattr(constellation, "points")) {
-        return as_complex_values(constellation, "constellation");
-    }
-    if (py::hasattr(constellation, "dimensionality") &&
-        constellation.attr("dimensionality")().cast<int>() != 1) {
-        throw py::value_error("constellation must have dimensionality 1");
-    }
-    return as_complex_values(constellation.attr("points")(), "constellation");
 }
 
 template <class T>

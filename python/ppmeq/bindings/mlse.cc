@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "codes.h"
+#include "points.h"
 
 #include <gnuradio/ppmeq/mc_mlse.h>
 #include <gnuradio/ppmeq/ppm_mlse.h>
@@ -42,18 +42,6 @@ max_states: at least Q^K. A block that reaches L blocks beyond its own needs Q^(
 traceback: the fewest later blocks that a decision waits for; by default 32 + 8 L.
 terminated: whether the stream ends with the whole echo of its last block, which is
     order * N + len(channel) - 1 samples. That echo then gives no symbols of its own.)";
-
-std::vector<gr_complex> points_of(const py::object& constellation)
-{
-    if (!py::hasattr(constellation, "points")) {
-        return as_complex_values(constellation, "constellation");
-    }
-    if (py::hasattr(constellation, "dimensionality") &&
-        constellation.attr("dimensionality")().cast<int>() != 1) {
-        throw py::value_error("constellation must have a dimensionality of 1");
-    }
-    return as_complex_values(constellation.attr("points")(), "constellation");
-}
 
 template <class T, class Block>
 array<uint8_t> equalize(Block& block, const T* samples, size_t count, bool end)
@@ -129,7 +117,7 @@ void bind_mc_mlse(py::module& m, const char* name)
                          const py::object& constellation, std::optional<int> max_states,
                          std::optional<int> traceback, bool terminated) {
         return block::make({as_code(code), as_complex_values(channel, "channel"),
-                            points_of(constellation), max_states, traceback, terminated});
+                            as_points(constellation), max_states, traceback, terminated});
     };
 
     detector_class<T, block>(m, name, mc_doc)

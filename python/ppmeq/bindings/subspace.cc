@@ -56,7 +56,7 @@ void bind_subspace(py::module& m)
                          int num_blocks, int window_blocks, int pilot_period, int pilot) {
         return block::make(
             as_code(precoder), order,
-            {points_of(constellation), num_blocks, window_blocks, pilot_period, pilot});
+            {as_points(constellation), num_blocks, window_blocks, pilot_period, pilot});
     };
 
     block_class<block>(m, "subspace_estimator_cc", doc)
