@@ -4,7 +4,7 @@ The paper does not say how it finds the complex factor. Ours comes from the rece
 constellation and pilots, which are left out of the error rates. The noise is estimated too.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -242,13 +242,15 @@ def _example_8(rng: np.random.Generator, quick: bool) -> list[Row]:
         streams = (
             _send((partial, each), 14, 400, 1 if quick else segments, rng) for each in channels
         )
-        rows.append(
-            _ordering(
-                f"BER at 14 dB: blind M = {size} from 400 blocks, trained serial",
-                [float(np.mean([each.receiver_rate() for each in streams])), table[14][3]],
-                "with IBI the estimate needs far more SNR or blocks on channels as long as these",
-            )
+        rate = float(np.mean([each.receiver_rate() for each in streams]))
+        row = _ordering(
+            f"BER at 14 dB: blind M = {size} from 400 blocks, trained serial",
+            [rate, table[14][3]],
+            "with IBI the estimate needs far more SNR or blocks on channels as long as these",
         )
+        if rate < 10 * table[14][3]:
+            row = replace(row, reason="both rest on about ten errors, so the order may be chance")
+        rows.append(row)
     return rows
 
 
