@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import functools
 import multiprocessing
 import os
 import signal
@@ -11,10 +12,59 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from typing import TypeVar
 
+import numpy as np
 import scipy
+from numpy.typing import ArrayLike
+
+from ..design._checks import Array, whole_number
 
 _Point = TypeVar("_Point")
 _Outcome = TypeVar("_Outcome")
+
+
+def seeded_batches(
+    batch: Callable[[np.random.Generator], ArrayLike],
+    seed: int,
+    most: int,
+    enough: Callable[[Array], bool] | None = None,
+) -> Array:
+    """What `batch` gives for each of `most` independent generators, one row a batch.
+
+    Under `ppmeq reproduce` the batches run on every core or on a cluster, and are saved and
+    resumed. The rows depend on the arguments alone.
+
+        errors, bits = seeded_batches(
+            functools.partial(count_errors, code, ebn0_db),  # (..., rng) -> (errors, bits)
+            seed=int(rng.integers(1 << 62)),
+            most=1000,
+            enough=lambda sums: sums[0] >= 200,
+        ).sum(axis=0)
+
+    Args:
+        batch: returns a few finite numbers, always in one shape, after 0.05 to 10 s of work. It
+            goes to other processes, and its value names it in a saved run. So it is a function
+            of a module, a method of a dataclass, or a `functools.partial` of one, and its
+            arguments are numbers, strings, arrays, tuples or dataclasses. It makes its own blocks.
+        enough: is given the sum of the rows so far, and may stop the run early.
+    """
+    whole_number("most", most, 1, 2**63)
+    rows: list[Array] = []
+    sums: Array = np.zeros((), int)
+
+    def unfinished() -> list[int]:
+        return [] if len(rows) == most or (rows and enough and enough(sums)) else [0]
+
+    for outcomes in batches_in_order(functools.partial(_seeded, batch, seed), unfinished, jobs=1):
+        rows.append(np.asarray(outcomes[0]))
+        sums = sums + rows[-1]
+    return np.array(rows)
+
+
+def _seeded(
+    batch: Callable[[np.random.Generator], ArrayLike], seed: int, number: int, _: Sequence[int]
+) -> dict[int, object]:
+    rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number,)))
+    return {0: np.asarray(batch(rng)).tolist()}
 
 
 def batches_in_order(
