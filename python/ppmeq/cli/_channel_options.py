@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..design import SignalSet
+from ..design import PolynomialMatrix, SignalSet
 from ..design._sizes import default_sizes
 from ..design._window import MAX_TAPS
-from ..io import read_channels
+from ..io import read_antenna_channel, read_channels
 from ..lab.channels import ChannelModel, GivenChannels, Infrared, Rayleigh, Uwb, ceiling_bounce
 from ..lab.presets import PRESETS
 from ._options import engineering_float, integer, number, sample_rate
@@ -23,18 +23,26 @@ _DEFAULT_CHIP_RATE = 100e6
 _DEFAULT_SPREAD = 10e-9
 
 
-def add_link_arguments(
-    parser: argparse.ArgumentParser, default_channel: str | None, more_waveforms: str = ""
+def add_channel_arguments(
+    parser: argparse.ArgumentParser, default_channel: str | None, antennas: bool = False
 ) -> None:
-    """Add the options for `choose_channels`, `choose_signal_set` and `choose_sizes`."""
-    parser.add_argument(
+    """Add the options for `choose_channels` and, if `antennas`, for `choose_antenna_channel`."""
+    required = default_channel is None
+    either = parser.add_mutually_exclusive_group(required=required) if antennas else parser
+    either.add_argument(
         "--channel",
         default=default_channel,
-        required=default_channel is None,
+        required=required and not antennas,
         metavar="C",
         help=f"a file (- is standard input); taps such as 1,0.5j; a preset: {', '.join(PRESETS)}; "
         f"or a model: {_MODELS}" + (" (default: %(default)s)" if default_channel else ""),
     )
+    if antennas:
+        either.add_argument(
+            "--antenna-channel",
+            metavar="FILE",
+            help="in place of --channel: a .npy array (taps, receive antennas, transmit antennas)",
+        )
     parser.add_argument(
         "--chip-rate",
         type=sample_rate,
@@ -47,6 +55,16 @@ def add_link_arguments(
         metavar="N",
         help="samples a chip in a file or a list of taps (default: 1)",
     )
+
+
+def add_link_arguments(
+    parser: argparse.ArgumentParser,
+    default_channel: str | None,
+    more_waveforms: str = "",
+    antennas: bool = False,
+) -> None:
+    """Add the channel's options, and those for `choose_signal_set` and `choose_sizes`."""
+    add_channel_arguments(parser, default_channel, antennas)
     parser.add_argument(
         "--waveform",
         default="ppm8",
@@ -107,6 +125,17 @@ def choose_channels(args: argparse.Namespace) -> ChannelModel:
     if args.sps not in (None, channels.sps):
         raise ValueError(f"the channel {name} has --sps {channels.sps}, not {args.sps}")
     return channels
+
+
+def choose_antenna_channel(args: argparse.Namespace) -> PolynomialMatrix | None:
+    """What --antenna-channel names, one row a receive antenna; None if it is not given."""
+    if args.antenna_channel is None:
+        return None
+    if not args.antenna_channel.strip():
+        raise ValueError("--antenna-channel is empty")
+    if args.chip_rate or args.sps not in (None, 1) or getattr(args, "row", None) is not None:
+        raise ValueError("--chip-rate, --sps and --row do not go with --antenna-channel")
+    return PolynomialMatrix(read_antenna_channel(args.antenna_channel))
 
 
 def _named(name: str, values: list[str], chip_rate: float) -> ChannelModel | None:

@@ -3,7 +3,7 @@
 Input that cannot be understood raises `ValueError` with one line that names the cause.
 """
 
-from .channel_file import read_channel, read_channels
+from .channel_file import read_antenna_channel, read_channel, read_channels
 from .output_file import OutputFile
 from .reader import RecordingReader
 from .sample_format import SampleFormat, Samples
@@ -17,6 +17,7 @@ __all__ = [
     "SampleFormat",
     "SampleSource",
     "Samples",
+    "read_antenna_channel",
     "read_channel",
     "read_channels",
 ]

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
 import io
 import math
 import os
 import re
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,6 +18,8 @@ from numpy.typing import NDArray
 
 _MAX_FILE_SIZE = 8 << 20
 _MAX_TAPS = 65536
+_NPY_MAGIC = b"\x93NUMPY"
+_ANTENNA_SHAPE = "(taps, receive antennas, transmit antennas)"
 
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -61,7 +65,28 @@ def read_channels(path: str | os.PathLike[str]) -> NDArray[Any]:
     return _read(path, several=True)
 
 
-def _read(path: str | os.PathLike[str], several: bool) -> NDArray[Any]:
+def read_antenna_channel(path: str | os.PathLike[str]) -> NDArray[Any]:
+    """Read a channel between several antennas from a .npy file or "-" (standard input).
+
+    The file holds, and this returns, an array of shape (taps, receive antennas, transmit antennas),
+    first tap first. One of fewer dimensions could be read in several ways, and is refused.
+    """
+    with _contents(path) as data:
+        if not data.startswith(_NPY_MAGIC):
+            raise ValueError(f"it is not a .npy file; numpy.save an array {_ANTENNA_SHAPE}")
+        taps = _npy_array(data)
+        if taps.ndim != 3 or not taps.size:
+            raise ValueError(f"it holds an array of shape {taps.shape}, not {_ANTENNA_SHAPE}")
+        if not np.isfinite(taps).all():
+            raise ValueError(f"the tap at {np.argwhere(~np.isfinite(taps))[0]} is NaN or infinite")
+        if not taps.any():
+            raise ValueError("every tap is zero")
+    return taps
+
+
+@contextlib.contextmanager
+def _contents(path: str | os.PathLike[str]) -> Iterator[bytes]:
+    """Yield the bytes of a file, and put its name before any complaint about them."""
     if path == "-":
         data = sys.stdin.buffer.read(_MAX_FILE_SIZE + 1)
     else:
@@ -70,7 +95,14 @@ def _read(path: str | os.PathLike[str], several: bool) -> NDArray[Any]:
     try:
         if len(data) > _MAX_FILE_SIZE:
             raise ValueError(f"a channel file is at most {_MAX_FILE_SIZE >> 20} MiB")
-        is_npy = data.startswith(b"\x93NUMPY")
+        yield data
+    except ValueError as error:
+        raise ValueError(f"{os.fspath(path)}: {error}") from None
+
+
+def _read(path: str | os.PathLike[str], several: bool) -> NDArray[Any]:
+    with _contents(path) as data:
+        is_npy = data.startswith(_NPY_MAGIC)
         channels = np.atleast_2d(_from_npy(data, several) if is_npy else _from_text(_decode(data)))
         if not 1 <= channels.shape[1] <= _MAX_TAPS:
             raise ValueError(f"it holds {channels.shape[1]} taps; a channel has 1 to {_MAX_TAPS}")
@@ -81,12 +113,19 @@ def _read(path: str | os.PathLike[str], several: bool) -> NDArray[Any]:
                 raise ValueError(f"tap {tap} (from 0){where} is NaN or infinite")
             if not taps.any():
                 raise ValueError(f"every tap{where} is zero")
-    except ValueError as error:
-        raise ValueError(f"{os.fspath(path)}: {error}") from None
     return channels
 
 
 def _from_npy(data: bytes, several: bool) -> NDArray[Any]:
+    taps = _npy_array(data)
+    lengths = [length for length in taps.shape if length > 1]
+    if len(lengths) > 1 + several:
+        advice = "one channel in each row" if several else "one channel, as a vector"
+        raise ValueError(f"it holds an array of shape {taps.shape}; save {advice}")
+    return taps.reshape(lengths) if taps.size and lengths else taps.ravel()
+
+
+def _npy_array(data: bytes) -> NDArray[Any]:
     # The header is checked before anything is allocated, since it can claim any shape.
     stream, npy = io.BytesIO(data), sys.modules[np.lib.format.__name__]
     try:
@@ -97,16 +136,11 @@ def _from_npy(data: bytes, several: bool) -> NDArray[Any]:
         raise ValueError("its .npy header is damaged") from None
     if dtype.kind not in "iufc":
         raise ValueError(f"it holds {dtype.name} values, not numbers")
-    lengths = [length for length in shape if length > 1]
-    if len(lengths) > 1 + several:
-        advice = "one channel in each row" if several else "one channel, as a vector"
-        raise ValueError(f"it holds an array of shape {shape}; save {advice}")
     count = math.prod(shape)
     if not 0 <= count * dtype.itemsize <= len(data) - stream.tell():
         raise ValueError(f"it is cut short: its header gives {count} taps")
     taps = np.frombuffer(data, dtype, count, stream.tell())
-    if count and len(lengths) == 2:
-        taps = taps.reshape(lengths, order="F" if by_column else "C")
+    taps = taps.reshape(shape, order="F" if by_column else "C")
     with np.errstate(over="ignore", invalid="ignore"):
         return taps.astype(np.complex128 if dtype.kind == "c" else np.float64)
 
