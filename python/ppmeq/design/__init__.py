@@ -42,6 +42,12 @@ from .pulses import pulse_taps
 from .redesign import redesign_block_dfe
 from .scalar_dfe import ScalarDfeTaps, mmse_scalar_dfe
 from .signal_sets import SignalSet
+from .space_time import (
+    SpaceTimeCode,
+    block_antenna_channel,
+    mmse_space_time_code,
+    zf_space_time_code,
+)
 from .taps import BlockDfeTaps, simplex_basis
 from .taps_file import load_taps, save_taps
 from .vector_ofdm import vector_ofdm_precoder
@@ -60,8 +66,10 @@ __all__ = [
     "Prefilter",
     "ScalarDfeTaps",
     "SignalSet",
+    "SpaceTimeCode",
     "algebraic_blind_symbols",
     "array_channel",
+    "block_antenna_channel",
     "block_channel",
     "coding_gain_bounds_db",
     "coding_gain_db",
@@ -84,6 +92,7 @@ __all__ = [
     "mmse_constellation_dfe",
     "mmse_dfe_code",
     "mmse_scalar_dfe",
+    "mmse_space_time_code",
     "optimal_systematic_parmc",
     "pad_code",
     "parmc_code",
@@ -102,4 +111,5 @@ __all__ = [
     "zf_block_dfe",
     "zf_constellation_dfe",
     "zf_dfe_code",
+    "zf_space_time_code",
 ]

@@ -1,7 +1,6 @@
 """The directions in which a channel passes a block best, from which the block codes are made."""
 
 import numpy as np
-import scipy.linalg
 
 from ._checks import Array
 from ._code_checks import column_phases
@@ -12,7 +11,8 @@ _MAX_CUTS = 16
 
 def has_precursors(taps: Array) -> bool:
     """Whether the first tap is so weak, as in most measured channels, that H(0) says little."""
-    return bool(abs(taps[0]) < _PRECURSOR * np.abs(taps).max())
+    sizes = _sizes(taps)
+    return bool(sizes[0] < _PRECURSOR * sizes.max())
 
 
 def strongest(matrix: Array, k: int) -> tuple[Array, Array, Array]:
@@ -33,8 +33,19 @@ def whitening_code(matrix: Array, k: int) -> tuple[Array, float] | None:
 
 
 def stretches(taps: Array, n: int) -> list[Array]:
-    """Responses to one block: all of it; N samples from each start; and all up to their end."""
-    whole = scipy.linalg.convolution_matrix(taps, n)
-    sizes = np.abs(taps)
-    cuts = np.sort(np.argsort(-sizes, kind="stable")[:_MAX_CUTS])
-    return [whole, *(whole[cut : cut + n] for cut in cuts), *(whole[: cut + n] for cut in cuts)]
+    """Responses to one block: all of it; N samples from each start; and all up to their end.
+
+    The taps are numbers, or matrices with a row for each receive antenna.
+    """
+    matrices = taps if taps.ndim == 3 else taps[:, None, None]
+    count, rows, columns = matrices.shape
+    whole = np.zeros((count + n - 1, rows, n, columns), taps.dtype)
+    for time in range(n):
+        whole[time : time + count, :, time] = matrices
+    cuts = np.sort(np.argsort(-_sizes(taps), kind="stable")[:_MAX_CUTS])
+    parts = [whole, *(whole[cut : cut + n] for cut in cuts), *(whole[: cut + n] for cut in cuts)]
+    return [part.reshape(-1, n * columns) for part in parts]
+
+
+def _sizes(taps: Array) -> Array:
+    return np.asarray(np.abs(taps).reshape(len(taps), -1).max(axis=1))

@@ -10,7 +10,7 @@ from ._code_checks import code_arguments, decibels
 from ._subspaces import has_precursors, stretches, strongest, whitening_code
 from .constellation_dfe import mmse_constellation_dfe, zf_constellation_dfe
 from .constellation_taps import MAX_LAGS, ConstellationDfeTaps
-from .polynomial_matrix import PolynomialMatrix, block_channel
+from .polynomial_matrix import PolynomialMatrix, _blocked
 
 _MAX_WINDOW = 1024
 _MAX_SEARCHED_WINDOW = 128
@@ -50,18 +50,26 @@ def zf_dfe_code(
             most measured channels; then one block more than the channel's length.
     """
     taps, n, k = code_arguments(channel, n, k)
-    blocked, noise = block_channel(taps, n), _noise(noise_variance)
+    return _zf_design(taps[:, None, None], n, k, noise_variance, delay)
+
+
+def _zf_design(
+    taps: Array, length: int, k: int, noise_variance: float, delay: int | None
+) -> EqualizedCode:
+    """For taps of shape (count, receive antennas, transmit antennas), and blocks of `length`."""
+    blocked, noise = _blocked(taps, length), _noise(noise_variance)
+    n, received = blocked.columns, blocked.rows
     if delay is None:
         delay = blocked.order + 1 if has_precursors(taps) else 0
-    delay = whole_number("delay", delay, 0, min(MAX_LAGS, _MAX_WINDOW // n - 1))
+    delay = whole_number("delay", delay, 0, min(MAX_LAGS, _MAX_WINDOW // received - 1))
 
     def receiver(code: Array, noise: float) -> ConstellationDfeTaps:
-        sizes = (delay + 1) * n, blocked.order
+        sizes = (delay + 1) * received, blocked.order
         return zf_constellation_dfe(blocked @ code, *sizes, noise, delay=delay, successive=False)
 
     level = float(np.linalg.norm(taps) ** 2)
     best, least = None, np.inf
-    for matrix in [blocked.coefficients[0], *(stretches(taps, n) if delay else [])]:
+    for matrix in [blocked.coefficients[0], *(stretches(taps, length) if delay else [])]:
         basis = strongest(matrix, k)[2]
         try:
             covariance = np.asarray(receiver(basis, level).error_covariance)
@@ -114,26 +122,52 @@ def mmse_dfe_code(
         successive: whether decisions are also fed back within a block; Xia's are not.
     """
     taps, n, k = code_arguments(channel, n, k)
-    blocked, noise = block_channel(taps, n), _noise(noise_variance)
-    forward = 2 * (blocked.order + 1) if num_blocks_forward is None else num_blocks_forward
-    forward = whole_number("num_blocks_forward", forward, 1, min(MAX_LAGS, _MAX_WINDOW // n))
-    feedback = blocked.order if num_blocks_feedback is None else num_blocks_feedback
+    return _mmse_design(
+        taps[:, None, None],
+        n,
+        k,
+        noise_variance,
+        forward=num_blocks_forward,
+        feedback=num_blocks_feedback,
+        delay=delay,
+        successive=successive,
+    )
+
+
+def _mmse_design(
+    taps: Array,
+    length: int,
+    k: int,
+    noise_variance: float,
+    *,
+    forward: int | None,
+    feedback: int | None,
+    delay: int | None,
+    successive: bool,
+) -> EqualizedCode:
+    """For taps of shape (count, receive antennas, transmit antennas), and blocks of `length`."""
+    blocked, noise = _blocked(taps, length), _noise(noise_variance)
+    n, most = blocked.columns, min(MAX_LAGS, _MAX_WINDOW // blocked.rows)
+    forward = min(2 * (blocked.order + 1), most) if forward is None else forward
+    forward = whole_number("num_blocks_forward", forward, 1, most)
+    window = forward * blocked.rows
+    feedback = blocked.order if feedback is None else feedback
     feedback = whole_number("num_blocks_feedback", feedback, 0, MAX_LAGS)
 
     def receiver(code: Array, delay: int | None) -> ConstellationDfeTaps:
         return mmse_constellation_dfe(
-            blocked @ code, forward * n, feedback, noise, delay=delay, successive=successive
+            blocked @ code, window, feedback, noise, delay=delay, successive=successive
         )
 
     whitening = (whitening_code(matrix, k) for matrix in blocked.coefficients)
     codes = [found[0] for found in whitening if found]
     if has_precursors(taps) or not codes:
-        codes += [strongest(matrix, k)[2] * np.sqrt(n / k) for matrix in stretches(taps, n)]
+        codes += [strongest(matrix, k)[2] * np.sqrt(n / k) for matrix in stretches(taps, length)]
     # When both filters cover the channel, the last delay inside the window is best or nearly so.
     covered = forward > blocked.order and feedback >= blocked.order
     trial = forward - 1 if delay is None and covered else delay
     code = min(codes, key=lambda code: receiver(code, trial).mse or 0.0)
-    result = receiver(code, delay if forward * n <= _MAX_SEARCHED_WINDOW else trial)
+    result = receiver(code, delay if window <= _MAX_SEARCHED_WINDOW else trial)
     errors = np.diag(np.asarray(result.error_covariance)).real
     gains = np.asarray(result.gain)
     snr = 1 / np.mean(errors / gains) if (gains > 0).all() else 0.0

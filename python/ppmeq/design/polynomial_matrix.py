@@ -81,10 +81,16 @@ class PolynomialMatrix:
 def block_channel(channel: ArrayLike, n: int) -> PolynomialMatrix:
     """The channel as it acts on blocks of n samples: H[p][i, j] = h(p n + i - j) (Xia, 2.2)."""
     taps = channel_taps(channel, _MAX_CHANNEL_TAPS)
-    n = whole_number("n", n, 1, _MAX_BLOCK_SIZE)
-    order = (len(taps) + n - 2) // n
-    padded = np.zeros((order + 2) * n, taps.dtype)
-    padded[n : n + len(taps)] = taps
+    return _blocked(taps[:, None, None], whole_number("n", n, 1, _MAX_BLOCK_SIZE))
+
+
+def _blocked(taps: Array, n: int) -> PolynomialMatrix:
+    """`block_channel` for taps that are matrices, each of which becomes a tile."""
+    count, rows, columns = taps.shape
+    order = (count + n - 2) // n
+    padded = np.zeros(((order + 2) * n, rows, columns), taps.dtype)
+    padded[n : n + count] = taps
     within = np.arange(n)
     starts = n * np.arange(1, order + 2)
-    return PolynomialMatrix(padded[starts[:, None, None] + within[:, None] - within])
+    tiles = padded[starts[:, None, None] + within[:, None] - within]
+    return PolynomialMatrix(tiles.swapaxes(2, 3).reshape(-1, n * rows, n * columns))
