@@ -43,6 +43,7 @@ LINK = ["Radio options", "Coded waveforms"]
         *((name, [name], set()) for name in ("demo", "equalize", "bench", "doctor")),
         ("reproduce", ["reproduce"], set()),
         *((name, [name, "Link options"], set()) for name in ("ber", "design")),
+        ("capacity", ["capacity"], set()),
         ("tx", ["tx", *LINK], {"--record"}),
         ("rx", ["rx", *LINK], set()),
         ("adsb", ["adsb", "Radio options"], set()),

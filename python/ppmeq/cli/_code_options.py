@@ -19,16 +19,19 @@ _OFDM = ("subcarriers", "vector_size", "redundancy")
 _MOST_CHIPS = 128
 
 
-def add_code_arguments(parser: argparse.ArgumentParser, default: str) -> None:
+def add_code_arguments(
+    parser: argparse.ArgumentParser, default: str, constellation: bool = True
+) -> None:
     """Add the options of `given_code`. `default` is how their help introduces a default."""
     group = parser.add_argument_group("filterbank, mc, vofdm and mc-ofdm waveforms")
     kind, size, redundancy = DEFAULT_PRECODER
     group.add_argument("--code", metavar="FILE", help="a code file, as from 'ppmeq design mc'")
-    group.add_argument(
-        "--constellation",
-        choices=CONSTELLATIONS,
-        help=f"({default} qpsk, or bpsk for real samples)",
-    )
+    if constellation:
+        group.add_argument(
+            "--constellation",
+            choices=CONSTELLATIONS,
+            help=f"({default} qpsk, or bpsk for real samples)",
+        )
     group.add_argument("--precoder", choices=_PRECODERS, help=f"({default} {kind})")
     group.add_argument(
         "--block-size",

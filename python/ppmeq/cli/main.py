@@ -30,6 +30,7 @@ _COMMANDS = {
     "adsb": "print the ADS-B frames from a recording or a radio",
     "ber": "compare the error rates of receivers on a simulated channel",
     "design": "design equalizer taps or a modulated code for a channel",
+    "capacity": "give the capacity and information rate of a channel, with or without a code",
     "reproduce": "compute published results again, and compare",
     "bench": "measure speed beside GNU Radio's own equalizer",
     "doctor": "check the installation and say how to mend it",

@@ -14,6 +14,7 @@ from .code_file import load_code, save_code
 from .code_search import MlseCode, mlse_code
 from .constellation_dfe import mmse_constellation_dfe, zf_constellation_dfe
 from .constellation_taps import ConstellationDfeTaps
+from .constellation_taps_file import load_constellation_taps, save_constellation_taps
 from .dfe_codes import EqualizedCode, mmse_dfe_code, zf_dfe_code
 from .distance import minimum_distance, mlse_bound, mlse_union_bound
 from .filterbank import (
@@ -39,6 +40,8 @@ from .perfect import PerfectEqualization, perfect_linear_equalization
 from .polynomial_matrix import PolynomialMatrix, block_channel
 from .prefilter import Prefilter, minimum_phase_prefilter
 from .pulses import pulse_taps
+from .rate_codes import rate_increasing_code, zero_padded_rate_code
+from .rates import InformationRates, information_rates, low_snr_rate_gain, rate_crossovers_db
 from .redesign import redesign_block_dfe
 from .scalar_dfe import ScalarDfeTaps, mmse_scalar_dfe
 from .signal_sets import SignalSet
@@ -50,6 +53,7 @@ from .space_time import (
 )
 from .taps import BlockDfeTaps, simplex_basis
 from .taps_file import load_taps, save_taps
+from .turbo import TurboCode, turbo_code
 from .vector_ofdm import vector_ofdm_precoder
 
 __all__ = [
@@ -60,6 +64,7 @@ __all__ = [
     "ConstellationDfeTaps",
     "DistanceSpectrum",
     "EqualizedCode",
+    "InformationRates",
     "MlseCode",
     "PerfectEqualization",
     "PolynomialMatrix",
@@ -67,6 +72,7 @@ __all__ = [
     "ScalarDfeTaps",
     "SignalSet",
     "SpaceTimeCode",
+    "TurboCode",
     "algebraic_blind_symbols",
     "array_channel",
     "block_antenna_channel",
@@ -79,10 +85,13 @@ __all__ = [
     "filterbank_precoder",
     "filterbank_receiver",
     "has_fir_inverse",
+    "information_rates",
     "is_ambiguity_resistant",
     "isi_free_code",
     "load_code",
+    "load_constellation_taps",
     "load_taps",
+    "low_snr_rate_gain",
     "minimum_distance",
     "minimum_phase_prefilter",
     "mlse_bound",
@@ -99,15 +108,20 @@ __all__ = [
     "parmc_distance",
     "perfect_linear_equalization",
     "pulse_taps",
+    "rate_crossovers_db",
+    "rate_increasing_code",
     "redesign_block_dfe",
     "required_resistance",
     "resistance_order",
     "save_code",
+    "save_constellation_taps",
     "save_taps",
     "serial_mmse_dfe",
     "simplex_basis",
     "squared_free_distance",
+    "turbo_code",
     "vector_ofdm_precoder",
+    "zero_padded_rate_code",
     "zf_block_dfe",
     "zf_constellation_dfe",
     "zf_dfe_code",

@@ -121,6 +121,8 @@ def _from_npy(data: bytes, several: bool) -> NDArray[Any]:
     lengths = [length for length in taps.shape if length > 1]
     if len(lengths) > 1 + several:
         advice = "one channel in each row" if several else "one channel, as a vector"
+        if len(lengths) == 3:
+            advice += ", or give it as --antenna-channel to a command that has that option"
         raise ValueError(f"it holds an array of shape {taps.shape}; save {advice}")
     return taps.reshape(lengths) if taps.size and lengths else taps.ravel()
 
