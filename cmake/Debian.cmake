@@ -23,7 +23,8 @@ string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS
     python3-matplotlib python3-numpy python3-scipy python3-tqdm)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS gir1.2-gtk-3.0) # GNU Radio Companion does not start without it
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_SUGGESTS
-    gnuradio-dev soapysdr-module-hackrf soapysdr-module-rtlsdr soapysdr-module-uhd soapysdr-tools)
+    gnuradio-dev python3-distributed
+    soapysdr-module-hackrf soapysdr-module-rtlsdr soapysdr-module-uhd soapysdr-tools)
 
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA postinst prerm postrm)
 list(TRANSFORM CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA PREPEND ${PROJECT_SOURCE_DIR}/packaging/debian/)

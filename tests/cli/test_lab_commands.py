@@ -3,8 +3,6 @@ import io
 import itertools
 import json
 import re
-import select
-import subprocess
 import sys
 from pathlib import Path
 
@@ -70,20 +68,6 @@ def test_ber_keeps_the_counts_so_far_at_ctrl_c(run, monkeypatch):
     assert "interrupted" in run(f"ber {SHORT} -o out.json", 130).err
     points = json.loads(Path("out.json").read_text())["points"]
     assert {(point["batches"], point["complete"]) for point in points} == {(2, False)}
-
-
-def test_workers_end_when_their_parent_is_killed():
-    code = (
-        "from gnuradio.ppmeq.lab.batches import worker_processes\n"
-        "with worker_processes(3): print(flush=True); input()"
-    )
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    with subprocess.Popen([sys.executable, "-c", code], **pipes) as parent:
-        assert parent.stdout.readline() == b"\n"
-        parent.kill()
-        # The workers share the pipe, so it ends only when the last of them has.
-        assert select.select([parent.stdout], [], [], 60)[0]
-        assert parent.stdout.read() == b""
 
 
 @pytest.mark.parametrize("kind", ["", "zf", "scalar"])

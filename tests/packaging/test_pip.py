@@ -61,7 +61,8 @@ def test_pip_installs_into_a_venv_and_brings_no_numpy(pip_install, tmp_path):
     (site,) = venv.glob("lib/*/site-packages")
     info = f"gr_ppmeq-{ppmeq.__version__}.dist-info"
     assert {path.name for path in site.iterdir()} == {"gnuradio", info}
-    assert metadata.PathDistribution(site / info).requires == ["tqdm"]
+    requires = metadata.PathDistribution(site / info).requires
+    assert [each for each in requires if "extra ==" not in each] == ["tqdm"]
     assert len(list(site.rglob("libgnuradio-ppmeq*"))) == 1
 
     run(sys.executable, "-m", "pip", "--python", venv / "bin/python", "uninstall", "-y", "gr-ppmeq")

@@ -6,12 +6,13 @@ import argparse
 import contextlib
 import itertools
 import json
+import sys
+from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
 
 from .. import __version__, instruction_set
 from ..io import OutputFile
-from ..lab.batches import worker_processes
 from ..lab.coded_error_rates import CodedStudy
 from ..lab.coded_receivers import CODED_RECEIVERS
 from ..lab.error_rate_report import (
@@ -35,6 +36,7 @@ from ._coded_study import (
     refuse_unused_options,
 )
 from ._console import INTERRUPTED, counted, print_json, printable, progress, say
+from ._long_run import add_long_run_arguments, open_run
 from ._options import add_seed_argument, integer, number
 
 _DEFAULT_RECEIVERS = ("slicer", "linear", "dfe", "dfe-whitened", "nlms")
@@ -88,12 +90,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="MU",
         help="of lms, nlms and scalar-lms in training (default: to suit the taps and level)",
     )
-    parser.add_argument(
-        "--jobs",
-        type=integer(1, 256),
-        metavar="N",
-        help="cores to use; the counts do not depend on it (default: all)",
-    )
+    add_long_run_arguments(parser)
     add_seed_argument(parser)
     parser.add_argument(
         "-o", "--output", metavar="FILE", help="the results as .csv or .json; - is CSV on stdout"
@@ -114,29 +111,48 @@ def run(args: argparse.Namespace) -> int:
     inputs = [path for path in (args.channel, args.code) if path is not None]
 
     with contextlib.ExitStack() as stack:
-        output, plot = (
-            None if path is None else stack.enter_context(OutputFile(path, inputs))
+        write_output, write_plot = (
+            None if path is None else _writer(path, inputs, stack)
             for path in (args.output, args.plot)
         )
-        rows = records(study, _count(study, args.jobs))
+        extent = [study.points, study.errors, study.max_bits]
+        long_run = stack.enter_context(
+            open_run(args, {"command": "ber", **study.identity()}, extent)
+        )
+        rows = records(study, _count(study))
         report = _report(args, study, rows)
-        if output:
+        if write_output:
             text = as_csv(rows) if output_format == "csv" else json.dumps(report, indent=1) + "\n"
-            output.write(text.encode())
-            output.commit()
-        if plot:
+            write_output(text.encode())
+        if write_plot:
             from ..lab.error_rate_plot import draw  # Matplotlib is slow to import
 
-            plot.write(draw(_title(args, study), rows, theory_curves(study), plot_format, study))
+            write_plot(draw(_title(args, study), rows, theory_curves(study), plot_format, study))
 
-    if args.json:
-        print_json(report)
-    elif not piped:
-        _print_table(_title(args, study), study, rows)
-    if all(row.complete for row in rows):
-        return 0
-    say("ppmeq: interrupted; these are the counts so far")
-    return INTERRUPTED
+        if args.json:
+            print_json(report)
+        elif not piped:
+            _print_table(_title(args, study), study, rows)
+        sys.stdout.flush()
+        long_run.finished = all(row.complete for row in rows)
+        if long_run.finished:
+            return 0
+        say("ppmeq: interrupted; these are the counts so far")
+        return INTERRUPTED
+
+
+def _writer(path: str, inputs: list[str], stack: contextlib.ExitStack) -> Callable[[bytes], None]:
+    """Check an output now, to write it later. A kill in between leaves no temporary file."""
+    checked = stack.enter_context(OutputFile(path, inputs))
+    if checked.in_place:
+        return checked.write
+    checked.discard()
+
+    def write(data: bytes) -> None:
+        with OutputFile(path, inputs) as file:
+            file.write(data)
+
+    return write
 
 
 def _receivers(text: str | None, waveform: str) -> tuple[str, ...]:
@@ -200,16 +216,12 @@ def _study(args: argparse.Namespace) -> Study | CodedStudy:
     )
 
 
-def _count(study: BaseStudy, jobs: int | None) -> dict[Point, Counts]:
+def _count(study: BaseStudy) -> dict[Point, Counts]:
     """The final counts, or those so far at Ctrl-C."""
     counts: dict[Point, Counts] = {}
     shown = 0
     try:
-        with (
-            worker_processes(jobs) as workers,
-            progress(100, "%") as advance,
-            contextlib.closing(simulate(study, jobs=jobs, executor=workers)) as run,
-        ):
+        with progress(100, "%") as advance, contextlib.closing(simulate(study)) as run:
             for counts in run:
                 done = int(100 * sum(map(study.progress, counts.values())) / len(counts))
                 advance(done - shown)

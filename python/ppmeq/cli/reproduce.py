@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import argparse
 import itertools
+import sys
 import textwrap
 from collections import Counter
 from dataclasses import asdict
 
 from ..lab.reproduce import Experiment, Row, experiments, run_experiment
+from ..lab.saved_run import SavedRun
 from ._console import INTERRUPTED, print_json, say
+from ._long_run import add_long_run_arguments, open_run
 from ._options import add_seed_argument
 
 _FORMAT_VERSION = 1
@@ -30,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_seed_argument(parser)
     parser.add_argument("--json", action="store_true", help="print JSON in place of the table")
+    add_long_run_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -44,10 +48,18 @@ def run(args: argparse.Namespace) -> int:
             print("\n".join(f"{each.name:{width}}  {each.source}" for each in chosen))
         return 0
 
+    settings = {"command": "reproduce", "seed": args.seed, "quick": args.quick}
+    with open_run(args, settings, [each.name for each in chosen]) as long_run:
+        long_run.finished = _report(args, chosen, long_run.saved)
+    return 0 if long_run.finished else INTERRUPTED
+
+
+def _report(args: argparse.Namespace, chosen: list[Experiment], saved: SavedRun | None) -> bool:
+    """Print the results, and say whether they are whole."""
     done: list[tuple[Experiment, list[Row]]] = []
     try:
         for experiment in chosen:
-            rows = run_experiment(experiment, args.seed, args.quick)
+            rows = _rows(args, experiment, saved)
             done.append((experiment, rows))
             if args.json:
                 say(f"{experiment.name}: done ({len(done)} of {len(chosen)})")
@@ -73,7 +85,17 @@ def run(args: argparse.Namespace) -> int:
     elif done:
         verdicts = Counter(row.verdict for _, rows in done for row in rows)
         print(", ".join(f"{verdict}: {count}" for verdict, count in verdicts.most_common()))
-    return INTERRUPTED if interrupted else 0
+    sys.stdout.flush()
+    return not interrupted
+
+
+def _rows(args: argparse.Namespace, experiment: Experiment, saved: SavedRun | None) -> list[Row]:
+    if saved and (found := saved.get(experiment.name)):
+        return [Row(**row) for row in found["rows"]]
+    rows = run_experiment(experiment, args.seed, args.quick)
+    if saved:
+        saved.add(experiment.name, {"rows": list(map(asdict, rows))})
+    return rows
 
 
 def _choose(names: list[str]) -> list[Experiment]:

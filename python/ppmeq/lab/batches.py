@@ -1,25 +1,46 @@
-"""Runs numbered batches on many cores, with a result that does not depend on how many."""
+"""Runs numbered batches, with a result that does not depend on where, or on being resumed."""
 
 import contextlib
-import ctypes
 import functools
-import multiprocessing
-import os
-import signal
-import threading
+import itertools
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
-from typing import TypeVar
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Any, TypeVar
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
 from ..design._checks import Array, whole_number
+from ._description import fingerprint
+from .saved_run import SavedRun
+from .workers import Job, Workers, _cores, _one_blas_thread, worker_processes
+
+__all__ = ["batches_in_order", "batches_over", "long_run", "seeded_batches", "worker_processes"]
 
 _Point = TypeVar("_Point")
 _Outcome = TypeVar("_Outcome")
+_Item = TypeVar("_Item")
+_ROW = "row"  # the one point of a batch that has no others
+
+_long_run: ContextVar[tuple[Workers | None, SavedRun | None]] = ContextVar(
+    "long_run", default=(None, None)
+)
+
+
+@contextlib.contextmanager
+def long_run(workers: Workers | None = None, saved: SavedRun | None = None) -> Iterator[None]:
+    """Within this, every simulation runs its batches on `workers`, and keeps them in `saved`.
+
+    A batch that `saved` holds is read and not run. To resume is to start again.
+    """
+    token = _long_run.set((workers, saved))
+    try:
+        yield
+    finally:
+        _long_run.reset(token)
 
 
 def seeded_batches(
@@ -48,23 +69,48 @@ def seeded_batches(
         enough: is given the sum of the rows so far, and may stop the run early.
     """
     whole_number("most", most, 1, 2**63)
+    return _rows(functools.partial(_seeded, batch, seed), most, enough)
+
+
+def batches_over(batch: Callable[[_Item], ArrayLike], items: Sequence[_Item]) -> Array:
+    """What `batch` gives for each item, one row each; otherwise like `seeded_batches`.
+
+    Every batch is sent all the items, so they should be small, as seeds and settings are.
+    """
+    return _rows(functools.partial(_of_item, batch, items), len(items), None)
+
+
+def _seeded(batch: Callable[[np.random.Generator], ArrayLike], seed: int, number: int) -> ArrayLike:
+    return batch(np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number,))))
+
+
+def _of_item(batch: Callable[[_Item], ArrayLike], items: Sequence[_Item], number: int) -> ArrayLike:
+    return batch(items[number])
+
+
+def _row(batch: Callable[[int], ArrayLike], number: int, _: Sequence[str]) -> dict[str, object]:
+    row = np.asarray(batch(number))
+    if row.dtype.kind not in "biuf" or not np.isfinite(row).all():
+        raise ValueError(f"a batch must give finite real numbers, unlike {row.tolist()}")
+    return {_ROW: row.tolist()}
+
+
+def _rows(
+    batch: Callable[[int], ArrayLike], most: int, enough: Callable[[Array], bool] | None
+) -> Array:
     rows: list[Array] = []
     sums: Array = np.zeros((), int)
 
-    def unfinished() -> list[int]:
-        return [] if len(rows) == most or (rows and enough and enough(sums)) else [0]
+    def unfinished() -> list[str]:
+        return [] if rows and enough and enough(sums) else [_ROW]
 
-    for outcomes in batches_in_order(functools.partial(_seeded, batch, seed), unfinished, jobs=1):
-        rows.append(np.asarray(outcomes[0]))
+    run_batch = functools.partial(_row, batch)
+    for outcomes in batches_in_order(
+        run_batch, unfinished, jobs=1, last=most - 1, name=fingerprint(batch)
+    ):
+        rows.append(np.asarray(outcomes[_ROW]))
         sums = sums + rows[-1]
     return np.array(rows)
-
-
-def _seeded(
-    batch: Callable[[np.random.Generator], ArrayLike], seed: int, number: int, _: Sequence[int]
-) -> dict[int, object]:
-    rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number,)))
-    return {0: np.asarray(batch(rng)).tolist()}
 
 
 def batches_in_order(
@@ -73,6 +119,9 @@ def batches_in_order(
     first: int = 0,
     jobs: int | None = None,
     executor: Executor | None = None,
+    *,
+    last: int | None = None,
+    name: str | None = None,
 ) -> Iterator[dict[_Point, _Outcome]]:
     """The outcomes of batch `first`, and of each after it, until no point is `unfinished`.
 
@@ -81,69 +130,55 @@ def batches_in_order(
     sees just what one core would give, and can go on later from the number that it had reached.
 
     Args:
-        jobs: how many batches run at once; by default, one a core.
-        executor: runs them; by default, threads of this process. See `worker_processes`.
+        jobs: how many batches run at once; by default, one a core. A `long_run` overrules it.
+        executor: runs them; by default the workers of the `long_run`, or else threads of this
+            process. See `worker_processes`.
+        last: the number of the last batch, if there is one.
+        name: under which a `long_run` saves the outcomes, as JSON. It must differ whenever they
+            can. With no name they are not saved.
     """
-    jobs = jobs or _cores()
+    workers, saved = _long_run.get()
+    saved = saved if name else None
+    numbers = itertools.count(first) if last is None else iter(range(first, last + 1))
     with contextlib.ExitStack() as stack:
-        if executor is None:
-            stack.enter_context(_one_blas_thread())
-            executor = stack.enter_context(ThreadPoolExecutor(jobs))
-        started: deque[Future[Mapping[_Point, _Outcome]]] = deque()
-        stack.callback(lambda: [future.cancel() for future in started])
-        number = first
+        if executor is not None or workers is None:
+            jobs = jobs or _cores()
+            if executor is None:
+                stack.enter_context(_one_blas_thread())
+                executor = stack.enter_context(ThreadPoolExecutor(jobs))
+            workers = _OnExecutor(executor, jobs)
+        started: deque[tuple[str, dict[str, Any], Job | None]] = deque()
+        stack.callback(lambda: [job.cancel() for *_, job in started if job])
         while points := unfinished():
-            while len(started) < 2 * jobs - 1:
-                started.append(executor.submit(run_batch, number, points))
-                number += 1
-            outcomes = started.popleft().result()
-            yield {point: outcomes[point] for point in points}
+            for number in itertools.islice(numbers, max(0, 2 * workers.jobs - 1 - len(started))):
+                key = f"{name}/{number}"
+                known = saved.get(key) if saved else {}
+                missing = [point for point in points if _label(point) not in known]
+                call = functools.partial(run_batch, number, missing)
+                started.append((key, known, workers.submit(call) if missing else None))
+            if not started:
+                return
+            key, known, job = started[0]
+            missing = [point for point in points if _label(point) not in known]
+            found = job.result() if job and missing else {}
+            if saved and missing:
+                saved.add(key, {_label(point): found[point] for point in missing})
+            if job:
+                job.cancel()
+            started.popleft()
+            yield {
+                point: found[point] if point in found else known[_label(point)] for point in points
+            }
 
 
-@contextlib.contextmanager
-def worker_processes(jobs: int | None = None) -> Iterator[Executor]:
-    """An executor for many cores, where threads would queue for Python between the kernels.
-
-    It forks, so enter it before starting any flowgraph or thread.
-    """
-    with _one_blas_thread():
-        context = multiprocessing.get_context("fork")
-        pool = ProcessPoolExecutor(jobs or _cores(), context, _follow_parent)
-        try:
-            pool.submit(int).result()  # the first job forks them all
-            yield pool
-        finally:
-            # Python 3.11.2 can otherwise wait for ever on a job that was cancelled.
-            pool.shutdown(cancel_futures=True)
+def _label(point: object) -> str:
+    return " ".join(map(str, point)) if isinstance(point, tuple) else str(point)
 
 
-def _follow_parent() -> None:
-    """Leave Ctrl-C to the parent, and end with it however it ends."""
-    os.setpgid(0, 0)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+@dataclass(frozen=True)
+class _OnExecutor:
+    executor: Executor
+    jobs: int
 
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0))
-
-
-@contextlib.contextmanager
-def _one_blas_thread() -> Iterator[None]:
-    """OpenBLAS's own threads would fight ours for the cores, and round by how many there are."""
-    library = ctypes.CDLL(scipy.linalg.cython_blas.__file__)
-    if not hasattr(library, "openblas_set_num_threads"):
-        yield
-        return
-    threads = library.openblas_get_num_threads()
-    library.openblas_set_num_threads(1)
-    try:
-        yield
-    finally:
-        library.openblas_set_num_threads(threads)
+    def submit(self, call: Callable[[], Any], /) -> Job:
+        return self.executor.submit(call)

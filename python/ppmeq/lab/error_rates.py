@@ -5,12 +5,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Generator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.signal
 
 from ..design._checks import Array, choice, whole_number
+from ._description import describe, fingerprint
 from .batches import batches_in_order
 from .channels import ChannelModel, noise_variance, received_energy
 from .error_counts import ErrorCount
@@ -24,6 +25,7 @@ _LEAST_BATCH_SYMBOLS = 1000
 _TRAINING_PER_TAP = 60
 _LEAST_BAD_BATCHES = 10
 _LEAST_RANDOM_CHANNELS = 100
+_EXTENT = ("receivers", "ebn0_db", "errors", "max_bits")
 _ONES = np.array([value.bit_count() for value in range(256)])
 
 
@@ -64,6 +66,10 @@ class BaseStudy(ABC):
     @property
     def points(self) -> list[Point]:
         return [Point(name, ebn0) for name in self.receivers for ebn0 in self.ebn0_db]
+
+    def identity(self) -> dict[str, Any]:
+        """What a point's batches depend on: all but which points there are, and when they stop."""
+        return {name: value for name, value in describe(self).items() if name not in _EXTENT}
 
     def progress(self, counts: Counts) -> float:
         """How near a point is to stopping, from 0 to 1.
@@ -203,7 +209,8 @@ def simulate(
     """The counts so far, after each batch. The last are the result.
 
     They depend on `study` alone. A run goes on from any of them, given as `start`, as if it had
-    never stopped. `jobs` and `executor` are as for `batches_in_order`.
+    never stopped. `jobs` and `executor` are as for `batches_in_order`, and in a `long_run` the
+    batches are saved.
     """
     counts = dict(start or dict.fromkeys(study.points, Counts()))
     symbols, bits = study.batch_symbols, study.batch_symbols * study.bits_per_symbol
@@ -212,7 +219,11 @@ def simulate(
         return [point for point, seen in counts.items() if study.progress(seen) < 1]
 
     first = max((seen.bits.batches for seen in counts.values()), default=0)
-    for outcomes in batches_in_order(study.run_batch, unfinished, first, jobs, executor):
+    try:
+        name = fingerprint(study.identity())
+    except TypeError:  # a channel model that is no dataclass can be run, but not saved
+        name = None
+    for outcomes in batches_in_order(study.run_batch, unfinished, first, jobs, executor, name=name):
         for point, (symbol_errors, bit_errors) in outcomes.items():
             seen = counts[point]
             counts[point] = Counts(

@@ -1,5 +1,6 @@
 """Klein and Huang, "A Cold Startup Strategy for Blind Adaptive M-PPM Equalization"."""
 
+import functools
 import itertools
 
 import numpy as np
@@ -8,6 +9,7 @@ from ..._native import blind_adapter_ff
 from ...design._checks import Array
 from ..cold_start import Trial, draw_trial, paper_opens_eye, receiver_opens_eye
 from ..impairments import ppm_chips
+from ._draws import Draws
 from .model import Experiment, Row, holds, judge
 
 _SOURCE = 'Klein and Huang, "A Cold Startup Strategy for Blind Adaptive M-PPM Equalization"'
@@ -75,31 +77,31 @@ def _tuned_gradient(trials: list[Trial]) -> tuple[int, float]:
 
 def _trial(rng: np.random.Generator, quick: bool) -> list[Row]:
     count = 50 if quick else 1000
-    real = [draw_trial(rng) for _ in range(count)]
+    real = Draws(draw_trial, count, rng)
     window, step = _tuned_gradient([draw_trial(rng) for _ in range(count // 5)])
 
-    def row(quantity: str, opened: list[bool], slack: float, reason: str) -> Row:
-        verdict = judge(1, sum(opened) / count, slack)
+    def row(quantity: str, opened: Array, slack: float, reason: str) -> Row:
+        verdict = judge(1, int(opened) / count, slack)
         return Row(
-            f"open eyes, {quantity}", "1000 of 1000", f"{sum(opened)} of {count}", verdict, reason
+            f"open eyes, {quantity}", "1000 of 1000", f"{opened} of {count}", verdict, reason
         )
 
     return [
         row(
             "ppm_blind_receiver",
-            [receiver_opens_eye(trial) for trial in real],
+            real.total(receiver_opens_eye),
             0.005,
             "at its first try; SNR is read as mean received chip power over noise variance",
         ),
         row(
             "ppm_blind_receiver, complex channels",
-            [receiver_opens_eye(draw_trial(rng, real=False)) for _ in range(count)],
+            Draws(functools.partial(draw_trial, real=False), count, rng).total(receiver_opens_eye),
             0.01,
             "the paper's channels are real",
         ),
         row(
             "the paper's steps and update",
-            [paper_opens_eye(trial, "gradient", window, step) for trial in real],
+            real.total(functools.partial(paper_opens_eye, window=window, step_size=step)),
             0.005,
             f"window {window} and step {step:.2g} were the best of 25 on other channels; the "
             "gradient is slow on channels with nulls. The paper does not say how long its LMS ran; "
@@ -107,7 +109,7 @@ def _trial(rng: np.random.Generator, quick: bool) -> list[Row]:
         ),
         row(
             "the paper's steps, whitened update",
-            [paper_opens_eye(trial, "whitened") for trial in real],
+            real.total(functools.partial(paper_opens_eye, algorithm="whitened")),
             0.005,
             "this has neither the receiver's feedback taps nor its refit",
         ),

@@ -35,7 +35,8 @@ class Experiment:
     Attributes:
         name: for `ppmeq reproduce NAME`; lower case with hyphens, the source first.
         source: the authors, the title and the place in it.
-        run: takes a generator and `quick`, which asks for fewer trials.
+        run: takes a generator and `quick`, which asks for fewer trials. What it runs through
+            `lab.batches` is spread over cores and saved as it goes; the rest is saved when it ends.
     """
 
     name: str

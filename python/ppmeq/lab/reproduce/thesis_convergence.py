@@ -1,5 +1,6 @@
 """How often a blind start on an indoor channel ends near the MMSE equalizer: Klein's table 5.3."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ from ..._native import scalar_dfe_fb
 from ...design import ScalarDfeTaps, SignalSet
 from ...design._checks import Array
 from ..channels import Uwb
+from ._draws import Draws
 from .model import Experiment, Row, judge
 from .thesis_design import THESIS
 
@@ -100,24 +102,28 @@ def _converged_taps(receiver: _Receiver, bank: bool, samples: Array) -> Array:
     return equalizer.taps().forward
 
 
+def _draw(rng: np.random.Generator) -> tuple[Array, Array]:
+    channel = _channel(rng)
+    return channel, _received(channel, _SYMBOLS, rng)
+
+
+def _outcome(receivers: tuple[_Receiver, ...], trial: tuple[Array, Array]) -> list[int]:
+    """The channel's length, and then whether each receiver converged, alone and as a bank."""
+    channel, samples = trial
+    least = _least_errors(channel)
+    return [len(channel)] + [
+        _excess_db(_converged_taps(receiver, bank, samples), channel, least) < 1
+        for receiver in receivers
+        for bank in (False, True)
+    ]
+
+
 def _trial(
     receivers: tuple[_Receiver, ...], count: int, rng: np.random.Generator
-) -> tuple[list[Row], Array, list[int]]:
-    """The rows, the percentages (a row a receiver), and the channels' lengths."""
-    converged = np.zeros((len(receivers), 2))
-    lengths = []
-    for _ in range(count):
-        channel = _channel(rng)
-        least, samples = _least_errors(channel), _received(channel, _SYMBOLS, rng)
-        lengths.append(len(channel))
-        converged += [
-            [
-                _excess_db(_converged_taps(r, bank, samples), channel, least) < 1
-                for bank in (False, True)
-            ]
-            for r in receivers
-        ]
-    percent = 100 * converged / count
+) -> tuple[list[Row], Array, float]:
+    """The rows, the percentages (a row a receiver), and the channels' mean length."""
+    sums = Draws(_draw, count, rng).total(functools.partial(_outcome, receivers))
+    percent = 100 * sums[1:].reshape(-1, 2) / count
     setups = (
         ("one equalizer", f"{count} channels, {_SYMBOLS} symbols, normalized step {_STEP}."),
         (
@@ -136,18 +142,18 @@ def _trial(
         for receiver, pair in zip(receivers, percent, strict=True)
         for (setup, note), printed, ours in zip(setups, receiver.printed, pair, strict=True)
     ]
-    return rows, percent, lengths
+    return rows, percent, float(sums[0] / count)
 
 
 def _table(rng: np.random.Generator, quick: bool) -> list[Row]:
-    rows, percent, lengths = _trial((_DD_LMS, _LTBOMB), 30 if quick else 1000, rng)
+    rows, percent, length = _trial((_DD_LMS, _LTBOMB), 30 if quick else 1000, rng)
     lead = percent[1, 0] - percent[0, 0]
     return [
         Row(
             "Mean taps in a channel",
             "7.8",
-            f"{np.mean(lengths):.1f}",
-            judge(7.8, float(np.mean(lengths)), 0.5),
+            f"{length:.1f}",
+            judge(7.8, length, 0.5),
             "Real taps 10 ns apart. SNR is read as the received power of a chip over the noise's.",
         ),
         *rows,

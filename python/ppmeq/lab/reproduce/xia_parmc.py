@@ -1,11 +1,14 @@
 """Xia's chapters 8 and 10: blind reception of polynomial ambiguity resistant codes."""
 
+import functools
+
 import numpy as np
 
 from ... import design
 from ...design._blind_symbols import nearest
 from ...design._checks import Array
 from ...links.parmc import parmc_receiver
+from ..batches import batches_over
 from .model import Experiment, Row, holds, judge
 
 _BOOK = 'Xia, "Modulated Coding for Intersymbol Interference Channels"'
@@ -132,6 +135,15 @@ def _systematic(parity: list[list[float]]) -> design.PolynomialMatrix:
     return design.PolynomialMatrix(code)
 
 
+def _rates_on_one_channel(codes: list[design.PolynomialMatrix], seed: int) -> list[float]:
+    rates = []
+    for code in codes:
+        shared = np.random.default_rng(seed)  # every code meets the same channel, data and noise
+        channel = design.PolynomialMatrix(_gaussian(shared, 4, 4))
+        rates.append(_algebraic(shared, channel, code, 30, 25)[0])
+    return rates
+
+
 def _five_codes(rng: np.random.Generator, quick: bool) -> list[Row]:
     half, root = np.sqrt(0.5), np.sqrt(3)
     a, b, c, d = -(root + 3) / 4, (root - 1) / 4, -(root + 1) / 4, (root - 3) / 4
@@ -155,12 +167,8 @@ def _five_codes(rng: np.random.Generator, quick: bool) -> list[Row]:
             Row(f"G{number}: energy", "6", f"{energy:.5f}", judge(6, energy, 1e-9)),
         ]
 
-    def trial(seed: int, code: design.PolynomialMatrix) -> float:
-        shared = np.random.default_rng(seed)  # every code meets the same channel, data and noise
-        return _algebraic(shared, design.PolynomialMatrix(_gaussian(shared, 4, 4)), code, 30, 25)[0]
-
-    seeds = rng.integers(0, 2**32, 6 if quick else 300)
-    rates = np.array([[trial(seed, code) for seed in seeds] for code in codes])
+    seeds = rng.integers(0, 2**32, 6 if quick else 300).tolist()
+    rates = batches_over(functools.partial(_rates_on_one_channel, codes), seeds).T
 
     def lead(first: int, second: int) -> float:
         """How much lower the first code's rate is, in standard errors."""

@@ -1,0 +1,124 @@
+"""The options that say where a simulation runs, and where it is saved."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import os
+import zlib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..lab._description import fingerprint
+from ..lab.batches import long_run
+from ..lab.saved_run import RunInUseError, SavedRun
+from ..lab.workers import local_cores
+from ._console import say, warn
+from ._options import integer
+
+_SUFFIX = ".jsonl"
+
+
+@dataclass
+class Run:
+    """The command sets `finished` once it has delivered whole results."""
+
+    saved: SavedRun | None
+    finished: bool = False
+
+
+def add_long_run_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add --jobs, --scheduler, --save and --no-save."""
+    parser.add_argument(
+        "--jobs",
+        type=integer(1, 256),
+        metavar="N",
+        help="cores to use; the counts do not depend on it (default: all)",
+    )
+    parser.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="run on the workers of this Dask scheduler, such as tcp://HOST:8786",
+    )
+    saving = parser.add_mutually_exclusive_group()
+    saving.add_argument(
+        "--save",
+        metavar="FILE",
+        help=f"keep the run in this {_SUFFIX} file, to resume it or ask for more "
+        "(default: a file in ~/.local/state/ppmeq, until the run ends)",
+    )
+    saving.add_argument("--no-save", action="store_true", help="neither save nor resume")
+
+
+@contextlib.contextmanager
+def open_run(
+    args: argparse.Namespace, settings: Mapping[str, object], extent: object
+) -> Iterator[Run]:
+    """Run the simulations within as the options ask.
+
+    Args:
+        settings: what a saved run must share with this one.
+        extent: how much is asked for, which it need not share.
+    """
+    with contextlib.ExitStack() as stack:
+        if args.scheduler is None:
+            workers = stack.enter_context(local_cores(args.jobs))
+        else:
+            from ..lab.cluster import dask_cluster
+
+            workers = stack.enter_context(dask_cluster(args.scheduler, args.jobs, warn))
+        run = Run(_open_saved(args, settings, extent))
+        stack.callback(_close, run, args.save is None)
+        if run.saved and run.saved.resumed:
+            say(f"ppmeq: resuming from {run.saved.path}")
+        with long_run(workers, run.saved):
+            yield run
+
+
+def _open_saved(
+    args: argparse.Namespace, settings: Mapping[str, object], extent: object
+) -> SavedRun | None:
+    if args.no_save:
+        return None
+    if args.save is not None:
+        if not args.save.lower().endswith(_SUFFIX):
+            raise ValueError(f"--save must end in {_SUFFIX}, unlike {args.save!r}")
+        return SavedRun(args.save, settings)
+    # Nobody asked for this file, so the run goes on if there can be none.
+    try:
+        name = f"{settings['command']}-{fingerprint([settings, extent, _code()])}{_SUFFIX}"
+        return SavedRun(_state_folder() / name, settings, _warn_unsaved)
+    except (OSError, RuntimeError, RunInUseError) as error:
+        _warn_unsaved(error)
+        return None
+
+
+def _warn_unsaved(error: Exception) -> None:
+    cause = f"{error.filename}: {error.strerror}" if isinstance(error, OSError) else error
+    warn(f"this run is not being saved: {cause}")
+
+
+def _state_folder() -> Path:
+    state = Path(os.environ.get("XDG_STATE_HOME", ""))
+    folder = (state if state.is_absolute() else Path.home() / ".local" / "state") / "ppmeq"
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    return folder
+
+
+def _code() -> list[int]:
+    """Checksums of what computes the results: after an edit, no run is resumed unasked."""
+    package = Path(__file__).parents[1]
+    files = {file for part in ("design", "lab") for file in (package / part).rglob("*.py")}
+    for line in Path("/proc/self/maps").read_bytes().splitlines():
+        library = Path(os.fsdecode(line.split(maxsplit=5)[-1]))
+        if "gnuradio-ppmeq" in library.name or library.parent.name == "ppmeq":
+            files.add(library)
+    return sorted(zlib.crc32(file.read_bytes()) for file in files if file.is_file())
+
+
+def _close(run: Run, automatic: bool) -> None:
+    if run.saved:
+        run.saved.close(remove=automatic and (run.finished or run.saved.empty))
+        if not run.finished and not run.saved.empty:
+            say(f"ppmeq: the same command resumes this run, from {run.saved.path}")
