@@ -48,10 +48,12 @@ def main() -> None:
     graph.connect(analog.noise_source_c(analog.GR_GAUSSIAN, noise_variance**0.5, 1), (received, 1))
 
     # gr-fec's decoder keeps 8 bits of each value and clips at 2.7, hence the scale.
+    bcjr = ppmeq.bcjr_cf(CHANNEL, ppmeq.design.SignalSet.named("ppm", ORDER), noise_variance)
     receivers = {
         "hard": [(dfe, 0), ppmeq.symbols_to_bits_bb(ORDER), digital.chunks_to_symbols_bf([-1, 1])],
         "soft": [(dfe, 1), ppmeq.soft_bits_ff(ORDER, scale=0.25)],
         "soft, given the taps": [(dfe, 1), ppmeq.soft_bits_ff(ORDER, scale=0.25, taps=taps)],
+        "soft, by BCJR": [received, bcjr, blocks.multiply_const_ff(0.25)],
     }
     sinks = {name: blocks.vector_sink_b() for name in receivers}
     decoders = [fec.cc_decoder.make(FRAME, *CODE, 0, 0, fec.CC_TERMINATED, False) for _ in sinks]

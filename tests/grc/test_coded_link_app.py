@@ -14,3 +14,4 @@ def test_gr_fec_decodes_soft_bits_far_better_than_hard_ones():
     assert 0.003 < rates["hard"] < 0.05
     assert rates["soft"] < rates["hard"] / 10
     assert rates["soft, given the taps"] < rates["hard"] / 10
+    assert rates["soft, by BCJR"] < rates["hard"] / 10

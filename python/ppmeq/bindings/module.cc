@@ -5,6 +5,7 @@ namespace gr::ppmeq::bindings
 {
 void bind_acquiring_dfe(py::module& m);
 void bind_adsb(py::module& m);
+void bind_antenna_channel_model(py::module& m);
 void bind_blind(py::module& m);
 void bind_block_dfe(py::module& m);
 void bind_constellation_dfe(py::module& m);
@@ -17,6 +18,7 @@ void bind_scalar_dfe(py::module& m);
 void bind_simd(py::module& m);
 void bind_soft_bits(py::module& m);
 void bind_subspace(py::module& m);
+void bind_turbo(py::module& m);
 void bind_vector_ofdm(py::module& m);
 void bind_vector_ofdm_detector(py::module& m);
 } // namespace gr::ppmeq::bindings
@@ -30,6 +32,7 @@ PYBIND11_MODULE(_native, m)
 
     bind_acquiring_dfe(m);
     bind_adsb(m);
+    bind_antenna_channel_model(m);
     bind_blind(m);
     bind_block_dfe(m);
     bind_constellation_dfe(m);
@@ -42,6 +45,7 @@ PYBIND11_MODULE(_native, m)
     bind_simd(m);
     bind_soft_bits(m);
     bind_subspace(m);
+    bind_turbo(m);
     bind_vector_ofdm(m);
     bind_vector_ofdm_detector(m);
 }

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ._bcjr import bcjr_cases
 from ._blind import blind_cases
 from ._constellation_dfe import constellation_dfe_cases
 from ._encoder import encoder_cases
 from ._ppm import equalizer_cases, receiver_cases
+from ._space_time import space_time_cases
 from ._subspace import subspace_cases
 from ._trellis import coded_trellis_cases, trellis_cases
 from ._vector_ofdm import vector_ofdm_cases
@@ -24,8 +26,10 @@ def cases(rng: np.random.Generator) -> Iterator[Case]:
         blind_cases,
         trellis_cases,
         coded_trellis_cases,
+        bcjr_cases,
         constellation_dfe_cases,
         encoder_cases,
+        space_time_cases,
         subspace_cases,
         vector_ofdm_cases,
     ):

@@ -1,0 +1,193 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/sample_types.h"
+#include "blocks/stream_end.h"
+#include "blocks/tags.h"
+#include "blocks/vector_port.h"
+#include "dsp/checks.h"
+#include "dsp/turbo/joint_decoder.h"
+
+#include <gnuradio/io_signature.h>
+#include <gnuradio/ppmeq/turbo_decoder.h>
+#include <gnuradio/ppmeq/turbo_encoder.h>
+
+namespace gr::ppmeq
+{
+namespace
+{
+
+using lock = gr::thread::scoped_lock;
+
+//! Turns each frame of T into a frame of bytes. Frames may be larger than the scheduler's buffers.
+template <class Interface, class T>
+class frame_block : public Interface
+{
+public:
+    void forecast(int /*noutput_items*/, gr_vector_int& required) override
+    {
+        required[0] = d_end.required(d_unsent > 0);
+    }
+
+    int general_work(int noutput_items,
+                     gr_vector_int& ninput_items,
+                     gr_vector_const_void_star& input_items,
+                     gr_vector_void_star& output_items) override
+    {
+        const int held = d_end.held(), in_size = d_in.size(), out_size = d_out.size();
+        int read = held;
+        if (d_unsent == 0) {
+            read += std::min(ninput_items[0] - held, in_size - d_filled);
+            std::copy(static_cast<const T*>(input_items[0]) + held,
+                      static_cast<const T*>(input_items[0]) + read, d_in.begin() + d_filled);
+            d_filled += read - held;
+            this->get_tags_in_window(d_tags, 0, held, read);
+            for (const tag_t& tag : d_tags) {
+                this->add_item_tag(0, moved_tag(tag, this->nitems_written(0), out_size, in_size));
+            }
+        }
+        const bool end = d_end.ends_after(read);
+        if (d_filled == in_size || (end && d_filled > 0 && d_pads)) {
+            std::fill(d_in.begin() + d_filled, d_in.end(), T{});
+            const lock guard(this->d_setlock);
+            convert(d_in.data(), d_out.data());
+            d_filled = 0;
+            d_unsent = out_size;
+        }
+        const int produced = std::min(noutput_items, d_unsent);
+        std::copy_n(d_out.end() - d_unsent, produced, static_cast<uint8_t*>(output_items[0]));
+        d_unsent -= produced;
+        if (end) {
+            d_filled = 0;
+        }
+        d_end.consume(read, end && d_unsent == 0);
+        return produced;
+    }
+
+protected:
+    //! `pads`: zeros complete a last frame that is short, which is otherwise dropped.
+    void set_frames(size_t in_size, size_t out_size, bool pads)
+    {
+        d_in.resize(in_size);
+        d_out.resize(out_size);
+        d_pads = pads;
+        this->set_relative_rate(uint64_t{out_size}, uint64_t{in_size});
+        this->set_tag_propagation_policy(gr::block::TPP_DONT);
+    }
+
+    size_t frame_items() const { return d_in.size(); }
+
+    std::vector<uint8_t> convert_frames(const char* name, const T* in, size_t count)
+    {
+        if (count % d_in.size() != 0) {
+            dsp::refuse(name, " must be whole frames of ", d_in.size(), ", not ", count, " values");
+        }
+        const size_t frames = count / d_in.size();
+        std::vector<uint8_t> out(frames * d_out.size());
+        const lock guard(this->d_setlock);
+        for (size_t frame = 0; frame < frames; ++frame) {
+            convert(in + frame * d_in.size(), &out[frame * d_out.size()]);
+        }
+        return out;
+    }
+
+private:
+    virtual void convert(const T* in, uint8_t* out) = 0;
+
+    std::vector<T> d_in;
+    std::vector<uint8_t> d_out;
+    bool d_pads = false;
+    int d_filled = 0;
+    int d_unsent = 0;
+    stream_end d_end{*this};
+    std::vector<tag_t> d_tags;
+};
+
+class turbo_encoder_impl final : public frame_block<turbo_encoder_bb, uint8_t>
+{
+public:
+    explicit turbo_encoder_impl(const turbo_code& turbo)
+        : gr::block("turbo_encoder_bb", io_signature::make(1, 1, 1), io_signature::make(1, 1, 1)),
+          d_word(turbo)
+    {
+        set_frames(d_word.frame_bits(), d_word.sent_bits(), true);
+    }
+
+    std::vector<uint8_t> encode(const uint8_t* bits, size_t count) override
+    {
+        return convert_frames("bits", bits, count);
+    }
+
+private:
+    void convert(const uint8_t* in, uint8_t* out) override { d_word.encode(in, out); }
+
+    dsp::turbo_codeword d_word;
+};
+
+template <class T>
+class turbo_decoder_impl final : public frame_block<turbo_decoder<T>, T>
+{
+public:
+    explicit turbo_decoder_impl(const turbo_decoder_options& options)
+        : gr::block(typed_name<T>("turbo_decoder_", "b"),
+                    io_signature::make(1, 1, sizeof(T)),
+                    io_signature::make(1, 1, 1)),
+          d_decoder(options, rails_of<T>)
+    {
+        this->set_frames(d_decoder.frame_floats() / rails_of<T>, d_decoder.frame_bits(), false);
+        add_vector_port(*this, this->d_logger, "channel",
+                        [this](const auto& taps) { this->set_channel(taps); });
+    }
+
+    void set_channel(const std::vector<gr_complex>& channel) override
+    {
+        const lock guard(this->d_setlock);
+        d_decoder.link().set_channel(channel);
+    }
+
+    void set_noise_variance(double noise_variance) override
+    {
+        const lock guard(this->d_setlock);
+        d_decoder.link().set_noise_variance(noise_variance);
+    }
+
+    void set_max_iterations(int max_iterations) override
+    {
+        const lock guard(this->d_setlock);
+        d_decoder.set_max_iterations(max_iterations);
+    }
+
+    size_t samples_per_frame() const override { return this->frame_items(); }
+
+    int iterations() override
+    {
+        const lock guard(this->d_setlock);
+        return d_decoder.iterations();
+    }
+
+    std::vector<uint8_t> decode(const T* samples, size_t count) override
+    {
+        return this->convert_frames("samples", samples, count);
+    }
+
+private:
+    void convert(const T* in, uint8_t* out) override { d_decoder.decode(as_floats(in), out); }
+
+    dsp::joint_turbo_decoder d_decoder;
+};
+
+} // namespace
+
+turbo_encoder_bb::sptr turbo_encoder_bb::make(const turbo_code& turbo)
+{
+    return gnuradio::make_block_sptr<turbo_encoder_impl>(turbo);
+}
+
+template <class T>
+typename turbo_decoder<T>::sptr turbo_decoder<T>::make(const turbo_decoder_options& options)
+{
+    return gnuradio::make_block_sptr<turbo_decoder_impl<T>>(options);
+}
+
+template class turbo_decoder<float>;
+template class turbo_decoder<gr_complex>;
+
+} // namespace gr::ppmeq

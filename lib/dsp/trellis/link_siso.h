@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/chip_mlse.h"
+#include "dsp/coded/joint_mlse.h"
+#include "dsp/trellis/siso.h"
+
+#include <gnuradio/ppmeq/bcjr_types.h>
+
+#include <variant>
+
+namespace gr::ppmeq::dsp
+{
+
+//! The soft-in soft-out module on the trellis that a link's sequence detector uses.
+class link_siso
+{
+public:
+    //! `rails` is 1 for real samples and 2 for interleaved I and Q.
+    link_siso(const known_link& link, int rails, std::optional<int> overlap);
+
+    const trellis& graph() const;
+    siso& module() { return d_module; }
+    const siso& module() const { return d_module; }
+    //! In a symbol of the trellis.
+    int bits() const { return d_module.graph().bits; }
+    int width() const { return d_module.graph().width; }
+    //! The floats by which the echo of a stream outlasts it.
+    int tail() const { return d_tail; }
+
+    void set_channel(const std::vector<std::complex<float>>& channel);
+    void set_noise_variance(double noise_variance);
+
+private:
+    void tabulate();
+
+    int d_rails;
+    std::variant<joint_mlse, chip_mlse> d_detector;
+    int d_tail;
+    siso d_module;
+};
+
+} // namespace gr::ppmeq::dsp
