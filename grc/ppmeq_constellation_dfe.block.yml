@@ -52,10 +52,16 @@ parameters:
     dtype: bool
     default: 'True'
     hide: ${'part' if algorithm == 'lms' else 'all'}
+-   id: num_antennas
+    label: Antennas
+    dtype: int
+    default: '1'
+    hide: ${'part' if num_antennas == 1 else 'none'}
 
 inputs:
 -   domain: stream
     dtype: ${type}
+    multiplicity: ${num_antennas}
 
 outputs:
 -   domain: stream
@@ -68,6 +74,7 @@ outputs:
 asserts:
 - ${0 <= step_size <= 1}
 - ${0 <= tracking_step_size <= 1}
+- ${1 <= num_antennas <= 16}
 
 templates:
     imports: from gnuradio import ppmeq
@@ -75,7 +82,7 @@ templates:
         ppmeq.constellation_dfe_${type.code}b(${dfe_taps}, ${constellation}, algorithm='${algorithm}',
             step_size=${step_size}, tracking_step_size=${tracking_step_size},
             training_sequence=${training_sequence}, training_start_tag=${training_start_tag},
-            adapt_after_training=${adapt_after_training})
+            adapt_after_training=${adapt_after_training}, num_antennas=${num_antennas})
     callbacks:
     - set_taps(${dfe_taps})
     - set_step_size(${step_size})
@@ -92,5 +99,6 @@ documentation: |-
     Training Step, Tracking Step: 0 to 1, on training symbols and on decisions.
     Training Sequence: whole blocks of known indices.
     Training Start Tag: marks the first sample of training, and so a block boundary. If empty, training starts with the stream.
+    Antennas: the inputs, for the taps of a space-time code. It must divide N; the samples of a block come from the inputs in turn.
 
 file_format: 1

@@ -16,6 +16,11 @@ parameters:
     label: Code
     dtype: raw
     default: '[[1], [1]]'
+-   id: num_antennas
+    label: Antennas
+    dtype: int
+    default: '1'
+    hide: ${'part' if num_antennas == 1 else 'none'}
 
 inputs:
 -   domain: stream
@@ -27,13 +32,15 @@ inputs:
 outputs:
 -   domain: stream
     dtype: ${type}
+    multiplicity: ${num_antennas}
 
 asserts:
+- ${1 <= num_antennas <= 16}
 - ${hasattr(code, 'coefficients') or hasattr(code[0], '__len__')}
 
 templates:
     imports: from gnuradio import ppmeq
-    make: ppmeq.mc_encoder_${type.code}${type.code}(${code})
+    make: ppmeq.mc_encoder_${type.code}${type.code}(${code}, num_antennas=${num_antennas})
     callbacks:
     - set_code(${code})
 
@@ -41,5 +48,6 @@ documentation: |-
     Turns each block of K symbols into N samples by a polynomial matrix G(z). A filterbank precoder is a constant one.
 
     Code: a ppmeq.design.PolynomialMatrix, as from ppmeq.design.load_code(path); a matrix of N rows and K columns; or a list of such matrices, G[0] first. A new one must have the same N and K. It may also come on the "code" port, flattened, as a vector or PDU.
+    Antennas: the outputs, for a space-time code as from ppmeq.design.zf_space_time_code. It must divide N; the samples of a block go to the outputs in turn.
 
 file_format: 1

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/antenna_tags.h"
 #include "blocks/constellation_taps_pmt.h"
 #include "blocks/sample_types.h"
 #include "blocks/stream_end.h"
 #include "blocks/tags.h"
+#include "dsp/coded/antennas.h"
 #include "dsp/coded/vector_dfe_stream.h"
 
 #include <gnuradio/io_signature.h>
@@ -19,16 +21,21 @@ template <class T>
 class constellation_dfe_impl : public constellation_dfe<T>
 {
 public:
-    constellation_dfe_impl(dsp::vector_dfe_stream dfe, const std::string& training_tag)
+    constellation_dfe_impl(dsp::vector_dfe_stream dfe,
+                           const std::string& training_tag,
+                           int antennas)
         : gr::block(typed_name<T>("constellation_dfe_", "b"),
-                    io_signature::make(1, 1, sizeof(T)),
+                    io_signature::make(antennas, antennas, sizeof(T)),
                     io_signature::makev(1, 2, {1, sizeof(T)})),
           d_dfe(std::move(dfe)),
           d_samples(d_dfe.samples_per_block()),
           d_symbols(d_dfe.symbols_per_block()),
+          d_antennas(antennas),
+          d_interleaved(antennas > 1 ? dsp::vector_dfe_stream::least_room : 0),
           d_training_key(training_tag.empty() ? pmt::PMT_EOF : pmt::mp(training_tag))
     {
-        this->set_relative_rate(static_cast<uint64_t>(d_symbols), static_cast<uint64_t>(d_samples));
+        this->set_relative_rate(static_cast<uint64_t>(d_symbols),
+                                static_cast<uint64_t>(d_samples / antennas));
         this->set_output_multiple(d_symbols);
         this->set_tag_propagation_policy(gr::block::TPP_DONT);
     }
@@ -84,7 +91,9 @@ public:
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
         const lock guard(this->d_setlock);
-        required[0] = d_end.required(d_dfe.ready() > 0);
+        for (int port = 0; port < d_antennas; ++port) {
+            required[port] = d_end.required(d_dfe.ready() > 0, port);
+        }
     }
 
     void equalize(const T* samples,
@@ -93,6 +102,9 @@ public:
                   std::vector<uint8_t>& symbols,
                   std::vector<T>* soft) override
     {
+        if (count % d_antennas != 0) {
+            dsp::refuse("samples must hold as many for each of ", d_antennas, " antennas");
+        }
         const lock guard(this->d_setlock);
         const auto drain = [&] {
             const size_t more = static_cast<size_t>(d_dfe.ready()) * d_symbols;
@@ -121,6 +133,7 @@ public:
                      gr_vector_void_star& output_items) override
     {
         const lock guard(this->d_setlock);
+        const int available = *std::min_element(ninput_items.begin(), ninput_items.end());
         int read = d_end.held();
         int produced = 0;
         bool finished = false;
@@ -129,8 +142,8 @@ public:
                 if (pass_tags(produced, output_items.size())) {
                     produced += decide(produced, noutput_items - produced, output_items);
                 }
-            } else if (read < ninput_items[0]) {
-                read += take(static_cast<const T*>(input_items[0]), read, ninput_items[0]);
+            } else if (read < available) {
+                read += take(input_items, read, available);
             } else if (d_dfe.finishing()) {
                 d_dfe.restart();
                 d_tags.clear();
@@ -155,13 +168,22 @@ private:
     }
 
     //! Pushes what fits, and queues its tags with offsets as the equalizer counts samples.
-    int take(const T* in, int first, int last)
+    int take(const gr_vector_const_void_star& inputs, int first, int last)
     {
-        const uint64_t shift = d_dfe.samples_pushed() - (this->nitems_read(0) + first);
-        const int taken = d_dfe.push(as_floats(in + first), last - first);
-        this->get_tags_in_window(d_new_tags, 0, first, first + taken);
-        for (tag_t& tag : d_new_tags) {
-            tag.offset += shift;
+        const uint64_t pushed = d_dfe.samples_pushed(), start = this->nitems_read(0) + first;
+        const T* samples = static_cast<const T*>(inputs[0]) + first;
+        int count = last - first;
+        if (d_antennas > 1) {
+            count = std::min<int>(count, d_interleaved.size() / d_antennas);
+            dsp::interleave(inputs, first, count, d_interleaved.data());
+            samples = d_interleaved.data();
+        }
+        const int taken = d_dfe.push(as_floats(samples), count * d_antennas) / d_antennas;
+        const auto read = [&](std::vector<tag_t>& tags, int port) {
+            this->get_tags_in_window(tags, port, first, first + taken);
+        };
+        for (tag_t& tag : d_new_tags.gather(d_antennas, read)) {
+            tag.offset = pushed + (tag.offset - start) * d_antennas;
             d_tags.push_back(tag);
         }
         return taken;
@@ -183,7 +205,7 @@ private:
             }
             for (size_t port = 0; port < ports; ++port) {
                 const uint64_t offset = this->nitems_written(port) + produced;
-                this->add_item_tag(port, moved_tag(tag, offset, d_symbols, d_samples));
+                this->add_item_tag(port, moved_tag(tag, offset, d_symbols, d_samples / d_antennas));
             }
         }
         return true;
@@ -215,9 +237,11 @@ private:
 
     dsp::vector_dfe_stream d_dfe;
     int d_samples, d_symbols; //!< of a block
+    int d_antennas;
+    std::vector<T> d_interleaved;
     pmt::pmt_t d_training_key;
     stream_end d_end{*this};
-    std::vector<tag_t> d_new_tags;
+    antenna_tags d_new_tags;
     std::deque<tag_t> d_tags;
 };
 
@@ -229,7 +253,9 @@ constellation_dfe<T>::make(const constellation_dfe_taps& taps,
                            const constellation_dfe_options& options)
 {
     return gnuradio::make_block_sptr<constellation_dfe_impl<T>>(
-        dsp::vector_dfe_stream(taps, options, rails_of<T>), options.training_start_tag);
+        dsp::vector_dfe_stream(taps, options, rails_of<T>), options.training_start_tag,
+        dsp::check_antennas(options.num_antennas, taps.samples_per_block,
+                            "the samples_per_block of taps"));
 }
 
 template class constellation_dfe<float>;

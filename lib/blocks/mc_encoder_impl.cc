@@ -2,6 +2,7 @@
 #include "blocks/sample_types.h"
 #include "blocks/tags.h"
 #include "blocks/vector_port.h"
+#include "dsp/coded/antennas.h"
 #include "dsp/coded/matrix_fir.h"
 
 #include <gnuradio/io_signature.h>
@@ -13,23 +14,28 @@ namespace
 {
 
 constexpr long output_buffer_bytes = 1 << 18;
+constexpr int batch = 1024; // samples that are dealt to the antennas at a time
 
 template <class T>
 class mc_encoder_impl final : public mc_encoder<T>
 {
 public:
-    explicit mc_encoder_impl(const polynomial_matrix& code)
+    mc_encoder_impl(const polynomial_matrix& code, int antennas)
         : gr::block(typed_name<T>(typed_name<T>("mc_encoder_")),
                     io_signature::make(1, 1, sizeof(T)),
-                    io_signature::make(1, 1, sizeof(T))),
+                    io_signature::make(antennas, antennas, sizeof(T))),
           d_filter(code, rails_of<T>),
           d_rows(code.rows),
-          d_columns(code.columns)
+          d_columns(code.columns),
+          d_length(code.rows / antennas),
+          d_samples(antennas > 1 ? std::max(batch, d_rows) : 0)
     {
-        this->set_relative_rate(static_cast<uint64_t>(d_rows), static_cast<uint64_t>(d_columns));
-        this->set_output_multiple(d_rows);
+        this->set_relative_rate(static_cast<uint64_t>(d_length), static_cast<uint64_t>(d_columns));
+        this->set_output_multiple(d_length);
         // With the default buffer, waking the threads takes longer than the filtering.
-        this->set_min_output_buffer(0, output_buffer_bytes / sizeof(T));
+        for (int port = 0; port < antennas; ++port) {
+            this->set_min_output_buffer(port, output_buffer_bytes / sizeof(T));
+        }
         this->set_tag_propagation_policy(gr::block::TPP_DONT);
         add_vector_port(*this, this->d_logger, "code", [this](const auto& values) {
             this->set_code({d_rows, d_columns, values});
@@ -66,7 +72,7 @@ public:
 
     void forecast(int noutput_items, gr_vector_int& required) override
     {
-        required[0] = std::max(1, noutput_items / d_rows) * d_columns;
+        required[0] = std::max(1, noutput_items / d_length) * d_columns;
     }
 
     int general_work(int noutput_items,
@@ -74,16 +80,18 @@ public:
                      gr_vector_const_void_star& input_items,
                      gr_vector_void_star& output_items) override
     {
-        const int blocks = std::min(noutput_items / d_rows, ninput_items[0] / d_columns);
-        filter(static_cast<const T*>(input_items[0]), blocks, static_cast<T*>(output_items[0]));
+        const int blocks = std::min(noutput_items / d_length, ninput_items[0] / d_columns);
+        send(static_cast<const T*>(input_items[0]), blocks, output_items);
         this->get_tags_in_window(d_tags, 0, 0, blocks * d_columns);
         for (const tag_t& tag : d_tags) {
             const uint64_t block = (tag.offset - this->nitems_read(0)) / d_columns;
-            this->add_item_tag(
-                0, moved_tag(tag, this->nitems_written(0) + block * d_rows, d_rows, d_columns));
+            const uint64_t offset = this->nitems_written(0) + block * d_length;
+            for (size_t port = 0; port < output_items.size(); ++port) {
+                this->add_item_tag(port, moved_tag(tag, offset, d_length, d_columns));
+            }
         }
         this->consume_each(blocks * d_columns);
-        return blocks * d_rows;
+        return blocks * d_length;
     }
 
 private:
@@ -95,18 +103,35 @@ private:
         d_filter.filter(as_floats(symbols), blocks, reinterpret_cast<float*>(samples));
     }
 
+    void send(const T* symbols, int blocks, const gr_vector_void_star& outputs)
+    {
+        if (outputs.size() == 1) {
+            filter(symbols, blocks, static_cast<T*>(outputs[0]));
+            return;
+        }
+        const int most = static_cast<int>(d_samples.size()) / d_rows;
+        for (int first = 0; first < blocks; first += most) {
+            const int count = std::min(most, blocks - first);
+            filter(symbols + first * d_columns, count, d_samples.data());
+            dsp::deinterleave(d_samples.data(), first * d_length, count * d_length, outputs);
+        }
+    }
+
     dsp::matrix_fir d_filter;
     int d_rows;
     int d_columns;
+    int d_length; //!< the samples of a block at one antenna
+    std::vector<T> d_samples;
     std::vector<tag_t> d_tags;
 };
 
 } // namespace
 
 template <class T>
-typename mc_encoder<T>::sptr mc_encoder<T>::make(const polynomial_matrix& code)
+typename mc_encoder<T>::sptr mc_encoder<T>::make(const polynomial_matrix& code, int num_antennas)
 {
-    return gnuradio::make_block_sptr<mc_encoder_impl<T>>(code);
+    return gnuradio::make_block_sptr<mc_encoder_impl<T>>(
+        code, dsp::check_antennas(num_antennas, code.rows, "the rows of code"));
 }
 
 template class mc_encoder<float>;

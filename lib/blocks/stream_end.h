@@ -9,7 +9,8 @@ namespace gr::ppmeq
 {
 
 /*!
- * Lets a block with one input and samples in hand flush them at the end of a finite stream.
+ * Lets a block with samples in hand flush them at the end of a finite stream. Several inputs are
+ * read in step, and the stream ends with the shortest.
  *
  * The scheduler retires a block, without a last call, once its input is finished and empty. So the
  * block leaves the last item that it has read unconsumed. That item buys one more call when the
@@ -21,7 +22,10 @@ public:
     explicit stream_end(gr::block& block) : d_block(block) {}
 
     //! For forecast(): how many items to ask for. `has_output`: work is possible with no new input.
-    int required(bool has_output) const { return has_output || upstream_done() ? 1 : held() + 1; }
+    int required(bool has_output, int port = 0) const
+    {
+        return has_output || upstream_done(port) ? 1 : held() + 1;
+    }
 
     //! How many items at the head of the input an earlier call has read: 0 or 1.
     int held() const { return d_read == d_block.nitems_read(0) + 1 ? 1 : 0; }
@@ -29,9 +33,14 @@ public:
     //! Whether the stream ends with the first `count` items of the input.
     bool ends_after(int count) const
     {
-        const auto input = d_block.detail()->input(0);
-        const gr::thread::scoped_lock guard(*input->mutex());
-        return input->done() && input->items_available() == count;
+        for (int port = 0; port < d_block.detail()->ninputs(); ++port) {
+            const auto input = d_block.detail()->input(port);
+            const gr::thread::scoped_lock guard(*input->mutex());
+            if (input->done() && input->items_available() == count) {
+                return true;
+            }
+        }
+        return false;
     }
 
     //! Consumes, given that the first `count` items of the input, held() among them, are read.
@@ -42,9 +51,9 @@ public:
     }
 
 private:
-    bool upstream_done() const
+    bool upstream_done(int port) const
     {
-        const auto input = d_block.detail()->input(0);
+        const auto input = d_block.detail()->input(port);
         const gr::thread::scoped_lock guard(*input->mutex());
         return input->done();
     }

@@ -149,6 +149,7 @@ def test_a_block_runs_and_its_callbacks_reach_it(canvas, tmp_path, key, choice):
         ("ppmeq_ppm_receiver", {"delay_spread": 65}),
         ("ppmeq_adsb_receiver", {"sample_rate": 1e6}),
         ("ppmeq_file_transfer_sink", {"path": ""}),
+        ("ppmeq_antenna_channel_model", {"num_receive": 3}),
         (DFE, {"start": "taps"}),
         (DFE, {"tracking_step_size": 2}),
         (DFE, {"training_sequence": [0, 8]}),

@@ -16,3 +16,10 @@ def encoded(code, symbols):
         spread = np.kron(symbols[column::k], np.eye(n)[0])
         total = total + np.convolve(spread, code[:, :, column].ravel())
     return total[: len(total) - n + 1]
+
+
+def through_antennas(channel, sent):
+    """Every sample at each receive antenna, without noise: Xia, (6.1.1)."""
+    return np.array(
+        [sum(map(np.convolve, paths, sent)) for paths in np.transpose(channel, (1, 2, 0))]
+    )

@@ -14,6 +14,8 @@ namespace gr::ppmeq
  * It receives filterbank precoding and modulated codes, with feedback between blocks and successive
  * decisions within one. The input starts at a block boundary, and output n is symbol n. The
  * optional second output has each symbol as the slicer saw it.
+ *
+ * With M antennas there are M inputs, and sample i of a block comes from input i mod M.
  */
 template <class T>
 class PPMEQ_API constellation_dfe : virtual public gr::block
@@ -38,6 +40,7 @@ public:
     /*!
      * Equalizes the next piece of a stream without a scheduler, appending to `symbols` and, unless
      * it is null, to `soft`. The last `delay` blocks wait for more samples, or for `end`.
+     * The samples of several antennas alternate.
      */
     virtual void equalize(const T* samples,
                           size_t count,

@@ -35,6 +35,7 @@ struct constellation_dfe_options {
     std::vector<uint8_t> training_sequence;                  //!< whole blocks of point indices
     std::string training_start_tag; //!< if empty, training starts with the stream
     bool adapt_after_training = true;
+    int num_antennas = 1; //!< inputs, which share the samples of a block
 };
 
 } // namespace gr::ppmeq

@@ -14,6 +14,8 @@ namespace gr::ppmeq
  *
  * y[n] = sum over l of G[l] x[n - l], from silence. A new code comes by set_code(), or as a float
  * or complex vector of its coefficients, bare or in a PDU, on the "code" port.
+ *
+ * With A antennas there are A outputs, and sample i of a block goes to output i mod A.
  */
 template <class T>
 class PPMEQ_API mc_encoder : virtual public gr::block
@@ -21,13 +23,13 @@ class PPMEQ_API mc_encoder : virtual public gr::block
 public:
     using sptr = std::shared_ptr<mc_encoder>;
 
-    static sptr make(const polynomial_matrix& code);
+    static sptr make(const polynomial_matrix& code, int num_antennas = 1);
 
     //! Of the same N and K. It acts on past symbols too, as far back as the longest code so far.
     virtual void set_code(const polynomial_matrix& code) = 0;
     virtual polynomial_matrix code() = 0;
 
-    //! Encodes the next whole blocks of a stream without a scheduler.
+    //! Encodes the next whole blocks of a stream without a scheduler. Antennas alternate.
     virtual std::vector<T> encode(const T* symbols, size_t count) = 0;
     //! Forgets the past symbols.
     virtual void reset() = 0;

@@ -13,7 +13,6 @@ namespace gr::ppmeq::dsp
 namespace
 {
 
-constexpr int batch = 2048;        // samples
 constexpr float mse_memory = 1024; // symbols
 
 constellation_dfe_taps sizes_of(const constellation_dfe_taps& taps)
@@ -40,7 +39,7 @@ vector_dfe_stream::vector_dfe_stream(const constellation_dfe_taps& taps,
                options.points),
       d_tracks(options.adapt_after_training),
       d_trains_at_start(options.training_start_tag.empty()),
-      d_capacity(2 * (taps.num_taps_forward + lookahead()) + batch),
+      d_capacity(2 * (taps.num_taps_forward + lookahead() + least_room)),
       d_buffer(static_cast<size_t>(d_capacity + lookahead()) * rails)
 {
     set_taps(taps);

@@ -32,7 +32,9 @@ public:
     //! The next block is the first of the training sequence.
     void start_training();
 
-    //! Takes as many samples as fit, which is some if no block is ready().
+    //! So many samples always fit if no block is ready().
+    static constexpr int least_room = 1024;
+    //! Takes as many samples as fit.
     int push(const float* samples, size_t count);
     int64_t samples_pushed() const { return d_pushed; }
     //! The first sample of the next block.

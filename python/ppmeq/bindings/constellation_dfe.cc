@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "antennas.h"
 #include "constellation_taps.h"
 
 #include <gnuradio/ppmeq/constellation_dfe.h>
@@ -26,7 +27,9 @@ tracking_step_size: on decisions, 0 to 1.
 training_sequence: whole blocks of known indices, which are fed back in place of the decisions.
 training_start_tag: marks the first sample of the training sequence, and so a block boundary; if
     empty, training starts with the stream.
-adapt_after_training: whether to adapt to decisions.)";
+adapt_after_training: whether to adapt to decisions.
+num_antennas: the inputs, 1 to 16, for a space-time code. It must divide N. Sample i of a block
+    comes from input i mod num_antennas. Tags that are alike on several inputs count once.)";
 
 constellation_dfe_taps from_python(const py::object& taps)
 {
@@ -71,10 +74,12 @@ void bind(py::module& m, const char* name)
 
     const auto make = [](const py::object& taps, const py::object& constellation,
                          const std::string& algorithm, float step_size, float tracking_step_size,
-                         const py::object& training, const std::string& training_tag, bool adapt) {
+                         const py::object& training, const std::string& training_tag, bool adapt,
+                         int antennas) {
         return block::make(from_python(taps),
                            {as_points(constellation), algorithm, step_size, tracking_step_size,
-                            as_bytes(training, "training_sequence"), training_tag, adapt});
+                            as_bytes(training, "training_sequence"), training_tag, adapt,
+                            antennas});
     };
 
     block_class<block>(m, name, doc)
@@ -83,7 +88,7 @@ void bind(py::module& m, const char* name)
              py::arg("step_size") = defaults.step_size,
              py::arg("tracking_step_size") = defaults.tracking_step_size,
              py::arg("training_sequence") = py::tuple(), py::arg("training_start_tag") = "",
-             py::arg("adapt_after_training") = true)
+             py::arg("adapt_after_training") = true, py::arg("num_antennas") = 1)
         .def(
             "set_taps", [](block& b, const py::object& taps) { b.set_taps(from_python(taps)); },
             py::arg("taps"), "Use these taps, whose sizes and delay must be the block's.")
@@ -109,14 +114,14 @@ void bind(py::module& m, const char* name)
         .def(
             "equalize",
             [](block& b, const py::object& given, bool soft) {
-                const auto samples = as_vector<T>(given, "samples");
+                const auto samples = from_antenna_rows<T>(given, b);
                 return equalize(b, samples.data(), samples.size(), false, soft);
             },
             py::arg("samples"), py::kw_only(), py::arg("soft") = false,
             R"(Equalize the next piece of a stream, without a scheduler.
 
 Returns the indices of the points, or (indices, soft values) if `soft`. The last `delay` blocks wait
-for more samples, or for flush().)")
+for more samples, or for flush(). With several antennas, `samples` has a row for each.)")
         .def(
             "flush", [](block& b, bool soft) { return equalize<T>(b, nullptr, 0, true, soft); },
             py::kw_only(), py::arg("soft") = false,

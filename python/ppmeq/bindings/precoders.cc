@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "antennas.h"
 #include "codes.h"
 
 #include <gnuradio/ppmeq/mc_encoder.h>
@@ -16,7 +17,9 @@ K symbols in, N samples out: y[n] = sum over l of G[l] x[n - l], from silence. E
 is first in time. A new code comes by set_code(), or as a float or complex vector of its flattened
 coefficients, bare or in a PDU, on the "code" port.
 
-code: a `design.PolynomialMatrix`, or an array of shape (order + 1, N, K) or (N, K).)";
+code: a `design.PolynomialMatrix`, or an array of shape (order + 1, N, K) or (N, K).
+num_antennas: the outputs, 1 to 16, for a space-time code. It must divide N. Sample i of a block
+    goes to output i mod num_antennas, and every output gets every tag.)";
 
 const char* const precoder_doc =
     R"(Tomlinson-Harashima precoder (Xia, 1.2.1): symbols in, samples out.
@@ -51,8 +54,10 @@ void bind_encoder(py::module& m, const char* name)
 {
     using block = mc_encoder<T>;
     block_class<block>(m, name, encoder_doc)
-        .def(py::init([](const py::object& code) { return block::make(as_code(code)); }),
-             py::arg("code"))
+        .def(py::init([](const py::object& code, int antennas) {
+                 return block::make(as_code(code), antennas);
+             }),
+             py::arg("code"), py::kw_only(), py::arg("num_antennas") = 1)
         .def(
             "set_code", [](block& b, const py::object& code) { b.set_code(as_code(code)); },
             py::arg("code"),
@@ -65,9 +70,11 @@ It acts on past symbols too, as far back as the longest code so far.)")
             "encode",
             [](block& b, const py::object& given) {
                 const auto symbols = as_vector<T>(given, "symbols");
-                return to_array(b.encode(symbols.data(), symbols.size()));
+                return to_antenna_rows(b.encode(symbols.data(), symbols.size()), b);
             },
-            py::arg("symbols"), "Encode the next whole blocks of a stream, without a scheduler.")
+            py::arg("symbols"), R"(Encode the next whole blocks of a stream, without a scheduler.
+
+With several antennas the result has a row for each.)")
         .def("reset", &block::reset, "Forget the past symbols.");
 }
 

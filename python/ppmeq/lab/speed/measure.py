@@ -24,6 +24,7 @@ class Case:
 
     Attributes:
         name: a key for scripts.
+        samples: one row an input, if the block has several.
         peer: the name of the case that it is compared with.
         worked: says of the block, after a run, whether it did the job that is being timed.
         vector_len: the samples in each of the block's input items.
@@ -44,13 +45,14 @@ def samples_per_second(case: Case, seconds: float) -> float:
     """Runs source, block and sink with default buffers; the median rate of five intervals."""
     is_complex = np.iscomplexobj(case.samples)
     make_source = blocks.vector_source_c if is_complex else blocks.vector_source_f
-    source = make_source(case.samples, True, case.vector_len, case.tags)
     block = case.make()
     graph = gr.top_block()
-    graph.connect(source, block)
+    for port, samples in enumerate(np.atleast_2d(case.samples)):
+        source = make_source(samples, True, case.vector_len, case.tags)
+        graph.connect(source, (block, port))
     outputs = block.output_signature()
-    if outputs.min_streams() > 0:
-        graph.connect(block, blocks.null_sink(outputs.sizeof_stream_item(0)))
+    for port in range(outputs.min_streams()):
+        graph.connect((block, port), blocks.null_sink(outputs.sizeof_stream_item(port)))
 
     marks: list[tuple[float, int]] = []
     graph.start()
@@ -58,7 +60,7 @@ def samples_per_second(case: Case, seconds: float) -> float:
         while len(marks) <= _INTERVALS:
             time.sleep(seconds / _INTERVALS)
             count = source.nitems_written(0) * case.vector_len
-            if count >= SAMPLES + (marks[-1][1] if marks else len(case.samples)):
+            if count >= SAMPLES + (marks[-1][1] if marks else case.samples.shape[-1]):
                 marks.append((time.perf_counter(), count))
     finally:
         graph.stop()

@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/antenna_tags.h"
+#include "blocks/sample_types.h"
+#include "blocks/vector_port.h"
+#include "dsp/coded/antenna_channel.h"
+#include "dsp/coded/antennas.h"
+
+#include <gnuradio/io_signature.h>
+#include <gnuradio/ppmeq/antenna_channel_model.h>
+
+namespace gr::ppmeq
+{
+namespace
+{
+
+constexpr int batch = 512; // samples an antenna
+
+template <class T>
+class antenna_channel_model_impl final : public antenna_channel_model<T>
+{
+public:
+    antenna_channel_model_impl(dsp::antenna_channel channel, int inputs, int outputs)
+        : gr::sync_block(typed_name<T>(typed_name<T>("antenna_channel_model_")),
+                         io_signature::make(inputs, inputs, sizeof(T)),
+                         io_signature::make(outputs, outputs, sizeof(T))),
+          d_channel(std::move(channel)),
+          d_inputs(inputs),
+          d_outputs(outputs),
+          d_sent(batch * inputs),
+          d_received(batch * outputs)
+    {
+        this->set_tag_propagation_policy(gr::block::TPP_DONT);
+        add_vector_port(*this, this->d_logger, "channel", [this](const auto& values) {
+            this->set_channel({d_outputs, d_inputs, values});
+        });
+    }
+
+    void set_channel(const polynomial_matrix& channel) override
+    {
+        const lock guard(this->d_setlock);
+        d_channel.set_taps(channel);
+    }
+
+    polynomial_matrix channel() override
+    {
+        const lock guard(this->d_setlock);
+        return d_channel.taps();
+    }
+
+    void set_noise_variance(double noise_variance) override
+    {
+        const lock guard(this->d_setlock);
+        d_channel.set_noise_variance(noise_variance);
+    }
+
+    double noise_variance() override
+    {
+        const lock guard(this->d_setlock);
+        return d_channel.noise_variance();
+    }
+
+    std::vector<T> propagate(const T* samples, size_t count) override
+    {
+        if (count % d_inputs != 0) {
+            dsp::refuse("samples must hold as many for each of ", d_inputs, " antennas");
+        }
+        std::vector<T> received(count / d_inputs * d_outputs);
+        const lock guard(this->d_setlock);
+        pass(samples, count / d_inputs, received.data());
+        return received;
+    }
+
+    int work(int noutput_items,
+             gr_vector_const_void_star& input_items,
+             gr_vector_void_star& output_items) override
+    {
+        const lock guard(this->d_setlock);
+        for (int first = 0; first < noutput_items; first += batch) {
+            const int count = std::min(batch, noutput_items - first);
+            dsp::interleave(input_items, first, count, d_sent.data());
+            pass(d_sent.data(), count, d_received.data());
+            dsp::deinterleave(d_received.data(), first, count, output_items);
+        }
+        const auto read = [&](std::vector<tag_t>& tags, int port) {
+            this->get_tags_in_window(tags, port, 0, noutput_items);
+        };
+        for (const tag_t& tag : d_tags.gather(d_inputs, read)) {
+            for (int port = 0; port < d_outputs; ++port) {
+                this->add_item_tag(port, tag);
+            }
+        }
+        return noutput_items;
+    }
+
+private:
+    using lock = gr::thread::scoped_lock;
+
+    void pass(const T* sent, size_t count, T* received)
+    {
+        d_channel.pass(as_floats(sent), count, reinterpret_cast<float*>(received));
+    }
+
+    dsp::antenna_channel d_channel;
+    int d_inputs, d_outputs;
+    std::vector<T> d_sent, d_received;
+    antenna_tags d_tags;
+};
+
+} // namespace
+
+template <class T>
+typename antenna_channel_model<T>::sptr antenna_channel_model<T>::make(
+    const polynomial_matrix& channel, double noise_variance, uint64_t seed)
+{
+    return gnuradio::make_block_sptr<antenna_channel_model_impl<T>>(
+        dsp::antenna_channel(channel, noise_variance, seed, rails_of<T>), channel.columns,
+        channel.rows);
+}
+
+template class antenna_channel_model<float>;
+template class antenna_channel_model<gr_complex>;
+
+} // namespace gr::ppmeq
