@@ -3,8 +3,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from gnuradio import ppmeq
 from gnuradio.ppmeq import design
 from gnuradio.ppmeq.cli.main import main
+from gnuradio.ppmeq.lab.reproduce._xia_antenna_channels import CHANNEL_A
 
 
 @pytest.fixture
@@ -74,3 +76,40 @@ def test_a_mistake_gets_one_line(run, options, cause):
     error = run(f"{options} --channel 1,1", status=2).err
     assert cause in error
     assert error.count("\n") == 1
+
+
+def test_the_space_time_gain_is_xias_whatever_the_level_of_the_channel(run):
+    np.save("h.npy", 10 * CHANNEL_A)
+    result = run("mc --antenna-channel h.npy -N 6 -K 2 --receiver zf-dfe --json")
+    assert json.loads(result.out)["coding_gain_db"] == pytest.approx(1.96, abs=0.005)
+    assert "21.96 dB at the level given" in result.err
+
+
+@pytest.mark.parametrize("receiver", ["zf-dfe", "mmse-dfe"])
+def test_the_saved_code_and_taps_make_a_link(run, rng, receiver):
+    channel, sent = rng.normal(size=(4, 3, 2, 2)) @ [1, 1j], rng.integers(0, 2, 300)
+    np.save("h.npy", channel)
+    run(f"mc --antenna-channel h.npy -N 4 -K 3 --receiver {receiver} -o c.json --save-taps t.json")
+    samples = ppmeq.mc_encoder_cc(design.load_code("c.json"), num_antennas=2).encode(2 * sent - 1)
+    dfe = ppmeq.constellation_dfe_cb(design.load_constellation_taps("t.json"), num_antennas=3)
+    decided = dfe.equalize(ppmeq.antenna_channel_model_cc(channel).propagate(samples))
+    assert np.array_equal(decided[:270], sent[:270])
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("mc -N 5 -K 2", "multiple of the 2 transmit antennas"),
+        ("mc -N 6 -K 4", "at most the 3 samples received"),
+        ("mc -N 6 -K 2 --receiver mlse", "--antenna-channel does not go with --receiver mlse"),
+        ("mc -N 6 -K 2 --save-taps ./c.json", "two files"),
+        ("mc -N 6 -K 2 --save-taps h.npy", "also the input"),
+        ("mc -N 6 -K 2 --save-taps absent/t.json", "folder does not exist"),
+        ("zf", "only with 'ppmeq design mc'"),
+    ],
+)
+def test_a_mistake_with_antennas_gets_one_line_and_writes_nothing(run, options, cause):
+    np.save("h.npy", CHANNEL_A[:, :1])
+    (line,) = run(f"{options} --antenna-channel h.npy -o c.json", status=2).err.splitlines()
+    assert cause in line
+    assert [path.name for path in Path().iterdir()] == ["h.npy"]

@@ -13,7 +13,13 @@ from ..design._checks import Array
 from ..design.taps_file import encode_taps
 from ..io import OutputFile
 from ..lab.channels import ChannelModel, noise_variance, received_energy
-from ._channel_options import add_link_arguments, choose_channels, choose_signal_set, choose_sizes
+from ._channel_options import (
+    add_link_arguments,
+    choose_antenna_channel,
+    choose_channels,
+    choose_signal_set,
+    choose_sizes,
+)
 from ._console import counted, printable, say
 from ._design_code import OPTIONS as CODE_OPTIONS
 from ._design_code import add_code_arguments, design_code
@@ -30,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="dfe is the MMSE block DFE, zf the zero-forcing one, scalar the MMSE scalar DFE "
         "in block form, and mc a modulated code (default: %(default)s)",
     )
-    add_link_arguments(parser, default_channel=None)
+    add_link_arguments(parser, default_channel=None, antennas=True)
     parser.add_argument(
         "--row",
         type=integer(0, 2**31),
@@ -104,6 +110,8 @@ def run(args: argparse.Namespace) -> int:
 def _code_channel(args: argparse.Namespace) -> Array:
     if args.waveform.lower() not in ("mc", args.default_waveform):
         raise ValueError("mc takes --constellation, not --waveform")
+    if antennas := choose_antenna_channel(args):
+        return antennas.coefficients
     channels = choose_channels(args)
     if channels.sps != 1:
         raise ValueError(f"mc needs a channel of one sample a chip, not {channels.sps}")

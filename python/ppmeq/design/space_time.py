@@ -72,8 +72,9 @@ def zf_space_time_code(
 ) -> SpaceTimeCode:
     """The (N P, K) code for a zero-forcing DFE. With delay 0 it is the optimum of Theorem 6.1.
 
-    Its gain is then K / sum of xi^-2 (6.2.26), over the K largest singular values xi of the first
-    coefficient of the blocked channel.
+    That is the best of the codes that leave the noise at the decisions white. Its gain is
+    K / sum of xi^-2 (6.2.26), over the K largest singular values xi of the first coefficient of the
+    blocked channel.
 
     Args:
         channel: of shape (taps, M, N), real or complex.

@@ -3,9 +3,9 @@
 import json
 import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -18,6 +18,8 @@ _VERSION = 1
 _KIND = "block_dfe"
 _MAX_FILE_SIZE = 256 << 20
 
+_Taps = TypeVar("_Taps")
+
 
 def save_taps(taps: BlockDfeTaps, path: str | os.PathLike[str]) -> None:
     """Write the taps, without loss, to a file or "-" (standard output)."""
@@ -29,6 +31,10 @@ def save_taps(taps: BlockDfeTaps, path: str | os.PathLike[str]) -> None:
 
 def load_taps(path: str | os.PathLike[str]) -> BlockDfeTaps:
     """The taps that `save_taps` or `ppmeq design` wrote, from a file or "-" (standard input)."""
+    return _load(path, _from_document)
+
+
+def _load(path: str | os.PathLike[str], convert: Callable[[Any], _Taps]) -> _Taps:
     if path == "-":
         data = sys.stdin.buffer.read(_MAX_FILE_SIZE + 1)
     else:
@@ -37,7 +43,7 @@ def load_taps(path: str | os.PathLike[str]) -> BlockDfeTaps:
     try:
         if len(data) > _MAX_FILE_SIZE:
             raise ValueError(f"a tap file is at most {_MAX_FILE_SIZE >> 20} MiB")
-        return _from_document(_parse(data))
+        return convert(_parse(data))
     except ValueError as error:
         raise ValueError(f"{os.fspath(path)}: {error}") from None
 
@@ -47,11 +53,7 @@ def encode_taps(taps: BlockDfeTaps, notes: Mapping[str, object] | None = None) -
     if not isinstance(taps, BlockDfeTaps):
         raise TypeError("taps must be a BlockDfeTaps from ppmeq.design")
     signals = taps.signal_set
-    document = {
-        "format": _FORMAT,
-        "version": _VERSION,
-        "kind": _KIND,
-        "notes": dict(notes or {}),
+    fields = {
         "sps": int(taps.sps),
         "delay": int(taps.delay),
         "mse": None if taps.mse is None else float(taps.mse),
@@ -61,6 +63,12 @@ def encode_taps(taps: BlockDfeTaps, notes: Mapping[str, object] | None = None) -
         "bias": _plain(taps.bias),
         "error_covariance": _plain(taps.error_covariance),
     }
+    return _encode(_KIND, notes, fields)
+
+
+def _encode(kind: str, notes: Mapping[str, object] | None, fields: Mapping[str, object]) -> bytes:
+    header = {"format": _FORMAT, "version": _VERSION, "kind": kind, "notes": dict(notes or {})}
+    document = {**header, **fields}
     lines = (f'  "{key}": {json.dumps(value, allow_nan=False)}' for key, value in document.items())
     return ("{\n" + ",\n".join(lines).replace("], [", "],\n    [") + "\n}\n").encode()
 
@@ -93,14 +101,17 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return result
 
 
-def _from_document(document: Any) -> BlockDfeTaps:
+def _check_header(document: Any, wanted: str) -> None:
     if not isinstance(document, dict) or document.get("format") != _FORMAT:
         raise ValueError(f'it is not a tap file: those have "format": "{_FORMAT}"')
     if (version := _whole(document, "version")) != _VERSION:
         raise ValueError(f"it has version {version}, and this release reads version {_VERSION}")
-    if (kind := _field(document, "kind")) != _KIND:
-        raise ValueError(f"it holds taps of kind {kind!r:.40}, not {_KIND!r}")
+    if (kind := _field(document, "kind")) != wanted:
+        raise ValueError(f"it holds taps of kind {kind!r:.40}, not {wanted!r}")
 
+
+def _from_document(document: Any) -> BlockDfeTaps:
+    _check_header(document, _KIND)
     signals = _field(document, "signal_set")
     if signals is not None:
         if not (isinstance(signals, dict) and {"kind", "matrix"} <= set(signals)):
