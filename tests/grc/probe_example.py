@@ -50,6 +50,15 @@ def mc_loopback(graph):
     yield "moved", measure(100)
 
 
+def space_time_loopback(graph):
+    measure = error_meter(graph, "zf", "mmse")
+    graph.start()
+    yield "start", measure(40)
+    graph.set_echo(0)
+    graph.set_ebn0_db(0)
+    yield "no echo", measure(120)
+
+
 def filterbank_loopback(graph):
     measure = error_meter(graph, "linear", "dfe")
     graph.start()

@@ -98,6 +98,17 @@ def test_the_mc_loopback_beats_no_code_and_its_code_follows_the_channel(home):
     assert max(rates["moved"].values()) < 2e-4
 
 
+def test_the_space_time_loopback_beats_no_code_and_follows_its_sliders(home):
+    rates = probe(home, "space_time_loopback")
+    bound, uncoded = norm.sf(np.sqrt(2 * 10 ** np.array([0.596, 0.4])))  # Xia's gain is 1.96 dB
+    assert 0.7 * bound < rates["start"]["zf"] < uncoded
+    assert rates["start"]["mmse"] < rates["start"]["zf"]
+    # Without echoes both symbols take the stronger direction. 40000 bits measure that to 0.001.
+    gain = 3 * np.linalg.norm([[0.4762, 0.4286], [-0.3810, 0.3333]], 2) ** 2
+    rate = norm.sf(np.sqrt(2 * gain))
+    assert rates["no echo"] == pytest.approx({"zf": rate, "mmse": rate}, abs=0.005)
+
+
 def test_the_filterbank_loopback_equalizes_and_follows_its_sliders(home):
     rates = probe(home, "filterbank_loopback")
     assert rates["start"]["dfe"] < rates["start"]["linear"] / 5
