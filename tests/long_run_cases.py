@@ -76,6 +76,7 @@ def busy_parent():
     from gnuradio.ppmeq.lab.batches import worker_processes
     from long_run_cases import hang
 
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     with worker_processes(2) as workers:
         for job in [workers.submit(hang) for _ in range(2)]:
             job.result()

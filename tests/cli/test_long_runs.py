@@ -74,7 +74,7 @@ def interrupt_after(count, monkeypatch):
     def interrupted(study, simulate=error_rates.simulate):
         with contextlib.closing(simulate(study)) as counts:
             yield from itertools.islice(counts, count)
-            signal.raise_signal(signal.SIGINT)
+            raise KeyboardInterrupt
 
     monkeypatch.setattr(ber, "simulate", interrupted)
 
@@ -111,10 +111,7 @@ def test_workers_are_not_forked_and_pass_on_an_error(monkeypatch):
 
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
 def test_busy_workers_end_with_their_parent(how):
-    default = functools.partial(signal.signal, signal.SIGINT, signal.default_int_handler)
-    previous = default()  # a shell's background job would inherit an ignored SIGINT
     with subprocess.Popen([*CASES, "busy_parent"], **PIPES, stderr=subprocess.DEVNULL) as parent:
-        signal.signal(signal.SIGINT, previous)
         assert parent.stdout.read(10) == b"busy\nbusy\n"
         parent.send_signal(how)
         # The workers share the pipe, so it ends only when the last of them has.

@@ -109,7 +109,8 @@ def _state_folder() -> Path:
 def _code() -> list[int]:
     """Checksums of what computes the results: after an edit, no run is resumed unasked."""
     package = Path(__file__).parents[1]
-    files = {file for part in ("design", "lab") for file in (package / part).rglob("*.py")}
+    parts = ("design", "lab", "links")
+    files = {file for part in parts for file in (package / part).rglob("*.py")}
     for line in Path("/proc/self/maps").read_bytes().splitlines():
         library = Path(os.fsdecode(line.split(maxsplit=5)[-1]))
         if "gnuradio-ppmeq" in library.name or library.parent.name == "ppmeq":

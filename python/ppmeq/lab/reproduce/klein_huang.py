@@ -67,18 +67,19 @@ def _maxima(rng: np.random.Generator, quick: bool) -> list[Row]:
     return rows
 
 
-def _tuned_gradient(trials: list[Trial]) -> tuple[int, float]:
-    def opened(setting: tuple[int, float]) -> int:
-        return sum(paper_opens_eye(trial, "gradient", *setting) for trial in trials)
+def _opens_eye(settings: list[tuple[int, float]], trial: Trial) -> list[bool]:
+    return [paper_opens_eye(trial, "gradient", *setting) for setting in settings]
 
-    settings = ((w, min(step * w / 128, 10)) for w, step in itertools.product(_WINDOWS, _STEPS))
-    return max(settings, key=opened)
+
+def _tuned_gradient(trials: Draws[Trial]) -> tuple[int, float]:
+    settings = [(w, min(step * w / 128, 10)) for w, step in itertools.product(_WINDOWS, _STEPS)]
+    return settings[int(np.argmax(trials.total(functools.partial(_opens_eye, settings))))]
 
 
 def _trial(rng: np.random.Generator, quick: bool) -> list[Row]:
     count = 50 if quick else 1000
     real = Draws(draw_trial, count, rng)
-    window, step = _tuned_gradient([draw_trial(rng) for _ in range(count // 5)])
+    window, step = _tuned_gradient(Draws(draw_trial, count // 5, rng))
 
     def row(quantity: str, opened: Array, slack: float, reason: str) -> Row:
         verdict = judge(1, int(opened) / count, slack)
