@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ..design import PolynomialMatrix, SignalSet
+from ..design._checks import Array
 from ..design._sizes import default_sizes
 from ..design._window import MAX_TAPS
 from ..io import read_antenna_channel, read_channels
@@ -174,3 +175,13 @@ def _given(text: str, sps: int) -> GivenChannels:
     if len(taps) == 1 and Path(text).exists():
         return GivenChannels(read_channels(text), sps)
     return GivenChannels(taps if re.search("[ij]", text) else taps.real, sps)
+
+
+def choose_one_channel(args: argparse.Namespace, channels: ChannelModel) -> Array:
+    """The channel that --row and --seed pick."""
+    count = channels.count or 1
+    if args.row is None and count > 1:
+        raise ValueError(f"{args.channel} holds {count} channels; choose one with --row")
+    if (args.row or 0) >= count:
+        raise ValueError(f"--row must be from 0 to {count - 1} for {args.channel}, not {args.row}")
+    return channels.draw(args.row or 0, np.random.default_rng(args.seed))

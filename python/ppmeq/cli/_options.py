@@ -6,10 +6,12 @@ import argparse
 import math
 import re
 from collections.abc import Callable
+from pathlib import Path
 
 from ..io import RecordingReader, SampleFormat, SampleSource
 from ._console import counted, warn
 
+_MOST_LEVELS = 200
 _EXPONENTS = {"p": -12, "n": -9, "u": -6, "µ": -6, "m": -3, "k": 3, "K": 3, "M": 6, "G": 9}
 _ENGINEERING = re.compile(r"([+-]?[\d.]+) ?([pnuµmkKMG])")
 _RATE_UNIT = re.compile(r" ?(hz|s/s|sps)$", re.IGNORECASE)
@@ -71,6 +73,31 @@ def sample_format(text: str) -> SampleFormat:
         return SampleFormat.parse(text)
     except ValueError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def decibel_levels(text: str) -> tuple[float, ...]:
+    """An argument type: values and ranges such as 0,2:2:10, in rising order."""
+    levels: set[float] = set()
+    for part in text.split(","):
+        values = [number(-50, 100)(value) for value in part.split(":")]
+        first, step, last = values[0], values[1] if len(values) == 3 else 1.0, values[-1]
+        if len(values) > 3 or first > last or (len(values) == 3 and not 0 < step <= last - first):
+            raise argparse.ArgumentTypeError(
+                f"a range rises, as FIRST:LAST or FIRST:STEP:LAST, unlike {part}"
+            )
+        steps = int(min((last - first) / step + 1e-9, _MOST_LEVELS))
+        levels.update(round(first + n * step, 9) for n in range(steps + 1))
+        if len(levels) > _MOST_LEVELS:
+            raise argparse.ArgumentTypeError(f"there may be at most {_MOST_LEVELS} values")
+    return tuple(sorted(levels))
+
+
+def file_format(option: str, path: str | None, formats: tuple[str, ...]) -> str:
+    """Which of `formats` the path's extension names; empty if there is no path."""
+    found = Path(path or "").suffix.lower()[1:]
+    if path is not None and found not in formats:
+        raise ValueError(f"{option} must end in .{' or .'.join(formats)}, unlike {path!r}")
+    return found
 
 
 def add_seed_argument(parser: argparse.ArgumentParser) -> None:

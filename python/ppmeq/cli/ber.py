@@ -9,7 +9,6 @@ import json
 import sys
 from collections.abc import Callable
 from dataclasses import asdict
-from pathlib import Path
 
 from .. import __version__, instruction_set
 from ..io import OutputFile
@@ -37,10 +36,9 @@ from ._coded_study import (
 )
 from ._console import INTERRUPTED, counted, print_json, printable, progress, say
 from ._long_run import add_long_run_arguments, open_run
-from ._options import add_seed_argument, integer, number
+from ._options import add_seed_argument, decibel_levels, file_format, integer, number
 
 _DEFAULT_RECEIVERS = ("slicer", "linear", "dfe", "dfe-whitened", "nlms")
-_MOST_LEVELS = 200
 _STANDARD_OUTPUT = ("-", "/dev/stdout")
 _THEORY_HEADINGS = {
     "theory_ber": "theory",
@@ -62,7 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--ebn0",
-        type=_levels,
+        type=decibel_levels,
         default="0:2:14",
         metavar="LIST",
         help="Eb/N0 in dB, as received (but see --energy): values and ranges FIRST[:STEP]:LAST, "
@@ -105,8 +103,8 @@ def run(args: argparse.Namespace) -> int:
     piped = args.output in _STANDARD_OUTPUT
     if piped and args.json:
         raise ValueError("--json and the CSV cannot both go to standard output")
-    output_format = "csv" if piped else _file_format("--output", args.output, ("csv", "json"))
-    plot_format = _file_format("--plot", args.plot, ("png", "svg", "pdf"))
+    output_format = "csv" if piped else file_format("--output", args.output, ("csv", "json"))
+    plot_format = file_format("--plot", args.plot, ("png", "svg", "pdf"))
     study = _study(args)
     inputs = [path for path in (args.channel, args.code) if path is not None]
 
@@ -166,29 +164,6 @@ def _receivers(text: str | None, waveform: str) -> tuple[str, ...]:
                 f"--receivers: for {waveform}, {name!r} is not one of {', '.join(known)}"
             )
     return names
-
-
-def _levels(text: str) -> tuple[float, ...]:
-    levels: set[float] = set()
-    for part in text.split(","):
-        values = [number(-50, 100)(value) for value in part.split(":")]
-        first, step, last = values[0], values[1] if len(values) == 3 else 1.0, values[-1]
-        if len(values) > 3 or first > last or (len(values) == 3 and not 0 < step <= last - first):
-            raise argparse.ArgumentTypeError(
-                f"a range rises, as FIRST:LAST or FIRST:STEP:LAST, unlike {part}"
-            )
-        steps = int(min((last - first) / step + 1e-9, _MOST_LEVELS))
-        levels.update(round(first + n * step, 9) for n in range(steps + 1))
-        if len(levels) > _MOST_LEVELS:
-            raise argparse.ArgumentTypeError(f"there may be at most {_MOST_LEVELS} values")
-    return tuple(sorted(levels))
-
-
-def _file_format(option: str, path: str | None, formats: tuple[str, ...]) -> str:
-    found = Path(path or "").suffix.lower()[1:]
-    if path is not None and found not in formats:
-        raise ValueError(f"{option} must end in .{' or .'.join(formats)}, unlike {path!r}")
-    return found
 
 
 def _study(args: argparse.Namespace) -> Study | CodedStudy:

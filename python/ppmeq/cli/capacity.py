@@ -15,12 +15,15 @@ from ..design._code_checks import MAX_BLOCK_SIZE
 from ..design._spectra import channel_matrices
 from ..design.code_file import encode_code
 from ..io import OutputFile
-from ._channel_options import add_channel_arguments, choose_antenna_channel, choose_channels
+from ._channel_options import (
+    add_channel_arguments,
+    choose_antenna_channel,
+    choose_channels,
+    choose_one_channel,
+)
 from ._code_options import add_code_arguments, given_code, implied_waveform
 from ._console import counted, print_json, printable
-from ._options import add_seed_argument, integer
-from .ber import _file_format, _levels
-from .design import _one_channel
+from ._options import add_seed_argument, decibel_levels, file_format, integer
 
 _FORMAT_VERSION = 1
 _PLOT_POINTS = 161
@@ -42,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--snr",
-        type=_levels,
+        type=decibel_levels,
         default="-10:2:20",
         metavar="LIST",
         help="in dB, the power that an antenna sends over the noise variance: values and ranges "
@@ -82,7 +85,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Run `ppmeq capacity`."""
-    plot_format = _file_format("--plot", args.plot, ("png", "svg", "pdf"))
+    plot_format = file_format("--plot", args.plot, ("png", "svg", "pdf"))
     name = args.channel if args.antenna_channel is None else args.antenna_channel
     if name == args.code == "-":
         raise ValueError("--code and the channel cannot both come from standard input")
@@ -135,7 +138,7 @@ def _channel(args: argparse.Namespace) -> tuple[Array, dict[str, Any]]:
     given: Array
     if antennas is None:
         channels = choose_channels(args)
-        pulse, sps = _one_channel(args, channels), channels.sps
+        pulse, sps = choose_one_channel(args, channels), channels.sps
         # The samples of a chip are to the receiver what so many antennas would be.
         given, count = np.pad(pulse, (0, -len(pulse) % sps)).reshape(-1, sps, 1), len(pulse)
     else:

@@ -17,6 +17,7 @@ from ._channel_options import (
     add_link_arguments,
     choose_antenna_channel,
     choose_channels,
+    choose_one_channel,
     choose_signal_set,
     choose_sizes,
 )
@@ -82,7 +83,7 @@ def run(args: argparse.Namespace) -> int:
         if getattr(args, option) is not None:
             raise ValueError(f"--{option.replace('_', '-')} goes only with 'ppmeq design mc'")
     signals, channels = choose_signal_set(args), choose_channels(args)
-    channel = _one_channel(args, channels)
+    channel = choose_one_channel(args, channels)
     if args.complex or np.iscomplexobj(signals.matrix):
         channel = channel.astype(complex)
     variance = args.noise_variance
@@ -115,16 +116,7 @@ def _code_channel(args: argparse.Namespace) -> Array:
     channels = choose_channels(args)
     if channels.sps != 1:
         raise ValueError(f"mc needs a channel of one sample a chip, not {channels.sps}")
-    return _one_channel(args, channels)
-
-
-def _one_channel(args: argparse.Namespace, channels: ChannelModel) -> Array:
-    count = channels.count or 1
-    if args.row is None and count > 1:
-        raise ValueError(f"{args.channel} holds {count} channels; choose one with --row")
-    if (args.row or 0) >= count:
-        raise ValueError(f"--row must be from 0 to {count - 1} for {args.channel}, not {args.row}")
-    return channels.draw(args.row or 0, np.random.default_rng(args.seed))
+    return choose_one_channel(args, channels)
 
 
 def _design(
