@@ -10,7 +10,7 @@ namespace gr::ppmeq::bindings
 namespace
 {
 
-const std::string link_doc = R"(
+const char* const link_doc = R"(
 channel: the samples received for one unit sample or chip, first sample first, at the input's level.
 alphabet: a GNU Radio constellation, a list of points, or a `design.SignalSet` such as PPM. Its size
     is a power of two, and entry s carries the bits of s, the highest first.
@@ -20,13 +20,17 @@ code: the modulated code that the points went through: a `design.PolynomialMatri
 sps: samples a chip, for a signal set.
 )";
 
-const std::string bcjr_doc = R"(Soft-in soft-out detector for a known channel: the BCJR algorithm.
+const char* const bcjr_doc =
+    R"(Soft-in soft-out detector for a known channel: the BCJR algorithm.
 
 Samples in, and ln(P(1) / P(0)) of each bit out, within +-64. An optional second input takes a prior
 of that form for each bit. Silence comes before the first symbol. A symbol with NaN or Inf counts as
 not received. The trellis may have 4096 states and 65536 branches. A new channel comes by
 set_channel(), or as a float or complex vector, bare or in a PDU, on the "channel" port.
-)" + link_doc + R"(extrinsic: whether to leave each bit's own prior out of its ratio.
+)";
+
+const char* const bcjr_options_doc =
+    R"(extrinsic: whether to leave each bit's own prior out of its ratio.
 overlap: the fewest symbols on each side that a ratio rests on, up to 4096; by default 32 + 8 L, if
     a symbol reaches L beyond its own. Ratios come in batches of 96 times this.
 terminated: whether the stream ends with the whole echo of its last symbol, as from
@@ -39,15 +43,16 @@ of a finite stream. A tag moves to the first bit of its frame.
 
 turbo: a `design.TurboCode`.)";
 
-const std::string decoder_doc =
+const char* const decoder_doc =
     R"(Joint iterative decoder of a turbo code, a modulated code and a channel (Xia, 5.4.2).
 
 With no modulated code it is a turbo equalizer. Frames of samples in, back to back from the first
 sample, and one bit a byte out. A tag moves to the first bit of its frame. A new channel comes by
 set_channel(), or as a float or complex vector, bare or in a PDU, on the "channel" port.
 
-turbo: the encoder's `design.TurboCode`.)" +
-    link_doc +
+turbo: the encoder's `design.TurboCode`.)";
+
+const char* const decoder_options_doc =
     R"(max_iterations: 1 to 1000. Each runs the channel's detector and both constituent decoders.
 early_stop: whether to stop after an iteration that changes no decision.)";
 
@@ -101,11 +106,12 @@ auto unlocked(const Work& work)
     return to_array(values);
 }
 
-//! The class, with the setters of a known link.
+//! The class, with the setters of a known link, whose arguments go between the two docs.
 template <class Block>
-block_class<Block> link_class(py::module& m, const char* name, const std::string& doc)
+block_class<Block>
+link_class(py::module& m, const char* name, const char* doc, const char* options_doc)
 {
-    block_class<Block> made(m, name, doc.c_str());
+    block_class<Block> made(m, name, (std::string(doc) + link_doc + options_doc).c_str());
     made.def("set_noise_variance", &Block::set_noise_variance, py::arg("noise_variance"),
              "Use this variance for the samples that have given no output yet.");
     made.def(
@@ -140,7 +146,7 @@ void bind_bcjr(py::module& m, const char* name)
         return unlocked([&] { return b.equalize(samples.data(), samples.size(), priors, false); });
     };
 
-    link_class<block>(m, name, bcjr_doc)
+    link_class<block>(m, name, bcjr_doc, bcjr_options_doc)
         .def(py::init(make), py::arg("channel"), py::arg("alphabet"), py::arg("noise_variance"),
              py::kw_only(), py::arg("code") = py::none(), py::arg("sps") = 1,
              py::arg("extrinsic") = false, py::arg("overlap") = py::none(),
@@ -170,7 +176,7 @@ void bind_decoder(py::module& m, const char* name)
                             early_stop});
     };
 
-    link_class<block>(m, name, decoder_doc)
+    link_class<block>(m, name, decoder_doc, decoder_options_doc)
         .def(py::init(make), py::arg("turbo"), py::arg("channel"), py::arg("alphabet"),
              py::arg("noise_variance"), py::kw_only(), py::arg("code") = py::none(),
              py::arg("sps") = 1, py::arg("max_iterations") = 18, py::arg("early_stop") = true)

@@ -111,7 +111,9 @@ def _quarter_rate(rng: np.random.Generator, quick: bool) -> list[Row]:
                 "1e-4 or less",
                 f"{count.bits.rate:.1e}",
                 holds(count.bits.rate <= _BER),
-                f"{_described(count)} {_doubt(count, counts[0].bits.worst)}",
+                f"{_described(count)} This level is on the waterfall, where a few frames fail, "
+                f"with up to {count.bits.worst} errors each. The book does not say how many "
+                "frames it ran, or with which interleavers.",
             )
         )
     return rows
