@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/fair_mutex.h"
 #include "blocks/stream_end.h"
 #include "blocks/tags.h"
 #include "dsp/coded/segment_dfe.h"
@@ -31,19 +32,19 @@ public:
 
     bool locked() override
     {
-        const lock guard(d_setlock);
+        const lock guard(d_mutex);
         return d_dfe.locked();
     }
 
     void set_tracking_step_size(float step_size) override
     {
-        const lock guard(d_setlock);
+        const lock guard(d_mutex);
         d_dfe.set_tracking_step_size(step_size);
     }
 
     std::vector<uint8_t> equalize(const gr_complex* samples, size_t count, bool end) override
     {
-        const lock guard(d_setlock);
+        const lock guard(d_mutex);
         std::vector<uint8_t> symbols;
         for (size_t done = 0; done < count;) {
             done += d_dfe.push(samples + done, count - done, symbols);
@@ -64,7 +65,7 @@ public:
                      gr_vector_const_void_star& input_items,
                      gr_vector_void_star& output_items) override
     {
-        const lock guard(d_setlock);
+        const lock guard(d_mutex);
         int read = d_end.held();
         int produced = 0;
         bool finished = false;
@@ -90,8 +91,6 @@ public:
     }
 
 private:
-    using lock = gr::thread::scoped_lock;
-
     //! Pushes what fits, and queues each tag at the first symbol of its block.
     int take(const gr_complex* in, int first, int last)
     {
@@ -122,6 +121,7 @@ private:
         return static_cast<int>(count);
     }
 
+    fair_mutex d_mutex;
     dsp::segment_dfe d_dfe;
     int d_samples, d_symbols; //!< of a block
     stream_end d_end{*this};

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/antenna_tags.h"
+#include "blocks/fair_mutex.h"
+#include "blocks/messages.h"
 #include "blocks/sample_types.h"
-#include "blocks/vector_port.h"
+#include "dsp/checks.h"
 #include "dsp/coded/antenna_channel.h"
 #include "dsp/coded/antennas.h"
 
@@ -37,25 +39,25 @@ public:
 
     void set_channel(const polynomial_matrix& channel) override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         d_channel.set_taps(channel);
     }
 
     polynomial_matrix channel() override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         return d_channel.taps();
     }
 
     void set_noise_variance(double noise_variance) override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         d_channel.set_noise_variance(noise_variance);
     }
 
     double noise_variance() override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         return d_channel.noise_variance();
     }
 
@@ -65,7 +67,7 @@ public:
             dsp::refuse("samples must hold as many for each of ", d_inputs, " antennas");
         }
         std::vector<T> received(count / d_inputs * d_outputs);
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         pass(samples, count / d_inputs, received.data());
         return received;
     }
@@ -74,7 +76,7 @@ public:
              gr_vector_const_void_star& input_items,
              gr_vector_void_star& output_items) override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         for (int first = 0; first < noutput_items; first += batch) {
             const int count = std::min(batch, noutput_items - first);
             dsp::interleave(input_items, first, count, d_sent.data());
@@ -93,13 +95,12 @@ public:
     }
 
 private:
-    using lock = gr::thread::scoped_lock;
-
     void pass(const T* sent, size_t count, T* received)
     {
         d_channel.pass(as_floats(sent), count, reinterpret_cast<float*>(received));
     }
 
+    fair_mutex d_mutex;
     dsp::antenna_channel d_channel;
     int d_inputs, d_outputs;
     std::vector<T> d_sent, d_received;

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/fair_mutex.h"
+#include "blocks/messages.h"
 #include "blocks/sample_types.h"
 #include "blocks/tags.h"
-#include "blocks/vector_port.h"
 #include "dsp/trellis/bcjr_stream.h"
 
 #include <gnuradio/block_detail.h>
@@ -42,13 +43,13 @@ public:
 
     void set_channel(const std::vector<gr_complex>& channel) override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         d_stream.link().set_channel(channel);
     }
 
     void set_noise_variance(double noise_variance) override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         d_stream.link().set_noise_variance(noise_variance);
     }
 
@@ -58,7 +59,7 @@ public:
     std::vector<float>
     equalize(const T* samples, size_t count, const std::vector<float>& priors, bool end) override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         std::vector<float> ratios;
         size_t read = 0, given = 0;
         while (read < count) {
@@ -89,7 +90,7 @@ public:
                      gr_vector_const_void_star& input_items,
                      gr_vector_void_star& output_items) override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         const int was_held = held();
         int read = was_held, given = 0, produced = 0;
         d_waiting = input::none;
@@ -135,7 +136,6 @@ public:
     }
 
 private:
-    using lock = gr::thread::scoped_lock;
     enum class input : uint8_t { none, samples, priors };
 
     int held() { return d_read == this->nitems_read(0) + 1 ? 1 : 0; }
@@ -144,7 +144,7 @@ private:
     bool ends(int port, int count) const
     {
         const auto reader = this->detail()->input(port);
-        const lock guard(*reader->mutex());
+        const gr::thread::scoped_lock guard(*reader->mutex());
         return reader->done() && reader->items_available() == count;
     }
 
@@ -183,6 +183,7 @@ private:
         }
     }
 
+    fair_mutex d_mutex;
     dsp::bcjr_stream d_stream;
     int d_span; //!< samples a symbol
     int d_bits;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/fair_mutex.h"
 #include "blocks/sample_types.h"
 #include "blocks/tags.h"
 #include "dsp/blind/scalar_adapter.h"
@@ -27,25 +28,25 @@ public:
 
     void set_step_size(float step_size) override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         d_adapter.set_step_size(step_size);
     }
 
     float skewness() override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         return d_adapter.skewness();
     }
 
     std::vector<gr_complex> taps() override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         return d_adapter.taps();
     }
 
     void equalize(const T* samples, size_t chips, float* out) override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         d_adapter.process(as_floats(samples), chips, out);
     }
 
@@ -64,8 +65,7 @@ public:
     }
 
 private:
-    using lock = gr::thread::scoped_lock;
-
+    fair_mutex d_mutex;
     dsp::scalar_adapter d_adapter;
     std::vector<tag_t> d_tags;
 };

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/fair_mutex.h"
+#include "blocks/messages.h"
 #include "blocks/sample_types.h"
 #include "blocks/tags.h"
-#include "blocks/vector_port.h"
+#include "dsp/checks.h"
 #include "dsp/coded/antennas.h"
 #include "dsp/coded/matrix_fir.h"
 
@@ -44,13 +46,13 @@ public:
 
     void set_code(const polynomial_matrix& code) override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         d_filter.set_code(code);
     }
 
     polynomial_matrix code() override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         return d_filter.code();
     }
 
@@ -66,7 +68,7 @@ public:
 
     void reset() override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         d_filter.reset();
     }
 
@@ -95,11 +97,9 @@ public:
     }
 
 private:
-    using lock = gr::thread::scoped_lock;
-
     void filter(const T* symbols, size_t blocks, T* samples)
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         d_filter.filter(as_floats(symbols), blocks, reinterpret_cast<float*>(samples));
     }
 
@@ -117,6 +117,7 @@ private:
         }
     }
 
+    fair_mutex d_mutex;
     dsp::matrix_fir d_filter;
     int d_rows;
     int d_columns;

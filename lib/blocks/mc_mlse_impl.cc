@@ -27,13 +27,13 @@ public:
 
     void set_code(const polynomial_matrix& code) override
     {
-        const gr::thread::scoped_lock guard(this->d_setlock);
+        const lock guard(this->d_mutex);
         this->detector().set_code(code);
     }
 
     polynomial_matrix code() override
     {
-        const gr::thread::scoped_lock guard(this->d_setlock);
+        const lock guard(this->d_mutex);
         return this->detector().code();
     }
 };

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/fair_mutex.h"
+#include "blocks/messages.h"
 #include "blocks/sample_types.h"
 #include "blocks/stream_end.h"
 #include "blocks/tags.h"
-#include "blocks/vector_port.h"
 #include "dsp/trellis/viterbi.h"
 
 namespace gr::ppmeq
@@ -17,13 +18,13 @@ class mlse_block : public Interface<T>
 public:
     void set_channel(const std::vector<gr_complex>& channel) override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         d_mlse.set_channel(channel);
     }
 
     std::vector<gr_complex> channel() override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         return d_mlse.channel();
     }
 
@@ -33,13 +34,13 @@ public:
 
     void equalize(const T* samples, size_t count, bool end, std::vector<uint8_t>& symbols) override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         d_mlse.decoder().decode(as_floats(samples), count * rails_of<T>, end, symbols);
     }
 
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         required[0] = d_end.required(d_mlse.decoder().ready() > 0);
     }
 
@@ -48,7 +49,7 @@ public:
                      gr_vector_const_void_star& input_items,
                      gr_vector_void_star& output_items) override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         dsp::viterbi& decoder = d_mlse.decoder();
         const T* in = static_cast<const T*>(input_items[0]);
         auto* out = static_cast<uint8_t*>(output_items[0]);
@@ -98,16 +99,16 @@ protected:
         this->set_output_multiple(std::max(1, 16384 / span) * digits);
         this->set_tag_propagation_policy(gr::block::TPP_DONT);
         add_vector_port(*this, this->d_logger, "channel", [this](const auto& taps) {
-            const lock guard(this->d_setlock);
+            const lock guard(d_mutex);
             d_mlse.set_channel(taps);
         });
     }
 
     Detector& detector() { return d_mlse; }
 
-private:
-    using lock = gr::thread::scoped_lock;
+    fair_mutex d_mutex;
 
+private:
     Detector d_mlse;
     stream_end d_end{*this};
     bool d_finishing = false;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/fair_mutex.h"
 #include "blocks/sample_types.h"
 #include "blocks/stream_end.h"
 #include "blocks/tags.h"
@@ -47,19 +48,19 @@ public:
 
     void set_step_size(float step_size) override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         d_receiver.set_step_size(step_size);
     }
 
     bool locked() override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         return d_receiver.locked();
     }
 
     std::vector<blind_segment> demodulate(const T* samples, size_t count) override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         std::vector<blind_segment> segments;
         d_receiver.push(as_floats(samples), count, segments);
         return segments;
@@ -67,7 +68,7 @@ public:
 
     std::vector<blind_segment> flush() override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         std::vector<blind_segment> segments;
         d_receiver.flush(segments);
         return segments;
@@ -93,7 +94,7 @@ public:
             queue(demodulate(static_cast<const T*>(input_items[0]) + read, ninput_items[0] - read));
             d_pushed += ninput_items[0] - read;
             read = ninput_items[0];
-            drop_tags_before(d_receiver.horizon());
+            drop_tags_before(horizon());
         }
         const bool ended = d_end.ends_after(read);
         if (ended && d_pushed > 0) {
@@ -109,7 +110,11 @@ public:
     }
 
 private:
-    using lock = gr::thread::scoped_lock;
+    int64_t horizon()
+    {
+        const lock guard(d_mutex);
+        return d_receiver.horizon();
+    }
 
     //! Tags on samples that gave no symbol have nowhere to go.
     void drop_tags_before(int64_t sample)
@@ -141,6 +146,7 @@ private:
         }
     }
 
+    fair_mutex d_mutex;
     dsp::blind_receiver d_receiver;
     int d_span;
     pmt::pmt_t d_lock_key = pmt::mp("lock");

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/messages.h"
 #include "blocks/sample_types.h"
 #include "blocks/tags.h"
 #include "dsp/ppm_mapping.h"
@@ -31,8 +32,9 @@ public:
     {
         const int stray = d_mapping.modulate(symbols, count, samples);
         if (stray >= 0 && !d_warned.exchange(true)) {
-            this->d_logger->warn("{:d} is not below the order; such bytes are sent as silence",
-                                 stray);
+            log_warning(this->d_logger,
+                        std::to_string(stray) +
+                            " is not below the order; such bytes are sent as silence");
         }
     }
 

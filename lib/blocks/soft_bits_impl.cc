@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/fair_mutex.h"
+#include "blocks/messages.h"
 #include "blocks/tags.h"
 #include "dsp/soft/bit_ratios.h"
 
@@ -21,37 +23,34 @@ public:
               io_signature::make(1, 1, sizeof(float)),
               ratios.bits()),
           d_ratios(std::move(ratios)),
-          d_taps_key(taps_tag.empty() ? pmt::PMT_EOF : pmt::mp(taps_tag))
+          d_taps_key(key_or_none(taps_tag))
     {
         set_tag_propagation_policy(TPP_DONT);
-        message_port_register_in(pmt::mp("taps"));
-        set_msg_handler(pmt::mp("taps"), [this](const pmt::pmt_t& message) {
-            const lock guard(d_setlock);
-            take_taps(message);
-        });
+        add_message_port(*this, d_logger, "taps",
+                         [this](const pmt::pmt_t& message) { set_taps(taps_from_pmt(message)); });
     }
 
     void set_scale(float scale) override
     {
-        const lock guard(d_setlock);
+        const lock guard(d_mutex);
         d_ratios.set_scale(scale);
     }
 
     void set_taps(const std::optional<dfe_taps>& taps) override
     {
-        const lock guard(d_setlock);
+        const lock guard(d_mutex);
         d_ratios.set_taps(taps);
     }
 
     void convert(const float* metrics, size_t count, float* ratios) override
     {
-        const lock guard(d_setlock);
+        const lock guard(d_mutex);
         d_ratios.convert(metrics, count, ratios);
     }
 
     void reset() override
     {
-        const lock guard(d_setlock);
+        const lock guard(d_mutex);
         d_ratios.reset();
     }
 
@@ -59,7 +58,7 @@ public:
              gr_vector_const_void_star& input_items,
              gr_vector_void_star& output_items) override
     {
-        const lock guard(d_setlock);
+        const lock guard(d_mutex);
         const auto* in = static_cast<const float*>(input_items[0]);
         auto* out = static_cast<float*>(output_items[0]);
         const int bits = d_ratios.bits();
@@ -72,7 +71,7 @@ public:
         for (const tag_t& tag : d_tags) {
             if (pmt::eq(tag.key, d_taps_key)) {
                 convert_up_to(tag.offset - nitems_read(0));
-                take_taps(tag.value);
+                set_or_log(d_logger, "taps", [&] { d_ratios.set_taps(taps_from_pmt(tag.value)); });
             }
             add_item_tag(0, moved_tag(tag, tag.offset * bits, bits, 1));
         }
@@ -81,17 +80,7 @@ public:
     }
 
 private:
-    using lock = gr::thread::scoped_lock;
-
-    void take_taps(const pmt::pmt_t& value)
-    {
-        try {
-            d_ratios.set_taps(taps_from_pmt(value));
-        } catch (const std::invalid_argument& error) {
-            d_logger->error("taps ignored: {:s}", error.what());
-        }
-    }
-
+    fair_mutex d_mutex;
     dsp::bit_ratios d_ratios;
     pmt::pmt_t d_taps_key;
     std::vector<tag_t> d_tags;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/constellation_taps_pmt.h"
+#include "blocks/fair_mutex.h"
 #include "blocks/stream_end.h"
 #include "dsp/coded/subspace_stream.h"
 
@@ -26,14 +27,14 @@ public:
 
     subspace_estimate latest() override
     {
-        const lock guard(d_setlock);
+        const lock guard(d_mutex);
         return d_stream.latest();
     }
 
     std::vector<subspace_estimate>
     estimate(const gr_complex* samples, size_t count, bool end) override
     {
-        const lock guard(d_setlock);
+        const lock guard(d_mutex);
         std::vector<subspace_estimate> estimates;
         const auto close = [&](bool last) {
             if (d_stream.solve()) {
@@ -63,7 +64,7 @@ public:
                      gr_vector_const_void_star& input_items,
                      gr_vector_void_star& output_items) override
     {
-        const lock guard(d_setlock);
+        const lock guard(d_mutex);
         int read = d_end.held();
         int produced = 0;
         bool finished = false;
@@ -90,8 +91,6 @@ public:
     }
 
 private:
-    using lock = gr::thread::scoped_lock;
-
     //! Pushes what fits. Its tags go ahead, to the places that their samples will have.
     int take(const gr_complex* in, int first, int last)
     {
@@ -132,6 +131,7 @@ private:
         return count;
     }
 
+    fair_mutex d_mutex;
     dsp::subspace_stream d_stream;
     int d_unsent = 0; //!< samples of a segment that has been solved
     pmt::pmt_t d_port = pmt::mp("channel");

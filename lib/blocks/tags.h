@@ -12,6 +12,12 @@ inline const pmt::pmt_t& packet_len_key()
     return key;
 }
 
+//! For an empty name, a key that no tag has.
+inline pmt::pmt_t key_or_none(const std::string& name)
+{
+    return name.empty() ? pmt::PMT_EOF : pmt::mp(name);
+}
+
 inline bool is_packet_len(const gr::tag_t& tag)
 {
     return pmt::eq(tag.key, packet_len_key()) && pmt::is_integer(tag.value);

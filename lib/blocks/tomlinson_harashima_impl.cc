@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/fair_mutex.h"
+#include "blocks/messages.h"
 #include "blocks/sample_types.h"
-#include "blocks/vector_port.h"
 #include "dsp/coded/tomlinson_harashima.h"
 
 #include <gnuradio/io_signature.h>
@@ -11,8 +12,6 @@ namespace gr::ppmeq
 {
 namespace
 {
-
-using lock = gr::thread::scoped_lock;
 
 template <class T>
 class precoder_impl final : public tomlinson_harashima_precoder<T>
@@ -30,25 +29,25 @@ public:
 
     void set_channel(const std::vector<gr_complex>& channel) override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         d_precoder.set_channel(channel);
     }
 
     std::vector<gr_complex> channel() override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         return d_precoder.channel();
     }
 
     void encode(const T* symbols, size_t count, T* samples) override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         d_precoder.run(as_floats(symbols), count, reinterpret_cast<float*>(samples));
     }
 
     void reset() override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         d_precoder.reset();
     }
 
@@ -62,6 +61,7 @@ public:
     }
 
 private:
+    fair_mutex d_mutex;
     dsp::modulo_precoder d_precoder;
 };
 
@@ -79,13 +79,13 @@ public:
 
     void set_first_tap(gr_complex first_tap) override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         d_receiver.set_first_tap(first_tap);
     }
 
     void decode(const T* samples, size_t count, T* symbols) override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         d_receiver.run(as_floats(samples), count, reinterpret_cast<float*>(symbols));
     }
 
@@ -99,6 +99,7 @@ public:
     }
 
 private:
+    fair_mutex d_mutex;
     dsp::modulo_receiver d_receiver;
 };
 

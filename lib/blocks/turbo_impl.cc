@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/fair_mutex.h"
+#include "blocks/messages.h"
 #include "blocks/sample_types.h"
 #include "blocks/stream_end.h"
 #include "blocks/tags.h"
-#include "blocks/vector_port.h"
 #include "dsp/checks.h"
 #include "dsp/turbo/joint_decoder.h"
 
@@ -14,8 +15,6 @@ namespace gr::ppmeq
 {
 namespace
 {
-
-using lock = gr::thread::scoped_lock;
 
 //! Turns each frame of T into a frame of bytes. Frames may be larger than the scheduler's buffers.
 template <class Interface, class T>
@@ -47,7 +46,7 @@ public:
         const bool end = d_end.ends_after(read);
         if (d_filled == in_size || (end && d_filled > 0 && d_pads)) {
             std::fill(d_in.begin() + d_filled, d_in.end(), T{});
-            const lock guard(this->d_setlock);
+            const lock guard(d_mutex);
             convert(d_in.data(), d_out.data());
             d_filled = 0;
             d_unsent = out_size;
@@ -82,12 +81,14 @@ protected:
         }
         const size_t frames = count / d_in.size();
         std::vector<uint8_t> out(frames * d_out.size());
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         for (size_t frame = 0; frame < frames; ++frame) {
             convert(in + frame * d_in.size(), &out[frame * d_out.size()]);
         }
         return out;
     }
+
+    fair_mutex d_mutex;
 
 private:
     virtual void convert(const T* in, uint8_t* out) = 0;
@@ -139,19 +140,19 @@ public:
 
     void set_channel(const std::vector<gr_complex>& channel) override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(this->d_mutex);
         d_decoder.link().set_channel(channel);
     }
 
     void set_noise_variance(double noise_variance) override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(this->d_mutex);
         d_decoder.link().set_noise_variance(noise_variance);
     }
 
     void set_max_iterations(int max_iterations) override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(this->d_mutex);
         d_decoder.set_max_iterations(max_iterations);
     }
 
@@ -159,7 +160,7 @@ public:
 
     int iterations() override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(this->d_mutex);
         return d_decoder.iterations();
     }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/fair_mutex.h"
+#include "blocks/messages.h"
 #include "blocks/tags.h"
-#include "blocks/vector_port.h"
 #include "dsp/coded/subcarrier_detector.h"
 
 #include <gnuradio/io_signature.h>
@@ -25,7 +26,7 @@ public:
           d_out(d_detector.symbols_out()),
           d_vector_in(options.vector_size),
           d_vector_out(d_out / options.fft_len),
-          d_channel_key(options.channel_tag.empty() ? pmt::PMT_NIL : pmt::mp(options.channel_tag))
+          d_channel_key(key_or_none(options.channel_tag))
     {
         set_output_multiple(d_out);
         set_relative_rate(d_vector_out, d_vector_in);
@@ -36,31 +37,31 @@ public:
 
     void set_channel(const std::vector<gr_complex>& channel) override
     {
-        const gr::thread::scoped_lock guard(d_setlock);
+        const lock guard(d_mutex);
         d_detector.set_channel(channel);
     }
 
     std::vector<gr_complex> channel() override
     {
-        const gr::thread::scoped_lock guard(d_setlock);
+        const lock guard(d_mutex);
         return d_detector.channel();
     }
 
     void set_noise_variance(double noise_variance) override
     {
-        const gr::thread::scoped_lock guard(d_setlock);
+        const lock guard(d_mutex);
         d_detector.set_noise_variance(noise_variance);
     }
 
     double noise_variance() override
     {
-        const gr::thread::scoped_lock guard(d_setlock);
+        const lock guard(d_mutex);
         return d_detector.noise_variance();
     }
 
     std::vector<float> error_variances() override
     {
-        const gr::thread::scoped_lock guard(d_setlock);
+        const lock guard(d_mutex);
         return d_detector.error_variances();
     }
 
@@ -69,7 +70,7 @@ public:
                   std::vector<uint8_t>& symbols,
                   std::vector<gr_complex>* estimates) override
     {
-        const gr::thread::scoped_lock guard(d_setlock);
+        const lock guard(d_mutex);
         const auto append = [&](const gr_complex* in, size_t whole) {
             const size_t added = whole * d_out;
             symbols.resize(symbols.size() + added);
@@ -101,7 +102,7 @@ public:
                      gr_vector_const_void_star& input_items,
                      gr_vector_void_star& output_items) override
     {
-        const gr::thread::scoped_lock guard(d_setlock);
+        const lock guard(d_mutex);
         const int count = std::min(noutput_items / d_out, ninput_items[0] / d_in);
         const auto* in = static_cast<const gr_complex*>(input_items[0]);
 
@@ -112,7 +113,8 @@ public:
             if (pmt::eq(tag.key, d_channel_key)) {
                 detect(in, done, at / d_in, output_items);
                 done = at / d_in;
-                take_channel(tag.value);
+                set_or_log(d_logger, "channel tag",
+                           [&] { d_detector.set_channel(values_from_pmt(tag.value)); });
             }
             const uint64_t offset = nitems_written(0) + at / d_vector_in * d_vector_out;
             for (unsigned port = 0; port < output_items.size(); ++port) {
@@ -137,15 +139,7 @@ private:
         }
     }
 
-    void take_channel(const pmt::pmt_t& value)
-    {
-        try {
-            d_detector.set_channel(values_from_pmt(value));
-        } catch (const std::invalid_argument& error) {
-            d_logger->error("channel tag ignored: {:s}", error.what());
-        }
-    }
-
+    fair_mutex d_mutex;
     dsp::subcarrier_detector d_detector;
     int d_in; //!< items in an OFDM symbol
     int d_out;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The vector OFDM modulator and demodulator, and the prefix blocks.
+#include "blocks/fair_mutex.h"
 #include "blocks/tags.h"
 #include "dsp/checks.h"
 #include "dsp/coded/symbol_transform.h"
@@ -82,10 +83,11 @@ protected:
 private:
     void run(const gr_complex* in, size_t symbols, gr_complex* out)
     {
-        const gr::thread::scoped_lock guard(d_setlock);
+        const lock guard(d_mutex);
         d_transform.run(in, symbols, out);
     }
 
+    fair_mutex d_mutex;
     dsp::symbol_transform d_transform;
     std::vector<tag_t> d_tags;
 };

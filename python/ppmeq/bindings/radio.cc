@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The padder, and the private blocks by which `ppmeq.radio` joins a flowgraph to NumPy arrays.
 #include "bindings.h"
-#include "radio_blocks.h"
 
 #include <gnuradio/ppmeq/burst_padder.h>
+#include <gnuradio/ppmeq/internal/radio_blocks.h>
 #include <gnuradio/ppmeq/simd.h>
 
 #include <dlfcn.h>
@@ -39,38 +39,37 @@ std::string library_path()
 
 void bind_radio(py::module& m)
 {
+    using internal::level_meter, internal::queue_sink, internal::queue_source;
+
     bind_padder<float>(m, "burst_padder_ff");
     bind_padder<gr_complex>(m, "burst_padder_cc");
     m.def("_library_path", &library_path);
 
     block_class<queue_sink, gr::sync_block>(m, "_QueueSink")
-        .def(py::init(&gnuradio::make_block_sptr<queue_sink, size_t>))
+        .def(py::init(&queue_sink::make))
         .def("read", [](queue_sink& sink, size_t most, double seconds) {
             array<gr_complex> samples(static_cast<py::ssize_t>(most));
             gr_complex* data = samples.mutable_data();
             {
                 const py::gil_scoped_release release;
-                most = sink.queue.read(data, most, most, seconds);
+                most = sink.read(data, most, seconds);
             }
             samples.resize({most}, false);
             return samples;
         });
 
     block_class<queue_source, gr::sync_block>(m, "_QueueSource")
-        .def(py::init(&gnuradio::make_block_sptr<queue_source, size_t>))
-        .def("finish", [](queue_source& source) { source.finished = true; })
+        .def(py::init(&queue_source::make))
+        .def("finish", &queue_source::finish)
         .def("write", [](queue_source& source, const py::object& given, double seconds) {
             const auto samples = as_vector<gr_complex>(given, "samples");
             const py::gil_scoped_release release;
-            return source.queue.write(samples.data(), samples.size(), seconds);
+            return source.write(samples.data(), samples.size(), seconds);
         });
 
     block_class<level_meter, gr::sync_block>(m, "_LevelMeter")
-        .def(py::init(&gnuradio::make_block_sptr<level_meter>))
-        .def("totals", [](const level_meter& meter) {
-            return py::make_tuple(meter.samples.load(), meter.energy.load(), meter.clipped.load(),
-                                  meter.overflows.load());
-        });
+        .def(py::init(&level_meter::make))
+        .def("totals", &level_meter::totals);
 }
 
 } // namespace gr::ppmeq::bindings

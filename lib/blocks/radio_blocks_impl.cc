@@ -1,9 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Private blocks that let Python read and write a radio's flowgraph in large pieces.
-#pragma once
-
 #include <gnuradio/io_signature.h>
-#include <gnuradio/sync_block.h>
+#include <gnuradio/ppmeq/internal/radio_blocks.h>
 #include <volk/volk.h>
 
 #include <algorithm>
@@ -12,7 +9,9 @@
 #include <condition_variable>
 #include <mutex>
 
-namespace gr::ppmeq::bindings
+namespace gr::ppmeq::internal
+{
+namespace
 {
 
 //! A ring of samples between two threads. Neither waits longer than it says.
@@ -68,28 +67,38 @@ private:
 //! How long a block waits on its queue before it lets the scheduler stop it.
 constexpr double work_patience = 0.05;
 
-inline io_signature::sptr complex_streams(int count)
+io_signature::sptr complex_streams(int count)
 {
     return io_signature::make(count, count, count * static_cast<int>(sizeof(gr_complex)));
 }
 
-struct queue_sink : gr::sync_block {
-    explicit queue_sink(size_t capacity)
-        : sync_block("queue_sink", complex_streams(1), complex_streams(0)), queue(capacity)
+class queue_sink_impl final : public queue_sink
+{
+public:
+    explicit queue_sink_impl(size_t capacity)
+        : sync_block("queue_sink", complex_streams(1), complex_streams(0)), d_queue(capacity)
     {
     }
 
     int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& /*out*/) override
     {
-        return queue.write(static_cast<const gr_complex*>(in[0]), count, work_patience);
+        return d_queue.write(static_cast<const gr_complex*>(in[0]), count, work_patience);
     }
 
-    sample_queue queue;
+    size_t read(gr_complex* samples, size_t most, double seconds) override
+    {
+        return d_queue.read(samples, most, most, seconds);
+    }
+
+private:
+    sample_queue d_queue;
 };
 
-struct queue_source : gr::sync_block {
-    explicit queue_source(size_t capacity)
-        : sync_block("queue_source", complex_streams(0), complex_streams(1)), queue(capacity)
+class queue_source_impl final : public queue_source
+{
+public:
+    explicit queue_source_impl(size_t capacity)
+        : sync_block("queue_source", complex_streams(0), complex_streams(1)), d_queue(capacity)
     {
     }
 
@@ -97,8 +106,9 @@ struct queue_source : gr::sync_block {
     {
         // Returning nothing would put the thread to sleep for a quarter of a second.
         for (;;) {
-            const bool last = finished;
-            const int count = queue.read(static_cast<gr_complex*>(out[0]), 1, room, work_patience);
+            const bool last = d_finished;
+            const int count =
+                d_queue.read(static_cast<gr_complex*>(out[0]), 1, room, work_patience);
             if (count > 0 || last) {
                 return count > 0 ? count : WORK_DONE;
             }
@@ -106,13 +116,22 @@ struct queue_source : gr::sync_block {
         }
     }
 
-    sample_queue queue;
-    std::atomic<bool> finished = false;
+    size_t write(const gr_complex* samples, size_t count, double seconds) override
+    {
+        return d_queue.write(samples, count, seconds);
+    }
+
+    void finish() override { d_finished = true; }
+
+private:
+    sample_queue d_queue;
+    std::atomic<bool> d_finished = false;
 };
 
-//! Measures a radio's own samples, before any filter has rounded off their clipping.
-struct level_meter : gr::sync_block {
-    level_meter() : sync_block("level_meter", complex_streams(1), complex_streams(0)) {}
+class level_meter_impl final : public level_meter
+{
+public:
+    level_meter_impl() : sync_block("level_meter", complex_streams(1), complex_streams(0)) {}
 
     int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& /*out*/) override
     {
@@ -120,7 +139,7 @@ struct level_meter : gr::sync_block {
         const auto* values = static_cast<const float*>(in[0]);
         float sum = 0;
         volk_32f_x2_dot_prod_32f(&sum, values, values, 2 * count);
-        energy = energy + sum;
+        d_energy = d_energy + sum;
         uint32_t peak = 0;
         volk_32fc_index_max_32u(&peak, static_cast<gr_complex*>(const_cast<void*>(in[0])), count);
         if (std::hypot(values[2 * peak], values[2 * peak + 1]) >= full_scale) {
@@ -128,25 +147,46 @@ struct level_meter : gr::sync_block {
             for (int i = 0; i < 2 * count; i += 2) {
                 hits += std::max(std::abs(values[i]), std::abs(values[i + 1])) >= full_scale;
             }
-            clipped += hits;
+            d_clipped += hits;
         }
-        samples += count;
+        d_samples += count;
 
         // gr-soapy tags the first sample with its rate, and marks an overflow by doing so again.
         get_tags_in_window(d_tags, 0, 0, count, d_rate_key);
-        overflows += std::count_if(d_tags.begin(), d_tags.end(),
-                                   [](const tag_t& tag) { return tag.offset > 0; });
+        d_overflows += std::count_if(d_tags.begin(), d_tags.end(),
+                                     [](const tag_t& tag) { return tag.offset > 0; });
         return count;
     }
 
-    std::atomic<uint64_t> samples = 0;
-    std::atomic<double> energy = 0;
-    std::atomic<uint64_t> clipped = 0;
-    std::atomic<uint64_t> overflows = 0;
+    std::tuple<uint64_t, double, uint64_t, uint64_t> totals() const override
+    {
+        return {d_samples.load(), d_energy.load(), d_clipped.load(), d_overflows.load()};
+    }
 
 private:
+    std::atomic<uint64_t> d_samples = 0;
+    std::atomic<double> d_energy = 0;
+    std::atomic<uint64_t> d_clipped = 0;
+    std::atomic<uint64_t> d_overflows = 0;
     pmt::pmt_t d_rate_key = pmt::mp("rx_rate");
     std::vector<tag_t> d_tags;
 };
 
-} // namespace gr::ppmeq::bindings
+} // namespace
+
+std::shared_ptr<queue_sink> queue_sink::make(size_t capacity)
+{
+    return gnuradio::make_block_sptr<queue_sink_impl>(capacity);
+}
+
+std::shared_ptr<queue_source> queue_source::make(size_t capacity)
+{
+    return gnuradio::make_block_sptr<queue_source_impl>(capacity);
+}
+
+std::shared_ptr<level_meter> level_meter::make()
+{
+    return gnuradio::make_block_sptr<level_meter_impl>();
+}
+
+} // namespace gr::ppmeq::internal
