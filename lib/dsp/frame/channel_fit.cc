@@ -28,17 +28,20 @@ channel_fit::channel_fit(const std::vector<float>& chips, int channel_chips, int
     }
     d_evidence = gram[0] * (1 - gram[0] / d_pulses.chips());
     if (invert_positive_definite(gram, channel_chips)) {
-        d_inverse.assign(gram.begin(), gram.end());
+        d_inverse.resize(static_cast<size_t>(channel_chips) * padded(channel_chips));
+        d_rows.resize(channel_chips);
+        for (int row = 0; row < channel_chips; ++row) {
+            d_rows[row] = row * padded(channel_chips);
+            std::copy_n(&gram[row * channel_chips], channel_chips, &d_inverse[d_rows[row]]);
+        }
     }
 }
 
 void channel_fit::solve(const planes& correlation, planes& channel) const
 {
-    for (int p = 0; p < channel.count(); ++p) {
-        for (int lag = 0; lag < d_channel_chips; ++lag) {
-            channel[p][lag] =
-                dot(&d_inverse[lag * d_channel_chips], correlation[p], d_channel_chips);
-        }
+    for (int p = 0; p < channel.count(); p += 2) {
+        weighted_sums({channel[p], channel[p + 1]}, d_channel_chips, d_inverse.data(),
+                      d_rows.data(), {correlation[p], correlation[p + 1]}, d_channel_chips);
     }
 }
 

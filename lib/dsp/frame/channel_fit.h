@@ -44,7 +44,8 @@ private:
     int d_first;
     float d_evidence = 0;
     pulse_train d_pulses;
-    std::vector<float> d_inverse; //!< of X^T X
+    floats d_inverse;        //!< of X^T X
+    std::vector<int> d_rows; //!< where its rows start
     planes d_correlation;
     planes d_tone_channel;
 };

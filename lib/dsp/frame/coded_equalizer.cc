@@ -17,6 +17,8 @@ coded_equalizer::coded_equalizer(const coded_format& format,
                ceil_div(d_beyond - 1, format.chips()),
                format.points()),
       d_solver(d_kernel, ceil_div(d_beyond + tracker.channel_chips() - 1, format.chips())),
+      d_response(d_kernel.window() +
+                 (d_kernel.lags() + d_solver.future_blocks()) * d_filter.rails() * format.chips()),
       d_encoder(format.matrix(), 2),
       d_points(max_chips),
       d_chips(max_chips)
@@ -44,27 +46,29 @@ bool coded_equalizer::design(const frame_tracker& tracker)
     const polynomial_matrix& code = d_format.matrix();
     const int window = d_kernel.window();
     const int span = (code.order() + 1) * code.rows;
-    for (int block = -d_kernel.lags(); block <= d_solver.future_blocks(); ++block) {
-        for (int output = 0; output < d_kernel.outputs(); ++output) {
-            const int column = output / d_kernel.rails();
-            const bool quadrature = output % d_kernel.rails() == 1;
-            double* response = d_solver.response(block, output);
-            std::fill_n(response, window, 0.0);
-            for (int chip = 0; chip < span; ++chip) {
-                const std::complex<float> value = code.coefficients[chip * code.columns + column];
-                if (value != 0.0F) {
-                    d_filter.add_response(
-                        {block * code.rows + chip,
-                         quadrature ? std::complex<float>(-value.imag(), value.real()) : value},
-                        response, window);
-                }
+    const int hop = d_filter.rails() * code.rows;
+    const int future = d_solver.future_blocks();
+    for (int output = 0; output < d_kernel.outputs(); ++output) {
+        // Every block has the same response; the window sees a different part of it for each.
+        const int column = output / d_kernel.rails();
+        const bool quadrature = output % d_kernel.rails() == 1;
+        std::fill(d_response.begin(), d_response.end(), 0.0);
+        for (int chip = 0; chip < span; ++chip) {
+            const std::complex<float> value = code.coefficients[chip * code.columns + column];
+            if (value != 0.0F) {
+                d_filter.add_response(
+                    {future * code.rows + chip,
+                     quadrature ? std::complex<float>(-value.imag(), value.real()) : value},
+                    d_response.data(), d_response.size());
             }
+        }
+        for (int block = -d_kernel.lags(); block <= future; ++block) {
+            std::copy_n(&d_response[(future - block) * hop], window,
+                        d_solver.response(block, output));
         }
     }
     for (int column = 0; column < window; ++column) {
-        for (int row = column; row < window; ++row) {
-            d_solver.noise(row, column) = d_filter.noise(row, column);
-        }
+        d_filter.noise(column, &d_solver.noise(0, column), window);
     }
     return d_solver.solve(d_kernel);
 }

@@ -30,6 +30,7 @@ private:
     matched_filter d_filter;
     vector_dfe d_kernel;
     vector_dfe_solver d_solver;
+    std::vector<double> d_response;
     matrix_fir d_encoder; //!< turns decisions back into chips, for the tracker
     bool d_first = true;
     std::vector<std::complex<float>> d_points;

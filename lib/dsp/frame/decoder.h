@@ -37,6 +37,8 @@ public:
     void abandon() { d_stage = stage::idle; }
 
 private:
+    friend class frame_bound;
+
     int stretch_blocks() const;
 
     frame_demodulator_options d_options;

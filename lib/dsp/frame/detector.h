@@ -34,6 +34,8 @@ public:
     //! The next local maximum of the periodicity, if the store reaches far enough to tell.
     std::optional<candidate> next(const sample_store& samples);
 
+    static constexpr int batch = 32; //!< the most cells that are measured at once
+
     struct cell {
         float energy;
         std::complex<float> repeat;
@@ -47,14 +49,20 @@ private:
 
     void score(const cell& latest);
 
-    int64_t d_cells = 0;
+    int64_t d_cells = 0; //!< scored
+    int64_t d_measured = 0;
+    std::array<cell, batch> d_batch{};
     std::array<float, 2 * format::period_chips> d_previous{};
     std::array<cell, averaged> d_recent{};
     std::array<float, kept> d_periodicity{};
     std::array<std::complex<float>, kept> d_repeat{};
 };
 
-//! Measures the cell at `chip`. `previous` holds the filtered cell before, and then this one.
-preamble_detector::cell measure_cell(const sample_store& samples, int64_t chip, float* previous);
+//! Measures cells from `chip` on. `previous` holds the filtered cell before, and then the last.
+void measure_cells(const sample_store& samples,
+                   int64_t chip,
+                   int count,
+                   float* previous,
+                   preamble_detector::cell* cells);
 
 } // namespace gr::ppmeq::dsp

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/frame/detector.h"
 
+#include <algorithm>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "dsp/frame/detector_simd.cc"
 #include <hwy/foreach_target.h>
@@ -11,50 +13,69 @@ namespace gr::ppmeq::dsp::HWY_NAMESPACE
 {
 namespace hn = hwy::HWY_NAMESPACE;
 
-preamble_detector::cell measure_cell(const sample_store& samples, int64_t chip, float* previous)
+constexpr int period = format::period_chips;
+constexpr int half = period / 2;
+using tag = hn::CappedTag<float, half>;
+
+//! One value a chip, with no DC.
+void filter(const sample_store& samples, int64_t chip, int chips, int rail, float* out)
 {
-    constexpr int period = format::period_chips;
     constexpr int comb_lag = 5; // chips: enough to pass what a low-pass channel leaves
+    const tag d;
+    const int phases = rail < samples.rails() ? samples.sps() : 0;
+    const int stride = samples.offset(1, 0);
+    const float* first = samples.at(chip) + (phases > 0 ? samples.offset(0, rail) : 0);
+    for (int i = 0; i < chips; i += hn::Lanes(d)) {
+        auto value = hn::Zero(d);
+        for (int phase = 0; phase < phases; ++phase) {
+            const float* now = first + phase * stride + i;
+            value = hn::Add(value, hn::Sub(hn::LoadU(d, now), hn::LoadU(d, now - comb_lag)));
+        }
+        hn::Store(value, d, out + i);
+    }
+}
+
+//! The cell before must lie just before `in_i` and `in_q`.
+HWY_INLINE void measure(const float* in_i, const float* in_q, preamble_detector::cell& cell)
+{
     // Coprime with the period, so that no channel can make the preamble repeat at this lag too.
     constexpr int tone_lag = 13;
-    constexpr int half = period / 2;
-    const hn::CappedTag<float, half> d;
-    const int lanes = hn::Lanes(d);
-
-    HWY_ALIGN float chips[2][period] = {};
-    for (int rail = 0; rail < samples.rails(); ++rail) {
-        for (int i = 0; i < period; i += lanes) {
-            auto value = hn::Zero(d);
-            for (int phase = 0; phase < samples.sps(); ++phase) {
-                const float* now = samples.at(chip) + samples.offset(phase, rail) + i;
-                value = hn::Add(value, hn::Sub(hn::LoadU(d, now), hn::LoadU(d, now - comb_lag)));
-            }
-            hn::Store(value, d, chips[rail] + i);
+    const tag d;
+    using vec = hn::Vec<tag>;
+    const auto correlate = [&](int first, int count, int lag, vec& real, vec& imaginary) HWY_ATTR {
+        real = imaginary = hn::Zero(d);
+        for (int i = first; i < first + count; i += hn::Lanes(d)) {
+            const vec re = hn::LoadU(d, in_i + i), im = hn::LoadU(d, in_q + i);
+            const vec old_re = hn::LoadU(d, in_i + i - lag), old_im = hn::LoadU(d, in_q + i - lag);
+            real = hn::MulAdd(re, old_re, hn::MulAdd(im, old_im, real));
+            imaginary = hn::MulAdd(im, old_re, hn::NegMulAdd(re, old_im, imaginary));
         }
-    }
+    };
+    const auto total = [&](vec v) HWY_ATTR { return hn::GetLane(hn::SumOfLanes(d, v)); };
+    vec real = hn::Zero(d), imaginary = real;
+    correlate(0, period, 0, real, imaginary);
+    cell.energy = total(real);
+    correlate(0, period, period, real, imaginary);
+    cell.repeat = {total(real), total(imaginary)};
+    correlate(tone_lag, half, tone_lag, real, imaginary);
+    cell.tone = {total(real), total(imaginary)};
+}
 
-    auto energy = hn::Zero(d), repeat_re = energy, repeat_im = energy;
-    for (int i = 0; i < period; i += lanes) {
-        const auto re = hn::Load(d, chips[0] + i), im = hn::Load(d, chips[1] + i);
-        const auto old_re = hn::LoadU(d, previous + i),
-                   old_im = hn::LoadU(d, previous + period + i);
-        energy = hn::MulAdd(re, re, hn::MulAdd(im, im, energy));
-        repeat_re = hn::MulAdd(re, old_re, hn::MulAdd(im, old_im, repeat_re));
-        repeat_im = hn::MulAdd(im, old_re, hn::NegMulAdd(re, old_im, repeat_im));
-        hn::StoreU(re, d, previous + i);
-        hn::StoreU(im, d, previous + period + i);
+void measure_cells(const sample_store& samples,
+                   int64_t chip,
+                   int count,
+                   float* previous,
+                   preamble_detector::cell* cells)
+{
+    HWY_ALIGN float chips[2][(preamble_detector::batch + 1) * period];
+    for (int rail = 0; rail < 2; ++rail) {
+        std::copy_n(previous + rail * period, period, chips[rail]);
+        filter(samples, chip, count * period, rail, chips[rail] + period);
+        std::copy_n(chips[rail] + count * period, period, previous + rail * period);
     }
-    auto tone_re = hn::Zero(d), tone_im = tone_re;
-    for (int i = 0; i < half; i += lanes) {
-        const auto re = hn::LoadU(d, chips[0] + tone_lag + i);
-        const auto im = hn::LoadU(d, chips[1] + tone_lag + i);
-        const auto old_re = hn::Load(d, chips[0] + i), old_im = hn::Load(d, chips[1] + i);
-        tone_re = hn::MulAdd(re, old_re, hn::MulAdd(im, old_im, tone_re));
-        tone_im = hn::MulAdd(im, old_re, hn::NegMulAdd(re, old_im, tone_im));
+    for (int k = 1; k <= count; ++k) {
+        measure(chips[0] + k * period, chips[1] + k * period, cells[k - 1]);
     }
-    return {hn::GetLane(hn::SumOfLanes(d, energy)),
-            {hn::GetLane(hn::SumOfLanes(d, repeat_re)), hn::GetLane(hn::SumOfLanes(d, repeat_im))},
-            {hn::GetLane(hn::SumOfLanes(d, tone_re)), hn::GetLane(hn::SumOfLanes(d, tone_im))}};
 }
 
 } // namespace gr::ppmeq::dsp::HWY_NAMESPACE
@@ -64,11 +85,15 @@ HWY_AFTER_NAMESPACE();
 namespace gr::ppmeq::dsp
 {
 
-HWY_EXPORT(measure_cell);
+HWY_EXPORT(measure_cells);
 
-preamble_detector::cell measure_cell(const sample_store& samples, int64_t chip, float* previous)
+void measure_cells(const sample_store& samples,
+                   int64_t chip,
+                   int count,
+                   float* previous,
+                   preamble_detector::cell* cells)
 {
-    return HWY_DYNAMIC_DISPATCH(measure_cell)(samples, chip, previous);
+    HWY_DYNAMIC_DISPATCH(measure_cells)(samples, chip, count, previous, cells);
 }
 
 } // namespace gr::ppmeq::dsp

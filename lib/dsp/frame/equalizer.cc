@@ -50,9 +50,7 @@ bool frame_equalizer::start(const frame_tracker& tracker)
         }
     }
     for (int column = 0; column < window; ++column) {
-        for (int row = column; row < window; ++row) {
-            d_solver.noise(row, column) = d_filter.noise(row, column);
-        }
+        d_filter.noise(column, &d_solver.noise(0, column), window);
     }
     return d_solver.solve(d_kernel);
 }

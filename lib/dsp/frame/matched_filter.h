@@ -29,24 +29,27 @@ public:
 
     //! Adds to a window of `size` floats what a pulse in its chip `position` gives.
     void add_response(const pulse& part, double* window, int size) const;
-    //! An entry of the covariance of the noise in a window.
-    double noise(int row, int column) const;
+    //! A column of the covariance of the noise in a window, from its diagonal to row `size`.
+    void noise(int column, double* covariance, int size) const;
 
     //! Filters `chips` chips, less the echoes of `cancelled`, which lie before them.
     const float* apply(const planes& samples, int chips, const pulse_train* cancelled);
 
 private:
-    std::complex<float> correlation(int lag) const;
+    void add_scaled_response(int position, int rail, double scale, double* window, int size) const;
 
     int d_rails;
     int d_channel_chips;
+    int d_lags; //!< of each of the two sums that apply() runs together
     planes d_channel;
     double d_noise = 0;
-    std::vector<float> d_taps[2]; //!< for the real and the imaginary part
+    std::vector<float> d_taps[2]; //!< of those sums
     std::vector<int> d_offsets;
-    std::vector<std::complex<float>> d_correlation;
+    planes d_correlation; //!< of the channel with itself, from lag 0 on
+    //! The output for a pulse of 1, and of j, over the lags on either side of it.
+    std::vector<double> d_response[2];
+    planes d_sums;
     floats d_output;
-    floats d_part;
 };
 
 } // namespace gr::ppmeq::dsp

@@ -57,10 +57,13 @@ public:
     {
         for (int p = 0; p < count(); p += 2) {
             float *re = (*this)[p], *im = (*this)[p + 1];
-            for (int i = 0; i < chips; ++i) {
-                const float other_re = other[p][i], other_im = other[p + 1][i];
-                re[i] += scale.real() * other_re - scale.imag() * other_im;
-                im[i] += scale.real() * other_im + scale.imag() * other_re;
+            if (scale.real() != 0) {
+                add_scaled(re, re, scale.real(), other[p], chips);
+                add_scaled(im, im, scale.real(), other[p + 1], chips);
+            }
+            if (scale.imag() != 0) {
+                add_scaled(re, re, -scale.imag(), other[p + 1], chips);
+                add_scaled(im, im, scale.imag(), other[p], chips);
             }
         }
     }

@@ -8,7 +8,7 @@ pulse_train::pulse_train(int channel_chips, int max_chips)
     : d_channel_chips(channel_chips),
       d_lags(channel_chips),
       d_dense(channel_chips + padded(max_chips)),
-      d_scratch(padded(channel_chips + max_chips))
+      d_scratch(2 * padded(channel_chips + max_chips))
 {
     d_positions.reserve(d_dense.size());
     for (int lag = 0; lag < channel_chips; ++lag) {
@@ -40,14 +40,6 @@ void pulse_train::restart(int chips)
     d_chips = chips;
 }
 
-void pulse_train::add(int position, std::complex<float> value)
-{
-    d_positions.push_back(position);
-    d_values[0].push_back(value.real());
-    d_values[1].push_back(value.imag());
-    d_complex = d_complex || value.imag() != 0;
-}
-
 void pulse_train::add(const alphabet& set, const uint8_t* symbols)
 {
     for (int first = 0; first < d_chips; first += set.chips()) {
@@ -68,13 +60,13 @@ void pulse_train::subtract(const planes& samples, const planes& channel, planes&
         for (size_t k = 0; k < d_positions.size(); ++k) {
             d_dense[d_channel_chips + d_positions[k]] = d_values[part][k];
         }
-        for (int p = 0; p < samples.count(); ++p) {
-            weighted_sum(d_scratch.data(), d_chips, d_dense.data(), d_lags.data(),
-                         channel[p ^ part], d_channel_chips);
-            const float* from = part == 0 ? samples[p] : residual[p];
-            const float sign = part == 1 && p % 2 == 0 ? -1 : 1;
-            std::transform(from, from + d_chips, d_scratch.begin(), residual[p],
-                           [sign](float y, float echo) { return y - sign * echo; });
+        float* const echoes[] = {d_scratch.data(), &d_scratch[d_scratch.size() / 2]};
+        for (int p = 0; p < samples.count(); p += 2) {
+            weighted_sums({echoes[part], echoes[1 - part]}, d_chips, d_dense.data(), d_lags.data(),
+                          {channel[p], channel[p + 1]}, d_channel_chips);
+            const planes& from = part == 0 ? samples : residual;
+            add_scaled(residual[p], from[p], part == 0 ? -1 : 1, echoes[0], d_chips);
+            add_scaled(residual[p + 1], from[p + 1], -1, echoes[1], d_chips);
         }
     }
     residual.zero(d_chips, d_chips + d_channel_chips);
@@ -83,15 +75,18 @@ void pulse_train::subtract(const planes& samples, const planes& channel, planes&
 void pulse_train::correlate(const planes& signal, planes& out)
 {
     const int count = d_positions.size();
+    float* const by_q[] = {d_scratch.data(), &d_scratch[d_scratch.size() / 2]};
     for (int p = 0; p < signal.count(); ++p) {
-        weighted_sum(out[p], d_channel_chips, signal[p], d_positions.data(), d_values[0].data(),
-                     count);
-        if (d_complex) {
-            weighted_sum(d_scratch.data(), d_channel_chips, signal[p ^ 1], d_positions.data(),
-                         d_values[1].data(), count);
-            for (int lag = 0; lag < d_channel_chips; ++lag) {
-                out[p][lag] += p % 2 == 0 ? d_scratch[lag] : -d_scratch[lag];
-            }
+        if (!d_complex) {
+            weighted_sum(out[p], d_channel_chips, signal[p], d_positions.data(), d_values[0].data(),
+                         count);
+            continue;
+        }
+        weighted_sums({out[p], by_q[p % 2]}, d_channel_chips, signal[p], d_positions.data(),
+                      {d_values[0].data(), d_values[1].data()}, count);
+        if (p % 2 == 1) {
+            add_scaled(out[p - 1], out[p - 1], 1, by_q[1], d_channel_chips);
+            add_scaled(out[p], out[p], -1, by_q[0], d_channel_chips);
         }
     }
 }

@@ -28,7 +28,13 @@ public:
         return {d_values[0][index], d_values[1][index]};
     }
 
-    void add(int position, std::complex<float> value = 1);
+    void add(int position, std::complex<float> value = 1)
+    {
+        d_positions.push_back(position);
+        d_values[0].push_back(value.real());
+        d_values[1].push_back(value.imag());
+        d_complex = d_complex || value.imag() != 0;
+    }
     //! Fills the stretch with these symbols.
     void add(const alphabet& set, const uint8_t* symbols);
 

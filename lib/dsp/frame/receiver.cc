@@ -79,6 +79,7 @@ bool frame_receiver::step_challenger(std::vector<frame>& frames)
 
     if (!d_candidate) {
         d_candidate = d_detector.next(d_samples);
+        d_second_look = false;
     }
     if (!d_candidate || preamble_search::needs(*d_candidate) > d_samples.end()) {
         return false;
@@ -87,7 +88,12 @@ bool frame_receiver::step_challenger(std::vector<frame>& frames)
     d_candidate.reset();
     if (near.chip >= d_searched_to) {
         ++d_statistics.searches;
-        if (const auto found = d_search.find(d_samples, near)) {
+        const auto found = d_search.find(d_samples, near);
+        if (found && !d_second_look && d_search.at_edge(near, *found)) {
+            // What is left of a frame cut short in its preamble makes the candidate early.
+            d_candidate = candidate{found->chip + format::periodic_chips, near.turn};
+            d_second_look = true;
+        } else if (found) {
             d_challenger->start(*found);
             d_challenger_chip = found->chip;
         }

@@ -34,6 +34,7 @@ private:
     int d_taps;
     std::vector<float> d_table;
     std::vector<int> d_offsets;
+    std::vector<float> d_weights;
     float d_noise_share = 1;
 };
 

@@ -39,6 +39,12 @@ public:
 
     std::optional<acquisition> find(const sample_store& samples, const candidate& near);
 
+    //! Whether the search ended so soon after `found` that it may have seen only the first paths.
+    bool at_edge(const candidate& near, const acquisition& found) const
+    {
+        return found.chip + format::periodic_chips + 2 * d_channel_chips > near.chip - lead + lags;
+    }
+
 private:
     static constexpr int size = 512;
     static constexpr int lead = 96; //!< chips searched before the candidate

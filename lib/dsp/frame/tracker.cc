@@ -44,9 +44,12 @@ frame_tracker::frame_tracker(int sps, int rails, int channel_chips, int max_chip
 void frame_tracker::load(const sample_store& samples, int64_t first, double middle, int chips)
 {
     d_resampler.read(samples, d_origin + first, d_timing.at(middle), chips, d_samples);
+    phasors(d_tone[0], d_tone[1], -d_phase.at(first), -d_phase.rate(), chips);
+    if (d_tone.phases() == 2) {
+        rotate(d_tone[2], d_tone[3], d_tone[0], d_tone[1],
+               std::polar(1.0F, static_cast<float>(-d_phase.rate() / 2)), chips);
+    }
     for (int p = 0; p < d_samples.count(); p += 2) {
-        const double time = first + static_cast<double>(p) / d_samples.count();
-        phasors(d_tone[p], d_tone[p + 1], -d_phase.at(time), -d_phase.rate(), chips);
         mix(d_samples[p], d_samples[p + 1], d_samples[p], d_samples[p + 1], d_offset, d_tone[p],
             d_tone[p + 1], d_gain, chips);
     }

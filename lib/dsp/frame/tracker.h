@@ -60,6 +60,8 @@ public:
     void report(frame& result) const;
 
 private:
+    friend class frame_bound;
+
     void load(const sample_store& samples, int64_t first, double middle, int chips);
     float noise_in(float residual_energy, int chips) const;
     void estimate_channel_error(const payload_format::spectrum& chips, float pulses);
