@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/fair_mutex.h"
 #include "blocks/sample_types.h"
 #include "blocks/stream_end.h"
 #include "dsp/checks.h"
@@ -7,6 +8,7 @@
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/ppm_frame_demodulator.h>
 
+#include <algorithm>
 #include <atomic>
 
 namespace gr::ppmeq
@@ -48,19 +50,35 @@ public:
     {
         this->message_port_register_out(d_good_port);
         this->message_port_register_out(d_damaged_port);
+        this->set_output_multiple(piece);
+    }
+
+    // The scheduler makes the input buffer twice the output multiple; with its default, waking
+    // threads takes longer than receiving. It would also hold back a sink's input until there is a
+    // whole multiple, so the multiple is 1 while the block runs.
+    bool start() override
+    {
+        this->set_output_multiple(1);
+        return true;
+    }
+
+    bool stop() override
+    {
+        this->set_output_multiple(piece);
+        return true;
     }
 
     void set_sample_rate(double sample_rate) override { d_sample_rate = checked_rate(sample_rate); }
 
     frame_statistics statistics() override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         return d_receiver.statistics();
     }
 
     std::vector<frame> demodulate(const T* samples, size_t count) override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         std::vector<frame> frames;
         d_receiver.push(as_floats(samples), count, frames);
         return frames;
@@ -68,7 +86,7 @@ public:
 
     std::vector<frame> flush() override
     {
-        const lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         std::vector<frame> frames;
         d_receiver.flush(frames);
         return frames;
@@ -85,17 +103,19 @@ public:
                      gr_vector_void_star& /*output_items*/) override
     {
         const int held = d_end.held();
-        publish(demodulate(static_cast<const T*>(input_items[0]) + held, ninput_items[0] - held));
-        const bool finished = d_end.ends_after(ninput_items[0]);
+        const int count = std::min(ninput_items[0], held + piece);
+        publish(demodulate(static_cast<const T*>(input_items[0]) + held, count - held));
+        const bool finished = d_end.ends_after(count);
         if (finished) {
             publish(flush());
         }
-        d_end.consume(ninput_items[0], finished);
+        d_end.consume(count, finished);
         return 0;
     }
 
 private:
-    using lock = gr::thread::scoped_lock;
+    //! The most samples of one call, so that half of the buffer fills while the other is read.
+    static constexpr int piece = 16384;
 
     static double checked_rate(double rate)
     {
@@ -110,6 +130,7 @@ private:
         }
     }
 
+    fair_mutex d_mutex;
     dsp::frame_receiver d_receiver;
     std::atomic<double> d_sample_rate;
     pmt::pmt_t d_good_port = pmt::mp("pdus");

@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/fair_mutex.h"
+#include "blocks/messages.h"
 #include "blocks/sample_types.h"
 #include "blocks/tags.h"
 #include "dsp/frame/coded_format.h"
@@ -32,13 +34,13 @@ public:
 
     void set_amplitude(float amplitude) override
     {
-        const gr::thread::scoped_lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         d_modulator.set_amplitude(amplitude);
     }
 
     std::vector<T> modulate(const std::vector<uint8_t>& payload) override
     {
-        const gr::thread::scoped_lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         dsp::frame_modulator modulator = d_modulator; // leaves a burst under way alone
         modulator.start(payload);
         std::vector<T> samples(modulator.remaining());
@@ -50,7 +52,7 @@ public:
              gr_vector_const_void_star& /*input_items*/,
              gr_vector_void_star& output_items) override
     {
-        const gr::thread::scoped_lock guard(this->d_setlock);
+        const lock guard(d_mutex);
         T* out = static_cast<T*>(output_items[0]);
         int produced = 0;
         while (produced < noutput_items && (d_modulator.remaining() > 0 || !d_waiting.empty())) {
@@ -69,10 +71,11 @@ private:
     void enqueue(const pmt::pmt_t& pdu)
     {
         if (!pmt::is_pair(pdu) || !pmt::is_u8vector(pmt::cdr(pdu))) {
-            this->d_logger->error("message dropped: it is not a PDU of bytes");
+            log_error(this->d_logger, "message dropped: it is not a PDU of bytes");
         } else if (pmt::length(pmt::cdr(pdu)) > max_payload) {
-            this->d_logger->error("PDU dropped: a frame holds at most {:d} bytes, not {:d}",
-                                  max_payload, pmt::length(pmt::cdr(pdu)));
+            log_error(this->d_logger, "PDU dropped: a frame holds at most " +
+                                          std::to_string(max_payload) + " bytes, not " +
+                                          std::to_string(pmt::length(pmt::cdr(pdu))));
         } else {
             d_waiting.push_back(pdu);
         }
@@ -92,6 +95,7 @@ private:
         }
     }
 
+    fair_mutex d_mutex;
     dsp::frame_modulator d_modulator;
     std::deque<pmt::pmt_t> d_waiting;
 };

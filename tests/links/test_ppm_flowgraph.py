@@ -1,5 +1,7 @@
 """The hierarchical blocks, and the frame blocks under the scheduler."""
 
+import time
+
 import flowgraphs
 import numpy as np
 import pmt
@@ -7,6 +9,7 @@ import pytest
 from flowgraphs import Output, messages, post_and_finish, receive_pdus
 from gnuradio import blocks, channels, gr, pdu, ppmeq
 from gnuradio.ppmeq import Waveform
+from gnuradio.ppmeq._native import _QueueSource
 from gnuradio.ppmeq.lab.impairments import Impairments
 from gnuradio.ppmeq.lab.link_trial import receive, transmit
 from gnuradio.ppmeq.lab.presets import SEVERE_CHANNEL
@@ -67,6 +70,26 @@ def test_the_scheduler_changes_nothing_and_the_last_frame_comes_out(rng, chunk):
     received = receive_pdus(ppmeq.ppm_receiver(), samples, chunk)
     assert [payload for _, payload in received] == data
     assert [m["mse"] for m, _ in received] == [f.mse for f in receive(samples, Waveform())]
+
+
+def test_a_frame_comes_out_of_an_open_stream_long_before_the_input_buffer_is_full():
+    source, receiver = _QueueSource(1 << 16), ppmeq.ppm_receiver()
+    graph = gr.top_block()
+    graph.connect(source, receiver)
+    burst = Waveform().modulator().modulate(b"now")
+    graph.start()
+    try:
+        for count in (1, 2):
+            assert source.write(burst, 10) == len(burst) < 4096
+            deadline = time.monotonic() + 30
+            while receiver.statistics().frames < count and time.monotonic() < deadline:
+                time.sleep(0.005)
+            assert receiver.statistics().frames == count
+            graph.lock()
+            graph.unlock()
+    finally:
+        graph.stop()
+        graph.wait()
 
 
 def test_a_damaged_frame_leaves_by_its_own_port():
