@@ -147,7 +147,7 @@ asserts:
 - ${step_size >= 0 and (algorithm == 'lms' or step_size <= 1)}
 - ${tracking_step_size is None or tracking_step_size >= 0 and (algorithm == 'lms' or tracking_step_size <= 1)}
 - ${max(training_sequence, default=0) < (getattr(taps, 'order', 256) if start == 'taps' else order)}
-- ${update_period is None or 1 <= update_period <= 8}
+- ${update_period is None or 1 <= update_period <= 32}
 - ${start == 'taps' or getattr(signal_set, 'order', order) == order}
 - ${start == 'taps' or type == 'complex' or signal_set != 'fsk' or order == 2}
 - ${forgetting_factor is None or 0.9 <= forgetting_factor <= 1}
@@ -197,7 +197,7 @@ documentation: |-
     Training Start Tag: marks the first sample of the sequence, and so the symbol boundary. If empty, training starts with the stream.
     Decision: the whitened one allows for the correlation of the errors, and needs up to 4.6 dB less SNR.
     Taps Tag: tags with this key, like messages on the taps port, carry ppmeq.taps_to_pmt(taps).
-    Update Period: symbols whose updates are applied together, 1 to 8. None chooses by the step.
+    Update Period: symbols whose updates are applied together, 1 to 32. None chooses by the step.
 
     The soft output has a log-likelihood for each symbol of the alphabet. The taps output has the forward taps, newest sample first. The state is 0 idle, 1 training or 2 decision-directed.
 

@@ -172,14 +172,15 @@ void adaptive_dfe::start_training()
     begin_epoch(d_on_probation ? probation_symbols : d_epoch);
 }
 
-void adaptive_dfe::run(dfe_job job, uint16_t* states)
+void adaptive_dfe::run(dfe_job rest, uint16_t* states)
 {
-    job.normalized = d_algorithm == algorithm::nlms;
-    job.update_period = d_update_period;
-    for (int left = job.count; left > 0; left -= job.count) {
+    rest.normalized = d_algorithm == algorithm::nlms;
+    rest.update_period = d_update_period;
+    while (rest.count > 0) {
+        dfe_job job = rest;
         const dfe_state now = state();
         const bool training = now == dfe_state::training;
-        job.count = std::min({left, d_epoch_left, training ? d_training_left : left});
+        job.count = std::min({rest.count, d_epoch_left, training ? d_training_left : rest.count});
         job.known = training ? &d_training[d_training.size() - d_training_left] : nullptr;
         job.step = step();
         if (d_rls && job.step > 0) {
@@ -195,12 +196,8 @@ void adaptive_dfe::run(dfe_job job, uint16_t* states)
         if (states != nullptr) {
             states = std::fill_n(states, job.count, static_cast<uint16_t>(now));
         }
-        job.window += job.count * job.hop;
-        job.symbols += job.count;
-        if (job.metrics != nullptr) {
-            job.metrics += job.count * d_kernel.order();
-        }
 
+        rest.advance(job.count, d_kernel.order());
         d_epoch_left -= job.count;
         d_epoch_done += job.count;
         d_training_left -= training ? job.count : 0;
@@ -275,8 +272,7 @@ void adaptive_dfe::learn_covariance(float weight)
     const float count = d_rls ? d_rls_weight : d_epoch_done;
     const bool first = d_trusted.error_covariance.empty();
     // How often each symbol chanced to come moves its metric by about (M/2) sqrt(M/count) nats.
-    constexpr int most_outputs = 32;
-    if (!d_whitened || size > most_outputs || count < (first ? 4 * size : 1)) {
+    if (!d_whitened || size > max_scatter_outputs || count < (first ? 4 * size : 1)) {
         return;
     }
     // A few errors must not make a direction look noise-free.

@@ -45,8 +45,8 @@ public:
     void clear_history() { d_kernel.clear_history(); }
     void push_history(int symbol) { d_kernel.push_history(symbol); }
 
-    //! Runs `job`, which needs no step or known symbols. `states` may be null.
-    void run(dfe_job job, uint16_t* states);
+    //! Runs a job, which needs no step or known symbols. `states` may be null.
+    void run(dfe_job rest, uint16_t* states);
 
 private:
     enum class algorithm { nlms, lms, rls, fixed };

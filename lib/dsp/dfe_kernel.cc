@@ -3,8 +3,11 @@
 
 #include "dsp/checks.h"
 #include "dsp/dfe_solver.h"
+#include "dsp/dfe_stages.h"
 
 #include <algorithm>
+#include <array>
+#include <cstring>
 #include <functional>
 #include <limits>
 #include <numeric>
@@ -13,6 +16,9 @@ namespace gr::ppmeq::dsp
 {
 namespace
 {
+
+// decide_abreast() moves rows four at a time.
+constexpr int spare_rows = 3;
 
 int stride_for(int outputs, bool antipodal)
 {
@@ -55,18 +61,17 @@ dfe_kernel::dfe_kernel(int order, int window, int feedback_chips, bool antipodal
       d_feedback_chips(feedback_chips),
       d_lags(ceil_div(feedback_chips, d_outputs)),
       d_forward(window * d_stride),
-      d_feedback(d_lags * (order + 1) * d_stride),
+      d_feedback((d_lags * (order + 1) + spare_rows) * d_stride),
       d_bias(d_stride),
-      d_precision(d_outputs * d_stride),
+      d_precision((d_outputs + spare_rows) * d_stride),
       d_metric_bias(d_stride, std::numeric_limits<float>::lowest()),
-      d_targets(order * d_stride),
-      d_scratch(3 * d_stride),
-      d_squared_error(d_stride),
+      d_targets((order + spare_rows) * d_stride + max_lanes),
+      d_scratch(in_turn_rows * d_stride),
+      d_squared_error(d_stride + max_lanes),
       d_scatter(d_outputs * d_stride),
-      d_history(d_lags),
-      d_errors(max_update_period * d_stride),
-      d_windows(max_update_period * window),
-      d_histories(max_update_period * d_lags)
+      d_fed(d_lags + max_piece + max_lanes),
+      d_errors((max_update_period + spare_rows) * d_stride),
+      d_windows(max_update_period * window)
 {
     for (int s = 0; s < order; ++s) {
         std::fill_n(&d_targets[s * d_stride], d_outputs, antipodal ? 0 : -1.0F / order);
@@ -104,7 +109,7 @@ void dfe_kernel::set_weights(const dfe_weights& weights)
     }
     std::copy_n(weights.bias.begin(), d_outputs, d_bias.begin());
     mirror_feedback();
-    d_waiting = 0;
+    retire();
 }
 
 void dfe_kernel::get_weights(dfe_weights& weights) const
@@ -130,52 +135,149 @@ bool dfe_kernel::set_error_covariance(const std::vector<float>& covariance)
         return false;
     }
     for (int s = 0; s < d_outputs; ++s) {
+        if (!whitened) {
+            std::fill_n(&d_precision[s * d_stride], d_outputs, 0.0F);
+            d_precision[s * d_stride + s] = 1;
+        }
         d_metric_bias[s] = whitened ? -0.5F * d_precision[s * d_stride + s] : 0.0F;
     }
     d_error_covariance = covariance;
     return true;
 }
 
+void dfe_kernel::retire()
+{
+    std::copy_n(d_fed.begin() + d_waiting, d_waiting > 0 ? d_lags : 0, d_fed.begin());
+    d_waiting = 0;
+}
+
 void dfe_kernel::clear_history()
 {
-    std::fill(d_history.begin(), d_history.end(), d_order);
+    d_waiting = 0;
+    std::fill_n(d_fed.begin(), d_lags, d_order);
 }
 
 void dfe_kernel::push_history(int symbol)
 {
-    if (d_lags > 0) {
-        std::copy_backward(d_history.begin(), d_history.end() - 1, d_history.end());
-        d_history[0] = symbol;
-    }
+    d_fed[d_lags + d_waiting++] = symbol;
+    retire();
 }
 
-void dfe_kernel::run(const dfe_job& job)
+dfe_view dfe_kernel::view()
 {
-    run_dfe({d_order,
-             d_outputs,
-             d_stride,
-             d_window,
-             d_feedback_chips,
-             d_lags,
-             !d_error_covariance.empty(),
-             d_forward.data(),
-             d_feedback.data(),
-             d_bias.data(),
-             d_precision.data(),
-             d_metric_bias.data(),
-             d_targets.data(),
-             d_scratch.data(),
-             &d_scratch[d_stride],
-             &d_scratch[2 * d_stride],
-             d_squared_error.data(),
-             d_scatter.data(),
-             &d_energy,
-             d_errors.data(),
-             d_windows.data(),
-             d_history.data(),
-             d_histories.data(),
-             &d_waiting},
-            job);
+    return {d_order,
+            d_outputs,
+            d_stride,
+            d_window,
+            d_feedback_chips,
+            d_lags,
+            !d_error_covariance.empty(),
+            d_forward.data(),
+            d_feedback.data(),
+            d_bias.data(),
+            d_precision.data(),
+            d_metric_bias.data(),
+            d_targets.data(),
+            d_scratch.data(),
+            d_squared_error.data(),
+            d_scatter.data(),
+            &d_fed[d_lags],
+            d_errors.data()};
+}
+
+// Block LMS is stable on any input while the steps of one update add up to less than 2. Here they
+// add up to 1 at most, and to half of that for plain LMS, which cannot follow a rise in level.
+int dfe_kernel::update_period(const dfe_job& job) const
+{
+    if (job.update_period > 0 || job.step == 0) {
+        return job.update_period > 0 ? job.update_period : max_update_period;
+    }
+    const float pull = job.normalized ? job.step : 2 * job.step * (d_energy + d_lags);
+    int period = d_energy > 0 ? max_update_period : 1;
+    while (period > 1 && !(pull * period <= 1)) {
+        period /= 2;
+    }
+    return period;
+}
+
+// The stages round differently. So the choice rests on the state alone, never on job.count.
+int dfe_kernel::decide(const dfe_job& job, int period)
+{
+    constexpr int least_abreast = 8; // symbols an update, below which too many lanes are empty
+    const bool adapts = job.step > 0;
+    dfe_view parts = view();
+    parts.fed += d_waiting;
+    parts.errors = adapts ? parts.errors + d_waiting * d_stride : nullptr;
+    int count = std::min(job.count, adapts ? std::max(1, period - d_waiting) : max_piece);
+
+    const bool batched = period >= least_abreast && job.known == nullptr;
+    const size_t scratch = batched ? abreast_scratch(parts, job.hop) : 0;
+    if (scratch > 0) {
+        // Silence comes only before symbols, and leaves the past one symbol at a time.
+        const int silent = std::count(parts.fed - d_lags, parts.fed, d_order);
+        if (silent == 0) {
+            d_abreast_scratch.resize(std::max(scratch, d_abreast_scratch.size()));
+            parts.scratch = d_abreast_scratch.data();
+            decide_abreast(parts, job, count);
+            return count;
+        }
+        count = std::min(count, silent);
+    }
+    decide_in_turn(parts, job, count, period > 1);
+    return count;
+}
+
+/*
+ * NLMS shares the step between the two filters by their lengths, and divides the forward part by
+ * the window's running mean energy. The instantaneous energy alone would bias the taps away from
+ * the MMSE solution; it only bounds the step when the level jumps.
+ */
+void dfe_kernel::update(const dfe_job& job, const float* const* windows)
+{
+    constexpr float silence = 0.01F; // of the mean energy: decisions on less teach nothing
+    constexpr float least_energy = 1e-30F;
+    const float energy = mean_window_energy(windows, d_waiting, d_window);
+    dfe_gains gains{0, 0, 0};
+    if (!job.normalized ||
+        !(energy < least_energy || (job.known == nullptr && energy < silence * d_energy))) {
+        d_energy =
+            d_energy > 0 ? d_energy + (energy - d_energy) * std::min(d_waiting, 8) / 16 : energy;
+        const float per_tap = job.step / (d_window + d_feedback_chips + 1);
+        const float feedback = per_tap * (d_feedback_chips + 1) / (d_lags + 1);
+        gains = job.normalized ? dfe_gains{per_tap * d_window / std::max(d_energy, energy / 2),
+                                           feedback, feedback}
+                               : dfe_gains{job.step, job.step, 0};
+    }
+    update_taps(view(), windows, d_waiting, gains);
+}
+
+void dfe_kernel::run(dfe_job job)
+{
+    if (job.step == 0) {
+        retire();
+    }
+    std::array<const float*, max_update_period> windows;
+    for (int k = 0; k < d_waiting; ++k) {
+        windows[k] = &d_windows[k * d_window];
+    }
+    while (job.count > 0) {
+        const int period = update_period(job);
+        const int done = decide(job, period);
+        for (int k = 0; job.step > 0 && k < done; ++k) {
+            windows[d_waiting + k] = job.window + k * job.hop;
+        }
+        d_waiting += done;
+        if (job.step == 0) {
+            retire();
+        } else if (d_waiting >= period) {
+            update(job, windows.data());
+            retire();
+        }
+        job.advance(done, d_order);
+    }
+    for (int k = 0; k < d_waiting; ++k) {
+        std::memmove(&d_windows[k * d_window], windows[k], d_window * sizeof(float));
+    }
 }
 
 void dfe_kernel::get_inputs(const float* window, double* inputs) const
@@ -183,7 +285,7 @@ void dfe_kernel::get_inputs(const float* window, double* inputs) const
     double* chips = std::copy_n(window, d_window, inputs);
     *std::fill_n(chips, d_feedback_chips, 0.0) = 1;
     for (int lag = 0; lag < d_lags; ++lag) {
-        const int past = d_history[lag];
+        const int past = d_fed[d_lags + d_waiting - 1 - lag];
         const int chip = (lag + 1) * d_outputs - 1 - past % d_outputs;
         if (past < d_order && chip < d_feedback_chips) {
             chips[chip] = past < d_outputs ? 1 : -1;
@@ -216,7 +318,7 @@ void dfe_kernel::correct(int symbol, const double* gains, float weight)
 
 float dfe_kernel::squared_error() const
 {
-    return std::accumulate(d_squared_error.begin(), d_squared_error.begin() + d_outputs, 0.0F);
+    return std::accumulate(d_squared_error.begin(), d_squared_error.end(), 0.0F);
 }
 
 void dfe_kernel::clear_errors()

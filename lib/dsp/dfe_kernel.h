@@ -9,7 +9,11 @@
 namespace gr::ppmeq::dsp
 {
 
-constexpr int max_update_period = 8;
+constexpr int max_update_period = 32;
+//! The LMS update keeps the scatter of the errors for no more outputs than this.
+constexpr int max_scatter_outputs = 32;
+
+struct dfe_view;
 
 //! The coefficients of a dfe_kernel. Matrices go row by row, with one column an output.
 struct dfe_weights {
@@ -30,6 +34,16 @@ struct dfe_job {
     float step = 0;                 //!< 0 leaves the taps as they are
     bool normalized = false;        //!< NLMS
     int update_period = 0;          //!< symbols whose updates are applied together; 0 to choose
+
+    //! Leaves the first `done` symbols behind.
+    void advance(int done, int order)
+    {
+        window += static_cast<ptrdiff_t>(done) * hop;
+        count -= done;
+        symbols += done;
+        metrics = metrics != nullptr ? metrics + static_cast<ptrdiff_t>(done) * order : nullptr;
+        known = known != nullptr ? known + done : nullptr;
+    }
 };
 
 /*!
@@ -73,13 +87,14 @@ public:
     void push_history(int symbol);
 
     //! Decides, and adapts if job.step > 0. Cutting a job in two changes no bit of the result.
-    void run(const dfe_job& job);
+    void run(dfe_job job);
 
     //! What the next symbol's taps multiply: the window, the past chips newest first, and 1.
     void get_inputs(const float* window, double* inputs) const;
     /*!
-     * For an update made outside run(). With e the error of the last outputs against `symbol`,
-     * adds gains[i] e to the taps of input i, and weight e e^T to the scatter.
+     * For an update made outside run(), after a job with an update_period of 1. With e the error of
+     * its last outputs against `symbol`, adds gains[i] e to the taps of input i, and weight e e^T
+     * to the scatter.
      */
     void correct(int symbol, const double* gains, float weight);
 
@@ -93,20 +108,19 @@ public:
     float window_energy() const { return d_energy; }
     void set_window_energy(float energy) { d_energy = energy; }
 
-    //! What the SIMD code works on.
-    struct view {
-        int order, outputs, stride, window, feedback_chips, lags;
-        bool whitened;
-        float *forward, *feedback, *bias, *precision, *metric_bias, *targets;
-        float *output, *metric, *weighed, *squared_error, *scatter, *energy, *errors, *windows;
-        int *history, *histories, *waiting;
-    };
-
 private:
     //! Where the row for a past chip (0 is the newest) starts in d_feedback.
     int feedback_row(int chip) const;
     //! Makes the rows of negative symbols the negatives of their opposites' rows.
     void mirror_feedback();
+    dfe_view view();
+    //! How many symbols share the next update. In a job with no step, 1 asks for one at a time.
+    int update_period(const dfe_job& job) const;
+    //! Decides the start of `job`, as much as one stage can take, and says how many symbols.
+    int decide(const dfe_job& job, int period);
+    void update(const dfe_job& job, const float* const* windows);
+    //! Moves the past on by the symbols that wait, whose updates are done or given up.
+    void retire();
 
     int d_order;
     int d_outputs;
@@ -121,20 +135,17 @@ private:
     floats d_metric_bias;
     floats d_targets;
     floats d_scratch;
-    floats d_squared_error;
+    floats d_abreast_scratch;
+    floats d_squared_error; //!< a sum for each output, then one for each lane
     floats d_scatter;
     std::vector<float> d_error_covariance;
-    std::vector<int> d_history; //!< newest first
+    std::vector<int> d_fed; //!< oldest first: d_lags past symbols, then those that wait
     float d_energy = 0;
 
     // The symbols whose updates are still to be applied.
     int d_waiting = 0;
     floats d_errors;
     floats d_windows;
-    std::vector<int> d_histories;
 };
-
-//! The SIMD loop behind dfe_kernel::run().
-void run_dfe(const dfe_kernel::view& view, const dfe_job& job);
 
 } // namespace gr::ppmeq::dsp

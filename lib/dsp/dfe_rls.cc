@@ -56,6 +56,7 @@ void dfe_rls::run(dfe_kernel& kernel, const dfe_job& job, double forgetting_fact
     dfe_job one = job;
     one.count = 1;
     one.step = 0;
+    one.update_period = 1;
     for (int n = 0; n < job.count; ++n, one.window += job.hop, ++one.symbols) {
         one.known = training ? job.known + n : nullptr;
         if (job.metrics != nullptr) {

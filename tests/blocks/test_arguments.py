@@ -34,7 +34,7 @@ REFUSED = [
             "step_size": [-0.1, 2, np.nan],
             "tracking_step_size": [-0.1, np.inf],
             "training_sequence": [[4], [-1], [0.5], [256]],
-            "update_period": [0, 9],
+            "update_period": [0, 33],
         },
     ),
     (

@@ -66,7 +66,7 @@ def test_optional_outputs_give_metrics_taps_and_state(rng):
     np.testing.assert_array_equal(state, [0] * 50 + [1] * 200 + [2] * 350)
     np.testing.assert_array_equal(taps[-1].reshape(12, 4), dfe.taps().forward)
     np.testing.assert_array_equal(taps[0], taps[49])
-    assert not np.array_equal(taps[60], taps[61])
+    assert not np.array_equal(taps[60], taps[64])  # four symbols share an update at this step
 
 
 @pytest.mark.sweep

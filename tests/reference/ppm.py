@@ -77,17 +77,19 @@ def likelihoods(samples, symbols, channel, order, forward, feedback, variance, d
     return np.array(rows)
 
 
-def block_dfe(samples, taps, training=(), step=0.0):
-    """Equations 6, 7 and 28. Returns the outputs and the final F and G."""
+def block_dfe(samples, taps, training=(), step=0.0, period=1):
+    """Equations 6, 7 and 28, updating every `period` symbols. Returns the outputs, F and G."""
     order = taps.order
     f, g = taps.forward.astype(complex), taps.feedback.copy()
-    past, outputs = np.zeros(len(g)), []
+    past, outputs, waiting = np.zeros(len(g)), [], []
     for n, y in enumerate(windows(samples, order, len(f), taps.delay, taps.sps)):
         z = (f.conj().T @ y).real + g.T @ past + taps.bias
         x = np.eye(order)[training[n] if n < len(training) else z.argmax()]
-        error = z - (x - 1 / order)
-        f -= step * np.outer(y, error)
-        g -= step * np.outer(past, error)
+        waiting.append((y, past, z - (x - 1 / order)))
+        while waiting and (n + 1) % period == 0:
+            window, chips, error = waiting.pop()
+            f -= step * np.outer(window, error)
+            g -= step * np.outer(chips, error)
         past = np.r_[x[::-1], past][: len(g)]
         outputs.append(z)
     return np.array(outputs), f, g

@@ -49,7 +49,7 @@ struct block_dfe_options {
     bool adapt_after_training = true;
     std::string decision = "whitened"; //!< or "largest", the rule of the paper
     std::string taps_tag = "dfe_taps"; //!< the key of tags that carry taps
-    //! Symbols whose updates are applied together, 1 to 8; by default more as the step is smaller.
+    //! Symbols whose updates are applied together, 1 to 32; by default as the step allows.
     std::optional<int> update_period;
     std::optional<signal_matrix> signal_set = std::nullopt; //!< by default PPM
     //! Of RLS, 0.9 to 1. By default the memory is 20 symbols for each real tap, and at least 500.
