@@ -1,3 +1,4 @@
+import ctypes.util
 import json
 import os
 import subprocess
@@ -26,13 +27,27 @@ def test_the_demo_fails_honestly_in_too_much_noise(tmp_path, snr, pictures):
 
 
 def test_bench_gives_each_case_as_a_ratio_to_its_peer(capsys):
-    assert main(["bench", "--json", "--seconds", "0.01"]) == 0
+    assert main(["bench", "--json", "--seconds", "0.01", "--rounds", "1"]) == 0
     report = json.loads(capsys.readouterr().out)
     rates = {row["name"]: row["samples_per_second"] for row in report["results"]}
     assert report["instruction_set"] == ppmeq.instruction_sets()[0]
     assert {"gnuradio_dfe", "block_dfe_nlms", "ppm_receiver"} <= set(rates)
     for row in report["results"]:
         assert row["ratio"] == pytest.approx(row["samples_per_second"] / rates[row["peer"]])
+    assert ("liquid_lms" in rates) == (ctypes.util.find_library("liquid") is not None)
+    (kernel,) = (row for row in report["results"] if row["name"] == "block_dfe_kernel")
+    # 8 outputs of 16 complex taps, and the 8 x 8 whitening, for every 8 samples.
+    work = kernel["samples_per_second"] * (8 * 32 + 8 * 8) / 8
+    assert kernel["share_of_fma_peak"] == pytest.approx(work / report["fma_peak_per_second"])
+
+
+def test_bench_runs_only_the_cases_asked_for_and_their_peers(capsys):
+    assert main(["bench", "--seconds", "0.01", "--only", "block_dfe_kernel_m2*"]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert ppmeq.instruction_set() in lines[0]
+    assert [line.split()[0] for line in lines[3:-1]] == ["GNU", "block", "GNU", "block"]
+    assert main(["bench", "--only", "nothing"]) == 2
+    assert "block_dfe_nlms" in capsys.readouterr().err
 
 
 @pytest.mark.skipif("PPMEQ_BUILD_DIR" not in os.environ, reason="needs the build tree")
@@ -47,6 +62,6 @@ def test_the_run_script_keeps_the_callers_folder_and_a_clean_pipe(tmp_path):
 def test_gnu_radios_log_stays_out_of_the_results(tmp_path):
     chatty = {"HOME": str(tmp_path), "GR_CONF_LOG_LOG_LEVEL": "debug"}
     launcher = Path(os.environ["PPMEQ_BUILD_DIR"]) / "bin" / "ppmeq"
-    line = [launcher, "bench", "--json", "--seconds", "0.01"]
+    line = [launcher, "bench", "--json", "--seconds", "0.01", "--only", "ppm_receiver*"]
     result = subprocess.run(line, env=os.environ | chatty, capture_output=True, check=True)
     assert "results" in json.loads(result.stdout)

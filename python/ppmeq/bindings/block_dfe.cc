@@ -3,6 +3,7 @@
 #include "signal_matrix.h"
 
 #include <gnuradio/ppmeq/block_dfe.h>
+#include <gnuradio/ppmeq/kernel_probes.h>
 
 namespace gr::ppmeq::bindings
 {
@@ -32,8 +33,8 @@ training_start_tag: marks the first sample of the training sequence, and so the 
 adapt_after_training: whether to go on adapting to the decisions.
 decision: "whitened", or "largest" as in the paper.
 taps_tag: the key of tags that carry taps.
-update_period: symbols whose updates are applied together, 1 to 8. By default up to 8 when the step
-    is small, which is faster and converges alike; 1 is LMS to the letter.
+update_period: symbols whose updates are applied together, 1 to 32. By default as many as the step
+    allows, which is faster and converges alike; 1 is LMS to the letter.
 signal_set: a design.SignalSet of this order, or a name such as "biortho"; by default PPM.
     Designed taps bring their own.
 forgetting_factor: of RLS, 0.9 to 1. By default the memory is 20 symbols for each real tap of an
@@ -203,6 +204,16 @@ void bind_block_dfe(py::module& m)
         "taps_to_pmt", [](const py::object& taps) { return taps_to_pmt(from_python(taps)); },
         py::arg("taps"),
         "The taps as a message for a block DFE's \"taps\" port, or a tag's value.");
+
+    m.def("_multiply_add", &probes::multiply_add, py::arg("rounds"));
+    m.def(
+        "_block_dfe_kernel",
+        [](const py::object& taps, const py::object& given, int passes) {
+            const auto samples = as_vector<gr_complex>(given, "samples");
+            return to_array(probes::block_dfe_kernel(from_python(taps), samples.data(),
+                                                     samples.size(), passes));
+        },
+        py::arg("taps"), py::arg("samples"), py::arg("passes"));
 }
 
 } // namespace gr::ppmeq::bindings

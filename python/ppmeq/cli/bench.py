@@ -1,21 +1,24 @@
-"""Measure our blocks beside GNU Radio's own equalizer, in flowgraphs, in one run."""
+"""Measure our blocks beside GNU Radio's own, and beside the processor's peak, in one run."""
 
 from __future__ import annotations
 
 import argparse
+import fnmatch
 import os
 import platform
 import re
 import resource
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from gnuradio import gr
 
 from .. import __version__, instruction_set, instruction_sets, set_instruction_set
-from ..lab.speed import cases, samples_per_second
+from ..design._checks import Array
+from ..lab.speed import Case, Loop, cases, multiply_adds_per_second, samples_per_second
 from ._console import print_json, progress
-from ._options import add_seed_argument, number
+from ._options import add_seed_argument, integer, number
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,6 +29,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=1.5,
         metavar="S",
         help="about how long to time each case (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--rounds",
+        type=integer(1, 100),
+        default=3,
+        metavar="N",
+        help="split that time into N rounds of all cases, and give medians (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--only",
+        default="*",
+        metavar="NAMES",
+        help="run these cases and their peers, such as 'block_dfe*,ppm_receiver' (default: all)",
     )
     parser.add_argument(
         "--instruction-set",
@@ -40,42 +56,72 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     """Run `ppmeq bench`."""
     set_instruction_set(args.instruction_set)
-    chosen = list(cases(np.random.default_rng(args.seed)))
-    rates = {}
-    with progress(len(chosen), "case") as advance:
-        for case in chosen:
-            rates[case.name] = samples_per_second(case, args.seconds)
-            advance(1)
+    chosen = _choose(list(cases(np.random.default_rng(args.seed))), args.only)
+    seconds = args.seconds / args.rounds
+    peaks = np.zeros(args.rounds)
+    rates = {case.name: np.zeros(args.rounds) for case in chosen}
+    with progress(args.rounds * len(chosen), "case") as advance:
+        for turn in range(args.rounds):
+            peaks[turn] = multiply_adds_per_second(seconds)
+            for case in chosen:
+                rates[case.name][turn] = samples_per_second(case, seconds)
+                advance(1)
 
-    machine = {
+    report = {
         "processor": _processor(),
         "cores": len(os.sched_getaffinity(0)),
         "instruction_set": instruction_set(),
+        "fma_peak_per_second": float(np.median(peaks)),
         "gnuradio": gr.version(),
         "ppmeq": __version__,
         "peak_memory_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024,
+        "results": [_result(case, rates, peaks) for case in chosen],
     }
-    results = [
-        {
-            "name": case.name,
-            "description": case.description,
-            "samples_per_second": rates[case.name],
-            "peer": case.peer,
-            "ratio": rates[case.name] / rates[case.peer],
-        }
-        for case in chosen
-    ]
-    if args.json:
-        print_json(machine | {"results": results})
-        return 0
-    print("{processor}, {cores} cores, {instruction_set}; GNU Radio {gnuradio}".format(**machine))
-    width = max(len(case.description) for case in chosen)
-    print(f"{'':{width}}  {'MS/s':>8}  {'x peer':>7}")
-    for case in chosen:
-        rate = rates[case.name]
-        print(f"{case.description:{width}}  {rate / 1e6:8.1f}  {rate / rates[case.peer]:7.1f}")
-    print(f"Peak memory: {machine['peak_memory_mb']} MB")
+    (print_json if args.json else _print_table)(report)
     return 0
+
+
+def _choose(every: list[Case | Loop], patterns: str) -> list[Case | Loop]:
+    """The cases that match, and the peers that they are compared with."""
+    peers = {case.name: case.peer for case in every}
+    names = set()
+    for pattern in patterns.split(","):
+        found = fnmatch.filter(peers, pattern)
+        if not found:
+            raise ValueError(f"no case matches --only {pattern!r}; there are {', '.join(peers)}")
+        names.update(found)
+    while missing := {peers[name] for name in names} - names:
+        names |= missing
+    return [case for case in every if case.name in names]
+
+
+def _result(case: Case | Loop, rates: dict[str, Array], peaks: Array) -> dict[str, Any]:
+    own = rates[case.name]
+    ratios = own / rates[case.peer]
+    work = case.multiply_adds if isinstance(case, Loop) else None
+    return {
+        "name": case.name,
+        "description": case.description,
+        "samples_per_second": float(np.median(own)),
+        "peer": case.peer,
+        "ratio": float(np.median(ratios)),
+        "ratio_range": [float(ratios.min()), float(ratios.max())],
+        "share_of_fma_peak": float(np.median(own * work / peaks)) if work else None,
+    }
+
+
+def _print_table(report: dict[str, Any]) -> None:
+    print("{processor}, {cores} cores, {instruction_set}; GNU Radio {gnuradio}".format(**report))
+    print(f"FMA peak of one core: {report['fma_peak_per_second'] / 1e9:.1f} G multiply-adds/s")
+    width = max(len(row["description"]) for row in report["results"])
+    print(f"{'':{width}}  {'MS/s':>8}  {'x peer':>7}  of peak")
+    for row in report["results"]:
+        share = row["share_of_fma_peak"]
+        print(
+            f"{row['description']:{width}}  {row['samples_per_second'] / 1e6:8.1f}"
+            f"  {row['ratio']:7.1f}{f'{share:9.0%}' if share else ''}"
+        )
+    print(f"Peak memory: {report['peak_memory_mb']} MB")
 
 
 def _processor() -> str:

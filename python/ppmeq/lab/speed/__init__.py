@@ -1,4 +1,4 @@
-"""Throughput in flowgraphs, as ratios to GNU Radio's own blocks in the same run."""
+"""Throughput, as ratios to GNU Radio's own blocks in the same run."""
 
 from collections.abc import Iterator
 
@@ -6,22 +6,25 @@ import numpy as np
 
 from ._bcjr import bcjr_cases
 from ._blind import blind_cases
+from ._block_dfe import block_dfe_cases
 from ._constellation_dfe import constellation_dfe_cases
 from ._encoder import encoder_cases
-from ._ppm import equalizer_cases, receiver_cases
+from ._liquid import liquid_cases
+from ._receivers import receiver_cases
 from ._space_time import space_time_cases
 from ._subspace import subspace_cases
 from ._trellis import coded_trellis_cases, trellis_cases
 from ._vector_ofdm import vector_ofdm_cases
-from .measure import Case, samples_per_second
+from .measure import Case, Loop, multiply_adds_per_second, samples_per_second
 
-__all__ = ["Case", "cases", "samples_per_second"]
+__all__ = ["Case", "Loop", "cases", "multiply_adds_per_second", "samples_per_second"]
 
 
-def cases(rng: np.random.Generator) -> Iterator[Case]:
+def cases(rng: np.random.Generator) -> Iterator[Case | Loop]:
     """Every case, each peer before those that are compared with it."""
     for group in (
-        equalizer_cases,
+        block_dfe_cases,
+        liquid_cases,
         receiver_cases,
         blind_cases,
         trellis_cases,

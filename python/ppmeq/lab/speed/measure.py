@@ -1,4 +1,4 @@
-"""Timing a block in a flowgraph, and the signals that the cases share."""
+"""Timing a block in a flowgraph or a bare loop, and the signals that the cases share."""
 
 import statistics
 import time
@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 from gnuradio import blocks, gr
 
+from ..._native import _multiply_add
 from ...design._checks import Array
 from ..impairments import white_noise
 
@@ -41,11 +42,56 @@ class Case:
     tags: tuple[gr.tag_t, ...] = ()
 
 
-def samples_per_second(case: Case, seconds: float) -> float:
-    """Runs source, block and sink with default buffers; the median rate of five intervals."""
+@dataclass(frozen=True)
+class Loop:
+    """A case that needs no flowgraph.
+
+    Attributes:
+        run: does some milliseconds of work, and says how many samples that was.
+        multiply_adds: of floats, for each sample, where they are counted.
+    """
+
+    name: str
+    description: str
+    run: Callable[[], float]
+    peer: str
+    worked: Callable[[], bool]
+    multiply_adds: int | None = None
+
+
+def multiply_adds_per_second(seconds: float) -> float:
+    """The most that one core can do, with the instruction set in use."""
+    return _median_rate(lambda: _multiply_add(1 << 20), seconds)
+
+
+def samples_per_second(case: Case | Loop, seconds: float) -> float:
+    """The median rate over about that long.
+
+    Raises:
+        RuntimeError: if the case did not do its job.
+    """
+    if isinstance(case, Loop):
+        rate, worked = _median_rate(case.run, seconds), case.worked()
+    else:
+        block = case.make()
+        rate, worked = _flowgraph_rate(case, block, seconds), case.worked(block)
+    if not worked:
+        raise RuntimeError(f"{case.name} did not do its job, so its speed means nothing")
+    return rate
+
+
+def _median_rate(run: Callable[[], float], seconds: float) -> float:
+    rates: list[float] = []
+    end = time.perf_counter() + seconds
+    while (start := time.perf_counter()) < end or not rates:
+        rates.append(run() / (time.perf_counter() - start))
+    return statistics.median(rates)
+
+
+def _flowgraph_rate(case: Case, block: gr.basic_block, seconds: float) -> float:
+    """Runs source, block and sink with default buffers, for five intervals."""
     is_complex = np.iscomplexobj(case.samples)
     make_source = blocks.vector_source_c if is_complex else blocks.vector_source_f
-    block = case.make()
     graph = gr.top_block()
     for port, samples in enumerate(np.atleast_2d(case.samples)):
         source = make_source(samples, True, case.vector_len, case.tags)
@@ -65,8 +111,6 @@ def samples_per_second(case: Case, seconds: float) -> float:
     finally:
         graph.stop()
         graph.wait()
-    if not case.worked(block):
-        raise RuntimeError(f"{case.name} did not do its job, so its speed means nothing")
     return statistics.median((n1 - n0) / (t1 - t0) for (t0, n0), (t1, n1) in pairwise(marks))
 
 

@@ -1,0 +1,97 @@
+"""The cases for the block DFE: in flowgraphs beside GNU Radio's, and its kernel alone."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from gnuradio import digital, gr
+
+from ..._native import _block_dfe_kernel, block_dfe_cb, block_dfe_fb
+from ...design import BlockDfeTaps, mmse_block_dfe
+from ...design._checks import Array
+from ..impairments import ppm_chips
+from .measure import CHANNEL, NOISE_VARIANCE, SAMPLES, Case, Loop, looped
+
+# Forward and feedback taps, by the suffix of the cases' names, and the orders that they are run at.
+_SIZES = {"": (16, 8), "_long": (64, 32)}
+_ORDERS = {"": (8, 2, 4, 16), "_long": (8, 2, 4, 16, 64)}
+_PASSES = 64
+
+
+def block_dfe_cases(rng: np.random.Generator) -> Iterator[Case | Loop]:
+    bpsk = looped(rng.choice([-1.0, 1.0], SAMPLES), CHANNEL, rng)
+    for suffix, sizes in _SIZES.items():
+        peer = f"gnuradio_dfe{suffix}"
+        about = f"GNU Radio DFE, LMS, complex, {sizes[0]}+{sizes[1]} taps"
+        yield Case(peer, about, partial(_gnuradio_dfe, *sizes), bpsk, peer)
+        for order in _ORDERS[suffix]:
+            yield _block("block_dfe_nlms", "nlms", CHANNEL, order, suffix, rng)
+        if not suffix:
+            yield _block("block_dfe_lms", "lms", CHANNEL, 8, suffix, rng)
+            yield _block("block_dfe_fixed", "fixed", CHANNEL, 8, suffix, rng)
+            yield _block("block_dfe_float_nlms", "nlms", CHANNEL.real, 8, suffix, rng)
+        for order in _ORDERS[suffix]:
+            yield _kernel(order, suffix, rng)
+
+
+def _gnuradio_dfe(forward: int, feedback: int) -> gr.basic_block:
+    lms = digital.adaptive_algorithm_lms(digital.constellation_bpsk().base(), 1e-3).base()
+    return digital.decision_feedback_equalizer(forward, feedback, 1, lms, True, [], "")
+
+
+def _link(
+    channel: Array, order: int, suffix: str, rng: np.random.Generator
+) -> tuple[Array, Array, BlockDfeTaps]:
+    """Symbols, their samples, and taps whose window starts with the symbol that they decide."""
+    forward, feedback = _SIZES[suffix]
+    symbols = rng.integers(0, order, SAMPLES // order)
+    taps = mmse_block_dfe(
+        channel, order, forward, feedback, NOISE_VARIANCE, delay=forward // order - 1
+    )
+    return symbols, looped(ppm_chips(symbols, order), channel, rng), taps
+
+
+def _labels(name: str, order: int, suffix: str) -> tuple[str, str]:
+    forward, feedback = _SIZES[suffix]
+    return name + (f"_m{order}" if order != 8 else "") + suffix, f"M={order}, {forward}+{feedback}"
+
+
+def _block(
+    name: str, algorithm: str, channel: Array, order: int, suffix: str, rng: np.random.Generator
+) -> Case:
+    _, samples, taps = _link(channel, order, suffix, rng)
+    kind, block = ("complex", block_dfe_cb) if np.iscomplexobj(channel) else ("float", block_dfe_fb)
+    name, sizes = _labels(name, order, suffix)
+    label, state = (algorithm, 0) if algorithm == "fixed" else (algorithm.upper(), 2)
+    # NLMS runs at its default step. Plain LMS has none that suits every level: it gets its peer's.
+    step = 1e-3 if algorithm == "lms" else None
+    return Case(
+        name,
+        f"block DFE, {label}, {kind}, {sizes} taps",
+        lambda: block(taps, algorithm=algorithm, tracking_step_size=step),
+        samples,
+        f"gnuradio_dfe{suffix}",
+        lambda dfe: dfe.state() == state and dfe.mse() < 2 * (taps.mse or 0),
+    )
+
+
+def _kernel(order: int, suffix: str, rng: np.random.Generator) -> Loop:
+    symbols, samples, taps = _link(CHANNEL, order, suffix, rng)
+    name, sizes = _labels("block_dfe_kernel", order, suffix)
+
+    def run() -> int:
+        return len(_block_dfe_kernel(taps, samples, _PASSES)) * order * _PASSES
+
+    def worked() -> bool:
+        decided = _block_dfe_kernel(taps, samples, 1)
+        return bool(np.mean(decided != symbols[: len(decided)]) < 0.01)
+
+    return Loop(
+        name,
+        f"block DFE kernel alone, fixed, complex, {sizes} taps",
+        run,
+        f"gnuradio_dfe{suffix}",
+        worked,
+        # Each of the M outputs takes two for a forward tap, and M for the whitened decision.
+        multiply_adds=2 * _SIZES[suffix][0] + order,
+    )
