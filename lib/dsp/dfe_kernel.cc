@@ -237,16 +237,19 @@ void dfe_kernel::update(const dfe_job& job, const float* const* windows)
     constexpr float silence = 0.01F; // of the mean energy: decisions on less teach nothing
     constexpr float least_energy = 1e-30F;
     const float energy = mean_window_energy(windows, d_waiting, d_window);
-    dfe_gains gains{0, 0, 0};
-    if (!job.normalized ||
-        !(energy < least_energy || (job.known == nullptr && energy < silence * d_energy))) {
-        d_energy =
-            d_energy > 0 ? d_energy + (energy - d_energy) * std::min(d_waiting, 8) / 16 : energy;
+    const bool quiet =
+        energy < least_energy || (job.known == nullptr && energy < silence * d_energy);
+    if (job.normalized && quiet) {
+        update_taps(view(), windows, d_waiting, {0, 0, 0}); // for the scatter
+        return;
+    }
+    const float share = std::min(d_waiting / 16.0F, 0.5F);
+    d_energy = d_energy > 0 ? d_energy + share * (energy - d_energy) : energy;
+    dfe_gains gains{job.step, job.step, 0};
+    if (job.normalized) {
         const float per_tap = job.step / (d_window + d_feedback_chips + 1);
         const float feedback = per_tap * (d_feedback_chips + 1) / (d_lags + 1);
-        gains = job.normalized ? dfe_gains{per_tap * d_window / std::max(d_energy, energy / 2),
-                                           feedback, feedback}
-                               : dfe_gains{job.step, job.step, 0};
+        gains = {per_tap * d_window / std::max(d_energy, energy / 2), feedback, feedback};
     }
     update_taps(view(), windows, d_waiting, gains);
 }
