@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/fair_mutex.h"
 #include "blocks/stream_end.h"
 #include "dsp/mode_s/receiver.h"
 
@@ -37,13 +38,13 @@ public:
 
     uint64_t crc_trials() override
     {
-        const lock guard(d_setlock);
+        const lock guard(d_mutex);
         return d_receiver.crc_trials();
     }
 
     std::vector<adsb_frame> demodulate(const gr_complex* samples, size_t count) override
     {
-        const lock guard(d_setlock);
+        const lock guard(d_mutex);
         std::vector<adsb_frame> frames;
         d_receiver.push(samples, count, frames);
         return frames;
@@ -51,7 +52,7 @@ public:
 
     std::vector<adsb_frame> flush() override
     {
-        const lock guard(d_setlock);
+        const lock guard(d_mutex);
         std::vector<adsb_frame> frames;
         d_receiver.flush(frames);
         return frames;
@@ -79,8 +80,6 @@ public:
     }
 
 private:
-    using lock = gr::thread::scoped_lock;
-
     void publish(const std::vector<adsb_frame>& frames)
     {
         for (const adsb_frame& received : frames) {
@@ -88,6 +87,7 @@ private:
         }
     }
 
+    fair_mutex d_mutex;
     dsp::mode_s::receiver d_receiver;
     pmt::pmt_t d_port = pmt::mp("pdus");
     stream_end d_end{*this};

@@ -94,6 +94,20 @@ def test_noise_below_one_step_of_the_converter_is_seldom_demodulated(rng, steps)
     assert 60 * receiver.crc_trials() * 2**-24 < 0.01  # false frames a minute
 
 
+@pytest.mark.parametrize(("rate", "steps"), [(2e6, 0.25), (2.4e6, 0.2), (2.4e6, 0.3), (8e6, 0.2)])
+def test_input_that_mostly_rests_on_one_code_passes_only_bursts(rng, rate, steps):
+    receiver = ppmeq.adsb_receiver(rate)
+    receiver.demodulate(np.round(noise(rng, 20_000, steps)) + 7)  # the gate starts open
+    trials = receiver.crc_trials()
+    receiver.demodulate(np.round(noise(rng, 2_000_000, steps)) + 7)
+    assert receiver.crc_trials() == trials
+
+    sent = random_frames(rng, 20)
+    bursts = 3 * traffic(rng, sent, rate, 200, gap=2000)  # of three steps
+    frames = receiver.demodulate(np.round(bursts + noise(rng, len(bursts), steps)) + 7)
+    assert [frame.payload for frame in frames] == sent
+
+
 @pytest.mark.parametrize("level", [0, 0.5 - 2j])
 def test_a_constant_is_never_demodulated(level):
     receiver = ppmeq.adsb_receiver(2.4e6)
@@ -161,6 +175,19 @@ def test_a_weak_burst_right_after_a_strong_one_decodes(rng):
     bursts = [traffic(rng, [frame], 4e6, 200, gap=20) for frame in sent]
     samples = np.concatenate([burst * (1, 1000)[n % 2] for n, burst in enumerate(bursts)])
     assert payloads(samples + noise(rng, len(samples), 0.05), 4e6) == sent
+
+
+@pytest.mark.sweep
+@pytest.mark.parametrize("rate", [2.4e6, 4e6, 20e6])
+@pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.parametrize(("deviation", "dc"), [(1e6, 0), (0.03, 30j)])
+def test_a_burst_decodes_with_a_blast_or_a_dc_step_hard_by_it(rng, rate, side, deviation, dc):
+    for frame in random_frames(rng, 5):
+        burst = sampled(chips(frame), rate, 240, [(0, 1)], 40e3)
+        count = int(rate * 2e-3)  # long enough for the gate to take it for the floor
+        pieces = [noise(rng, count, deviation) + dc, burst + noise(rng, len(burst), 0.03)]
+        samples = np.concatenate([*pieces, noise(rng, count, 0.03)][::side])
+        assert payloads(samples, rate) == [frame]
 
 
 def test_bursts_without_idle_time_all_decode(rng):

@@ -5,7 +5,7 @@
 
 #include <algorithm>
 #include <limits>
-#include <numeric>
+#include <utility>
 
 namespace gr::ppmeq::dsp::mode_s
 {
@@ -14,24 +14,33 @@ namespace
 
 // On noise alone the floor settles at about 0.7 of the mean activity. So the gate opens at 1.7
 // times the noise power, and the weakest burst that decodes has about 2.5 times.
-constexpr int floor_segments = 4;
 constexpr float floor_per_noise = 0.7F;
 constexpr float threshold = 2.35F;
+
+// A segment casts one vote, so no single burst can elect a resting value, or unseat one.
+constexpr int least_votes = 24;
+constexpr int most_votes = 64;
+constexpr float least_unrest = 0.4F; // of the chips
 
 } // namespace
 
 gate::gate(double sample_rate)
     : d_chip_size(static_cast<int>(sample_rate / chip_rate)),
-      d_chips(static_cast<int>(std::lround(8e-6 * sample_rate / d_chip_size)))
+      d_chips(static_cast<int>(std::lround(8e-6 * sample_rate / d_chip_size))),
+      d_share(1.0F / d_chips)
 {
 }
 
 void gate::reset()
 {
-    d_activity.fill(0);
+    d_segments = 0;
+    d_last_activity = 0;
+    d_pairs.fill(0);
+    d_unrest.fill(0);
+    d_rest = 0;
+    d_votes = 0;
     d_epoch_floors.fill(0);
     d_past_floor = d_floor = 0;
-    d_epoch_age = 0;
 }
 
 float gate::activity(const std::complex<float>* segment) const
@@ -40,42 +49,88 @@ float gate::activity(const std::complex<float>* segment) const
     const std::complex<float> origin = *segment;
     std::complex<float> total = 0;
     float energy = 0;
-    const auto add = [&](std::complex<float> chip) {
-        total += chip;
-        energy += std::norm(chip);
-    };
     if (d_chip_size == 1) {
-        std::for_each_n(segment, d_chips, [&](std::complex<float> x) { add(x - origin); });
+        // Two samples side by side, which compilers turn into vectors.
+        const auto* values = reinterpret_cast<const float*>(segment);
+        const std::array<float, 4> origins{values[0], values[1], values[0], values[1]};
+        std::array<float, 4> totals{}, energies{};
+        // The first sample adds nothing, so an odd number of chips can leave it out.
+        for (int n = 2 * (d_chips % 2); n < 2 * d_chips; n += 4) {
+#pragma GCC unroll 1
+            for (int k = 0; k < 4; ++k) {
+                const float value = values[n + k] - origins[k];
+                totals[k] += value;
+                energies[k] += value * value;
+            }
+        }
+        total = {totals[0] + totals[2], totals[1] + totals[3]};
+        energy = (energies[0] + energies[2]) + (energies[1] + energies[3]);
     } else {
         for (int n = 0; n < d_chips; ++n) {
             std::complex<float> chip = 0;
             for (int k = 0; k < d_chip_size; ++k) {
                 chip += *segment++ - origin;
             }
-            add(chip / static_cast<float>(d_chip_size));
+            chip /= static_cast<float>(d_chip_size);
+            total += chip;
+            energy += std::norm(chip);
         }
     }
-    return std::max(0.0F, energy - std::norm(total) / d_chips) / d_chips;
+    return std::abs(energy - std::norm(total) * d_share) * d_share;
 }
 
-bool gate::push(const std::complex<float>* segment)
+int gate::unrest(const std::complex<float>* segment)
 {
-    std::copy(d_activity.begin() + 1, d_activity.end(), d_activity.begin());
-    d_activity.back() = activity(segment);
+    const auto differs = [this](std::complex<float> x) {
+        return static_cast<int>(x.real() != d_rest.real()) |
+               static_cast<int>(x.imag() != d_rest.imag());
+    };
+    // The majority vote of Boyer and Moore, with a short memory.
+    d_rest = d_votes == 0 ? *segment : d_rest;
+    d_votes = std::min(d_votes + 1 - 2 * differs(*segment), most_votes);
+    if (d_votes < least_votes) {
+        return d_chips;
+    }
+    int count = 0;
+    if (d_chip_size == 1) {
+        for (int n = 0; n < d_chips; ++n) {
+            count += differs(segment[n]);
+        }
+        return count;
+    }
+    for (int n = 0; n < d_chips; ++n, segment += d_chip_size) {
+        count += static_cast<int>(std::any_of(segment, segment + d_chip_size, differs));
+    }
+    return count;
+}
 
-    if (++d_epoch_age == epoch_segments) {
+void gate::follow_floor(float recent)
+{
+    if (d_segments % epoch_segments == 0) {
         std::copy(d_epoch_floors.begin() + 1, d_epoch_floors.end(), d_epoch_floors.begin());
         d_epoch_floors.back() = d_floor;
         d_past_floor = *std::min_element(d_epoch_floors.begin(), d_epoch_floors.end());
         d_floor = std::numeric_limits<float>::max();
-        d_epoch_age = 0;
     }
-    const float recent = std::accumulate(d_activity.end() - floor_segments, d_activity.end(), 0.0F);
-    d_floor = std::min(d_floor, recent / floor_segments);
+    d_floor = std::min(d_floor, recent);
+}
 
-    const float early = std::accumulate(d_activity.begin(), d_activity.begin() + half, 0.0F);
-    const float late = std::accumulate(d_activity.begin() + half, d_activity.end(), 0.0F);
-    return std::min(early, late) > half * threshold * std::min(d_floor, d_past_floor);
+bool gate::push(const std::complex<float>* segment)
+{
+    ++d_segments;
+    const auto ago = [this](int segments) { return (d_segments - segments) % kept; };
+    const float latest = activity(segment);
+    d_pairs[ago(0)] = latest + std::exchange(d_last_activity, latest);
+    d_unrest[ago(0)] = d_unrest[ago(1)] + unrest(segment);
+    follow_floor((d_pairs[ago(0)] + d_pairs[ago(2)]) / 4);
+
+    const float least_activity = half * threshold * std::min(d_floor, d_past_floor);
+    const auto covered = [&](int end) {
+        const auto restless = static_cast<int>(d_unrest[ago(end)] - d_unrest[ago(end + half)]);
+        return restless >= least_unrest * half * d_chips &&
+               d_pairs[ago(end)] + d_pairs[ago(end + 2)] + d_pairs[ago(end + 4)] > least_activity;
+    };
+    return covered(delay - last_covered) && covered(delay - last_covered + half);
 }
 
 void gate::report_noise(float power)

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <complex>
+#include <cstdint>
 
 namespace gr::ppmeq::dsp::mode_s
 {
@@ -12,15 +13,20 @@ namespace gr::ppmeq::dsp::mode_s
  *
  * The stream is cut into segments of 8 us. A segment's activity is the variance of its chips,
  * which no DC offset changes. The noise floor is the least activity that four segments in a row had
- * in the last millisecond. A burst covers the segments 2 to 13 after the one that it starts in. The
- * gate opens if both halves of that stretch are well above the floor, so it also stays shut on most
- * short replies.
+ * in the last millisecond, or just after the burst, in case the level has dropped. A burst covers
+ * the segments 2 to 13 after the one that it starts in. The gate opens if both halves of that
+ * stretch are well above the floor, so it also stays shut on most short replies.
+ *
+ * Noise far below a step of the converter has no floor: the input rests on one value, and leaves it
+ * now and then. The gate finds that value by a running vote. A burst leaves it in every other chip.
  */
 class gate
 {
 public:
     //! How many segments before the newest one lies the segment that push() judges.
-    static constexpr int delay = 13;
+    static constexpr int delay = 20;
+    //! The last segment, after the one that it starts in, that a burst is sure to cover.
+    static constexpr int last_covered = 13;
 
     explicit gate(double sample_rate);
 
@@ -38,16 +44,25 @@ public:
 private:
     static constexpr int half = 6;
     static constexpr int epoch_segments = 16;
+    static constexpr int kept = 32; //!< segments: a power of two, above `delay`
 
     float activity(const std::complex<float>* segment) const;
+    //! How many chips are not at the resting value; all of them if there is none.
+    int unrest(const std::complex<float>* segment);
+    void follow_floor(float recent);
 
-    int d_chip_size;                          //!< samples summed as one chip
-    int d_chips;                              //!< such sums in a segment
-    std::array<float, 2 * half> d_activity{}; //!< oldest first
-    std::array<float, 8> d_epoch_floors{};    //!< oldest first
-    float d_past_floor = 0;                   //!< the least of those
-    float d_floor = 0;                        //!< of the epoch in progress
-    int d_epoch_age = 0;
+    int d_chip_size; //!< samples summed as one chip
+    int d_chips;     //!< such sums in a segment
+    float d_share;   //!< of one of them
+    uint64_t d_segments = 0;
+    float d_last_activity = 0;
+    std::array<float, kept> d_pairs{};     //!< the activity of two segments, by the later one
+    std::array<uint64_t, kept> d_unrest{}; //!< summed from the start of the stream
+    std::complex<float> d_rest;
+    int d_votes = 0;
+    std::array<float, 8> d_epoch_floors{}; //!< oldest first
+    float d_past_floor = 0;                //!< the least of those
+    float d_floor = 0;                     //!< of the epoch in progress
 };
 
 } // namespace gr::ppmeq::dsp::mode_s

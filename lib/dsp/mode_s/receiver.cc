@@ -3,6 +3,7 @@
 
 #include "dsp/checks.h"
 #include "dsp/float_hygiene.h"
+#include "dsp/mode_s/blanker.h"
 #include "dsp/vector_ops.h"
 
 #include <algorithm>
@@ -27,15 +28,22 @@ int round_up(double value)
     return static_cast<int>(std::ceil(value));
 }
 
+//! How many input samples a burst needs, from its start on.
+int burst_reach(const resampler& filter)
+{
+    return round_up(burst_size * filter.step()) + filter.reach();
+}
+
 } // namespace
 
 receiver::receiver(double sample_rate)
     : d_gate(check_rate(sample_rate)),
       d_resampler(sample_rate),
       d_history(round_up((lead + sps) * d_resampler.step()) + d_resampler.reach()),
-      d_lookahead(d_gate.segment_size() + round_up(burst_size * d_resampler.step()) +
-                  d_resampler.reach()),
+      d_lookahead(d_gate.segment_size() +
+                  std::max(gate::delay * d_gate.segment_size(), burst_reach(d_resampler))),
       d_input(d_history + 2 * d_lookahead + input_room),
+      d_blanked(d_history + d_gate.segment_size() + burst_reach(d_resampler)),
       d_grid{std::vector<float>(grid_size), std::vector<float>(grid_size)},
       d_preambles(round_up(d_gate.segment_size() / d_resampler.step()) + 1 + 2 * peak_radius)
 {
@@ -71,7 +79,7 @@ void receiver::push(const std::complex<float>* samples,
 void receiver::flush(std::vector<adsb_frame>& frames)
 {
     // A burst that ends with the stream is judged once a few more segments have come.
-    const int padding = d_lookahead / 4;
+    const int padding = d_lookahead / 2;
     if (d_input_end > 0) {
         drop_used_input();
         std::fill_n(input_at(d_input_end), padding, mean_input(d_position, d_input_end));
@@ -128,10 +136,29 @@ void receiver::search(std::vector<adsb_frame>& frames)
     if (first >= end) {
         return;
     }
+    const std::complex<float>* window = input_at(d_position - d_history);
+    std::optional<adsb_frame> found = find(window, first, end);
+    const int segment = d_gate.segment_size();
+    if (!found &&
+        blank_neighbours(window, static_cast<int>(d_blanked.size()), d_history + segment,
+                         d_history + (gate::last_covered + 1) * segment, d_blanked.data())) {
+        // The grid is made afresh from the copy, and afresh after it.
+        d_grid_end = first - lead;
+        found = find(d_blanked.data(), first, end);
+        d_grid_end = first - lead;
+    }
+    if (found) {
+        frames.push_back(*found);
+    }
+}
+
+std::optional<adsb_frame>
+receiver::find(const std::complex<float>* window, int64_t first, int64_t end)
+{
     const auto at = [&](int plane, int64_t sample) {
         return &d_grid[plane][sample - d_grid_start];
     };
-    resample(first - lead, end + peak_radius + sps * known_chips);
+    resample(window, first - lead, end + peak_radius + sps * known_chips);
     measure_preambles(at(0, first - peak_radius), at(1, first - peak_radius),
                       static_cast<int>(end - first) + 2 * peak_radius, d_preambles.data());
 
@@ -140,21 +167,21 @@ void receiver::search(std::vector<adsb_frame>& frames)
         if (!is_peak(&candidate)) {
             continue;
         }
-        resample(start - lead, start - lead + burst_size);
+        resample(window, start - lead, start - lead + burst_size);
         if (!is_burst(at(0, start), at(1, start), candidate)) {
             continue;
         }
         if (const auto found =
                 d_demodulator.run(at(0, start - lead), at(1, start - lead), candidate)) {
-            frames.push_back(describe(*found, start));
             d_gate.report_noise(found->noise_power);
             d_busy_until = start + sps * (burst_chips - channel::chips);
-            return;
+            return describe(*found, start);
         }
     }
+    return std::nullopt;
 }
 
-void receiver::resample(int64_t first, int64_t end)
+void receiver::resample(const std::complex<float>* window, int64_t first, int64_t end)
 {
     if (first >= d_grid_end) {
         d_grid_start = d_grid_end = first;
@@ -166,7 +193,7 @@ void receiver::resample(int64_t first, int64_t end)
     }
     if (end > d_grid_end) {
         const int64_t used = d_grid_end - d_grid_start;
-        d_resampler.run(d_input.data(), d_input_start, d_grid_end,
+        d_resampler.run(window, d_position - d_history, d_grid_end,
                         static_cast<int>(end - d_grid_end), &d_grid[0][used], &d_grid[1][used]);
         d_grid_end = end;
     }

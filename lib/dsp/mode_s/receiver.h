@@ -37,10 +37,12 @@ private:
     std::complex<float> mean_input(int64_t first, int64_t end);
     void drop_used_input();
     void process(std::vector<adsb_frame>& frames);
-    //! Tries the bursts that start in the segment at d_position.
+    //! Tries the bursts that start in the segment at d_position, with and without their neighbours.
     void search(std::vector<adsb_frame>& frames);
+    //! `window` is the input from d_history before d_position.
+    std::optional<adsb_frame> find(const std::complex<float>* window, int64_t first, int64_t end);
     //! Makes the grid samples from `first` to `end` available. `first` never goes back.
-    void resample(int64_t first, int64_t end);
+    void resample(const std::complex<float>* window, int64_t first, int64_t end);
     adsb_frame describe(const demodulated& found, int64_t start) const;
 
     gate d_gate;
@@ -50,6 +52,7 @@ private:
     int d_lookahead; //!< and from its start on
 
     std::vector<std::complex<float>> d_input;
+    std::vector<std::complex<float>> d_blanked;
     int64_t d_input_start = 0;
     int64_t d_input_end = 0;
     int64_t d_position = 0; //!< the first sample of the next segment to judge
