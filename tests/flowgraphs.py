@@ -2,7 +2,7 @@
 
 import numpy as np
 import pmt
-from gnuradio import blocks, gr
+from gnuradio import blocks, gr, ppmeq
 
 SUFFIX = {"uint8": "b", "int16": "s", "float32": "f", "complex64": "c"}
 
@@ -70,3 +70,21 @@ def post_and_finish(block, pdus, port="pdus"):
         block.to_basic_block()._post(pmt.intern(port), message)
     done = pmt.cons(pmt.intern("done"), pmt.from_long(1))
     block.to_basic_block()._post(pmt.intern("system"), done)
+
+
+def drive(block, port, inputs, outputs=()):
+    """Posts messages to a block, and returns the PDU data that leaves each of `outputs`."""
+    graph, stores = gr.top_block(), {name: blocks.message_debug() for name in outputs}
+    for name, store in stores.items():
+        graph.msg_connect(block, name, store, "store")
+    upstream = ppmeq.ppm_frame_demodulator_c()  # sends nothing but the end of its stream
+    source = blocks.vector_source_c([0])
+    graph.connect(source, upstream)
+    graph.msg_connect(upstream, "pdus", block, port)
+    for message in inputs:
+        block.to_basic_block()._post(pmt.intern(port), message)
+    graph.run()
+    return [
+        [pmt.to_python(pmt.cdr(store.get_message(n))) for n in range(store.num_messages())]
+        for store in stores.values()
+    ]
