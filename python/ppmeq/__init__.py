@@ -4,7 +4,7 @@ from ._startup import load_native as _load_native
 
 _load_native()
 
-from . import design
+from . import _native, design
 from ._native import (
     MAX_PAYLOAD,
     AdsbFrame,
@@ -67,6 +67,7 @@ from ._native import (
     vector_prefix_remover_cc,
     vector_prefixer_cc,
 )
+from ._wide_integers import guard_blocks as _guard_blocks
 from .links.blind import ppm_blind_receiver
 from .links.blind_filterbank import blind_filterbank_receiver
 from .links.coded import coded_receiver, coded_transmitter
@@ -76,6 +77,8 @@ from .links.frame_monitor import frame_monitor
 from .links.parmc import parmc_receiver
 from .links.ppm import ppm_receiver, ppm_transmitter
 from .links.waveform import Waveform
+
+_guard_blocks(_native)
 
 __all__ = [
     "MAX_PAYLOAD",

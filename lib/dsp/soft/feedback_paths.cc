@@ -76,10 +76,11 @@ void feedback_paths::tabulate(const dfe_taps& taps)
         weights.forward[i * d_outputs + i] = 1;
     }
     kernel.set_weights(weights);
-    const auto metrics_of = [&kernel](const float* z, float* metrics) {
+    const auto metrics_of = [this, &kernel](const float* z, float* metrics) {
         uint8_t decision = 0;
         dfe_job job;
         job.window = z;
+        job.hop = d_outputs;
         job.count = 1;
         job.symbols = &decision;
         job.metrics = metrics;

@@ -19,6 +19,11 @@ int checked_overlap(const labelled_trellis& graph, int overlap)
 {
     const int rows = graph.states + graph.width + 2 * graph.bits;
     const int limit = most_rows / (overlaps_kept + 2) / rows;
+    if (limit == 0) {
+        refuse("a symbol has ", graph.width, " floats, and the limit with ", graph.states,
+               " states is ", most_rows / (overlaps_kept + 2) - (rows - graph.width),
+               ": lower sps, or use fewer chips");
+    }
     if (check_range("overlap", overlap, 1, most_overlap) > limit) {
         refuse("overlap must be at most ", limit, " with ", graph.states, " states and ",
                graph.width, " floats a symbol, not ", overlap);

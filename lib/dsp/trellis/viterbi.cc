@@ -21,6 +21,10 @@ int checked_traceback(const trellis& graph, std::optional<int> given)
 {
     const int memory = graph.shape().memory;
     const int most = std::min(most_traceback, most_branch_bytes / graph.states());
+    if (memory > most) {
+        refuse("the channel, with any code, reaches ", memory,
+               " later symbols, and the limit with ", graph.states(), " states is ", most);
+    }
     return check_range("traceback", given.value_or(std::min(most, 32 + 8 * memory)), memory, most);
 }
 

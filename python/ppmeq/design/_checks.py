@@ -1,5 +1,6 @@
 """Argument checks. Each returns its argument, or raises an error that names it and its limits."""
 
+import math
 import operator
 from collections.abc import Sequence
 from typing import Any
@@ -11,6 +12,7 @@ Array = NDArray[Any]
 
 MAX_ORDER = 256
 MAX_SPS = 64
+MAX_MEGABYTES = 750  # what 1 GB leaves, once Python has loaded GNU Radio and BLAS
 
 
 def whole_number(name: str, value: int, low: int, high: int) -> int:
@@ -21,6 +23,20 @@ def whole_number(name: str, value: int, low: int, high: int) -> int:
     if not low <= number <= high:
         raise ValueError(f"{name} must be from {low} to {high}, not {number}")
     return number
+
+
+def check_memory(sizes: str, num_bytes: float) -> None:
+    """The joint limit on `sizes`, for a job whose arrays take about so much at their peak."""
+    if num_bytes > MAX_MEGABYTES * 1e6:
+        raise ValueError(
+            f"{sizes} would need about {math.ceil(num_bytes / 1e6)} MB, "
+            f"and the limit is {MAX_MEGABYTES} MB"
+        )
+
+
+def rails(*arrays: ArrayLike) -> int:
+    """The real numbers in a value: 2 if any of the arrays is complex, or else 1."""
+    return 2 if any(map(np.iscomplexobj, arrays)) else 1
 
 
 def choice(name: str, value: str, choices: Sequence[str]) -> str:
@@ -40,8 +56,10 @@ def finite_array(name: str, values: ArrayLike, dimensions: int) -> Array:
 
 
 def channel_taps(channel: ArrayLike, limit: int) -> Array:
-    taps = finite_array("channel", channel, 1)
+    given = np.asarray(channel)
+    if given.ndim == 1 and len(given):
+        whole_number("the number of channel taps", len(given), 1, limit)
+    taps = finite_array("channel", given, 1)
     if not taps.any():
         raise ValueError("channel must have a tap that is not zero")
-    whole_number("the number of channel taps", len(taps), 1, limit)
     return taps

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ._checks import Array, finite_array, whole_number
+from ._checks import Array, check_memory, finite_array, whole_number
 from .polynomial_matrix import PolynomialMatrix
 
 _MAX_MEMORY = 128  # symbols in a state
@@ -85,6 +85,10 @@ class ErrorTrellis:
             )
         # The next `horizon` output blocks, as a function of the state and the blocks after it.
         horizon = length + 3
+        check_memory(
+            f"a code and channel of {length} matrices of {n} x {k}",
+            taps.itemsize * (6 * horizon + length) * n * (horizon + length - 1) * k,
+        )
         response = np.zeros((horizon + 2 * length, n, horizon + length - 1, k), taps.dtype)
         for block in range(horizon + length - 1):
             response[block : block + length, :, block] = taps
@@ -180,6 +184,10 @@ class ErrorTrellis:
             block = np.column_stack([block[rows], steps.astype(np.int16)])
         paths = np.hstack([paths[parents], block])
         window = values[paths[:, -(memory + self._k) :]]
+        check_memory(
+            f"{len(paths)} error paths through a code of {self._now.shape[1]} rows",
+            (window.itemsize + 8) * len(paths) * self._now.shape[1],
+        )
         before = costs[parents]
         costs = before + (np.abs(window @ self._now) ** 2).sum(axis=1)
         return parents, paths, costs, before + (np.abs(window @ self._tail) ** 2).sum(axis=1)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ._checks import Array
+from ._checks import Array, rails
 from .signal_sets import SignalSet
 
 MAX_TAPS = 4096
@@ -12,6 +12,13 @@ def chips_seen(channel: Array, order: int, num_taps_forward: int, sps: int) -> i
     """Nc: the chips that reach the window, rounded up to whole symbols."""
     chips = (num_taps_forward + len(channel) - 1) // sps
     return max(1, -(-chips // order)) * order
+
+
+def selection_bytes(channel: Array, signals: SignalSet, num_taps_forward: int, symbols: int) -> int:
+    """The memory that `selection_matrix` takes at its peak."""
+    making = (9 + 16 * rails(channel)) * signals.chips
+    mixing = 8 * rails(channel, signals.matrix) * (signals.chips + 2 * signals.columns)
+    return int(num_taps_forward) * symbols * max(making, mixing)
 
 
 def _convolution(channel: Array, num_taps_forward: int, chips: int, sps: int) -> Array:

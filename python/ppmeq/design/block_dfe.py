@@ -11,8 +11,8 @@ import numpy as np
 import scipy  # loads scipy.linalg on first use, which keeps `import ppmeq` quick
 from numpy.typing import ArrayLike
 
-from ._checks import MAX_SPS, Array, channel_taps, choice, whole_number
-from ._window import MAX_TAPS, centred, chips_seen, selection_matrix
+from ._checks import MAX_SPS, Array, channel_taps, check_memory, choice, rails, whole_number
+from ._window import MAX_TAPS, centred, chips_seen, selection_bytes, selection_matrix
 from .signal_sets import SignalSet, _resolve
 from .taps import BlockDfeTaps, simplex_basis
 
@@ -71,6 +71,19 @@ def mmse_block_dfe(
 
     symbols_seen = chips_seen(taps, signals.chips, num_taps_forward, sps) // signals.chips
     symbols = symbols_seen + num_taps_feedback // signals.columns + 1
+    rows, columns = rails(taps, signals.matrix) * int(num_taps_forward), symbols * signals.columns
+    # The matrix and its centred copy, the columns that are not fed back, and their covariance.
+    unknown = columns - num_taps_feedback
+    copies = 1 if noise_variance > 1e-9 else 3  # without noise they are stacked, and solved as such
+    solving = 2 * columns + max(2 * unknown, copies * unknown + 2 * rows)
+    check_memory(
+        f"num_taps_forward {num_taps_forward} and num_taps_feedback {num_taps_feedback}, "
+        f"with {len(taps)} channel taps,",
+        max(
+            selection_bytes(taps, signals, num_taps_forward, symbols),
+            8 * (rows * solving + 6 * columns * signals.columns),
+        ),
+    )
     matrix = selection_matrix(taps, signals, num_taps_forward, symbols, sps)
     is_complex = len(matrix) > num_taps_forward
     noise = noise_variance / (2 if is_complex else 1)
@@ -122,6 +135,11 @@ def zf_block_dfe(
         raise ValueError("the first tap of the channel must not be zero")
 
     chips = signals.chips
+    reached = 1 - (1 - len(taps)) // chips
+    check_memory(
+        f"a signal_set of {chips} chips, with {len(taps)} channel taps,",
+        20 * rails(taps) * chips**2 + selection_bytes(taps, signals, chips, reached),
+    )
     within = scipy.linalg.toeplitz(np.r_[taps, np.zeros(chips)][:chips], np.zeros(chips))
     inverse = scipy.linalg.solve_triangular(within, np.eye(chips), lower=True)
     if not np.abs(inverse * taps[0]).max() < 1e12:
@@ -134,7 +152,7 @@ def zf_block_dfe(
     forward = (inverse.conj().T @ correlator)[::-1]
 
     is_complex = np.iscomplexobj(forward)
-    past = selection_matrix(taps, signals, chips, 1 - (1 - len(taps)) // chips, 1)
+    past = selection_matrix(taps, signals, chips, reached, 1)
     past = past[:, signals.columns :]
     past = past[:, : np.flatnonzero(past.any(axis=0)).max(initial=-1) + 1]
     if signal_set is None:  # a row for each chip of the channel's memory, even if it ends in zeros

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ._checks import MAX_ORDER, MAX_SPS, Array, finite_array, whole_number
 
 _MIN_SYMBOLS = 8
+_PIECE = 1 << 21  # values of the regressors that are held at a time
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,14 +54,12 @@ def estimate_channel(
     phases = received[: len(chips) * sps].reshape(-1, sps)
     mean = phases.mean(axis=0)
     longest = min(max_chips, len(chips) // 3)
-    regressors = scipy.linalg.toeplitz(chips, np.zeros(longest))
-    usual = regressors.mean(axis=0)
-    regressors -= usual
+    usual, gram, cross = _moments(chips, phases - mean, longest)
 
     # One Cholesky factor holds the fit of every length: each tap removes a known amount of error.
-    gram = regressors.T @ regressors + 1e-9 * len(known) * np.eye(longest)
-    factor = np.linalg.cholesky(gram)
-    parts = scipy.linalg.solve_triangular(factor, regressors.T @ (phases - mean), lower=True)
+    gram[np.diag_indices(longest)] += 1e-9 * len(known)
+    factor = scipy.linalg.cholesky(gram.T, lower=True, overwrite_a=True)
+    parts = scipy.linalg.solve_triangular(factor, cross, lower=True)
     total = float(np.sum(np.abs(phases - mean) ** 2))
     if total == 0:
         raise ValueError("the samples of the training symbols are constant")
@@ -77,3 +76,16 @@ def estimate_channel(
         noise_variance=noise_variance,
         explained=max(0.0, 1 - noise_variance * (len(chips) - 1) * sps / total),
     )
+
+
+def _moments(chips: Array, wanted: Array, lags: int) -> tuple[Array, Array, Array]:
+    """The delayed chips' means; and without those, their products with themselves and `wanted`."""
+    delayed = np.lib.stride_tricks.sliding_window_view(np.pad(chips, (lags - 1, 0)), lags)[:, ::-1]
+    means = np.cumsum(chips)[: -lags - 1 : -1] / len(chips)
+    gram, cross = np.zeros((lags, lags)), np.zeros((lags, wanted.shape[1]), wanted.dtype)
+    step = _PIECE // lags
+    for first in range(0, len(chips), step):
+        piece = delayed[first : first + step] - means
+        gram += piece.T @ piece
+        cross += piece.T @ wanted[first : first + step]
+    return means, gram, cross

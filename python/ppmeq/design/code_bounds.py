@@ -1,7 +1,7 @@
 """How much a modulated code can gain on a channel, without a search (Xia, 2.5.4)."""
 
 import numpy as np
-import scipy.linalg
+import scipy
 from numpy.typing import ArrayLike
 
 from ._checks import Array, whole_number

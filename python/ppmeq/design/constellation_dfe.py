@@ -7,11 +7,13 @@ error covariance is D^-1 (Stamoulis, Giannakis and Scaglione, "Block FIR Decisio
 Equalizers for Filterbank Precoded Transmissions with Blind Channel Estimation Capabilities").
 """
 
-import numpy as np
-from numpy.typing import ArrayLike
-from scipy import linalg
+import math
 
-from ._checks import Array, finite_array, whole_number
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from ._checks import Array, check_memory, finite_array, rails, whole_number
 from .constellation_taps import MAX_BLOCK, MAX_LAGS, MAX_WINDOW, ConstellationDfeTaps
 from .polynomial_matrix import PolynomialMatrix
 
@@ -70,7 +72,7 @@ def _noise_covariance(noise_variance: ArrayLike, block: int, window: int) -> Arr
     noise = finite_array("noise_variance", noise_variance, min(np.ndim(noise_variance), 2))
     if noise.ndim < 2:
         column = np.concatenate([noise.ravel(), np.zeros(window)])[:window]
-        covariance = linalg.toeplitz(column)
+        covariance = scipy.linalg.toeplitz(column)
     elif noise.shape == (block, block):
         covariance = np.kron(np.eye(-(-window // block)), noise)[-window:, -window:]
     else:
@@ -101,6 +103,21 @@ class _Model:
 
         blocks = -(-window // self.block)
         shape = (blocks, self.block, blocks + count - 1, self.size)
+        parts = rails(taps, noise_variance)
+        rows = window * (parts if real_symbols else 1)
+        item = 8 if real_symbols else 8 * parts
+        columns = shape[2] * self.size
+        others = max(0, columns - (self.lags + 1) * self.size)
+        # A singular value decomposition holds each factor twice, and squares of the shorter side.
+        solving = rows * (4 * rows + columns + 4 * others) + 3 * min(rows, others) ** 2
+        check_memory(
+            f"num_taps_forward {window} and num_blocks_feedback {self.lags}, "
+            f"with {count} matrices of {self.block} x {self.size},",
+            max(
+                taps.itemsize * math.prod(shape) + item * rows * (4 * rows + 2 * columns),
+                item * (solving + (2 * self.lags + 13) * self.size**2),
+            ),
+        )
         response: Array = np.zeros(shape, taps.dtype)
         for age in range(blocks):
             response[-1 - age, :, age : age + count] = taps.transpose(1, 0, 2)
@@ -117,7 +134,9 @@ class _Model:
             self.colour = np.linalg.cholesky(noise)
         except np.linalg.LinAlgError:
             raise ValueError("noise_variance must not be negative, at any frequency") from None
-        white = linalg.solve_triangular(self.colour, response.reshape(len(noise), -1), lower=True)
+        white = scipy.linalg.solve_triangular(
+            self.colour, response.reshape(len(noise), -1), lower=True
+        )
         self.response = white.reshape(response.shape)
 
     def best(self, delay: int | None, successive: bool, zero_forcing: bool) -> ConstellationDfeTaps:
@@ -155,7 +174,7 @@ class _Model:
             least = _RANK_TOLERANCE * np.linalg.norm(self.response)
             whitener = whitener[strengths <= least]
             seen = stacked = whitener @ wanted
-            if len(seen) < self.size or linalg.svdvals(seen)[-1] <= 100 * least:
+            if len(seen) < self.size or scipy.linalg.svdvals(seen)[-1] <= 100 * least:
                 return None
         else:
             whitener = whitener / np.hypot(1, strengths)[:, None]
@@ -168,7 +187,7 @@ class _Model:
         feedback = np.zeros((self.lags, self.size, self.size), forward.dtype)
         feedback[: fed_back.shape[1]] = forward @ fed_back.transpose(1, 0, 2)
         gain = None if zero_forcing else np.diag(forward @ wanted).real
-        forward = linalg.solve_triangular(self.colour, forward.T, lower=True, trans="T").T
+        forward = scipy.linalg.solve_triangular(self.colour, forward.T, lower=True, trans="T").T
         if self.split:
             real, imaginary = np.split(forward, 2, axis=1)
             forward = real - 1j * imaginary

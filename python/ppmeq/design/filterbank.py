@@ -7,8 +7,8 @@ term is the interblock interference (IBI).
 """
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import linalg
 
 from ._checks import Array, channel_taps, choice, whole_number
 from .constellation_dfe import _noise_covariance, mmse_constellation_dfe, zf_constellation_dfe
@@ -56,7 +56,7 @@ def filterbank_precoder(
     elif kind == "hadamard":
         if size & (size - 1):
             raise ValueError(f"block_size must be a power of two for hadamard, not {size}")
-        top = linalg.hadamard(size)
+        top = scipy.linalg.hadamard(size)
     elif kind == "matched":
         top = _matched(channel, size, extra, noise_variance)
     else:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import Array, whole_number
+from ._checks import Array, check_memory, whole_number
 from .polynomial_matrix import PolynomialMatrix
 
 _TOLERANCE = 1e-10
@@ -21,6 +21,10 @@ def has_fir_inverse(matrix: PolynomialMatrix | ArrayLike) -> bool:
     if matrix.rows < matrix.columns or not matrix.coefficients.any():
         return False
     size = matrix.order * matrix.columns + 1
+    check_memory(
+        f"a matrix of shape {matrix.coefficients.shape}",
+        16 * size * matrix.columns * (2 * matrix.rows + matrix.columns),
+    )
     values = np.fft.fft(matrix.normalized().coefficients, size, axis=0)
     singular = np.linalg.svd(values, compute_uv=False)
     if singular[:, -1].max() <= _TOLERANCE * singular.max():

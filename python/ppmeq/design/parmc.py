@@ -1,12 +1,12 @@
 """Polynomial ambiguity resistant modulated codes (PARMC): Xia, chapters 8 to 10."""
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import linalg
 
-from ._checks import Array, choice, finite_array, whole_number
+from ._checks import check_memory, choice, finite_array, whole_number
 from .fir_inverse import has_fir_inverse
-from .polynomial_matrix import PolynomialMatrix, block_channel
+from .polynomial_matrix import PolynomialMatrix
 
 _MAX_SIZE = 16
 _MAX_RESISTANCE = 63
@@ -47,6 +47,7 @@ def optimal_systematic_parmc(parity: ArrayLike) -> PolynomialMatrix:
     degrees = [int(np.flatnonzero(row)[-1]) for row in rows]
     if (np.diff([*degrees, 0]) >= 0).any():
         raise ValueError(f"the degrees of parity must fall and be at least 1, not {degrees}")
+    check_memory(f"parity of degree {degrees[0]}", 2 * rows.itemsize * degrees[0] * (k + 1) * k)
     code = np.zeros((degrees[0] + 1, k + 1, k), rows.dtype)
     code[0, :k] = np.eye(k)
     code[:, k] -= rows.T[: len(code)] / sums
@@ -71,18 +72,26 @@ def is_ambiguity_resistant(
     n, k = code.rows, code.columns
     terms = whole_number("order", order, 0, _MAX_UNKNOWNS) + 1
     whole_number("N squared times (order + 1)", n * n * terms, 1, _MAX_UNKNOWNS)
+    count = (k + 1) * code.order + terms
+    check_memory(
+        f"a code of shape {code.coefficients.shape}, at order {order},",
+        48 * count * (n - k) * k * terms * n * n,
+    )
     if n <= k or np.linalg.matrix_rank(code.coefficients[0]) < k or not has_fir_inverse(code):
         return False
 
-    # E G lies in the range of G where some minors vanish. These points outnumber their degree.
-    count = (k + 1) * code.order + terms
+    # E G lies in the range of G where some minors vanish. `count` points outnumber their degree.
     values = np.fft.fft(code.coefficients, count, axis=0)
     powers = np.fft.fft(np.eye(terms), count, axis=0)
     outside = np.linalg.svd(values)[0][:, :, k:].conj()
     system = np.einsum("zia,zp,zjb->zabpij", outside, powers, values).reshape(-1, terms * n * n)
-    solutions = linalg.null_space(np.linalg.qr(system, "r"), _TOLERANCE)
+    solutions = scipy.linalg.null_space(np.linalg.qr(system, "r"), _TOLERANCE)
     if strong or solutions.shape[1] == terms:  # the multiples of I always solve it
         return bool(solutions.shape[1] == terms)
+    check_memory(
+        f"a code of shape {code.coefficients.shape}, at order {order},",
+        system.nbytes + 16 * solutions.shape[1] * count * (n * n + 3 * n * k),
+    )
     left = np.einsum("zp,pijs->szij", powers, solutions.reshape(terms, n, n, -1))
     right = np.linalg.pinv(values) @ left @ values
     return bool(np.abs(right - right[..., :1, :1] * np.eye(k)).max() < 1e3 * _TOLERANCE)
@@ -121,7 +130,11 @@ def array_channel(channels: ArrayLike, n: int, undersampling: int = 1) -> Polyno
     if n % step:
         raise ValueError(f"undersampling must divide the {n} samples of a block, not be {step}")
     length = whole_number("the columns of channels", taps.shape[1], 1, 1024)
-    shifts: Array = np.array([block_channel(unit, n).coefficients for unit in np.eye(length)])
-    kept = shifts[:, :, step - 1 :: step]
-    kept = kept[:, : np.flatnonzero(kept.any(axis=(0, 2, 3)))[-1] + 1]
-    return PolynomialMatrix(np.einsum("al,lpij->piaj", taps, kept).reshape(kept.shape[1], -1, n))
+    count = (length + n - step - 1) // n + 1  # the blocks in which a kept sample hears a tap
+    check_memory(
+        f"blocks of n = {n} samples, with channels of shape {taps.shape},",
+        (2 * taps.itemsize + 1) * count * (n // step) * len(taps) * n,
+    )
+    lags = np.arange(step - 1, count * n, step)[:, None, None] - np.arange(n)
+    heard = np.pad(taps, ((0, 0), (n, 2 * n)))[np.arange(len(taps))[:, None], n + lags]
+    return PolynomialMatrix(heard.reshape(count, -1, n))

@@ -3,11 +3,11 @@
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import linalg
 
 from . import _blind_symbols as blind
-from ._checks import Array, finite_array, whole_number
+from ._checks import Array, check_memory, finite_array, rails, whole_number
 from .polynomial_matrix import PolynomialMatrix
 
 _MAX_SYMBOLS = 2048
@@ -52,6 +52,12 @@ def algebraic_blind_symbols(
     least = reach + -(-(2 * n * rank - 1) // (2 * n - k))  # as many equations as unknowns
     least = max(least, reach + rank + 1)
     count = whole_number("the rows of blocks", len(received), least, _MAX_SYMBOLS // k) - reach
+    unknowns = 2 * rank * n + count * k
+    check_memory(
+        f"{len(received)} blocks of {m} samples, with channel_order {channel_order},",
+        received.itemsize * 5 * len(received) * span * m
+        + 8 * rails(received, code.coefficients) * unknowns * (11 * count * n + 4 * unknowns),
+    )
     if not received.any():
         raise ValueError("blocks must have a sample that is not zero")
     received /= np.abs(received).max()
@@ -65,7 +71,7 @@ def algebraic_blind_symbols(
     none, no_symbols = np.zeros_like(early), np.zeros((count * n, count * k))
     system = np.block([[early, none, -encoder], [none, late, -encoder], [early, -late, no_symbols]])
     # The triangular factor has the same right singular vectors, and is quicker to decompose.
-    symbols = linalg.svd(np.linalg.qr(system, "r"))[2][-1, -count * k :].conj()
+    symbols = scipy.linalg.svd(np.linalg.qr(system, "r"))[2][-1, -count * k :].conj()
 
     if constellation is None:
         if np.size(pilot):

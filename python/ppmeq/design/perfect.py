@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import Array, channel_taps, choice, whole_number
+from ._checks import Array, channel_taps, check_memory, choice, rails, whole_number
 from ._scalar_moments import output_projection, scalar_moments
-from ._window import MAX_TAPS, chips_seen, selection_matrix
+from ._window import MAX_TAPS, chips_seen, selection_bytes, selection_matrix
 from .signal_sets import SignalSet, _resolve
 
 _EXACT = 1e-18  # of the MSE
@@ -105,6 +105,14 @@ def _source_factor(signals: SignalSet, symbols: int) -> Array:
 def _block_errors(channel: Array, signals: SignalSet, num_taps: int) -> Array:
     """The filter must pass the wanted symbol, and stop every other symbol and the mean."""
     symbols = chips_seen(channel, signals.chips, num_taps, 1) // signals.chips
+    span, rows = symbols * signals.columns, rails(channel, signals.matrix) * num_taps
+    check_memory(
+        f"num_taps_forward {num_taps}, with {len(channel)} channel taps,",
+        max(
+            8 * span**2 + selection_bytes(channel, signals, num_taps, symbols),
+            8 * span * (4 * span + 3 * rows),
+        ),
+    )
     factor = _source_factor(signals, symbols)
     seen = selection_matrix(channel, signals, num_taps, symbols, 1) @ factor
     wanted = np.vstack([factor[:, :-1], np.zeros(len(factor))])
@@ -113,6 +121,10 @@ def _block_errors(channel: Array, signals: SignalSet, num_taps: int) -> Array:
 
 def _scalar_factor(signals: SignalSet, length: int, is_complex: bool) -> Array:
     """Gamma_xx of section 2.4, with its rows scaled to unit norm."""
+    check_memory(
+        f"num_taps_forward and the channel, which for a scalar structure span {length} chips,",
+        (200 if is_complex else 112) * (length + 2 * signals.chips) ** 2,
+    )
     plain = np.ones(1, complex if is_complex else float)
     values, vectors = np.linalg.eigh(scalar_moments(plain, signals, length).forward)
     return np.asarray(vectors[:, values > _RANK_TOLERANCE * signals.energy**2].T)
@@ -121,12 +133,12 @@ def _scalar_factor(signals: SignalSet, length: int, is_complex: bool) -> Array:
 def _scalar_errors(channel: Array, signals: SignalSet, num_taps: int) -> Array:
     """The combined response must differ from a spike only where the source has no energy."""
     length = num_taps + len(channel) - 1 + signals.chips
+    is_complex = np.iscomplexobj(channel) or np.iscomplexobj(signals.matrix)
+    factor = _scalar_factor(signals, length, is_complex)
     lag = np.arange(length)[:, None] - np.arange(num_taps)
     combined = np.append(channel, 0)[np.where((lag >= 0) & (lag < len(channel)), lag, -1)]
-    is_complex = np.iscomplexobj(channel) or np.iscomplexobj(signals.matrix)
     if is_complex:
         combined = np.block([[combined.real, combined.imag], [-combined.imag, combined.real]])
-    factor = _scalar_factor(signals, length, is_complex)
     return _squared_misses(factor @ combined, factor[:, : length : signals.chips])
 
 

@@ -1,11 +1,12 @@
 """Matrices of polynomials in z^-1: codes, blocked channels and their products."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import Array, channel_taps, finite_array, whole_number
+from ._checks import Array, channel_taps, check_memory, finite_array, rails, whole_number
 
 _MAX_BLOCK_SIZE = 4096
 _MAX_CHANNEL_TAPS = 4096
@@ -28,6 +29,7 @@ class PolynomialMatrix:
                 "coefficients must have shape (order + 1, rows, columns) or (rows, columns), "
                 f"and not be empty; the shape is {values.shape}"
             )
+        check_memory(f"coefficients of shape {values.shape}", 8 * rails(values) * values.size)
         values = finite_array("coefficients", values[None] if values.ndim == 2 else values, 3)
         values = np.ascontiguousarray(values)
         values.setflags(write=False)
@@ -69,10 +71,13 @@ class PolynomialMatrix:
             raise ValueError(
                 f"a matrix of {self.columns} columns cannot multiply one of {right.rows} rows"
             )
-        product = np.zeros(
-            (self.order + right.order + 1, self.rows, right.columns),
-            np.result_type(self.coefficients, right.coefficients),
+        shape = (self.order + right.order + 1, self.rows, right.columns)
+        kind = np.result_type(self.coefficients, right.coefficients)
+        check_memory(
+            f"a product of polynomial matrices, of shape {shape},",
+            self.coefficients.nbytes + 2 * kind.itemsize * math.prod(shape),
         )
+        product = np.zeros(shape, kind)
         for power, left in enumerate(self.coefficients):
             product[power : power + right.order + 1] += left @ right.coefficients
         return PolynomialMatrix(product)
@@ -88,6 +93,10 @@ def _blocked(taps: Array, n: int) -> PolynomialMatrix:
     """`block_channel` for taps that are matrices, each of which becomes a tile."""
     count, rows, columns = taps.shape
     order = (count + n - 2) // n
+    check_memory(
+        f"blocks of n = {n} samples, with {count} channel taps,",
+        (2 * taps.itemsize + 1) * (order + 1) * n * n * rows * columns,
+    )
     padded = np.zeros(((order + 2) * n, rows, columns), taps.dtype)
     padded[n : n + count] = taps
     within = np.arange(n)

@@ -4,7 +4,7 @@
 """
 
 import numpy as np
-import scipy.linalg
+import scipy
 from numpy.typing import ArrayLike
 
 from ._checks import Array, whole_number

@@ -26,6 +26,11 @@ def redesign_block_dfe(
         response = response.real
     # Zeros keep the delay within the symbols that the design considers.
     shortest = (taps.delay * taps.chips + 1) * taps.sps - taps.num_taps_forward + 1
+    if shortest > MAX_TAPS:
+        raise ValueError(
+            f"the delay of taps, {taps.delay}, needs a channel of {shortest} taps, "
+            f"and the limit is {MAX_TAPS}"
+        )
     return mmse_block_dfe(
         np.pad(response, (0, max(0, shortest - len(response)))),
         taps.order,

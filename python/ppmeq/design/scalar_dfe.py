@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import MAX_SPS, Array, channel_taps, finite_array, whole_number
+from ._checks import MAX_SPS, Array, channel_taps, check_memory, finite_array, rails, whole_number
 from ._scalar_moments import ScalarMoments, output_projection, scalar_moments
 from ._window import MAX_TAPS
 from .signal_sets import SignalSet
@@ -64,6 +64,11 @@ class ScalarDfeTaps:
         It has Nf + (K - 1) sps forward taps and, if there is feedback, Ng + N - 1 feedback taps.
         """
         signals = self.signal_set
+        rows = len(self.forward) + (signals.chips - 1) * self.sps
+        check_memory(
+            f"the {rows} forward taps of the block form",
+            24 * rails(self.forward, signals.matrix) * rows * signals.columns,
+        )
         pulses = np.zeros(
             ((signals.chips - 1) * self.sps + 1, signals.columns), signals.matrix.dtype
         )

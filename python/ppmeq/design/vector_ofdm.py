@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import whole_number
+from ._checks import check_memory, whole_number
 from .constellation_taps import MAX_BLOCK
 from .polynomial_matrix import PolynomialMatrix
 
@@ -28,5 +28,9 @@ def vector_ofdm_precoder(
             f"code must be constant, with {m} rows as the vector has, "
             f"not of order {inner.order} with {inner.rows}"
         )
+    check_memory(
+        f"fft_len {n}, with a code of {inner.columns} columns,",
+        16 * (3 * n * m + 2 * prefix) * n * inner.columns,
+    )
     body = np.kron(np.fft.ifft(np.eye(n), norm="ortho"), inner.coefficients[0])
     return PolynomialMatrix(np.concatenate([body[n * m - prefix :], body]))

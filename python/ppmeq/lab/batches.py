@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from ..design._checks import Array, whole_number
 from ._description import fingerprint
 from .saved_run import SavedRun
-from .workers import Job, Workers, _cores, _one_blas_thread, worker_processes
+from .workers import Job, Workers, _jobs, _one_blas_thread, worker_processes
 
 __all__ = ["batches_in_order", "batches_over", "long_run", "seeded_batches", "worker_processes"]
 
@@ -109,6 +109,8 @@ def _rows(
         run_batch, unfinished, jobs=1, last=most - 1, name=fingerprint(batch)
     ):
         rows.append(np.asarray(outcomes[_ROW]))
+        if rows[-1].dtype.kind not in "biuf":
+            raise ValueError(f"the saved run is damaged: {outcomes[_ROW]!r:.40} are not numbers")
         sums = sums + rows[-1]
     return np.array(rows)
 
@@ -142,7 +144,7 @@ def batches_in_order(
     numbers = itertools.count(first) if last is None else iter(range(first, last + 1))
     with contextlib.ExitStack() as stack:
         if executor is not None or workers is None:
-            jobs = jobs or _cores()
+            jobs = _jobs(jobs)
             if executor is None:
                 stack.enter_context(_one_blas_thread())
                 executor = stack.enter_context(ThreadPoolExecutor(jobs))

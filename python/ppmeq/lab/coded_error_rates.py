@@ -8,11 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.signal
 
+from ..design import PolynomialMatrix
 from ..design._checks import Array, choice, whole_number
 from .channels import ChannelModel
 from .coded_links import CodedLink, CodedSettings, DesignedCode, Precoder, Prediction
 from .coded_receivers import CODED_RECEIVERS
-from .error_rates import _BATCH_SAMPLES, _MOST_BATCH_SAMPLES, BaseStudy, Point
+from .error_rates import _BATCH_SAMPLES, BaseStudy, Point
 from .impairments import white_noise
 from .receivers import _kept
 
@@ -50,7 +51,11 @@ class CodedStudy(BaseStudy):
                 raise ValueError(f"the receiver {name} needs {_NEEDS[codes[0]]}")
         n, k = self.settings.shape
         size = self.batch_symbols or _BATCH_SAMPLES // n * k
-        whole_number("batch_symbols", size, 1, _MOST_BATCH_SAMPLES // n * k)
+        code = self.settings.code
+        # A precoder may be complex, and a designed code is so only if the channel is.
+        given = code.coefficients if isinstance(code, PolynomialMatrix) else np.ones(1)
+        parts = self.settings.points, np.array([1j]) if isinstance(code, Precoder) else given
+        whole_number("batch_symbols", size, 1, self._most_samples(*parts) // n * k)
         # The symbols of a block can have different error rates, so all must count equally.
         object.__setattr__(self, "batch_symbols", -(-size // k) * k)
         whole_number("errors", self.errors, 1, 2**63)

@@ -9,7 +9,7 @@ import numpy as np
 from ..design import FILTERBANK_PRECODERS, PolynomialMatrix, combined_code
 from ..design._checks import Array, choice, whole_number
 from ..design._code_checks import MAX_BLOCK_SIZE
-from ..design.constellation_taps import MAX_BLOCK
+from ..design.constellation_taps import MAX_BLOCK, MAX_LAGS, MAX_WINDOW
 
 #: Points of unit energy. Bit 0 of a symbol is the sign of I, and bit 1 that of Q.
 CONSTELLATIONS: dict[str, Array] = {
@@ -30,6 +30,7 @@ class DesignedCode:
     def __post_init__(self) -> None:
         whole_number("N", self.n, 1, MAX_BLOCK_SIZE)
         whole_number("K", self.k, 1, self.n)
+        whole_number("order", self.order, 0, MAX_LAGS)
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,10 @@ class CodedSettings:
             object.__setattr__(self, "code", PolynomialMatrix.of(self.code).normalized())
         choice("constellation", self.constellation, list(CONSTELLATIONS))
         choice("energy", self.energy, ENERGIES)
+        whole_number("num_taps_forward", self.num_taps_forward or 0, 0, MAX_WINDOW)
+        whole_number("num_taps_feedback", self.num_taps_feedback or 0, 0, MAX_LAGS * self.shape[1])
+        whole_number("delay", self.delay or 0, 0, MAX_LAGS)
+        whole_number("max_states", self.max_states or 0, 0, 2**31 - 1)
 
     @property
     def points(self) -> Array:

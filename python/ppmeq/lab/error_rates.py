@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.signal
 
-from ..design._checks import Array, choice, whole_number
+from ..design._checks import MAX_MEGABYTES, Array, choice, rails, whole_number
 from ._description import describe, fingerprint
 from .batches import batches_in_order
 from .channels import ChannelModel, noise_variance, received_energy
@@ -20,7 +20,7 @@ from .receivers import RECEIVERS, Informed, Settings
 
 _CHANNEL, _PAYLOAD, _TRAINING = range(3)  # a batch's independent random streams
 _BATCH_SAMPLES = 1 << 17
-_MOST_BATCH_SAMPLES = 1 << 26
+_BATCH_BYTES = 24  # at the peak, for each real number of the stream
 _LEAST_BATCH_SYMBOLS = 1000
 _TRAINING_PER_TAP = 60
 _LEAST_BAD_BATCHES = 10
@@ -84,6 +84,11 @@ class BaseStudy(ABC):
         share = min(1.0, max(min(shares), counts.bits.trials / self.max_bits))
         return min(share, 0.99) if listed and seen.batches % listed else share
 
+    def _most_samples(self, *parts: Array) -> int:
+        """What memory allows in a batch, whose samples are complex if the channel or a part is."""
+        channel = self.channels.draw(0, self._generator(0, _CHANNEL))
+        return MAX_MEGABYTES * 10**6 // (_BATCH_BYTES * rails(channel, *parts))
+
     def _generator(self, number: int, stream: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(number, stream)))
 
@@ -127,14 +132,20 @@ class Study(BaseStudy):
             raise ValueError("the settings and the channels must have the same samples a chip")
         for name in self.receivers:
             choice("a receiver", name, list(RECEIVERS))
+        most = self._most_samples(self.settings.signal_set.matrix) // self._span
+        both = most * 6 // 7  # training and payload are held apart, and again together
         defaults = {
             "batch_symbols": max(_LEAST_BATCH_SYMBOLS, _BATCH_SAMPLES // self._span),
             "training_symbols": _TRAINING_PER_TAP * self.settings.num_taps_forward,
         }
-        most = _MOST_BATCH_SAMPLES // self._span
+        room = both // 2
         for name, default in defaults.items():
-            size = whole_number(name, getattr(self, name) or min(default, most), 1, most)
+            size = whole_number(name, getattr(self, name) or min(default, room), 1, most)
             object.__setattr__(self, name, size)
+            room = max(room, both - size)
+        if not all(isinstance(RECEIVERS[name], Informed) for name in self.receivers):
+            total = self.batch_symbols + self.training_symbols
+            whole_number("batch_symbols plus training_symbols", total, 2, both)
         whole_number("errors", self.errors, 1, 2**63)
         whole_number("max_bits", self.max_bits, 1, 2**63)
 
@@ -200,6 +211,12 @@ class Study(BaseStudy):
         return sent, arrived, white_noise(len(chips), 1.0, rng, real)
 
 
+def _are_counts(outcome: object) -> bool:
+    if not isinstance(outcome, (list, tuple)) or len(outcome) != 2:
+        return False
+    return all(isinstance(n, (int, np.integer)) and 0 <= n < 1 << 40 for n in outcome)
+
+
 def simulate(
     study: BaseStudy,
     start: Mapping[Point, Counts] | None = None,
@@ -224,7 +241,10 @@ def simulate(
     except TypeError:  # a channel model that is no dataclass can be run, but not saved
         name = None
     for outcomes in batches_in_order(study.run_batch, unfinished, first, jobs, executor, name=name):
-        for point, (symbol_errors, bit_errors) in outcomes.items():
+        for point, outcome in outcomes.items():
+            if not _are_counts(outcome):
+                raise ValueError(f"the saved run is damaged: {outcome!r:.40} are not error counts")
+            symbol_errors, bit_errors = outcome
             seen = counts[point]
             counts[point] = Counts(
                 seen.symbols.plus(symbol_errors, symbols), seen.bits.plus(bit_errors, bits)

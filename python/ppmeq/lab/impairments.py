@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..design._checks import Array
+from ..design._checks import MAX_MEGABYTES, MAX_ORDER, MAX_SPS, Array, check_memory, whole_number
 
 _SINC_TAPS = 32
 _SINC_PHASES = 1024
@@ -15,6 +15,8 @@ _SINC_PHASES = 1024
 def ppm_chips(symbols: ArrayLike, order: int, sps: int = 1) -> Array:
     """A unit impulse at the first sample of each symbol's chip."""
     positions = np.asarray(symbols, dtype=np.int64)
+    span = whole_number("order", order, 1, MAX_ORDER) * whole_number("sps", sps, 1, MAX_SPS)
+    check_memory(f"{len(positions)} symbols of {span} samples", 8 * len(positions) * span)
     chips = np.zeros(len(positions) * order * sps)
     chips[(np.arange(len(positions)) * order + positions) * sps] = 1
     return chips
@@ -22,6 +24,7 @@ def ppm_chips(symbols: ArrayLike, order: int, sps: int = 1) -> Array:
 
 def white_noise(count: int, variance: float, rng: np.random.Generator, real: bool = False) -> Array:
     """Gaussian samples whose mean |n|^2 is `variance`."""
+    whole_number("count", count, 0, MAX_MEGABYTES * 10**6 // (4 if real else 8))
     if real:
         return np.asarray(rng.standard_normal(count, np.float32) * np.float32(variance**0.5))
     values = rng.standard_normal(2 * count, np.float32) * np.float32((variance / 2) ** 0.5)
@@ -30,6 +33,8 @@ def white_noise(count: int, variance: float, rng: np.random.Generator, real: boo
 
 def stretch(samples: Array, ppm: float) -> Array:
     """The samples as a clock that is fast by `ppm` would take them."""
+    if not -1e6 < ppm <= 1e6:
+        raise ValueError(f"the clock offset must be above -1e6 and at most 1e6 ppm, not {ppm}")
     times = np.arange(int(len(samples) * (1 + ppm * 1e-6))) / (1 + ppm * 1e-6)
     whole, phase = np.divmod(np.rint(times * _SINC_PHASES).astype(np.int64), _SINC_PHASES)
     half = _SINC_TAPS // 2
@@ -44,6 +49,7 @@ def stretch(samples: Array, ppm: float) -> Array:
 
 def resample_channel(response: ArrayLike, taps_per_sample: int) -> Array:
     """A finely sampled impulse response, as taps at a rate `taps_per_sample` times lower."""
+    whole_number("taps_per_sample", taps_per_sample, 1, 1 << 18)
     padded = np.pad(np.asarray(response), 4 * taps_per_sample)
     return np.asarray(scipy.signal.resample_poly(padded, 1, taps_per_sample))
 
@@ -86,6 +92,6 @@ class Impairments:
             received += self.dc_offset * np.sqrt(np.mean(np.abs(received) ** 2))
         if self.bits is not None:
             values = received.view(np.float32)
-            levels = 2 ** (self.bits - 1)
+            levels = 2 ** (whole_number("bits", self.bits, 1, 64) - 1)
             values[:] = np.rint(values * ((levels - 1) / np.abs(values).max())) / levels
         return np.asarray(received)

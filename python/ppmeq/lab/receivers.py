@@ -28,7 +28,7 @@ from ..design import (
     mmse_scalar_dfe,
     zf_block_dfe,
 )
-from ..design._checks import Array
+from ..design._checks import MAX_SPS, Array, whole_number
 from ..design._window import centred
 
 
@@ -49,6 +49,13 @@ class Settings:
     delay: int | None = None
     step_size: float | None = None
     max_states: int = 64
+
+    def __post_init__(self) -> None:
+        whole_number("sps", self.sps, 1, MAX_SPS)
+        whole_number("num_taps_forward", self.num_taps_forward, 1, 16384)
+        whole_number("num_taps_feedback", self.num_taps_feedback, 0, 4096)
+        whole_number("delay", self.delay or 0, 0, 1 << 20)
+        whole_number("max_states", self.max_states, 1, 2**31 - 1)
 
 
 @dataclass(frozen=True)

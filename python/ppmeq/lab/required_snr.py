@@ -7,7 +7,7 @@ import numpy as np
 
 from .._native import block_dfe_fb
 from ..design import BlockDfeTaps, mmse_block_dfe, zf_block_dfe
-from ..design._checks import Array
+from ..design._checks import MAX_MEGABYTES, MAX_ORDER, Array, whole_number
 from .impairments import ppm_chips, white_noise
 
 Design = Callable[[Array, float], BlockDfeTaps]
@@ -25,6 +25,9 @@ def required_snr_db(
 
     Pulses have unit height. Found by bisection to 0.05 dB, with `symbols` symbols a channel.
     """
+    whole_number("order", order, 2, MAX_ORDER)
+    each = 8 + order * (20 + 4 * len(channels))
+    whole_number("symbols", symbols, 1, MAX_MEGABYTES * 10**6 // each)
     sent = rng.integers(0, order, symbols + 64)
     chips = ppm_chips(sent, order)
     clean = [np.convolve(chips, h)[: len(chips)].astype(np.float32) for h in channels]
@@ -47,6 +50,8 @@ def required_snr_db(
 
 def gaussian_channels(count: int, taps: int, rng: np.random.Generator) -> list[Array]:
     """Channels of independent Gaussian taps, each scaled to unit energy."""
+    whole_number("taps", taps, 1, 1 << 16)
+    whole_number("count", count, 0, MAX_MEGABYTES * 10**6 // (16 * taps + 128))
     return [h / np.linalg.norm(h) for h in rng.standard_normal((count, taps))]
 
 

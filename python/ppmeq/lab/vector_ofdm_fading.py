@@ -9,7 +9,7 @@ import scipy.constants
 import scipy.special
 from numpy.typing import ArrayLike
 
-from ..design._checks import Array, finite_array, whole_number
+from ..design._checks import Array, check_memory, finite_array, whole_number
 from .impairments import white_noise
 from .vector_ofdm_theory import VectorOfdm
 
@@ -38,6 +38,10 @@ def rayleigh_rays(
     """Independent stretches of Gaussian rays with correlation J0 (7.4.5): (count, rays, length)."""
     amplitudes = np.sqrt(_powers(powers))
     times = np.arange(whole_number("length", length, 1, 4096))
+    rays = whole_number("count", count, 1, 1 << 30) * len(amplitudes)
+    check_memory(
+        f"count {count}, of {len(amplitudes)} rays of length {length},", 24 * rays * length
+    )
     values, vectors = np.linalg.eigh(_correlation(doppler, np.subtract.outer(times, times)))
     kept = values > 1e-10 * length
     shapes = (vectors[:, kept] * np.sqrt(values[kept])).T
@@ -61,6 +65,10 @@ def singular_values(
 ) -> Array:
     """Those of H_k G (7.4.10) for `count` random channels, each on one subcarrier: (count, K)."""
     channels = rayleigh_rays(powers, 0, 1, count, rng)[..., 0]
+    check_memory(
+        f"count {count}, of {channels.shape[1]} rays with vector_size {system.vector_size},",
+        16 * (channels.size + count) * (system.matrix.size + 1),
+    )
     of_each_ray = system.responses(np.eye(channels.shape[1]))
     drawn = of_each_ray[:, np.arange(count) % system.fft_len]
     return np.linalg.svd(np.einsum("cl,lcij->cij", channels, drawn), compute_uv=False)

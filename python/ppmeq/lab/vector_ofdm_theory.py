@@ -9,7 +9,7 @@ import scipy.special
 from numpy.typing import ArrayLike
 
 from ..design import PolynomialMatrix
-from ..design._checks import Array, channel_taps, whole_number
+from ..design._checks import Array, channel_taps, check_memory, whole_number
 
 _MAX_TAPS = 65536
 _LOADING = 1e-13  # makes a null a very weak subcarrier, in place of a singular one
@@ -58,6 +58,10 @@ class VectorOfdm:
     def responses(self, channels: ArrayLike) -> Array:
         """H_k G (7.3.1), of shape (..., N, M, K), for channels of shape (..., taps)."""
         taps, size = np.asarray(channels), self.vector_size
+        check_memory(
+            f"fft_len {self.fft_len} and vector_size {size}, with {taps.shape[-1]} channel taps,",
+            self.fft_len * size**2 * (40 * taps.shape[-1] + 16 * math.prod(taps.shape[:-1])),
+        )
         lags = np.subtract.outer(np.arange(size), np.arange(size))
         delays, left = np.divmod(np.arange(taps.shape[-1])[:, None, None] - lags, size)
         turns = np.arange(self.fft_len)[:, None, None] * delays[:, None] / self.fft_len
@@ -90,6 +94,7 @@ def ml_error_rate(system: VectorOfdm, channel: ArrayLike, ebn0_db: float) -> flo
         return zf_error_rate(system, channel, ebn0_db)
     if gram.shape[1] > 2:
         raise ValueError("ml_error_rate takes 1 or 2 symbols a subcarrier; use ml_error_bounds")
+    check_memory(f"fft_len {system.fft_len}", 80_000 * system.fft_len)
     lower = np.linalg.cholesky(np.concatenate([gram, gram[:, ::-1, ::-1]]))[..., None]
     a, b, c = lower[:, 0, 0], lower[:, 1, 0], lower[:, 1, 1]
     noise, step = np.linspace(-10, 10, 1001, retstep=True)
@@ -105,6 +110,9 @@ def ml_error_rate(system: VectorOfdm, channel: ArrayLike, ebn0_db: float) -> flo
 def ml_error_bounds(system: VectorOfdm, channel: ArrayLike, ebn0_db: float) -> tuple[float, float]:
     """The matched-filter and union bounds on maximum likelihood, for up to 8 symbols a vector."""
     size = whole_number("the number of symbols a subcarrier", system.matrix.shape[1], 1, 8)
+    check_memory(
+        f"fft_len {system.fft_len}, with {size} symbols each,", 30 * system.fft_len * 3**size
+    )
     gram = _gram(system, channel, ebn0_db).real
     errors = np.array(list(itertools.product((-1, 0, 1), repeat=size)))
     weights = np.abs(errors).sum(axis=1)

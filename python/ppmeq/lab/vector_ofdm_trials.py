@@ -40,7 +40,7 @@ class _Chain:
 
     def batches(self, symbols: int) -> list[int]:
         step = max(1, _BATCH_SAMPLES // self.length)
-        whole_number("symbols", symbols, 2, 1 << 28)
+        whole_number("symbols", symbols, 2, 30_000_000)  # a rate is kept for each
         return [min(step, symbols - first) for first in range(0, symbols, step)]
 
     def send(self, count: int, rng: np.random.Generator) -> tuple[Array, Array]:

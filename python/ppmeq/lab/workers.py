@@ -18,6 +18,9 @@ from typing import Any, Protocol
 
 import scipy
 
+from ..design._checks import whole_number
+
+_MAX_JOBS = 4096
 _ATTEMPTS = 3
 _HEAD_START = 1.0  # seconds: about what a worker takes to start
 _PROGRAM = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import _serve; _serve()"
@@ -50,7 +53,7 @@ def worker_processes(jobs: int | None = None) -> Iterator[Executor]:
     A job may be run more than once: again if its worker dies, and in this process if it fails
     there, as one does that needs what the calling script defined.
     """
-    with _one_blas_thread(), contextlib.closing(_Pool(jobs or _cores(), 0.0)) as pool:
+    with _one_blas_thread(), contextlib.closing(_Pool(_jobs(jobs), 0.0)) as pool:
         yield pool
         pool.shutdown(cancel_futures=True)
 
@@ -58,7 +61,7 @@ def worker_processes(jobs: int | None = None) -> Iterator[Executor]:
 @contextlib.contextmanager
 def local_cores(jobs: int | None = None) -> Iterator[Workers]:
     """`jobs` worker processes, by default one a core. A short run ends before they start."""
-    with _one_blas_thread(), contextlib.closing(_Pool(jobs or _cores(), _HEAD_START)) as pool:
+    with _one_blas_thread(), contextlib.closing(_Pool(_jobs(jobs), _HEAD_START)) as pool:
         yield _LocalCores(pool, pool.jobs)
 
 
@@ -191,8 +194,9 @@ class _LocalJob:
         return self.future.cancel()
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0))
+def _jobs(jobs: int | None) -> int:
+    """As many as were asked for, or one a core."""
+    return whole_number("jobs", jobs, 1, _MAX_JOBS) if jobs else len(os.sched_getaffinity(0))
 
 
 def _set_blas_threads(count: int) -> int:

@@ -1,13 +1,14 @@
 """Blind acquisition behind a known code: a subspace estimate, then fits to the DFE's decisions."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from .. import _native, design
 from ..design import _blind_symbols as blind
-from ..design._checks import Array, whole_number
+from ..design._checks import Array, check_memory, whole_number
 
 _REFITS = 3
 _MAX_WINDOW = 512  # samples
@@ -38,19 +39,18 @@ class Acquisition:
         undersampling: int,
         points: Array,
         pilot: Array,
+        num_blocks: int,
     ) -> None:
         self.points, self.pilot, self.antennas = points, pilot, antennas
         self.energy = float(np.mean(np.abs(points) ** 2))
         self.channel: Array | None = None
+
+        def response(taps: Array) -> Array:
+            return (design.array_channel(taps.T, code.rows, undersampling) @ code).coefficients
+
         units = np.eye(length * antennas).reshape(-1, length, antennas)
-        # [tap and antenna, lag, sample, symbol]
-        self.basis = np.array(
-            [
-                (design.array_channel(u.T, code.rows, undersampling) @ code).coefficients
-                for u in units
-            ]
-        )
-        self.order, self.samples, self.symbols = self.basis.shape[1] - 1, *self.basis.shape[2:]
+        lags, self.samples, self.symbols = response(units[0]).shape
+        self.order = lags - 1
         spare = self.samples - self.symbols
         if spare < 1:
             raise ValueError(
@@ -66,7 +66,16 @@ class Acquisition:
         whole_number("the order of the code and channel together", self.order, 1, 100)
         self.least_blocks = self.span * (self.samples + 1) + 2 * self.order
 
-        shape = (len(self.basis), self.span, self.samples, self.span + self.order, self.symbols)
+        shape = (len(units), self.span, self.samples, self.span + self.order, self.symbols)
+        # A search holds the Toeplitz matrices' leak, a segment's windows, and a fit or its slicing.
+        fitting = max(2 * self.samples * len(units), 2 * self.symbols * len(points))
+        check_memory(
+            f"channel_length {length}, num_antennas {antennas} and num_blocks {num_blocks}",
+            (32 + code.coefficients.itemsize) * math.prod(shape)
+            + 16 * num_blocks * (self.span * self.samples + max(self.span * self.samples, fitting)),
+        )
+        # [tap and antenna, lag, sample, symbol]
+        self.basis = np.array([response(unit) for unit in units])
         toeplitz = np.zeros(shape, self.basis.dtype)
         for age in range(self.span):
             toeplitz[:, age, :, age : age + self.order + 1] = self.basis[:, ::-1].swapaxes(1, 2)
@@ -112,7 +121,7 @@ class Acquisition:
         best = None
         for size in range(self.antennas, len(cost) + 1, self.antennas):
             taps = np.zeros(len(cost), complex)
-            taps[:size] = linalg.eigh(cost[:size, :size], self.gram[:size, :size])[1][:, 0]
+            taps[:size] = scipy.linalg.eigh(cost[:size, :size], self.gram[:size, :size])[1][:, 0]
             taps *= np.sqrt((1 - noise) * len(powers) / self.energy)
             try:
                 fit = self._refine(blocks, taps, noise)

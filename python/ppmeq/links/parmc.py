@@ -56,7 +56,7 @@ class parmc_receiver(gr.hier_block2):
             )
         known = blind.pilot_points(pilot, points, num_blocks * code.columns // 2)
         self._acquisition = Acquisition(
-            code, channel_length, num_antennas, undersampling, points, known
+            code, channel_length, num_antennas, undersampling, points, known, num_blocks
         )
         whole_number("num_blocks", num_blocks, self._acquisition.least_blocks, 100_000)
         gaps = np.abs(points[:, None] - points)
