@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "codes.h"
 
+#include <gnuradio/ppmeq/internal/frame_bound.h>
 #include <gnuradio/ppmeq/ppm_frame_demodulator.h>
 #include <gnuradio/ppmeq/ppm_frame_modulator.h>
 
@@ -99,6 +100,32 @@ void bind_demodulator(py::module& m, const char* name)
         .def("flush", &block::flush, "End the stream given to demodulate(); its last frames.");
 }
 
+void bind_bound(py::module& m)
+{
+    m.def(
+        "_decode_frame_bound",
+        [](const py::object& given, int order, int delay_spread, const std::string& signal_set,
+           const py::object& code, int length, double start, const py::object& channel,
+           double noise_variance, gr_complex dc_offset, double carrier_offset,
+           double clock_offset_ppm) {
+            frame_demodulator_options options;
+            options.order = order;
+            options.delay_spread = delay_spread;
+            options.signal_set = signal_set;
+            options.code = as_optional_code(code);
+            const auto samples = as_vector<gr_complex>(given, "samples");
+            return internal::decode_frame_bound(
+                options, samples.data(), samples.size(),
+                {length, start, as_complex_values(channel, "channel"), noise_variance, dc_offset,
+                 carrier_offset, clock_offset_ppm});
+        },
+        py::arg("samples"), py::kw_only(), py::arg("order"), py::arg("delay_spread"),
+        py::arg("signal_set") = "ppm", py::arg("code") = py::none(), py::arg("length"),
+        py::arg("start"), py::arg("channel"), py::arg("noise_variance"), py::arg("dc_offset"),
+        py::arg("carrier_offset"), py::arg("clock_offset_ppm"),
+        "A bound, not a receiver: decodes one frame, given all that a receiver must estimate.");
+}
+
 } // namespace
 
 void bind_frames(py::module& m)
@@ -137,6 +164,7 @@ void bind_frames(py::module& m)
     bind_modulator<gr_complex>(m, "ppm_frame_modulator_c");
     bind_demodulator<float>(m, "ppm_frame_demodulator_f");
     bind_demodulator<gr_complex>(m, "ppm_frame_demodulator_c");
+    bind_bound(m);
 }
 
 } // namespace gr::ppmeq::bindings
