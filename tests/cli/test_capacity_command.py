@@ -96,7 +96,7 @@ def test_an_antenna_channel_keeps_its_axes_however_it_was_saved(dtype, order, sh
         ("--channel cube.npy", "--antenna-channel"),
         ("--channel matrix.npy", "--row"),
         ("--antenna-channel matrix.npy", r"\(2, 2\), not \(taps"),
-        ("--antenna-channel taps.txt", "not a .npy"),
+        ("--antenna-channel taps.txt", r"not \(taps.*as text"),
         ("--antenna-channel nan.npy", "NaN"),
         ("--antenna-channel zero.npy", "every tap is zero"),
         ("--antenna-channel objects.npy", "not numbers"),

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..design import PolynomialMatrix, SignalSet
+from ..design import PolynomialMatrix, SignalSet, load_signal_set
 from ..design._checks import Array
 from ..design._sizes import default_sizes
 from ..design._window import MAX_TAPS
@@ -42,7 +42,7 @@ def add_channel_arguments(
         either.add_argument(
             "--antenna-channel",
             metavar="FILE",
-            help="in place of --channel: a .npy array (taps, receive antennas, transmit antennas)",
+            help="in place of --channel: an array (taps, receive antennas, transmit antennas)",
         )
     parser.add_argument(
         "--chip-rate",
@@ -70,8 +70,8 @@ def add_link_arguments(
         "--waveform",
         default="ppm8",
         metavar="W",
-        help=f"ppm, biortho, simplex, walsh, biwalsh or fsk, and an order{more_waveforms} "
-        "(default: %(default)s)",
+        help=f"ppm, biortho, simplex, walsh, biwalsh or fsk, and an order{more_waveforms}; "
+        "or a file with a column for each symbol (default: %(default)s)",
     )
     parser.add_argument(
         "--forward-taps",
@@ -94,7 +94,9 @@ def add_link_arguments(
 
 
 def choose_signal_set(args: argparse.Namespace) -> SignalSet:
-    """The set that --waveform names."""
+    """The set that --waveform names. No name has a dot or a slash, so that is a file."""
+    if re.search("[./]", args.waveform):
+        return load_signal_set(args.waveform)
     return SignalSet.parse(args.waveform.lower())
 
 

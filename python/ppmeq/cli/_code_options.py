@@ -25,7 +25,7 @@ def add_code_arguments(
     """Add the options of `given_code`. `default` is how their help introduces a default."""
     group = parser.add_argument_group("filterbank, mc, vofdm and mc-ofdm waveforms")
     kind, size, redundancy = DEFAULT_PRECODER
-    group.add_argument("--code", metavar="FILE", help="a code file, as from 'ppmeq design mc'")
+    group.add_argument("--code", metavar="FILE", help="from 'ppmeq design mc', or a plain matrix")
     if constellation:
         group.add_argument(
             "--constellation",

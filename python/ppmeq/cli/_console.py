@@ -9,17 +9,16 @@ import signal
 import sys
 from collections.abc import Callable, Iterator, Mapping
 
+from ..io._terminal import printable as printable
+from ..io._terminal import shortened
+
 INTERRUPTED = 128 + signal.SIGINT
-
-
-def printable(text: str, keep: str = "") -> str:
-    """Escape control codes other than those in `keep`, so that `text` is safe on a terminal."""
-    return "".join(c if c.isprintable() or c in keep else ascii(c)[1:-1] for c in text)
+_LONGEST_MESSAGE = 4000
 
 
 def say(message: str) -> None:
     """Print one line on stderr."""
-    print(printable(message), file=sys.stderr, flush=True)
+    print(printable(shortened(message, _LONGEST_MESSAGE)), file=sys.stderr, flush=True)
 
 
 def warn(message: str) -> None:

@@ -106,7 +106,7 @@ def run(args: argparse.Namespace) -> int:
     output_format = "csv" if piped else file_format("--output", args.output, ("csv", "json"))
     plot_format = file_format("--plot", args.plot, ("png", "svg", "pdf"))
     study = _study(args)
-    inputs = [path for path in (args.channel, args.code) if path is not None]
+    inputs = [path for path in (args.channel, args.code, args.waveform) if path is not None]
 
     with contextlib.ExitStack() as stack:
         write_output, write_plot = (

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import math
+import re
 import sys
 
 import numpy as np
@@ -95,7 +96,7 @@ def run(args: argparse.Namespace) -> int:
     notes = {"waveform": args.waveform, "channel": args.channel, "noise_variance": variance}
     contents = encode_taps(taps, notes)
     if args.output is not None:
-        with OutputFile(args.output, [args.channel]) as output:
+        with OutputFile(args.output, [args.channel, args.waveform]) as output:
             output.write(contents)
     summary = _summary(args, taps, variance)
     if args.output is None and not args.json:
@@ -126,7 +127,7 @@ def _design(
     channel: Array,
     variance: float,
 ) -> BlockDfeTaps:
-    carried = None if args.waveform.lower().startswith("ppm") else signals
+    carried = None if re.fullmatch(r"ppm\d+", args.waveform.lower()) else signals
     if args.kind == "zf":
         for option in ("forward_taps", "feedback_taps", "delay", "decision"):
             if getattr(args, option) is not None:

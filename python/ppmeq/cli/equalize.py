@@ -44,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     start = parser.add_mutually_exclusive_group(required=True)
     start.add_argument(
-        "--channel", metavar="FILE", help="the samples of one received pulse, as text or .npy"
+        "--channel", metavar="FILE", help="the samples of one received pulse, as text, .npy or .mat"
     )
     start.add_argument("--training", metavar="FILE", help="the first symbols sent, one a byte")
     start.add_argument("--blind", action="store_true", help="lock with nothing known; M is 3 to 32")

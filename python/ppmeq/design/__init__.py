@@ -44,6 +44,7 @@ from .rate_codes import rate_increasing_code, zero_padded_rate_code
 from .rates import InformationRates, information_rates, low_snr_rate_gain, rate_crossovers_db
 from .redesign import redesign_block_dfe
 from .scalar_dfe import ScalarDfeTaps, mmse_scalar_dfe
+from .signal_set_file import load_signal_set
 from .signal_sets import SignalSet
 from .space_time import (
     SpaceTimeCode,
@@ -90,6 +91,7 @@ __all__ = [
     "isi_free_code",
     "load_code",
     "load_constellation_taps",
+    "load_signal_set",
     "load_taps",
     "low_snr_rate_gain",
     "minimum_distance",

@@ -1,20 +1,19 @@
-"""A code or precoder as a JSON file; docs/modulated-codes.md describes the format."""
+"""A code or precoder as a JSON file or a plain matrix; see docs/modulated-codes.md."""
 
-import json
 import os
-import sys
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 from numpy.typing import ArrayLike
 
+from ._checks import Array
 from .polynomial_matrix import PolynomialMatrix
-from .taps_file import _array, _parse, _plain, _whole
+from .taps_file import _array, _contents, _plain, _unique, _whole
 
 _FORMAT = "ppmeq-code"
 _VERSION = 1
 _MAX_FILE_SIZE = 64 << 20
+_START_SIZE = 4096
 
 
 def save_code(path: str | os.PathLike[str], code: PolynomialMatrix | ArrayLike) -> None:
@@ -27,18 +26,24 @@ def save_code(path: str | os.PathLike[str], code: PolynomialMatrix | ArrayLike) 
 
 
 def load_code(path: str | os.PathLike[str]) -> PolynomialMatrix:
-    """The code that `save_code` or `ppmeq design mc` wrote, from a file or "-" (standard input)."""
-    if path == "-":
-        data = sys.stdin.buffer.read(_MAX_FILE_SIZE + 1)
-    else:
-        with Path(path).open("rb") as stream:
-            data = stream.read(_MAX_FILE_SIZE + 1)
-    try:
-        if len(data) > _MAX_FILE_SIZE:
-            raise ValueError(f"a code file is at most {_MAX_FILE_SIZE >> 20} MiB")
-        return _from_document(_parse(data))
-    except ValueError as error:
-        raise ValueError(f"{os.fspath(path)}: {error}") from None
+    """The code that `save_code` or `ppmeq design mc` wrote, from a file or "-" (standard input).
+
+    The file may also be any that `io.read_matrix` takes, with N rows and K columns, or with the
+    shape (order + 1, N, K).
+    """
+    from ..io import _input, matrix_file
+
+    with _input.named(path):
+        file, variable = _input.split_variable(path)
+        data = _input.read_whole(file, _MAX_FILE_SIZE, "a code file")
+        start = _input.decode(data[:_START_SIZE])
+        if variable is None and (start.lstrip().startswith("{") or f'"{_FORMAT}"' in start):
+            code = _from_document(_input.parse_json(data, make_object=_unique))
+        else:
+            code = _from_matrix(matrix_file._as_matrix(matrix_file._parse_array(data, variable)))
+        if not code.coefficients.any():
+            raise ValueError("coefficients must not all be zero")
+        return code
 
 
 def encode_code(
@@ -51,8 +56,7 @@ def encode_code(
         "notes": dict(notes or {}),
         "coefficients": _plain(PolynomialMatrix.of(code).coefficients),
     }
-    lines = (f'  "{key}": {json.dumps(value, allow_nan=False)}' for key, value in document.items())
-    return ("{\n" + ",\n".join(lines).replace("], [", "],\n    [") + "\n}\n").encode()
+    return _contents(document, _MAX_FILE_SIZE, "a code file")
 
 
 def _from_document(document: Any) -> PolynomialMatrix:
@@ -60,7 +64,13 @@ def _from_document(document: Any) -> PolynomialMatrix:
         raise ValueError(f'it is not a code file: those have "format": "{_FORMAT}"')
     if (version := _whole(document, "version")) != _VERSION:
         raise ValueError(f"it has version {version}, and this release reads version {_VERSION}")
-    code = PolynomialMatrix(_array(document, "coefficients", may_be_complex=True))
-    if not code.coefficients.any():
-        raise ValueError("coefficients must not all be zero")
-    return code
+    return PolynomialMatrix(_array(document, "coefficients", may_be_complex=True))
+
+
+def _from_matrix(matrix: Array) -> PolynomialMatrix:
+    if matrix.shape[-1] > matrix.shape[-2]:
+        raise ValueError(
+            f"it has the shape {matrix.shape}, but a code has a row for each sample, and no more "
+            "columns than rows; transpose it"
+        )
+    return PolynomialMatrix(matrix)

@@ -2,9 +2,7 @@
 
 import json
 import os
-import sys
 from collections.abc import Callable, Mapping
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -35,17 +33,11 @@ def load_taps(path: str | os.PathLike[str]) -> BlockDfeTaps:
 
 
 def _load(path: str | os.PathLike[str], convert: Callable[[Any], _Taps]) -> _Taps:
-    if path == "-":
-        data = sys.stdin.buffer.read(_MAX_FILE_SIZE + 1)
-    else:
-        with Path(path).open("rb") as stream:
-            data = stream.read(_MAX_FILE_SIZE + 1)
-    try:
-        if len(data) > _MAX_FILE_SIZE:
-            raise ValueError(f"a tap file is at most {_MAX_FILE_SIZE >> 20} MiB")
-        return convert(_parse(data))
-    except ValueError as error:
-        raise ValueError(f"{os.fspath(path)}: {error}") from None
+    from ..io import _input
+
+    with _input.named(path), np.errstate(all="ignore"):
+        data = _input.read_whole(path, _MAX_FILE_SIZE, "a tap file")
+        return convert(_input.parse_json(data, make_object=_unique))
 
 
 def encode_taps(taps: BlockDfeTaps, notes: Mapping[str, object] | None = None) -> bytes:
@@ -68,9 +60,17 @@ def encode_taps(taps: BlockDfeTaps, notes: Mapping[str, object] | None = None) -
 
 def _encode(kind: str, notes: Mapping[str, object] | None, fields: Mapping[str, object]) -> bytes:
     header = {"format": _FORMAT, "version": _VERSION, "kind": kind, "notes": dict(notes or {})}
-    document = {**header, **fields}
+    return _contents({**header, **fields}, _MAX_FILE_SIZE, "a tap file")
+
+
+def _contents(document: Mapping[str, object], limit: int, what: str) -> bytes:
+    """The document as JSON, a row of numbers a line. One that could not be loaded is refused."""
+    from ..io import _input
+
     lines = (f'  "{key}": {json.dumps(value, allow_nan=False)}' for key, value in document.items())
-    return ("{\n" + ",\n".join(lines).replace("], [", "],\n    [") + "\n}\n").encode()
+    data = ("{\n" + ",\n".join(lines).replace("], [", "],\n    [") + "\n}\n").encode()
+    _input.check_size(len(data), limit, what)
+    return data
 
 
 def _plain(array: Array | None) -> object:
@@ -79,17 +79,6 @@ def _plain(array: Array | None) -> object:
     if np.iscomplexobj(array):
         return {"real": array.real.tolist(), "imag": array.imag.tolist()}
     return array.tolist()
-
-
-def _parse(data: bytes) -> Any:
-    try:
-        return json.loads(data, object_pairs_hook=_unique)  # it detects UTF-8, -16 and -32
-    except json.JSONDecodeError as error:
-        raise ValueError(f"it is not JSON: line {error.lineno}: {error.msg}") from None
-    except UnicodeDecodeError:
-        raise ValueError("it is not JSON in UTF-8, UTF-16 or UTF-32") from None
-    except RecursionError:
-        raise ValueError("it is nested too deeply to be a tap file") from None
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -164,7 +153,7 @@ def _array(parent: Any, key: str, may_be_complex: bool = False) -> Array:
         real, imag = _array(parts, f"{key}.real"), _array(parts, f"{key}.imag")
         if real.shape != imag.shape:
             raise ValueError(f"the real and imaginary parts of {key} differ in shape")
-        return np.asarray(real + 1j * imag)
+        return np.stack([real, imag], axis=-1).view(complex)[..., 0]
     try:
         cells = np.array(value, object)
         if all(type(cell) in (int, float) for cell in cells.ravel()):

@@ -3,20 +3,26 @@
 from __future__ import annotations
 
 import json
+import re
 import sys
 import tarfile
 import time
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from posixpath import basename, dirname, normpath
+from typing import Any, BinaryIO
 
+from . import _tar
+from ._input import check_size, parse_json, read_whole
 from ._layout import Layout
+from ._terminal import printable
 from .sample_format import SampleFormat
 
 META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
 _EXTENSION = "ppmeq"
 _MAX_METADATA_SIZE = 32 << 20
-_MAX_ARCHIVE_MEMBERS = 10_000
+_METADATA = "SigMF metadata"
+_FILE_NAME = re.compile(r"[^/\0]{0,255}")
 _MAX_CHANNELS = 65535
 
 
@@ -28,48 +34,34 @@ def sibling(base: Path, extension: str) -> Path:
 
 def read_pair(meta_path: Path, override: SampleFormat | None) -> tuple[Path, Layout]:
     """Read a metadata file; return the path of its dataset and the layout of that."""
-    with meta_path.open("rb") as stream:
-        document = _parse(stream.read(_MAX_METADATA_SIZE + 1))
+    document = _parse(read_whole(meta_path, _MAX_METADATA_SIZE, _METADATA))
     data_path = sibling(meta_path.with_suffix(""), DATA)
     dataset = _dataset_name(document)
     # Recordings get renamed without their metadata being edited, so the usual name is a fallback.
     if dataset and ((meta_path.parent / dataset).exists() or not data_path.exists()):
         data_path = meta_path.parent / dataset
     if not data_path.exists():
-        raise ValueError(f"its samples are missing: there is no {data_path}")
+        raise ValueError(f"its samples are missing: there is no {printable(str(data_path))}")
     size = data_path.stat().st_size if data_path.is_file() else None
     return data_path, _layout(document, 0, size, override)
 
 
-def read_archive(path: Path, override: SampleFormat | None) -> Layout:
+def read_archive(stream: BinaryIO, override: SampleFormat | None) -> Layout:
     """Find the one recording in an archive, which is then read in place."""
-    try:
-        with tarfile.open(path, "r:") as archive:
-            members: dict[str, tarfile.TarInfo] = {}
-            for count, member in enumerate(archive):
-                if count == _MAX_ARCHIVE_MEMBERS:
-                    raise ValueError(f"the archive has over {_MAX_ARCHIVE_MEMBERS} members")
-                # macOS adds a "._" twin of every file that it archives.
-                if member.isfile() and not Path(member.name).name.startswith("._"):
-                    members[member.name] = member
-            names = [name for name in members if name.lower().endswith(META)]
-            if len(names) != 1:
-                raise ValueError(
-                    f"the archive holds {len(names)} recordings, not one; unpack it with tar"
-                )
-            stream = archive.extractfile(members[names[0]])
-            document = _parse(stream.read(_MAX_METADATA_SIZE + 1) if stream else b"")
-    except (tarfile.TarError, OverflowError, MemoryError) as error:
-        raise ValueError(
-            f"not a whole, uncompressed SigMF archive ({error}); try unpacking it with tar"
-        ) from None
-    meta = Path(names[0])
-    wanted = (_dataset_name(document).lower(), (meta.stem + DATA).lower())
+    members = _tar.regular_files(stream)
+    # macOS adds a "._" twin of every file that it archives.
+    names = [n for n in members if n.lower().endswith(META) and basename(n)[:2] != "._"]
+    if len(names) != 1:
+        raise ValueError(f"the archive holds {len(names)} recordings, not one; unpack it with tar")
+    meta = names[0]
+    check_size(members[meta].size, _MAX_METADATA_SIZE, _METADATA)
+    stream.seek(members[meta].offset)
+    document = _parse(stream.read(members[meta].size))
+    wanted = (_dataset_name(document).lower(), (basename(meta)[: -len(META)] + DATA).lower())
+    folder = normpath(dirname(meta))
     for name, member in members.items():
-        if Path(name).parent == meta.parent and Path(name).name.lower() in wanted:
-            if member.issparse():
-                raise ValueError("the archive holds a sparse file; unpack it with tar")
-            return _layout(document, member.offset_data, member.size, override)
+        if basename(name).lower() in wanted and normpath(dirname(name)) == folder:
+            return _layout(document, member.offset, member.size, override)
     raise ValueError(f"the archive has no {DATA} file")
 
 
@@ -121,13 +113,7 @@ def _member(name: str, size: int) -> bytes:
 
 
 def _parse(data: bytes) -> dict[str, Any]:
-    if len(data) > _MAX_METADATA_SIZE:
-        raise ValueError(f"the SigMF metadata is larger than {_MAX_METADATA_SIZE >> 20} MiB")
-    try:
-        # Free text may be in a legacy code page; the fields that matter are ASCII.
-        document = json.loads(data.decode(json.detect_encoding(data), "replace"))
-    except (ValueError, RecursionError) as error:
-        raise ValueError(f"the SigMF metadata is not valid JSON: {error}") from None
+    document = parse_json(data, "the SigMF metadata")
     if not isinstance(document, dict) or not isinstance(document.get("global"), dict):
         raise ValueError("the SigMF metadata has no 'global' object")
     return document
@@ -135,7 +121,7 @@ def _parse(data: bytes) -> dict[str, Any]:
 
 def _dataset_name(document: Mapping[str, Any]) -> str:
     name = document["global"].get("core:dataset") or ""
-    if not isinstance(name, str) or "/" in name or "\0" in name:
+    if not isinstance(name, str) or not _FILE_NAME.fullmatch(name) or name in (".", ".."):
         raise ValueError("core:dataset must be the name of a file beside the metadata")
     return name
 

@@ -11,6 +11,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
+from ._input import split_variable
+
 _OPEN_DESCRIPTORS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
 
 
@@ -43,7 +45,7 @@ class OutputFile:
             regular = existing is not None and stat.S_ISREG(existing.st_mode)
             if existing is not None and regular:
                 for source in inputs:
-                    other = _status(os.fspath(source), "stdin")
+                    other = _status(split_variable(source)[0], "stdin")
                     if other is not None and os.path.samestat(existing, other):
                         raise ValueError(f"{self.name} is also the input; name another output")
             self.in_place: bool = (

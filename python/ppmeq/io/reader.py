@@ -153,7 +153,7 @@ class RecordingReader:
             self._open_file(container)
             if self._size is None:
                 raise ValueError("a SigMF archive must be a regular file")
-            return _sigmf.read_archive(container, override)
+            return _sigmf.read_archive(self._stream, override)
         data_path, layout = _sigmf.read_pair(container, override)
         self._open_file(data_path)
         self.paths += (str(container),)

@@ -12,6 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
+from ..io._input import parse_json
+from ..io._terminal import printable
 from ._description import describe
 
 FORMAT_VERSION = 1
@@ -71,7 +73,7 @@ class SavedRun:
         """All that earlier runs added under `key`."""
         found = {}
         for line in self._lines.get(key, ()):
-            found.update(json.loads(line)["values"])
+            found.update(_parse(line)["values"])
         return found
 
     def add(self, key: str, values: Mapping[str, object]) -> None:
@@ -137,9 +139,10 @@ class SavedRun:
         if found.get("format") != _FORMAT or not isinstance(found.get("settings"), dict):
             raise ValueError(f"{self.path} is not a saved run; name another file")
         if found.get("version") != FORMAT_VERSION or found.get("ppmeq") != __version__:
+            release, version = (printable(f"{found.get(k)!s:.40}") for k in ("ppmeq", "version"))
             raise ValueError(
-                f"{self.path} was saved by gr-ppmeq {found.get('ppmeq')} in format "
-                f"{found.get('version')}, and this is {__version__} with format {FORMAT_VERSION}; "
+                f"{self.path} was saved by gr-ppmeq {release} in format "
+                f"{version}, and this is {__version__} with format {FORMAT_VERSION}; "
                 "finish it with that release, or name another file"
             )
         if difference := next(_differences(found["settings"], self._header["settings"]), None):
@@ -190,8 +193,8 @@ def _checksum(key: str, values: Mapping[str, object]) -> int:
 def _parse(line: bytes) -> dict[str, Any]:
     """The object on a whole line, or an empty one."""
     try:
-        found = json.loads(line)
-    except (ValueError, RecursionError):
+        found = parse_json(line)
+    except ValueError:
         return {}
     return found if isinstance(found, dict) and line.endswith(b"\n") else {}
 
@@ -205,6 +208,8 @@ def _cut_short(line: bytes) -> bool:
 def _differences(saved: object, wanted: object, name: str = "") -> Iterator[str]:
     if isinstance(saved, dict) and isinstance(wanted, dict):
         for key in {**wanted, **saved}:
-            yield from _differences(saved.get(key), wanted.get(key), f"{name} {key}")
+            yield from _differences(
+                saved.get(key), wanted.get(key), f"{name} {printable(key[:60])}"
+            )
     elif saved != wanted:
         yield f"it has{name} {json.dumps(saved):.60}, not {json.dumps(wanted):.60}"

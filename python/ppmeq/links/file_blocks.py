@@ -6,6 +6,7 @@ from typing import Any
 
 import pmt
 
+from ..io._terminal import escaped
 from ..io.output_file import OutputFile
 from ._messages import MessageBlock
 from .file_transfer import DEFAULT_FRAME_SIZE, FileReceiver, FileSender, ReceivedFile
@@ -91,7 +92,7 @@ class file_transfer_sink(MessageBlock):
     def _write(self, file: ReceivedFile) -> bool:
         try:
             with OutputFile(self._path) as output:
-                for block in file.blocks():
+                for block in escaped(file.blocks()) if output.isatty() else file.blocks():
                     output.write(block)
         except (OSError, ValueError) as error:
             self._log.error(str(error))

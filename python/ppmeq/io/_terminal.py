@@ -1,0 +1,20 @@
+"""Make what came from a file or over the air safe to show on a terminal."""
+
+import codecs
+from collections.abc import Iterable, Iterator
+
+
+def printable(text: str, keep: str = "") -> str:
+    """Escape control codes other than those in `keep`, so that `text` is safe on a terminal."""
+    return "".join(c if c.isprintable() or c in keep else ascii(c)[1:-1] for c in text)
+
+
+def shortened(text: str, length: int) -> str:
+    """Cut the middle out of a message, which a file can make quote megabytes."""
+    return text if len(text) <= length else f"{text[: length // 2]} ... {text[-length // 2 :]}"
+
+
+def escaped(blocks: Iterable[bytes]) -> Iterator[bytes]:
+    """Any bytes as printable UTF-8, with their lines and tabs."""
+    for text in codecs.iterdecode(blocks, "utf-8", "backslashreplace"):
+        yield printable(text.replace("\r\n", "\n"), keep="\n\t").encode()
