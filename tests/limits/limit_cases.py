@@ -321,6 +321,9 @@ REFUSED = {
     "bcjr_ff(real(13), BPSK, 1, overlap=128)": "overlap.* 127",
     "bcjr_cf([1], long_set(4096), 1, sps=64)": "floats.* 524284.* sps",
     "turbo_decoder_cb(turbo_code(2**13), [1], long_set(4096), 1)": "floats.* 67108864",
+    "turbo_decoder_fb(TurboCode(7, 5, [0], np.zeros(2**23, np.int8)), [1], long_set(7), 1)": (
+        "floats.* 50331648"
+    ),
     "TurboCode(7, 5, [0], np.zeros(2**23 + 1, np.int8))": "sent.* 8388608",
     "vector_ofdm_modulator_cc(65536, 65536)": "fft_len times vector_size.* 65536",
     "vector_ofdm_modulator_cc(4, 2, 2**31)": "cp_len.* 8",
@@ -358,7 +361,7 @@ REFUSED = {
     "mlse_code([1, 0.5], 129, 1)": "coefficients.* 128",
     "mlse_code(np.ones(128), 2, 1)": r"states.* 2\^48",
     "information_rates(real(4096, 64, 1), 0, real(256, 1))": "values.* 8388608",
-    "study(('nlms',), batch_symbols=2**22, training_symbols=2**22)": "training_symbols.* 6696428",
+    "study(('nlms',), batch_symbols=2**22, training_symbols=2**22)": "training_symbols.* 5739795",
     "coded_study(order=2**31)": "order.* 256",
     "coded_study(num_taps_forward=2**31)": "num_taps_forward.* 8192",
     "impairments.white_noise(2**31, 1, RNG)": "count.* 93750000",
@@ -409,7 +412,7 @@ LARGEST = [
     "flow(bcjr_cf(cplx(13), BPSK, 1, overlap=127))",
     "!flow(turbo_decoder_fb(turbo_code(2**20, '1/3'), [1], long_set(21), 1))",
     "!flow(turbo_decoder_fb(TurboCode(511, 257, np.arange(2**20), np.arange(2**23) % 99), "
-    "[1], long_set(8), 1))",
+    "[1], long_set(6), 1))",
     "flow(mc_encoder_cc(cplx(4096, 256), num_antennas=16))",
     "flow(antenna_channel_model_cc(cplx(4096, 16, 16)))",
     "!flow(constellation_dfe_cb(dfe_taps(512, 8192, 14, 8192, 256), psk(256), algorithm='lms'))",
@@ -422,10 +425,10 @@ LARGEST = [
     "flow(adsb_receiver(250e6))",
     "array_channel(real(1, 1024), 1024)",
     "!estimate_channel(cplx(2**22), RNG.integers(0, 8, 2**19), 8)",
-    "!batch(study(('dfe', 'nlms'), batch_symbols=3348214, training_symbols=3348214))",
+    "!batch(study(('dfe', 'nlms'), batch_symbols=2869897, training_symbols=2869897))",
     "!mmse_block_dfe([1, 0.5j], 8, 2560, 8, 1, delay=0)",
     "!mmse_scalar_dfe([1, 0.5], 'ppm4', 2520, 8, 1, delay=0)",
-    "!mmse_scalar_dfe([1, 0.5j], 'ppm4', 1920, 8, 1, delay=0)",
+    "!mmse_scalar_dfe([1, 0.5j], 'ppm4', 1830, 8, 1, delay=0)",
     "!serial_mmse_dfe([1, 0.5], 2780, 8, 1, delay=1)",
     "!serial_mmse_dfe([1, 0.5j], 1960, 8, 1, delay=1)",
 ]

@@ -36,12 +36,16 @@ def probes():
                 beyond += [] if name in ZERO_IS_DEFAULT else [low - 1]
             for value in beyond:
                 yield re.sub(r"\bn\b", str(value), template), rf"\b{name}\b.*\b{high}\b"
-            if EVERYTHING or "!" not in marks:
-                refusal = f"{name}.*{MEMORY}" if "?" in marks else None
-                yield re.sub(r"\bn\b", str(high), template), refusal
+            refusal = f"{name}.*{MEMORY}" if "?" in marks else None
+            yield "!" * ("!" in marks) + re.sub(r"\bn\b", str(high), template), refusal
     yield from REFUSED.items()
-    yield from ((call, None) for call in DROPPED)
-    yield from ((call.lstrip("!"), None) for call in LARGEST if EVERYTHING or call[0] != "!")
+    yield from dict.fromkeys(DROPPED + LARGEST).items()
+
+
+PROBES = dict(probes())
+QUICK = {call: refusal for call, refusal in PROBES.items() if not call.startswith("!")}
+# Each of these has a process to itself, since earlier calls leave some memory behind.
+SLOW = [pytest.param({call[1:]: None}, id=call[1:]) for call in PROBES if call not in QUICK]
 
 
 def outcomes(calls):
@@ -64,9 +68,8 @@ def test_every_stated_range_has_a_call_and_every_call_a_stated_range():
     assert set(STATED) == {(row, name) for row, names in RANGES.items() for name in names}
 
 
-def test_sizes_work_up_to_their_limits_and_are_refused_by_name_beyond():
-    wanted = dict(probes())
-
+@pytest.mark.parametrize("wanted", [pytest.param(QUICK, id="quick"), *SLOW * EVERYTHING])
+def test_sizes_work_up_to_their_limits_and_are_refused_by_name_beyond(wanted):
     def is_right(refusal, kind, text):
         return kind == "ValueError" and re.search(refusal, text) if refusal else kind == "ok"
 

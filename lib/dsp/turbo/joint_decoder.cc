@@ -23,8 +23,10 @@ int checked_symbols(const turbo_codeword& word, const link_siso& link)
                " bits does not fill whole symbols: give the turbo ", "code multiple=", link.bits());
     }
     const int symbols = word.sent_bits() / link.bits();
+    // Beyond any code of rate 1/3, what is kept for each sent bit takes the place of samples.
+    const size_t taken = size_t{4} * std::max(0, word.sent_bits() - (1 << 22));
     check_range("the floats in a frame", size_t{1} * symbols * link.width(),
-                (link.graph().shape().memory + 1) * link.width(), most_floats);
+                (link.graph().shape().memory + 1) * link.width(), most_floats - taken);
     return symbols;
 }
 

@@ -52,7 +52,7 @@ def scalar_moments(
     # The source, the response and what is heard of it; then each correlation's transforms.
     held = span**2 + 2 * parts * window * span + parts * window**2
     transforms = max(
-        (3 + 7 * parts) * window**2,
+        (1 + 9 * parts) * window**2,
         2 * (parts - 1) * span**2,
         8 * window * span + 2 * window**2,
         11 * (2 * size + num_taps_feedback) ** 2 + 2 * window * (window + span),

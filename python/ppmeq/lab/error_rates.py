@@ -20,7 +20,7 @@ from .receivers import RECEIVERS, Informed, Settings
 
 _CHANNEL, _PAYLOAD, _TRAINING = range(3)  # a batch's independent random streams
 _BATCH_SAMPLES = 1 << 17
-_BATCH_BYTES = 24  # at the peak, for each real number of the stream
+_BATCH_BYTES = 28  # at the peak, for each real number of the stream
 _LEAST_BATCH_SYMBOLS = 1000
 _TRAINING_PER_TAP = 60
 _LEAST_BAD_BATCHES = 10
