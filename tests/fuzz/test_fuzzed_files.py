@@ -205,6 +205,13 @@ def test_metadata_through_the_receiver(tmp_path, capfd, monkeypatch, waveform):
         ends_cleanly(capfd, "rx a.sigmf-meta -o copy --json", data)
 
 
+def test_a_stored_code_beyond_single_precision_gives_one_line(tmp_path, capfd):
+    fields = {"core:datatype": "cf32_le", "ppmeq:waveform": "mc", "ppmeq:code": [[1], [-1e308]]}
+    (tmp_path / "a.sigmf-meta").write_text(json.dumps({"global": fields}))
+    (tmp_path / "a.sigmf-data").write_bytes(SAMPLES)
+    ends_cleanly(capfd, "rx a.sigmf-meta -o copy", fields)
+
+
 def test_metadata_through_the_adsb_receiver(tmp_path, capfd):
     (tmp_path / "a.sigmf-data").write_bytes(SAMPLES * 8)
     for data in variants(damaged_json, json.dumps(META).encode(), 30):

@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TypeVar
 
+import numpy as np
+
 from ..design.polynomial_matrix import PolynomialMatrix
 from ..design.taps_file import _array, _plain
 from ..links.waveform import CODED_SETS, CONSTELLATIONS, SIGNAL_SETS, Waveform, default_code
@@ -52,6 +54,8 @@ def choose_waveform(
     pulse = pulse or default_pulse(sps, real)
     if name in CODED_SETS and code is None and "code" in stored:
         code = _stored_code(stored)
+    if code and np.abs(code.coefficients.view(float)).max() > np.finfo(np.float32).max:
+        raise ValueError("the code's coefficients are too large for single precision")
     if name == "mc" and code is None:
         raise ValueError("--waveform mc needs --code FILE; 'ppmeq design mc' makes one")
     try:
