@@ -51,6 +51,19 @@ void preamble_detector::score(const cell& latest)
     ++d_cells;
 }
 
+candidate preamble_detector::ending_at(const sample_store& samples, int64_t chip)
+{
+    std::array<float, 2 * format::period_chips> previous{};
+    std::array<cell, averaged> cells{};
+    measure_cells(samples, chip - averaged * format::period_chips, averaged, previous.data(),
+                  cells.data());
+    std::complex<float> repeat = 0;
+    for (const cell& c : cells) {
+        repeat += c.repeat;
+    }
+    return {chip, std::arg(repeat)};
+}
+
 std::optional<candidate> preamble_detector::next(const sample_store& samples)
 {
     while ((d_cells + 1) * format::period_chips <= samples.end()) {

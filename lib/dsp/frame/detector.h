@@ -34,6 +34,9 @@ public:
     //! The next local maximum of the periodicity, if the store reaches far enough to tell.
     std::optional<candidate> next(const sample_store& samples);
 
+    //! The candidate of a periodic part that is known to end at `chip`.
+    static candidate ending_at(const sample_store& samples, int64_t chip);
+
     static constexpr int batch = 32; //!< the most cells that are measured at once
 
     struct cell {

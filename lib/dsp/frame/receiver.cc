@@ -52,6 +52,7 @@ void frame_receiver::flush(std::vector<frame>& frames)
     d_candidate.reset();
     d_challenger->abandon();
     d_searched_to = 0;
+    d_foreign_to = never;
 }
 
 void frame_receiver::run(std::vector<frame>& frames)
@@ -89,11 +90,16 @@ bool frame_receiver::step_challenger(std::vector<frame>& frames)
     if (near.chip >= d_searched_to) {
         ++d_statistics.searches;
         const auto found = d_search.find(d_samples, near);
-        if (found && !d_second_look && d_search.at_edge(near, *found)) {
-            // What is left of a frame cut short in its preamble makes the candidate early.
-            d_candidate = candidate{found->chip + format::periodic_chips, near.turn};
+        if (!found) {
+            return true;
+        }
+        // A frame just before, whole or cut short, can give a candidate that finds this one.
+        const bool early = d_search.too_early(near, *found);
+        if (!d_second_look && (early || d_search.at_edge(near, *found))) {
+            d_candidate =
+                preamble_detector::ending_at(d_samples, found->chip + format::periodic_chips);
             d_second_look = true;
-        } else if (found) {
+        } else if (!early) {
             d_challenger->start(*found);
             d_challenger_chip = found->chip;
         }
@@ -103,9 +109,14 @@ bool frame_receiver::step_challenger(std::vector<frame>& frames)
 
 void frame_receiver::accept(const format::header& header, int64_t now, std::vector<frame>& frames)
 {
-    d_searched_to = d_challenger_chip + format::preamble_chips;
+    const int64_t preamble_end = d_challenger_chip + format::preamble_chips;
     const bool known = header.version == format::version && header.length <= max_payload;
     if (!known || header.waveform != d_active->set().code()) {
+        // One false find in 65536 passes the CRC, so this must not hide the candidates after it.
+        if (d_challenger_chip < d_foreign_to) {
+            return;
+        }
+        d_foreign_to = preamble_end;
         const bool ppm = known && header.waveform >= 1 && header.waveform <= 8;
         ++d_statistics.foreign;
         d_statistics.foreign_order = ppm ? 1 << header.waveform : 0;
@@ -113,6 +124,7 @@ void frame_receiver::accept(const format::header& header, int64_t now, std::vect
             known ? alphabet::name_of(header.waveform).value_or("") : "";
         return;
     }
+    d_searched_to = preamble_end;
     read_payload(now, frames);
     if (d_active->current() == stage::payload) {
         deliver(frames);

@@ -3,6 +3,8 @@
 
 #include "dsp/frame/decoder.h"
 
+#include <limits>
+
 namespace gr::ppmeq::dsp
 {
 
@@ -26,6 +28,8 @@ public:
     const frame_statistics& statistics() const { return d_statistics; }
 
 private:
+    static constexpr int64_t never = std::numeric_limits<int64_t>::min();
+
     void run(std::vector<frame>& frames);
     bool step_challenger(std::vector<frame>& frames);
     void accept(const format::header& header, int64_t now, std::vector<frame>& frames);
@@ -40,7 +44,8 @@ private:
     std::optional<candidate> d_candidate;
     bool d_second_look = false; //!< d_candidate comes from a search, not from the detector
     int64_t d_challenger_chip = 0;
-    int64_t d_searched_to = 0; //!< earlier candidates belong to a preamble that is already found
+    int64_t d_searched_to = 0;    //!< earlier candidates belong to a preamble that is already found
+    int64_t d_foreign_to = never; //!< an earlier foreign frame is already counted
     frame_statistics d_statistics;
 };
 

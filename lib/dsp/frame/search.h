@@ -3,6 +3,7 @@
 
 #include "dsp/frame/detector.h"
 
+#include <algorithm>
 #include <memory>
 
 namespace gr::ppmeq::dsp
@@ -39,16 +40,27 @@ public:
 
     std::optional<acquisition> find(const sample_store& samples, const candidate& near);
 
+    //! Whether `near` came too early to be of this preamble, so that its turn is another signal's.
+    bool too_early(const candidate& near, const acquisition& found) const
+    {
+        return overshoot(near, found) > std::max(2 * format::period_chips, d_channel_chips);
+    }
+
     //! Whether the search ended so soon after `found` that it may have seen only the first paths.
     bool at_edge(const candidate& near, const acquisition& found) const
     {
-        return found.chip + format::periodic_chips + 2 * d_channel_chips > near.chip - lead + lags;
+        return overshoot(near, found) + 2 * d_channel_chips > lags - lead;
     }
 
 private:
     static constexpr int size = 512;
     static constexpr int lead = 96; //!< chips searched before the candidate
     static constexpr int lags = size - format::unique_chips;
+
+    static int64_t overshoot(const candidate& near, const acquisition& found)
+    {
+        return found.chip + format::periodic_chips - near.chip;
+    }
 
     void transform(const sample_store& samples, int64_t first, double frequency);
     void correlate(int turns);
