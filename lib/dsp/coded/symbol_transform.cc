@@ -45,6 +45,11 @@ symbol_transform::symbol_transform(
     d_before.resize(2 * static_cast<size_t>(d_symbol_len));
     d_after.resize(d_before.size());
 
+    // GNU Radio must be the first to start FFTW. Otherwise its planner lacks the threaded solvers,
+    // rejects the user's wisdom file with an error, and writes one that other programs reject.
+    static std::once_flag started;
+    std::call_once(started, [] { const gr::fft::fft_complex_fwd first(1); });
+
     // FFTW's planner is not thread-safe, and GNU Radio's blocks use it too.
     const std::scoped_lock guard(gr::fft::planner::mutex());
     d_plan.reset(fftwf_plan_many_dft(1, &fft_len, vector_size, as_fftw(d_before), nullptr,
