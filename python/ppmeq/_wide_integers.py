@@ -47,6 +47,6 @@ def _guarded(method: Callable[..., Any]) -> Callable[..., Any]:
             raise ValueError(
                 str(error).replace(f"not {_narrowed(value)}", f"not {value}")
             ) from None
-        raise ValueError(f"{name} must be at most {_MOST}, not {value}")
+        raise ValueError(f"{name} must be at most {_MOST} (a seed, 2^63 - 1), not {value}")
 
     return call
