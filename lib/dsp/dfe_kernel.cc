@@ -210,7 +210,7 @@ int dfe_kernel::decide(const dfe_job& job, int period)
     parts.errors = adapts ? parts.errors + d_waiting * d_stride : nullptr;
     int count = std::min(job.count, adapts ? std::max(1, period - d_waiting) : max_piece);
 
-    const bool batched = period >= least_abreast && job.known == nullptr;
+    const bool batched = period >= least_abreast && job.known == nullptr && job.hop > 0;
     const size_t scratch = batched ? abreast_scratch(parts, job.hop) : 0;
     if (scratch > 0) {
         // Silence comes only before symbols, and leaves the past one symbol at a time.
