@@ -74,6 +74,9 @@ def main() -> int:
             commands["dump1090"] = [peer, "--ifile", air, "--raw", "--no-fix"]
         else:
             print("dump1090-mutability is not on PATH, so there is nothing to compare with")
+        air.write_bytes(to_cu8(bursts[0]))
+        start_up = min(measure(commands["ppmeq"]).seconds for _ in range(args.runs + 1))
+        print(f"ppmeq takes {start_up:.2f} s to start")
         print(f"{args.seconds} s of signal, with {args.seconds * BURSTS_A_SECOND} squitters")
         for deviation in args.noise:
             write_air(air, bursts, deviation, args.seconds)
@@ -87,7 +90,9 @@ def main() -> int:
             parts = [f"{name} {cpu[name]:.2f} s, {found[name]} frames" for name in commands]
             if peer:
                 worst = max(worst, ratio := cpu["ppmeq"] / cpu["dump1090"])
-                parts.append(f"ratio {ratio:.2f}")
+                parts.append(
+                    f"ratio {ratio:.2f}, or {ratio - start_up / cpu['dump1090']:.2f} once started"
+                )
             print(f"noise of {deviation:g} steps:", "; ".join(parts), flush=True)
     return int(worst > MOST_RATIO)
 

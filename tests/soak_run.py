@@ -13,7 +13,7 @@ from soak_cases import CASES, TRAINING_TAG
 from soak_stream import FAULTS, FaultyStream
 
 MEMORY_READINGS = 100
-MOST_GROWTH = 4e6  # bytes: about 8 for each frame of a full run
+MOST_GROWTH = 4e6  # bytes: about 6 for each frame of a full run
 MOST_LISTED = 20
 ERRORS = ("lost", "wrong start", "duplicate", "false")
 

@@ -18,6 +18,7 @@ SCENE_FRAMES = 16  # laid out and damaged at a time
 NOISE_SAMPLES = 1 << 21
 LONGEST_FAULT = 30_000
 LONGEST_IDLE = 3_000_000
+IDLE_PIECE = 1 << 16
 LEVEL_DECADES = 6  # on either side of 1
 
 
@@ -63,12 +64,15 @@ class FaultyStream:
         self._fault_rate, self._kinds = fault_rate, faults
         self._noise = white_noise(NOISE_SAMPLES, signal.noise_variance, rng)
         self._largest_dc = signal.largest_dc * np.mean(np.abs(self._bursts[0].samples) ** 2) ** 0.5
+        # One buffer for every scene, so that the stream's own memory stands still.
+        longest = max(len(burst.samples) for burst in self._bursts) + signal.gaps[1]
+        self._buffer = np.ones(SCENE_FRAMES * longest, np.complex64)
         self._count = 0
         self._level, self._dc = np.float32(1), np.complex64(0)
         self._last_fault = ("start", 0)
 
     def pieces(self, count):
-        """Arrays of samples, at least `count` in all, that end with a whole scene."""
+        """Arrays of samples, each good until the next: at least `count`, and whole scenes."""
         while self.position < count:
             yield from self._scene()
 
@@ -105,7 +109,8 @@ class FaultyStream:
         lengths = np.array([len(burst.samples) for burst in bursts])
         stops = np.cumsum(lengths + self._rng.integers(*self._gaps, SCENE_FRAMES, endpoint=True))
         firsts = np.concatenate([[0], stops[:-1]])
-        samples = self._fresh_noise(stops[-1])
+        samples = self._buffer[: stops[-1]]
+        samples[:] = self._fresh_noise(len(samples))
         for burst, first in zip(bursts, firsts.tolist(), strict=True):
             samples[first : first + len(burst.samples)] += burst.samples
         return samples, bursts, firsts, firsts + lengths
@@ -140,9 +145,8 @@ class FaultyStream:
             size = self._largest_dc * 10 ** rng.uniform(-3, 0)
             self._dc = np.complex64(size * np.exp(2j * np.pi * rng.random()))
         elif kind == "idle":
-            piece = 1 << 16
-            for done in range(0, length, piece):
-                yield self._scaled(self._fresh_noise(min(piece, length - done)))
+            for done in range(0, length, IDLE_PIECE):
+                yield self._scaled(self._fresh_noise(min(IDLE_PIECE, length - done)).copy())
         elif kind == "blast":
             yield white_noise(length, 1, rng) * (self._level * np.float32(10 ** rng.uniform(0, 8)))
         elif kind in ("zeros", "nan", "inf"):
@@ -151,7 +155,7 @@ class FaultyStream:
 
     def _fresh_noise(self, count):
         first = self._rng.integers(NOISE_SAMPLES - count)
-        return self._noise[first : first + count].copy()
+        return self._noise[first : first + count]
 
     def _scaled(self, samples):
         samples += self._dc

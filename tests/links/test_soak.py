@@ -31,7 +31,7 @@ def test_a_frame_is_untouched_exactly_if_its_samples_come_through_whole(rng):
     bursts = [Burst(b"", row.astype(np.complex64), range(1)) for row in values]
     kinds = [kind for kind in FAULTS if kind != "idle"]
     stream = FaultyStream(Signal(bursts, 0, (1, 3000)), 0.3, rng, kinds)
-    samples = np.concatenate(list(stream.pieces(3e6)))
+    samples = np.concatenate([piece.copy() for piece in stream.pieces(3e6)])
 
     def whole(frame):
         received = samples[frame.first :][:300].astype(complex)
