@@ -6,18 +6,17 @@ Exits 1 when the file is incomplete; missing frames are named and the rest is ke
 from __future__ import annotations
 
 import argparse
-import codecs
 import contextlib
 import itertools
 import os
 import re
-from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from .. import Frame
 from ..io import OutputFile, RecordingReader
+from ..io._terminal import escaped
 from ..links.file_transfer import FileReceiver, ReceivedFile
-from ._console import INTERRUPTED, counted, print_json, printable, say, warn
+from ._console import INTERRUPTED, counted, print_json, say, warn
 from ._diagnosis import diagnose
 from ._endpoints import open_link_source
 from ._reception import Reception, add_receiving_arguments
@@ -134,14 +133,9 @@ def _save(file: ReceivedFile, intact: bool, output: OutputFile, path: str) -> st
         path = next(name for name in names if not os.path.lexists(name))
         output = OutputFile(path)
     with output:
-        for block in _escaped(file.blocks()) if output.isatty() else file.blocks():
+        for block in escaped(file.blocks()) if output.isatty() else file.blocks():
             output.write(block)
     return path
-
-
-def _escaped(blocks: Iterable[bytes]) -> Iterator[bytes]:
-    for text in codecs.iterdecode(blocks, "utf-8", "backslashreplace"):
-        yield printable(text.replace("\r\n", "\n"), keep="\n\t").encode()
 
 
 def _nothing_found(args: argparse.Namespace, receiver: FileReceiver, reception: Reception) -> str:
