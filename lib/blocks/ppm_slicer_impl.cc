@@ -6,6 +6,9 @@
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/ppm_slicer.h>
 
+#include <algorithm>
+#include <limits>
+
 namespace gr::ppmeq
 {
 namespace
@@ -28,6 +31,13 @@ public:
     void slice(const T* samples, size_t count, uint8_t* symbols) override
     {
         d_mapping.slice(samples, count, symbols);
+    }
+
+    // The decimator's own product overflows with long symbols, and work() then runs with no input.
+    void forecast(int noutput_items, gr_vector_int& required) override
+    {
+        const int64_t samples = int64_t{noutput_items} * d_mapping.samples_per_symbol();
+        required[0] = static_cast<int>(std::min<int64_t>(samples, std::numeric_limits<int>::max()));
     }
 
     int work(int noutput_items,
