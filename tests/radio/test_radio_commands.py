@@ -77,12 +77,14 @@ def test_paced_radios_with_rounded_rates_carry_a_file(rng, start):
     assert Path("got").read_bytes() == Path("sent").read_bytes()
 
 
+@pytest.mark.sweep
 def test_one_short_frame_leaves_a_radio_that_loses_buffers(rng):
     data = send(rng, 5)
     assert ppmeq(receive_line()) == 0
     assert Path("got").read_bytes() == data
 
 
+@pytest.mark.sweep
 def test_overflows_cost_only_the_frames_that_they_hit_and_are_counted(rng, capsys):
     data = send(rng, 100_000)
     assert ppmeq(receive_line("overflow_every=0.1,overflow_samples=3000", "--timeout 0.05")) == 1
@@ -121,6 +123,7 @@ def test_unplugging_the_receiver_says_so_and_keeps_the_data_so_far(rng, capsys, 
     assert sigmf.sigmffile.fromfile("rec").sample_count == pytest.approx(1.2e6, rel=0.02)
 
 
+@pytest.mark.sweep
 def test_unplugging_the_transmitter_says_so(rng, capsys):
     Path("sent").write_bytes(rng.bytes(100_000))
     assert ppmeq("tx sent --freq 915M --device ppmeq,paced=false,unplug_after=0.2") == 1

@@ -5,6 +5,8 @@ import pytest
 from gnuradio.ppmeq.radio import RadioSettings, RadioSink, RadioSource, drivers
 from gnuradio.ppmeq.radio.tuning import open_radio
 
+pytestmark = pytest.mark.sweep  # the test driver is built under the sanitizers too
+
 
 def tuning(device, rate=2e6, transmit=False, frequency=433.92e6, **settings):
     return open_radio(RadioSettings(f"ppmeq,{device}", frequency, rate, **settings), transmit)[1]
