@@ -32,7 +32,7 @@ array<T> as_vector(const py::handle& object, const char* name)
         throw py::type_error(std::string(name) + " must be a one-dimensional array of " +
                              (py::detail::is_complex<T>::value ? "numbers" : "real numbers"));
     }
-    return array<T>::ensure(given);
+    return array<T>(given); // throws if the cast fails, as when its warnings are errors
 }
 
 //! Bytes, or a sequence of whole numbers from 0 to 255.

@@ -107,9 +107,11 @@ class RecordingWriter:
 
     def write(self, samples: Samples) -> None:
         """Append samples at full scale 1."""
-        data = self.sample_format.encode(samples)
-        self._data.write(data)
-        self.num_samples += len(data) // self.sample_format.sample_size
+        piece = 1 << 20  # encoding makes several copies, and a frame can have 2^25 samples
+        for first in range(0, len(samples), piece):
+            data = self.sample_format.encode(samples[first : first + piece])
+            self._data.write(data)
+            self.num_samples += len(data) // self.sample_format.sample_size
 
     def commit(self) -> None:
         """Finish the recording and put it in place. Does nothing after `commit` or `discard`."""
