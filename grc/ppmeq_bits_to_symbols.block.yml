@@ -33,5 +33,6 @@ documentation: |-
     Groups bits into symbols of log2(order) bits, most significant first. Zeros fill the last symbol of the stream, and of each packet marked by a packet_len tag.
 
     Order: a power of two, 2 to 256.
+    Input: one bit a byte, or eight.
 
 file_format: 1

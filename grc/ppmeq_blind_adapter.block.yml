@@ -60,6 +60,7 @@ documentation: |-
     A chip-rate equalizer for PPM that needs no training. It makes its output as skewed as it can. The output has zero mean, unit power and positive pulses, at an unknown delay. 2-PPM has no skewness, and cannot be equalized so. For symbols, use PPM Blind Receiver.
 
     Algorithm: Whitened converges within one window. Gradient is the update of Klein and Huang.
+    Taps: the length of the filter, up to 128 chips.
     Window: chips between updates. None is 4000, or 128 for the gradient.
     Step: of the gradient, at any input level.
 

@@ -195,6 +195,7 @@ documentation: |-
     Forgetting Factor: of RLS, 0.9 to 1. None remembers 20 symbols for each real tap, and at least 500.
     Training Sequence: known symbols.
     Training Start Tag: marks the first sample of the sequence, and so the symbol boundary. If empty, training starts with the stream.
+    Adapt After Training: whether to go on adapting to the decisions.
     Decision: the whitened one allows for the correlation of the errors, and needs up to 4.6 dB less SNR.
     Taps Tag: tags with this key, like messages on the taps port, carry ppmeq.taps_to_pmt(taps).
     Update Period: symbols whose updates are applied together, 1 to 32. None chooses by the step.

@@ -72,6 +72,8 @@ documentation: |-
 
     Code: ppmeq.design.load_code(path), ppmeq.design.filterbank_precoder('hadamard', 32, 8), ppmeq.design.vector_ofdm_precoder(8, 4, 8), or a matrix of N rows and K columns. None sends blocks of 32 symbols and 8 zeros.
     Constellation: QPSK, and a complex code, need complex samples.
+    Pulse: root raised cosine (2 samples a chip or more), or rectangular.
+    Roll-off: of the root raised cosine.
     Gap: silence after each frame.
     Amplitude: the largest sample that any frame can have.
 

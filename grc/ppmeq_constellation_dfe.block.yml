@@ -99,6 +99,7 @@ documentation: |-
     Training Step, Tracking Step: 0 to 1, on training symbols and on decisions.
     Training Sequence: whole blocks of known indices.
     Training Start Tag: marks the first sample of training, and so a block boundary. If empty, training starts with the stream.
+    Adapt After Training: whether to go on adapting to the decisions.
     Antennas: the inputs, for the taps of a space-time code. It must divide N; the samples of a block come from the inputs in turn.
 
 file_format: 1

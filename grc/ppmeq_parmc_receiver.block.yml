@@ -78,9 +78,11 @@ documentation: |-
     Code: the encoder's, such as ppmeq.design.pad_code(ppmeq.design.parmc_code(3, 3), 4).
     Channel Length: the most taps from the transmitter to an antenna.
     Constellation: a constellation object, or a list of points.
+    Blocks in a Segment: up to 100000. The least depends on the code and the channel.
     Differential: undoes a Differential Encoder, and with it the unknown rotation. The points must be PSK in order round the circle.
     Pilot: positions of the points that begin every segment; they settle the rotation for any constellation.
     Antennas: their samples are interleaved.
     Undersampling: each antenna keeps the last of this many samples.
+    Tracking Step Size: of normalized LMS on decisions, 0 to 1.
 
 file_format: 1

@@ -78,6 +78,8 @@ documentation: |-
 
     Order: the chips in a symbol, 3 to 32. 2-PPM has no skewness to adapt to.
     Samples per Chip: the clock is tracked if it is 2 or more.
+    Blind Taps: the length of the blind filter, up to 128 chips.
+    Delay Spread: the longest channel, up to 64 chips.
     Max Carrier Offset: as a share of the sample rate.
     Tracking Step: of the decision-directed NLMS that follows lock.
 

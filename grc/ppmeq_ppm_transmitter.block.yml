@@ -75,6 +75,7 @@ documentation: |-
     Signal Set: of the payload. Only PPM is never negative, and FSK needs complex samples.
     Order: the size of the alphabet; a power of two, 2 to 256.
     Pulse: root raised cosine for radio (2 samples a chip or more); rectangular for light.
+    Roll-off: of the root raised cosine.
     Gap: silence after each frame.
     Amplitude: the largest sample that any frame can have.
 

@@ -156,6 +156,7 @@ documentation: |-
     Algorithm: LMS follows the training sequence and then its own decisions. LTBOMB and TROMBONE need no training, and are for biorthogonal sets.
     Step: while training or acquiring. Tracking Step: afterwards; None is a tenth of it.
     Training Start Tag: marks the first sample of the sequence, and so the symbol boundary. If empty, training starts with the stream.
+    Adapt After Training: whether to adapt to anything but training symbols.
     Bank of Timings: runs an equalizer for each timing of the symbols, and outputs the best. Use it for a blind start.
     Prewhitener: makes convergence much less dependent on the channel. TROMBONE needs it.
     Acquisition: from a cold start to the tracking step, and the length of each round of the bank.

@@ -67,5 +67,6 @@ documentation: |-
     Scale: multiplies the ratios. The convolutional decoder clips at 2.7, so give it about 0.25.
     DFE Taps: the equalizer's taps variable, or None. With the taps, the ratios allow for wrong decisions in its feedback; without, they are overconfident after one. New taps also come on the "taps" port or by a tag.
     Most Paths: how many alternatives to the equalizer's past decisions are weighed.
+    Taps Tag: tags with this key carry ppmeq.taps_to_pmt(taps).
 
 file_format: 1

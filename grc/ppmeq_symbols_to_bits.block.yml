@@ -33,5 +33,6 @@ documentation: |-
     Splits symbols of log2(order) bits into bits, most significant first. Bits that do not fill a byte at the end of the stream, or of a packet marked by a packet_len tag, are padding and are dropped.
 
     Order: a power of two, 2 to 256.
+    Output: one bit a byte, or eight.
 
 file_format: 1

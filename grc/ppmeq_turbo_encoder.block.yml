@@ -61,5 +61,7 @@ documentation: |-
     Rate: before the few bits that end the two encoders.
     Feedback and Forward Polynomial: the highest bit has no delay, as in the usual octal notation.
     Bits per Symbol: a frame is filled up to a multiple of this. Give log2(M), or K log2(Q) with a modulated code.
+    Frame Bits: the input bits in a frame.
+    Interleaver Seed: draws the interleavers; the decoder needs the same.
 
 file_format: 1
