@@ -106,10 +106,15 @@ private:
     void release(int produced)
     {
         d_unsent = d_stream.size();
-        if (!d_stream.solve()) {
-            return;
+        d_segment.assign(d_stream.samples(), d_stream.samples() + d_unsent);
+        if (d_stream.solve()) {
+            announce(d_stream.latest(), produced);
         }
-        const subspace_estimate& found = d_stream.latest();
+        d_stream.advance(false);
+    }
+
+    void announce(const subspace_estimate& found, int produced)
+    {
         add_item_tag(0, nitems_written(0) + produced, constellation_taps_key(),
                      matrices_to_pmt(found.taps));
         pmt::pmt_t facts = pmt::make_dict();
@@ -123,17 +128,15 @@ private:
     int send(gr_complex* out, int room)
     {
         const int count = std::min(room, d_unsent);
-        std::copy_n(d_stream.samples() + d_stream.size() - d_unsent, count, out);
+        std::copy_n(d_segment.end() - d_unsent, count, out);
         d_unsent -= count;
-        if (d_unsent == 0) {
-            d_stream.advance(false);
-        }
         return count;
     }
 
     fair_mutex d_mutex;
     dsp::subspace_stream d_stream;
-    int d_unsent = 0; //!< samples of a segment that has been solved
+    std::vector<gr_complex> d_segment; //!< a copy, since estimate() may move the stream on
+    int d_unsent = 0;                  //!< of d_segment
     pmt::pmt_t d_port = pmt::mp("channel");
     stream_end d_end{*this};
     std::vector<tag_t> d_tags;
