@@ -140,7 +140,9 @@ def _(block, noise):
 
 @case("blind_adapter_ff", "blind_adapter_cf")
 def _(block, noise):
-    return Case(block(4), pulses(noise), {"set_step_size": 0.1, "equalize": noise[:256]})
+    algorithm = "whitened" if np.iscomplexobj(noise) else "gradient"  # which uses the step
+    calls = {"set_step_size": 0.1, "equalize": noise[:256]}
+    return Case(block(4, algorithm=algorithm), pulses(noise), calls)
 
 
 @case("ppm_blind_receiver_fb", "ppm_blind_receiver_cb")
@@ -242,4 +244,4 @@ def _(block, noise):
 
 @case("vector_ofdm_detector_cb")
 def _(block, noise):
-    return trellis_case(block(4, 2, CHANNEL, [-1, 1], noise_variance=0.1), noise)
+    return trellis_case(block(4, 2, [1, 0.25], [-1, 1], noise_variance=0.1), noise)

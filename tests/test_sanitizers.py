@@ -13,12 +13,6 @@ import pytest
 ROOT = Path(__file__).resolve().parents[1]
 RUNNING_BLOCKS = "tests/blocks/test_running_blocks.py"
 RUNTIMES = {"address": "libasan", "thread": "libtsan"}
-OPTIONS = {
-    "ASAN_OPTIONS": "detect_leaks=0",
-    "UBSAN_OPTIONS": "print_stacktrace=1",
-    "TSAN_OPTIONS": f"halt_on_error=1 suppressions='{ROOT}/tests/sanitizers/thread.supp'",
-    "OPENBLAS_NUM_THREADS": "1",  # its threads meet in ways that ThreadSanitizer cannot see
-}
 STARTED = "Python has started"
 PYTEST = f"print({STARTED!r}, flush=True); import pytest; raise SystemExit(pytest.main())"
 
@@ -51,6 +45,19 @@ def build(sanitizer):
     return [*(re.search(rf"=> (\S+/{name}\S+)", linked)[1] for name in names), str(library)]
 
 
+def options_for(runtime):
+    # From GCC 13 on, a race is dropped unreported if the earlier access has left the history, and
+    # one call of work() overruns the default. Earlier versions report it, and refuse a size over 7.
+    history = 2 if b"must be [0..7]" in Path(runtime).read_bytes() else 1000
+    suppressions = ROOT / "tests/sanitizers/thread.supp"
+    return {
+        "ASAN_OPTIONS": "detect_leaks=0",
+        "UBSAN_OPTIONS": "print_stacktrace=1",
+        "TSAN_OPTIONS": f"halt_on_error=1 history_size={history} suppressions='{suppressions}'",
+        "OPENBLAS_NUM_THREADS": "1",  # its threads meet in ways that ThreadSanitizer cannot see
+    }
+
+
 def fixed_addresses():
     """The command that turns off random addresses, if it is allowed: Docker forbids it."""
     command = ["setarch", os.uname().machine, "-R"]
@@ -61,7 +68,9 @@ def fixed_addresses():
 
 def run_tests(sanitizer, *arguments, **variables):
     """Pytest's exit status and its output."""
-    preload = "LD_PRELOAD=" + " ".join(build(sanitizer))
+    libraries = build(sanitizer)
+    environment = os.environ | options_for(libraries[0]) | variables
+    preload = "LD_PRELOAD=" + " ".join(libraries)
     command = [*fixed_addresses(), "env", preload, sys.executable, "-c", PYTEST]
     command += ["-v", "-x", "-s", "-p", "no:cacheprovider", *arguments]
     # With 32 random bits in its addresses, the kernel mostly puts the libraries where a sanitizer
@@ -70,7 +79,7 @@ def run_tests(sanitizer, *arguments, **variables):
         result = subprocess.run(
             command,
             cwd=ROOT,
-            env=os.environ | OPTIONS | variables,
+            env=environment,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,

@@ -69,16 +69,10 @@ set(solvers dsp/blind/carrier_search.cc dsp/blind/cold_start.cc dsp/coded/subspa
 list(TRANSFORM solvers PREPEND ${root}lib/ OUTPUT_VARIABLE solver_sources)
 list(TRANSFORM solvers REPLACE ".+" "${PPMEQ_BUILD_DIR}/lib/CMakeFiles/gnuradio-ppmeq.dir/\\0.o")
 list(REMOVE_ITEM dsp_sources ${solver_sources})
-add_sanitized(thread -fsanitize=thread -O0 -DHWY_COMPILE_ONLY_EMU128)
+add_sanitized(thread -fsanitize=thread -DHWY_COMPILE_ONLY_EMU128)
+# With nothing inlined the kernels would take minutes, and GCC would not see a complex being stored.
+target_compile_options(thread-dsp PRIVATE -O1)
+target_compile_options(thread PRIVATE -O0)
 target_sources(thread PRIVATE canary.c)
 target_link_libraries(thread PRIVATE ${solvers})
 target_link_options(thread PRIVATE LINKER:--wrap=pthread_mutex_lock,--wrap=pthread_mutex_unlock)
-
-# With nothing inlined, Highway's kernels would take minutes to run.
-foreach(source ${dsp_sources})
-    file(STRINGS ${source} is_kernel REGEX "hwy/foreach_target.h")
-    if(is_kernel)
-        set_source_files_properties(${source} PROPERTIES COMPILE_OPTIONS
-            "$<$<STREQUAL:$<TARGET_PROPERTY:NAME>,thread-dsp>:-O1>")
-    endif()
-endforeach()
