@@ -1,4 +1,4 @@
-"""Numbered frames of known bits, for measuring a link. docs/radios.md has their format."""
+"""Numbered frames of known bits, for measuring a link. docs/frame-format.md defines them."""
 
 import hashlib
 import struct
