@@ -85,7 +85,7 @@ def paper_opens_eye(
     )
     power = float(np.mean(np.abs(blind) ** 2)) * len(forward)
     dfe = (block_dfe_fb if real else block_dfe_cb)(
-        start, algorithm="lms", tracking_step_size=0.2 / power
+        start, algorithm="lms", tracking_step_size=0.2 / power, update_period=1
     )
     dfe.equalize(trial.noisy[len(blind) + boundary :])
     dfe.set_adapt_after_training(False)
