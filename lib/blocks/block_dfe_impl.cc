@@ -31,11 +31,11 @@ public:
         if (options.training_start_tag.empty()) {
             d_dfe.control().start_training();
         }
-        // The scheduler sizes the input buffer by this. With its default, waking threads takes as
-        // long as equalizing. Any number of symbols may still come out, so no latency is added.
-        if (d_forward <= 256) { // the taps port would need too large a buffer
-            this->set_output_multiple(std::max(1, 16384 / d_dfe.samples_per_symbol()));
-        }
+        // The scheduler sizes the input buffer by this. With its default, waking threads takes
+        // longer than equalizing. Any number of symbols may still come out, so no latency is added.
+        // Long filters get less, or the taps port would need too large a buffer.
+        const int piece = std::min(1 << 15, (1 << 22) / d_forward);
+        this->set_output_multiple(std::max(1, piece / samples));
         add_message_port(*this, this->d_logger, "taps",
                          [this](const pmt::pmt_t& message) { set_taps(taps_from_pmt(message)); });
     }
