@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/fair_mutex.h"
+#include "blocks/large_input_block.h"
 #include "blocks/sample_types.h"
 #include "blocks/stream_end.h"
 #include "dsp/checks.h"
@@ -38,7 +39,7 @@ pmt::pmt_t to_pdu(const frame& received, double sample_rate)
 }
 
 template <class T>
-class ppm_frame_demodulator_impl : public ppm_frame_demodulator<T>
+class ppm_frame_demodulator_impl : public ppm_frame_demodulator<T>, public large_input_block
 {
 public:
     explicit ppm_frame_demodulator_impl(const frame_demodulator_options& options)
@@ -50,22 +51,7 @@ public:
     {
         this->message_port_register_out(d_good_port);
         this->message_port_register_out(d_damaged_port);
-        this->set_output_multiple(piece);
-    }
-
-    // The scheduler makes the input buffer twice the output multiple; with its default, waking
-    // threads takes longer than receiving. It would also hold back a sink's input until there is a
-    // whole multiple, so the multiple is 1 while the block runs.
-    bool start() override
-    {
-        this->set_output_multiple(1);
-        return true;
-    }
-
-    bool stop() override
-    {
-        this->set_output_multiple(piece);
-        return true;
+        ask_for_buffer(1, 1);
     }
 
     void set_sample_rate(double sample_rate) override { d_sample_rate = checked_rate(sample_rate); }
@@ -103,7 +89,8 @@ public:
                      gr_vector_void_star& /*output_items*/) override
     {
         const int held = d_end.held();
-        const int count = std::min(ninput_items[0], held + piece);
+        // One half of the buffer fills while the other is read.
+        const int count = std::min(ninput_items[0], held + half_buffer);
         publish(demodulate(static_cast<const T*>(input_items[0]) + held, count - held));
         const bool finished = d_end.ends_after(count);
         if (finished) {
@@ -114,9 +101,6 @@ public:
     }
 
 private:
-    //! The most samples of one call, so that half of the buffer fills while the other is read.
-    static constexpr int piece = 16384;
-
     static double checked_rate(double rate)
     {
         return dsp::check_range("sample_rate", rate, 0, 1e15);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The vector OFDM modulator and demodulator, and the prefix blocks.
 #include "blocks/fair_mutex.h"
+#include "blocks/large_input_block.h"
 #include "blocks/tags.h"
 #include "dsp/checks.h"
 #include "dsp/coded/symbol_transform.h"
@@ -27,7 +28,7 @@ io_signature::sptr one_stream()
 }
 
 //! Whole symbols in, whole symbols out.
-class symbol_block : virtual public gr::block
+class symbol_block : public large_input_block
 {
 public:
     // Asked for more, the scheduler would halve the call until it fits, and so make several.
@@ -63,7 +64,7 @@ protected:
     {
         set_relative_rate(static_cast<uint64_t>(d_transform.output_len()),
                           static_cast<uint64_t>(d_transform.input_len()));
-        set_output_multiple(d_transform.output_len());
+        ask_for_buffer(d_transform.output_len(), d_transform.input_len());
         // With the default buffer, waking the threads takes longer than the transforms.
         set_min_output_buffer(0, output_buffer_bytes / sizeof(gr_complex));
         set_tag_propagation_policy(TPP_DONT);
