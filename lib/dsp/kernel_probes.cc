@@ -3,7 +3,7 @@
 #include "dsp/float_hygiene.h"
 #include "dsp/stream_dfe.h"
 
-#include <gnuradio/ppmeq/kernel_probes.h>
+#include <gnuradio/ppmeq/internal/kernel_probes.h>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "dsp/kernel_probes.cc"

@@ -3,7 +3,7 @@
 #include "signal_matrix.h"
 
 #include <gnuradio/ppmeq/block_dfe.h>
-#include <gnuradio/ppmeq/kernel_probes.h>
+#include <gnuradio/ppmeq/internal/kernel_probes.h>
 
 namespace gr::ppmeq::bindings
 {
