@@ -13,8 +13,8 @@ import re
 from pathlib import Path
 
 from .. import Frame
+from .._terminal import escaped
 from ..io import OutputFile, RecordingReader
-from ..io._terminal import escaped
 from ..links.file_transfer import FileReceiver, ReceivedFile
 from ._console import INTERRUPTED, counted, print_json, say, warn
 from ._diagnosis import diagnose

@@ -12,10 +12,10 @@ from pathlib import Path
 from posixpath import basename, dirname, normpath
 from typing import Any, BinaryIO
 
+from .._terminal import printable
 from . import _tar
 from ._input import check_size, parse_json, read_whole
 from ._layout import Layout
-from ._terminal import printable
 from .sample_format import SampleFormat
 
 META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"

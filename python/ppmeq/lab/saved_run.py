@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
+from .._terminal import printable
 from ..io._input import parse_json
-from ..io._terminal import printable
 from ._description import describe
 
 FORMAT_VERSION = 1

@@ -1,4 +1,7 @@
-"""Make what came from a file or over the air safe to show on a terminal."""
+"""Make what came from a file or over the air safe to show on a terminal.
+
+Only the standard library is imported here, so that `ppmeq doctor` can use it on a broken system.
+"""
 
 import codecs
 from collections.abc import Iterable, Iterator
