@@ -126,8 +126,8 @@ update_feedback(D d, const dfe_view& v, int column, int count, float gain, int s
 
 #if HWY_TARGET <= HWY_AVX2
 /*!
- * add_outer() for rows narrower than a vector, which would leave lanes empty: the vectors run along
- * the windows instead, and the sums are turned into rows at the end. Says how many rows it did.
+ * add_outer() for narrow rows, which would leave lanes empty or take a load for each product: the
+ * vectors run along the windows, and the sums are turned into rows at the end. Says how many.
  */
 template <int Outputs, class D>
 HWY_INLINE int add_along(D row_tag, const dfe_view& v, const float* const* x, int count, float gain)
@@ -137,25 +137,30 @@ HWY_INLINE int add_along(D row_tag, const dfe_view& v, const float* const* x, in
     constexpr int stride = hn::MaxLanes(D());
     constexpr int vectors = 2;
     constexpr int span = vectors * lanes;
+    constexpr int together = lanes == 16 ? Outputs : std::min(Outputs, 4); // as registers allow
     const float* errors = v.errors;
+    HWY_ALIGN float columns[stride * span];
+    std::fill(columns + Outputs * span, std::end(columns), 0.0F);
     int first = 0;
     for (; first + span <= v.window; first += span) {
-        hn::Vec<decltype(d)> sums[stride][vectors];
-        for (auto& output : sums) {
-            std::fill_n(output, vectors, hn::Zero(d));
-        }
-        for (int k = 0; k < count; ++k) {
-            for (int j = 0; j < vectors; ++j) {
-                const auto window = hn::LoadU(d, x[k] + first + j * lanes);
-                for (int m = 0; m < Outputs; ++m) {
-                    sums[m][j] = hn::MulAdd(hn::Set(d, errors[k * stride + m]), window, sums[m][j]);
+        for (int output = 0; output < Outputs; output += together) {
+            hn::Vec<decltype(d)> sums[together][vectors];
+            for (auto& sum : sums) {
+                std::fill_n(sum, vectors, hn::Zero(d));
+            }
+            for (int k = 0; k < count; ++k) {
+                const float* error = errors + k * stride + output;
+                for (int j = 0; j < vectors; ++j) {
+                    const auto window = hn::LoadU(d, x[k] + first + j * lanes);
+                    for (int m = 0; m < together; ++m) {
+                        sums[m][j] = hn::MulAdd(hn::Set(d, error[m]), window, sums[m][j]);
+                    }
                 }
             }
-        }
-        HWY_ALIGN float columns[stride * span];
-        for (int m = 0; m < stride; ++m) {
-            for (int j = 0; j < vectors; ++j) {
-                hn::Store(sums[m][j], d, columns + m * span + j * lanes);
+            for (int m = 0; m < together; ++m) {
+                for (int j = 0; j < vectors; ++j) {
+                    hn::Store(sums[m][j], d, columns + (output + m) * span + j * lanes);
+                }
             }
         }
         for (int i = 0; i < span; i += 4) {
@@ -183,7 +188,7 @@ void update(const dfe_view& v, const float* const* windows, int count, dfe_gains
     }
     int done = 0;
 #if HWY_TARGET <= HWY_AVX2
-    if constexpr (Width != 0 && Width < hn::MaxLanes(hn::ScalableTag<float>())) {
+    if constexpr (Width != 0) {
         if (count >= 8) { // fewer do not pay for the turning
             done = v.outputs <= Width / 2 ? add_along<Width / 2>(d, v, windows, count, gain.forward)
                                           : add_along<Width>(d, v, windows, count, gain.forward);
@@ -224,19 +229,33 @@ float mean_window_energy(const float* const* windows, int count, int size)
         }
         return sum / count;
     }
-    // The last vector ends with the window, and leaves out what the others have counted.
-    const auto counted = hn::FirstN(d, (lanes - size % lanes) % lanes);
-    auto sum = hn::Zero(d);
-    for (int k = 0; k < count; ++k) {
-        const float* x = windows[k];
-        const auto last = hn::IfThenZeroElse(counted, hn::LoadU(d, x + size - lanes));
-        auto s = hn::Mul(last, last);
-        for (int i = 0; i + lanes < size; i += lanes) {
-            s = hn::MulAdd(hn::LoadU(d, x + i), hn::LoadU(d, x + i), s);
+    auto s0 = hn::Zero(d), s1 = s0, s2 = s0, s3 = s0;
+    const auto add = [d](const float* x, auto& sum)
+                         HWY_ATTR { sum = hn::MulAdd(hn::LoadU(d, x), hn::LoadU(d, x), sum); };
+    int i = 0;
+    for (; i + 2 * lanes <= size; i += 2 * lanes) {
+        int k = 0;
+        for (; k + 1 < count; k += 2) {
+            add(windows[k] + i, s0);
+            add(windows[k] + i + lanes, s1);
+            add(windows[k + 1] + i, s2);
+            add(windows[k + 1] + i + lanes, s3);
         }
-        sum = hn::Add(sum, s);
+        if (k < count) {
+            add(windows[k] + i, s0);
+            add(windows[k] + i + lanes, s1);
+        }
     }
-    return hn::GetLane(hn::SumOfLanes(d, sum)) / count;
+    // The last vector ends with the window, and leaves out what the others have counted.
+    for (; i < size; i += lanes) {
+        const int first = std::min(i, size - lanes);
+        const auto counted = hn::FirstN(d, i - first);
+        for (int k = 0; k < count; ++k) {
+            const auto x = hn::IfThenZeroElse(counted, hn::LoadU(d, windows[k] + first));
+            s0 = hn::Add(s0, hn::Mul(x, x));
+        }
+    }
+    return hn::GetLane(hn::SumOfLanes(d, hn::Add(hn::Add(s0, s1), hn::Add(s2, s3)))) / count;
 }
 
 } // namespace gr::ppmeq::dsp::HWY_NAMESPACE
