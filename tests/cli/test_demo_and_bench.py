@@ -38,7 +38,7 @@ def test_bench_gives_each_case_as_a_ratio_to_its_peer(capsys):
     (kernel,) = (row for row in report["results"] if row["name"] == "block_dfe_kernel")
     # 8 outputs of 16 complex taps, and the 8 x 8 whitening, for every 8 samples.
     work = kernel["samples_per_second"] * (8 * 32 + 8 * 8) / 8
-    assert kernel["share_of_fma_peak"] == pytest.approx(work / report["fma_peak_per_second"])
+    assert kernel["share_of_fma_peak"] == pytest.approx(work / kernel["fma_peak_per_second"])
 
 
 def test_bench_runs_only_the_cases_asked_for_and_their_peers(capsys):

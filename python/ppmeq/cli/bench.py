@@ -58,20 +58,24 @@ def run(args: argparse.Namespace) -> int:
     set_instruction_set(args.instruction_set)
     chosen = _choose(list(cases(np.random.default_rng(args.seed))), args.only)
     seconds = args.seconds / args.rounds
-    peaks = np.zeros(args.rounds)
+    # The peak is taken again beside each case that is held against it, since clocks drift.
+    peaks = {case.name: np.zeros(args.rounds) for case in chosen if _work(case)}
+    overall = []
     rates = {case.name: np.zeros(args.rounds) for case in chosen}
     with progress(args.rounds * len(chosen), "case") as advance:
         for turn in range(args.rounds):
-            peaks[turn] = multiply_adds_per_second(seconds)
+            overall.append(multiply_adds_per_second(seconds))
             for case in chosen:
                 rates[case.name][turn] = samples_per_second(case, seconds)
+                if case.name in peaks:
+                    peaks[case.name][turn] = multiply_adds_per_second(seconds / 4)
                 advance(1)
 
     report = {
         "processor": _processor(),
         "cores": len(os.sched_getaffinity(0)),
         "instruction_set": instruction_set(),
-        "fma_peak_per_second": float(np.median(peaks)),
+        "fma_peak_per_second": float(np.median(overall)),
         "gnuradio": gr.version(),
         "ppmeq": __version__,
         "peak_memory_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024,
@@ -95,10 +99,15 @@ def _choose(every: list[Case | Loop], patterns: str) -> list[Case | Loop]:
     return [case for case in every if case.name in names]
 
 
-def _result(case: Case | Loop, rates: dict[str, Array], peaks: Array) -> dict[str, Any]:
+def _work(case: Case | Loop) -> int:
+    """Multiply-adds a sample, or 0 if they are not counted."""
+    return (case.multiply_adds or 0) if isinstance(case, Loop) else 0
+
+
+def _result(case: Case | Loop, rates: dict[str, Array], peaks: dict[str, Array]) -> dict[str, Any]:
     own = rates[case.name]
     ratios = own / rates[case.peer]
-    work = case.multiply_adds if isinstance(case, Loop) else None
+    peak = peaks.get(case.name)
     return {
         "name": case.name,
         "description": case.description,
@@ -106,7 +115,8 @@ def _result(case: Case | Loop, rates: dict[str, Array], peaks: Array) -> dict[st
         "peer": case.peer,
         "ratio": float(np.median(ratios)),
         "ratio_range": [float(ratios.min()), float(ratios.max())],
-        "share_of_fma_peak": float(np.median(own * work / peaks)) if work else None,
+        "fma_peak_per_second": None if peak is None else float(np.median(peak)),
+        "share_of_fma_peak": None if peak is None else float(np.median(own * _work(case) / peak)),
     }
 
 

@@ -15,7 +15,7 @@ from .measure import CHANNEL, NOISE_VARIANCE, SAMPLES, Case, Loop, looped
 # Forward and feedback taps, by the suffix of the cases' names, and the orders that they are run at.
 _SIZES = {"": (16, 8), "_long": (64, 32)}
 _ORDERS = {"": (8, 2, 4, 16), "_long": (8, 2, 4, 16, 64)}
-_PASSES = 64
+_PASSES = 256
 
 
 def block_dfe_cases(rng: np.random.Generator) -> Iterator[Case | Loop]:
