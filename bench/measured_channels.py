@@ -13,7 +13,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 from gnuradio.ppmeq import Frame, Waveform
-from gnuradio.ppmeq.lab._frame_bound import (
+from gnuradio.ppmeq.lab.ber.frame_bound import (
     KnownTransmission,
     matched_filter_loss,
     strongest_window,

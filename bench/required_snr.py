@@ -1,7 +1,7 @@
 """Prints the table of required SNR in docs/performance.md: ./run python bench/required_snr.py"""
 
 import numpy as np
-from gnuradio.ppmeq.lab.required_snr import (
+from gnuradio.ppmeq.lab.ber.required_snr import (
     Sizes,
     gaussian_channels,
     minimum_phase,

@@ -70,7 +70,7 @@ templates:
 documentation: |-
     As PPM Transmitter, with a payload of BPSK or QPSK through a modulated code or a filterbank precoder.
 
-    Code: ppmeq.design.load_code(path), ppmeq.design.filterbank_precoder('hadamard', 32, 8), ppmeq.design.vector_ofdm_precoder(8, 4, 8), or a matrix of N rows and K columns. None sends blocks of 32 symbols and 8 zeros.
+    Code: ppmeq.io.load_code(path), ppmeq.design.filterbank_precoder('hadamard', 32, 8), ppmeq.design.vector_ofdm_precoder(8, 4, 8), or a matrix of N rows and K columns. None sends blocks of 32 symbols and 8 zeros.
     Constellation: QPSK, and a complex code, need complex samples.
     Pulse: root raised cosine (2 samples a chip or more), or rectangular.
     Roll-off: of the root raised cosine.

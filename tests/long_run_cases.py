@@ -58,7 +58,7 @@ class SocketWatch:
 def killed_command(writes, *arguments):
     """`ppmeq`, killed halfway through writing a line of its saved run."""
     from gnuradio.ppmeq.cli.main import main
-    from gnuradio.ppmeq.lab.saved_run import SavedRun
+    from gnuradio.ppmeq.lab.runner.saved_run import SavedRun
 
     write, left = SavedRun._write, iter(range(int(writes)))
 
@@ -73,7 +73,7 @@ def killed_command(writes, *arguments):
 
 
 def busy_parent():
-    from gnuradio.ppmeq.lab.batches import worker_processes
+    from gnuradio.ppmeq.lab.runner.batches import worker_processes
     from long_run_cases import hang
 
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it

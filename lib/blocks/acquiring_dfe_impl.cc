@@ -2,7 +2,7 @@
 #include "blocks/fair_mutex.h"
 #include "blocks/stream_end.h"
 #include "blocks/tags.h"
-#include "dsp/coded/segment_dfe.h"
+#include "dsp/blind/acquiring_dfe.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/acquiring_dfe.h>
@@ -122,7 +122,7 @@ private:
     }
 
     fair_mutex d_mutex;
-    dsp::segment_dfe d_dfe;
+    dsp::acquiring_dfe d_dfe;
     int d_samples, d_symbols; //!< of a block
     stream_end d_end{*this};
     bool d_finishing = false;

@@ -3,9 +3,9 @@
 #include "blocks/fair_mutex.h"
 #include "blocks/messages.h"
 #include "blocks/sample_types.h"
-#include "dsp/checks.h"
-#include "dsp/coded/antenna_channel.h"
-#include "dsp/coded/antennas.h"
+#include "dsp/core/antennas.h"
+#include "dsp/core/checks.h"
+#include "dsp/precoding/antenna_channel.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/antenna_channel_model.h>

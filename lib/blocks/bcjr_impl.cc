@@ -3,7 +3,7 @@
 #include "blocks/messages.h"
 #include "blocks/sample_types.h"
 #include "blocks/tags.h"
-#include "dsp/trellis/bcjr_stream.h"
+#include "dsp/trellis/bcjr.h"
 
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
@@ -184,7 +184,7 @@ private:
     }
 
     fair_mutex d_mutex;
-    dsp::bcjr_stream d_stream;
+    dsp::bcjr d_stream;
     int d_span; //!< samples a symbol
     int d_bits;
     std::vector<float> d_ratios;

@@ -2,7 +2,7 @@
 #include "blocks/fair_mutex.h"
 #include "blocks/sample_types.h"
 #include "blocks/tags.h"
-#include "dsp/blind/scalar_adapter.h"
+#include "dsp/blind/adapter.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/blind_adapter.h>
@@ -16,7 +16,7 @@ template <class T>
 class blind_adapter_impl : public blind_adapter<T>
 {
 public:
-    explicit blind_adapter_impl(dsp::scalar_adapter adapter)
+    explicit blind_adapter_impl(dsp::blind_adapter adapter)
         : gr::sync_decimator(typed_name<T>("blind_adapter_", "f"),
                              io_signature::make(1, 1, sizeof(T)),
                              io_signature::make(1, 1, sizeof(float)),
@@ -66,7 +66,7 @@ public:
 
 private:
     fair_mutex d_mutex;
-    dsp::scalar_adapter d_adapter;
+    dsp::blind_adapter d_adapter;
     std::vector<tag_t> d_tags;
 };
 
@@ -76,7 +76,7 @@ template <class T>
 typename blind_adapter<T>::sptr blind_adapter<T>::make(const blind_adapter_options& options)
 {
     return gnuradio::make_block_sptr<blind_adapter_impl<T>>(
-        dsp::scalar_adapter(options, rails_of<T>));
+        dsp::blind_adapter(options, rails_of<T>));
 }
 
 template class blind_adapter<float>;

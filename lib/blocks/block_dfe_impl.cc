@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/dfe_block.h"
 #include "blocks/messages.h"
-#include "dsp/checks.h"
-#include "dsp/stream_dfe.h"
+#include "dsp/core/checks.h"
+#include "dsp/dfe/ppm/block_dfe.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/block_dfe.h>
@@ -13,14 +13,14 @@ namespace
 {
 
 template <class T>
-class block_dfe_impl final : public dfe_block<block_dfe, T, dsp::stream_dfe>
+class block_dfe_impl final : public dfe_block<block_dfe, T, dsp::block_dfe>
 {
-    using base = dfe_block<block_dfe, T, dsp::stream_dfe>;
+    using base = dfe_block<block_dfe, T, dsp::block_dfe>;
     using base::d_dfe;
     using base::d_mutex;
 
 public:
-    block_dfe_impl(const block_dfe_options& options, dsp::stream_dfe&& dfe, int samples)
+    block_dfe_impl(const block_dfe_options& options, dsp::block_dfe&& dfe, int samples)
         : gr::block(typed_name<T>("block_dfe_", "b"),
                     io_signature::make(1, 1, sizeof(T)),
                     output_signature(options)),
@@ -130,7 +130,7 @@ template <class T>
 typename block_dfe<T>::sptr block_dfe<T>::make(const block_dfe_options& options)
 {
     // The equalizer is made first: it checks the sizes that the port signature is made from.
-    dsp::stream_dfe dfe(options, rails_of<T>);
+    dsp::block_dfe dfe(options, rails_of<T>);
     const int samples = dfe.samples_per_symbol();
     return gnuradio::make_block_sptr<block_dfe_impl<T>>(options, std::move(dfe), samples);
 }

@@ -2,7 +2,7 @@
 #include "blocks/sample_types.h"
 #include "blocks/stream_end.h"
 #include "blocks/tags.h"
-#include "dsp/checks.h"
+#include "dsp/core/checks.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/burst_padder.h>

@@ -2,8 +2,8 @@
 #include "blocks/constellation_taps_pmt.h"
 #include "blocks/dfe_block.h"
 #include "blocks/messages.h"
-#include "dsp/coded/antennas.h"
-#include "dsp/coded/vector_dfe_stream.h"
+#include "dsp/core/antennas.h"
+#include "dsp/dfe/constellation/constellation_dfe.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/constellation_dfe.h>
@@ -14,9 +14,9 @@ namespace
 {
 
 //! It holds its own settings, where the other DFEs' streams have an object for them.
-struct stream : dsp::vector_dfe_stream {
-    using vector_dfe_stream::vector_dfe_stream;
-    vector_dfe_stream& control() { return *this; }
+struct stream : dsp::constellation_dfe {
+    using constellation_dfe::constellation_dfe;
+    constellation_dfe& control() { return *this; }
 };
 
 template <class T>
@@ -40,7 +40,7 @@ public:
                sizes.symbols_per_block,
                antennas),
           d_antennas(antennas),
-          d_interleaved(antennas > 1 ? dsp::vector_dfe_stream::least_room : 0)
+          d_interleaved(antennas > 1 ? dsp::constellation_dfe::least_room : 0)
     {
         this->set_output_multiple(d_dfe.symbols_per_block());
     }

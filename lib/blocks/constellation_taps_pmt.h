@@ -2,7 +2,7 @@
 // The tag that gives the constellation DFE new taps: a dict of its three matrices, by rows.
 #pragma once
 
-#include "dsp/checks.h"
+#include "dsp/core/checks.h"
 
 #include <gnuradio/ppmeq/constellation_dfe_types.h>
 #include <pmt/pmt.h>

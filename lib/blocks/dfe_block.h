@@ -15,7 +15,7 @@ namespace gr::ppmeq
 /*!
  * What the DFE blocks share: the settings of adaptation, the tags and the work loop.
  *
- * A Stream is like dsp::stream_dfe. It decides in steps, each of one symbol or of a code's block,
+ * A Stream is like dsp::block_dfe. It decides in steps, each of one symbol or of a code's block,
  * and counts the samples of all inputs together.
  */
 template <template <class> class Interface, class T, class Stream>

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/fair_mutex.h"
-#include "dsp/sign_coder.h"
+#include "dsp/alphabet/sign_coder.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/diff_sign_decoder.h>

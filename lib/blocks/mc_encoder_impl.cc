@@ -3,9 +3,9 @@
 #include "blocks/messages.h"
 #include "blocks/sample_types.h"
 #include "blocks/tags.h"
-#include "dsp/checks.h"
-#include "dsp/coded/antennas.h"
-#include "dsp/coded/matrix_fir.h"
+#include "dsp/core/antennas.h"
+#include "dsp/core/checks.h"
+#include "dsp/precoding/matrix_fir.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/mc_encoder.h>

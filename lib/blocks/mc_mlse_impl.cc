@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/mlse_block.h"
-#include "dsp/coded/joint_mlse.h"
+#include "dsp/trellis/mc_mlse.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/mc_mlse.h>
@@ -11,14 +11,14 @@ namespace
 {
 
 template <class T>
-class mc_mlse_impl final : public mlse_block<mc_mlse, T, dsp::joint_mlse>
+class mc_mlse_impl final : public mlse_block<mc_mlse, T, dsp::mc_mlse>
 {
 public:
     explicit mc_mlse_impl(const mc_mlse_options& options)
         : gr::block(typed_name<T>("mc_mlse_", "b"),
                     io_signature::make(1, 1, sizeof(T)),
                     io_signature::make(1, 1, 1)),
-          mlse_block<mc_mlse, T, dsp::joint_mlse>(options)
+          mlse_block<mc_mlse, T, dsp::mc_mlse>(options)
     {
         add_vector_port(*this, this->d_logger, "code",
                         [this, rows = options.code.rows, columns = options.code.columns](

@@ -3,7 +3,7 @@
 #include "blocks/large_input_block.h"
 #include "blocks/sample_types.h"
 #include "blocks/stream_end.h"
-#include "dsp/checks.h"
+#include "dsp/core/checks.h"
 #include "dsp/frame/receiver.h"
 
 #include <gnuradio/io_signature.h>

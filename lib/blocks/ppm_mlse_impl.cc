@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/mlse_block.h"
-#include "dsp/chip_mlse.h"
+#include "dsp/trellis/ppm_mlse.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/ppm_mlse.h>
@@ -11,14 +11,14 @@ namespace
 {
 
 template <class T>
-class ppm_mlse_impl final : public mlse_block<ppm_mlse, T, dsp::chip_mlse>
+class ppm_mlse_impl final : public mlse_block<ppm_mlse, T, dsp::ppm_mlse>
 {
 public:
     explicit ppm_mlse_impl(const ppm_mlse_options& options)
         : gr::block(typed_name<T>("ppm_mlse_", "b"),
                     io_signature::make(1, 1, sizeof(T)),
                     io_signature::make(1, 1, 1)),
-          mlse_block<ppm_mlse, T, dsp::chip_mlse>(options)
+          mlse_block<ppm_mlse, T, dsp::ppm_mlse>(options)
     {
     }
 };

@@ -2,7 +2,7 @@
 #include "blocks/messages.h"
 #include "blocks/sample_types.h"
 #include "blocks/tags.h"
-#include "dsp/ppm_mapping.h"
+#include "dsp/alphabet/ppm_mapping.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/ppm_modulator.h>

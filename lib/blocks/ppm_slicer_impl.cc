@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/sample_types.h"
 #include "blocks/tags.h"
-#include "dsp/ppm_mapping.h"
+#include "dsp/alphabet/ppm_mapping.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/ppm_slicer.h>

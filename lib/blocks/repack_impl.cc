@@ -3,8 +3,8 @@
 // on a packet larger than its buffer.
 #include "blocks/stream_end.h"
 #include "blocks/tags.h"
-#include "dsp/bit_packer.h"
-#include "dsp/checks.h"
+#include "dsp/core/bit_packer.h"
+#include "dsp/core/checks.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/bits_to_symbols.h>

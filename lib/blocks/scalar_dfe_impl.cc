@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/dfe_block.h"
-#include "dsp/scalar/stream.h"
+#include "dsp/dfe/scalar/scalar_dfe.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/scalar_dfe.h>
@@ -11,14 +11,14 @@ namespace
 {
 
 template <class T>
-class scalar_dfe_impl final : public dfe_block<scalar_dfe, T, dsp::scalar::stream>
+class scalar_dfe_impl final : public dfe_block<scalar_dfe, T, dsp::scalar::scalar_dfe>
 {
-    using base = dfe_block<scalar_dfe, T, dsp::scalar::stream>;
+    using base = dfe_block<scalar_dfe, T, dsp::scalar::scalar_dfe>;
     using base::d_dfe;
     using base::d_mutex;
 
 public:
-    scalar_dfe_impl(const scalar_dfe_options& options, dsp::scalar::stream&& dfe, int samples)
+    scalar_dfe_impl(const scalar_dfe_options& options, dsp::scalar::scalar_dfe&& dfe, int samples)
         : gr::block(typed_name<T>("scalar_dfe_", "b"),
                     io_signature::make(1, 1, sizeof(T)),
                     io_signature::makev(1, 2, {1, dfe.order() * static_cast<int>(sizeof(float))})),
@@ -86,7 +86,7 @@ private:
 template <class T>
 typename scalar_dfe<T>::sptr scalar_dfe<T>::make(const scalar_dfe_options& options)
 {
-    dsp::scalar::stream dfe(options, rails_of<T>);
+    dsp::scalar::scalar_dfe dfe(options, rails_of<T>);
     const int samples = dfe.samples_per_symbol();
     return gnuradio::make_block_sptr<scalar_dfe_impl<T>>(options, std::move(dfe), samples);
 }

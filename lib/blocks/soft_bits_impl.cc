@@ -2,7 +2,7 @@
 #include "blocks/fair_mutex.h"
 #include "blocks/messages.h"
 #include "blocks/tags.h"
-#include "dsp/soft/bit_ratios.h"
+#include "dsp/dfe/ppm/soft_bits.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/block_dfe.h>
@@ -16,7 +16,7 @@ namespace
 class soft_bits_impl : public soft_bits_ff
 {
 public:
-    soft_bits_impl(dsp::bit_ratios ratios, const std::string& taps_tag)
+    soft_bits_impl(dsp::soft_bits ratios, const std::string& taps_tag)
         : gr::sync_interpolator(
               "soft_bits_ff",
               io_signature::make(1, 1, ratios.order() * static_cast<int>(sizeof(float))),
@@ -81,7 +81,7 @@ public:
 
 private:
     fair_mutex d_mutex;
-    dsp::bit_ratios d_ratios;
+    dsp::soft_bits d_ratios;
     pmt::pmt_t d_taps_key;
     std::vector<tag_t> d_tags;
 };
@@ -90,7 +90,7 @@ private:
 
 soft_bits_ff::sptr soft_bits_ff::make(const soft_bits_options& options)
 {
-    return gnuradio::make_block_sptr<soft_bits_impl>(dsp::bit_ratios(options), options.taps_tag);
+    return gnuradio::make_block_sptr<soft_bits_impl>(dsp::soft_bits(options), options.taps_tag);
 }
 
 } // namespace gr::ppmeq

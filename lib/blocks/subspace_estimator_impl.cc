@@ -2,7 +2,7 @@
 #include "blocks/constellation_taps_pmt.h"
 #include "blocks/fair_mutex.h"
 #include "blocks/stream_end.h"
-#include "dsp/coded/subspace_stream.h"
+#include "dsp/blind/subspace_estimator.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/subspace_estimator.h>
@@ -134,7 +134,7 @@ private:
     }
 
     fair_mutex d_mutex;
-    dsp::subspace_stream d_stream;
+    dsp::subspace_estimator d_stream;
     std::vector<gr_complex> d_segment; //!< a copy, since estimate() may move the stream on
     int d_unsent = 0;                  //!< of d_segment
     pmt::pmt_t d_port = pmt::mp("channel");

@@ -2,7 +2,7 @@
 #include "blocks/fair_mutex.h"
 #include "blocks/messages.h"
 #include "blocks/sample_types.h"
-#include "dsp/coded/tomlinson_harashima.h"
+#include "dsp/precoding/tomlinson_harashima.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/tomlinson_harashima_modulo.h>

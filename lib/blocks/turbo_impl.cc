@@ -4,8 +4,8 @@
 #include "blocks/sample_types.h"
 #include "blocks/stream_end.h"
 #include "blocks/tags.h"
-#include "dsp/checks.h"
-#include "dsp/turbo/joint_decoder.h"
+#include "dsp/core/checks.h"
+#include "dsp/fec/turbo_decoder.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/turbo_decoder.h>
@@ -172,7 +172,7 @@ public:
 private:
     void convert(const T* in, uint8_t* out) override { d_decoder.decode(as_floats(in), out); }
 
-    dsp::joint_turbo_decoder d_decoder;
+    dsp::turbo_decoder d_decoder;
 };
 
 } // namespace

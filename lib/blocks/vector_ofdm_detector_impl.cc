@@ -2,7 +2,7 @@
 #include "blocks/fair_mutex.h"
 #include "blocks/messages.h"
 #include "blocks/tags.h"
-#include "dsp/coded/subcarrier_detector.h"
+#include "dsp/ofdm/vector_ofdm_detector.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/vector_ofdm_detector.h>
@@ -140,7 +140,7 @@ private:
     }
 
     fair_mutex d_mutex;
-    dsp::subcarrier_detector d_detector;
+    dsp::vector_ofdm_detector d_detector;
     int d_in; //!< items in an OFDM symbol
     int d_out;
     int d_vector_in; //!< items on a subcarrier

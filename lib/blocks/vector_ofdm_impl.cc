@@ -3,8 +3,8 @@
 #include "blocks/fair_mutex.h"
 #include "blocks/large_input_block.h"
 #include "blocks/tags.h"
-#include "dsp/checks.h"
-#include "dsp/coded/symbol_transform.h"
+#include "dsp/core/checks.h"
+#include "dsp/ofdm/symbol_transform.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/vector_ofdm_demodulator.h>

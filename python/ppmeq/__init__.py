@@ -1,10 +1,12 @@
 """Real-time receivers for pulse-position modulation on dispersive channels."""
 
+from . import _old_names
 from ._startup import load_native as _load_native
 
+_old_names.install()
 _load_native()
 
-from . import _native, design
+from . import _native, design, io
 from ._native import (
     MAX_PAYLOAD,
     AdsbFrame,
@@ -114,6 +116,7 @@ __all__ = [
     "frame_monitor",
     "instruction_set",
     "instruction_sets",
+    "io",
     "mc_encoder_cc",
     "mc_encoder_ff",
     "mc_mlse_cb",

@@ -6,7 +6,7 @@ from gnuradio import gr
 from numpy.typing import ArrayLike, NDArray
 
 from .design import BlockDfeTaps, ConstellationDfeTaps, PolynomialMatrix, ScalarDfeTaps, SignalSet
-from .design.turbo import TurboCode
+from .design.codes.turbo import TurboCode
 
 __version__: str
 MAX_PAYLOAD: int

@@ -13,7 +13,7 @@ SHORT = "--ebn0 2,5 --max-bits 40k --batch-symbols 4k"
 @pytest.fixture
 def run(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    ppmeq.design.save_code("code.json", ppmeq.design.PolynomialMatrix([[1.2030], [0.7435]]))
+    ppmeq.io.save_code("code.json", ppmeq.design.PolynomialMatrix([[1.2030], [0.7435]]))
 
     def command(line, status=0):
         assert main(line.split()) == status

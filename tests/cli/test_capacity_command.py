@@ -4,7 +4,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from gnuradio.ppmeq import design, io
+from gnuradio import ppmeq
+from gnuradio.ppmeq import io
 from gnuradio.ppmeq.cli.main import main
 
 
@@ -19,7 +20,7 @@ def _files(tmp_path, monkeypatch):
     np.save("objects.npy", np.ones((1, 2, 2), object))
     Path("cut.npy").write_bytes(Path("cube.npy").read_bytes()[:-1])
     Path("taps.txt").write_text("1 0.5")
-    design.save_code("b.json", [[1.1547], [0.8165]])
+    ppmeq.io.save_code("b.json", [[1.1547], [0.8165]])
 
 
 def report(capsys, arguments):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from gnuradio.ppmeq import Waveform, design
+from gnuradio.ppmeq import Waveform, io
 from gnuradio.ppmeq.cli.main import main
 from gnuradio.ppmeq.io import read_channel
 from gnuradio.ppmeq.lab.impairments import Impairments
@@ -18,7 +18,7 @@ NULL = [1, 0, 1j]  # two equal paths, a chip apart: no signal passes at one freq
 def _in_a_folder_with_the_input(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("in").write_bytes(DATA)
-    design.save_code("some.json", [[[1, 0], [1, 1], [0, 1]], [[0, 1], [0, 0], [0, 0]]])
+    io.save_code("some.json", [[[1, 0], [1, 1], [0, 1]], [[0, 1], [0, 0], [0, 0]]])
 
 
 def ppmeq(arguments):

@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio import ppmeq
-from gnuradio.ppmeq import design
+from gnuradio.ppmeq import io
 from gnuradio.ppmeq.cli.main import main
 from gnuradio.ppmeq.lab.reproduce._xia_antenna_channels import CHANNEL_A
 
@@ -46,9 +46,9 @@ def test_a_long_complex_channel_gives_a_code_file(run, receiver):
     Path("h.txt").write_text("\n".join(f"{tap:.6f}" for tap in taps))
     result = run(f"mc --channel h.txt -N 4 -K 2 --receiver {receiver} -o code.json --json")
     Path("printed.json").write_text(result.out)
-    code = design.load_code("code.json")
+    code = io.load_code("code.json")
     assert (code.rows, code.columns, code.energy) == (4, 2, pytest.approx(4))
-    np.testing.assert_array_equal(code.coefficients, design.load_code("printed.json").coefficients)
+    np.testing.assert_array_equal(code.coefficients, io.load_code("printed.json").coefficients)
     assert 0 < json.loads(result.out)["coding_gain_db"] < 3.1  # the spectrum peaks at 3 dB
     assert ("too many to decode" in result.err) == (receiver == "mlse")
 
@@ -90,8 +90,8 @@ def test_the_saved_code_and_taps_make_a_link(run, rng, receiver):
     channel, sent = rng.normal(size=(4, 3, 2, 2)) @ [1, 1j], rng.integers(0, 2, 300)
     np.save("h.npy", channel)
     run(f"mc --antenna-channel h.npy -N 4 -K 3 --receiver {receiver} -o c.json --save-taps t.json")
-    samples = ppmeq.mc_encoder_cc(design.load_code("c.json"), num_antennas=2).encode(2 * sent - 1)
-    dfe = ppmeq.constellation_dfe_cb(design.load_constellation_taps("t.json"), num_antennas=3)
+    samples = ppmeq.mc_encoder_cc(io.load_code("c.json"), num_antennas=2).encode(2 * sent - 1)
+    dfe = ppmeq.constellation_dfe_cb(io.load_constellation_taps("t.json"), num_antennas=3)
     decided = dfe.equalize(ppmeq.antenna_channel_model_cc(channel).propagate(samples))
     assert np.array_equal(decided[:270], sent[:270])
 

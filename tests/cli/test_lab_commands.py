@@ -73,7 +73,7 @@ def test_ber_keeps_the_counts_so_far_at_ctrl_c(run, monkeypatch):
 @pytest.mark.parametrize("kind", ["", "zf", "scalar"])
 def test_saved_taps_give_the_block_the_mse_that_was_predicted(run, rng, kind):
     out, err = run(f"design {kind} --channel h.txt --waveform ppm4 --noise-variance 10m -o t.json")
-    taps = ppmeq.design.load_taps("t.json")
+    taps = ppmeq.io.load_taps("t.json")
     assert out == ""
     assert f"predicted MSE {taps.mse:.3g}" in err
 

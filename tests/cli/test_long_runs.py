@@ -19,9 +19,10 @@ import numpy as np
 import pytest
 from gnuradio.ppmeq.cli import ber
 from gnuradio.ppmeq.cli.main import main
-from gnuradio.ppmeq.lab import batches, cluster, error_rates, workers
+from gnuradio.ppmeq.lab.ber import error_rates
 from gnuradio.ppmeq.lab.reproduce import xia_parmc
-from gnuradio.ppmeq.lab.saved_run import SavedRun
+from gnuradio.ppmeq.lab.runner import batches, cluster, workers
+from gnuradio.ppmeq.lab.runner.saved_run import SavedRun
 
 SIZES = "--ebn0 2,9 --batch-symbols 200 --errors 100 --max-bits 4k --seed 5 --json"
 PPM = f"ber --waveform ppm4 --channel rayleigh:3 --receivers dfe,nlms {SIZES}"

@@ -4,7 +4,7 @@ import json
 import numpy as np
 import pytest
 import scipy.special
-from gnuradio import digital
+from gnuradio import digital, ppmeq
 from gnuradio.ppmeq import design
 
 TWO = np.array([1, 1]) / np.sqrt(2)
@@ -46,8 +46,8 @@ def test_the_combined_code_is_encoding_then_convolution(n, k, length):
 @pytest.mark.parametrize("is_complex", [False, True])
 def test_a_code_file_loses_nothing(tmp_path, is_complex):
     code = gaussian(np.random.default_rng(0), 3, 4, 2, is_complex=is_complex)
-    design.save_code(tmp_path / "code.json", code)
-    loaded = design.load_code(tmp_path / "code.json").coefficients
+    ppmeq.io.save_code(tmp_path / "code.json", code)
+    loaded = ppmeq.io.load_code(tmp_path / "code.json").coefficients
     assert loaded.dtype == code.dtype
     np.testing.assert_array_equal(loaded, code)
 
@@ -67,7 +67,7 @@ def test_a_bad_code_file_is_refused_with_its_name_and_the_cause(tmp_path, change
     document = {"format": "ppmeq-code", "version": 1, "coefficients": [[1], [1]], **change}
     (tmp_path / "bad.json").write_text(json.dumps(document))
     with pytest.raises(ValueError, match=f"bad.json: .*{cause}"):
-        design.load_code(tmp_path / "bad.json")
+        ppmeq.io.load_code(tmp_path / "bad.json")
 
 
 @pytest.mark.parametrize(

@@ -93,9 +93,9 @@ def test_a_bad_argument_is_named(arguments, message):
 @pytest.mark.parametrize("make", [design.zf_space_time_code, design.mmse_space_time_code])
 def test_a_tap_file_loses_nothing(tmp_path, rng, real, length, make):
     taps = make(gaussian((length, 2, 2), real, rng), 2, 3, 0.1).taps
-    design.save_constellation_taps(taps, tmp_path / "taps.json")
+    ppmeq.io.save_constellation_taps(taps, tmp_path / "taps.json")
     np.testing.assert_equal(
-        vars(design.load_constellation_taps(tmp_path / "taps.json")), vars(taps)
+        vars(ppmeq.io.load_constellation_taps(tmp_path / "taps.json")), vars(taps)
     )
 
 
@@ -111,7 +111,7 @@ def test_a_tap_file_loses_nothing(tmp_path, rng, real, length, make):
 )
 def test_a_damaged_tap_file_is_named(tmp_path, change, message):
     path = Path(tmp_path, "taps.json")
-    design.save_constellation_taps(design.zf_space_time_code(np.eye(2), 1, 1).taps, path)
+    ppmeq.io.save_constellation_taps(design.zf_space_time_code(np.eye(2), 1, 1).taps, path)
     path.write_text(json.dumps(json.loads(path.read_text()) | change))
     with pytest.raises(ValueError, match=f"taps.json: .*{message}"):
-        design.load_constellation_taps(path)
+        ppmeq.io.load_constellation_taps(path)

@@ -21,8 +21,8 @@ VERSION_1 = """{"format": "ppmeq-taps", "version": 1, "kind": "block_dfe", "sps"
 )
 def test_taps_come_back_exactly(tmp_path, channel, feedback, options):
     taps = design.mmse_block_dfe(channel, 4, 8, feedback, 0.01, **options)
-    design.save_taps(taps, tmp_path / "taps.json")
-    loaded = design.load_taps(tmp_path / "taps.json")
+    ppmeq.io.save_taps(taps, tmp_path / "taps.json")
+    loaded = ppmeq.io.load_taps(tmp_path / "taps.json")
     for name in ("forward", "feedback", "bias", "error_covariance", "delay", "sps", "mse", "order"):
         assert np.array_equal(getattr(loaded, name), getattr(taps, name)), name
     assert loaded.forward.dtype == taps.forward.dtype
@@ -36,7 +36,7 @@ def test_a_version_1_file_cancels_the_echo_that_it_was_written_for(tmp_path, rng
     sent = rng.integers(0, 2, 100)
     chips = np.eye(2)[sent].ravel()
     chips[2::2] += 2 * chips[1:-1:2]
-    dfe = ppmeq.block_dfe_fb(design.load_taps(tmp_path / "taps.json"))
+    dfe = ppmeq.block_dfe_fb(ppmeq.io.load_taps(tmp_path / "taps.json"))
     assert np.array_equal(dfe.equalize(chips), sent)
 
 
@@ -67,4 +67,4 @@ def test_a_faulty_file_is_refused_with_its_name_and_the_cause(tmp_path, change, 
     text = change if isinstance(change, str) else json.dumps(json.loads(VERSION_1) | change)
     (tmp_path / "taps.json").write_text(text)
     with pytest.raises(ValueError, match=f"taps.json: .*{cause}"):
-        design.load_taps(tmp_path / "taps.json")
+        ppmeq.io.load_taps(tmp_path / "taps.json")

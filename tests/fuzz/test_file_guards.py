@@ -17,7 +17,7 @@ from gnuradio import ppmeq
 from gnuradio.ppmeq import design, io
 from gnuradio.ppmeq.cli.main import main
 from gnuradio.ppmeq.io import _wav
-from gnuradio.ppmeq.lab.saved_run import SavedRun
+from gnuradio.ppmeq.lab.runner.saved_run import SavedRun
 from gnuradio.ppmeq.links.file_blocks import file_transfer_sink
 from gnuradio.ppmeq.links.file_transfer import FileSender
 from mutations import CONTROLS
@@ -169,7 +169,7 @@ def test_what_is_beyond_the_limits_is_refused_within_a_gigabyte():
 def test_a_file_that_could_not_be_loaded_is_not_saved(monkeypatch):
     monkeypatch.setattr(design.code_file, "_MAX_FILE_SIZE", 1000)
     with pytest.raises(ValueError, match="a code file is at most"):
-        design.save_code("code.json", np.ones((40, 40)))
+        ppmeq.io.save_code("code.json", np.ones((40, 40)))
     assert not Path("code.json").exists()
 
 
@@ -239,7 +239,7 @@ class Marker:
 def test_nothing_is_unpickled(data):
     store("h.npy", data)
     readers = [io.read_channels, io.read_antenna_channel, io.read_matrix, io.RecordingReader]
-    readers += [design.load_code, design.load_taps, design.load_signal_set]
+    readers += [ppmeq.io.load_code, ppmeq.io.load_taps, ppmeq.io.load_signal_set]
     for read in [*readers, lambda path: SavedRun(path, {})]:
         with pytest.raises(ValueError, match=r"h\.npy"):
             read("h.npy")

@@ -5,13 +5,14 @@ import tarfile
 
 import numpy as np
 import pytest
+from gnuradio import ppmeq
 from gnuradio.ppmeq import design, io
 from gnuradio.ppmeq.cli.main import main
-from gnuradio.ppmeq.design.code_file import encode_code
-from gnuradio.ppmeq.design.constellation_taps_file import encode_constellation_taps
-from gnuradio.ppmeq.design.taps_file import encode_taps
 from gnuradio.ppmeq.io import _wav
-from gnuradio.ppmeq.lab.saved_run import SavedRun, _checksum
+from gnuradio.ppmeq.io.code_file import encode_code
+from gnuradio.ppmeq.io.constellation_taps_file import encode_constellation_taps
+from gnuradio.ppmeq.io.taps_file import encode_taps
+from gnuradio.ppmeq.lab.runner.saved_run import SavedRun, _checksum
 from mutations import (
     damaged_bytes,
     damaged_document,
@@ -108,20 +109,20 @@ def test_files_of_numbers(fuzz, mutate, original):
 
 
 def test_signal_set_files(fuzz):
-    fuzz([design.load_signal_set], damaged_text, b"1 1 -1 -1\n1 -1 -1 1\n", 150)
+    fuzz([ppmeq.io.load_signal_set], damaged_text, b"1 1 -1 -1\n1 -1 -1 1\n", 150)
 
 
 @pytest.mark.parametrize("mutate", [damaged_json, damaged_bytes])
 @pytest.mark.parametrize("kind", ["code", "taps", "constellation taps"])
 def test_code_and_tap_files(fuzz, kind, mutate):
     if kind == "code":
-        load, original = design.load_code, encode_code(CUBE + 1j)
+        load, original = ppmeq.io.load_code, encode_code(CUBE + 1j)
     elif kind == "taps":
         taps = design.mmse_block_dfe(TAPS, 4, 3, 2, 0.1, signal_set="biortho")
-        load, original = design.load_taps, encode_taps(taps)
+        load, original = ppmeq.io.load_taps, encode_taps(taps)
     else:
         taps = design.mmse_space_time_code(TAPS[:2, None, None], 3, 2, 0.1).taps
-        load, original = design.load_constellation_taps, encode_constellation_taps(taps)
+        load, original = ppmeq.io.load_constellation_taps, encode_constellation_taps(taps)
     fuzz([load], mutate, original, 120)
 
 
@@ -242,5 +243,5 @@ def test_extreme_values_in_a_tap_file_give_one_short_line_and_no_warning(tmp_pat
     document = json.loads(encode_taps(design.mmse_block_dfe(TAPS, 2, 3, 2, 0.1)))
     (tmp_path / "taps").write_text(json.dumps(document | change))
     with success_or_one_line(change):
-        design.load_taps("taps")
+        ppmeq.io.load_taps("taps")
         pytest.fail("it was read")

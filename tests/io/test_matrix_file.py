@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import scipy.sparse
+from gnuradio import ppmeq
 from gnuradio.ppmeq import design
 from gnuradio.ppmeq.cli.main import main
 from gnuradio.ppmeq.io import read_antenna_channel, read_channel, read_channels, read_matrix
@@ -180,25 +181,25 @@ def test_a_colon_may_be_part_of_a_name():
 @pytest.mark.parametrize("content", [mat(h=CUBE), octave(h=CUBE), str(CUBE.tolist())], ids=short)
 def test_antenna_channels_and_codes_with_memory_come_in_every_format(content):
     assert np.array_equal(read_antenna_channel(stored(content)), CUBE)
-    assert np.array_equal(design.load_code("file").coefficients, CUBE)
+    assert np.array_equal(ppmeq.io.load_code("file").coefficients, CUBE)
 
 
 def test_a_code_that_was_saved_on_its_side_is_refused():
     with pytest.raises(ValueError, match=r"shape \(1, 2\).*transpose it"):
-        design.load_code(stored(saved(np.save, [1, 0.5])))
+        ppmeq.io.load_code(stored(saved(np.save, [1, 0.5])))
 
 
 @pytest.mark.parametrize("name", ["ppm4", "biwalsh8", "simplex4", "fsk4", "biortho2"])
 def test_a_signal_set_is_known_by_its_columns(name):
     wanted = design.SignalSet.parse(name)
-    signals = design.load_signal_set(stored(saved(np.savetxt, wanted.symbols.T, fmt="%.6f")))
+    signals = ppmeq.io.load_signal_set(stored(saved(np.savetxt, wanted.symbols.T, fmt="%.6f")))
     assert signals.kind == wanted.kind
     np.testing.assert_allclose(signals.symbols, wanted.symbols, atol=1e-6)
 
 
 def test_a_matrix_that_is_no_signal_set_is_refused():
     with pytest.raises(ValueError, match=r"file: its columns, .* are not an orthogonal"):
-        design.load_signal_set(stored("1 1\n0 1"))
+        ppmeq.io.load_signal_set(stored("1 1\n0 1"))
 
 
 @pytest.mark.parametrize(
@@ -213,14 +214,14 @@ def test_a_matrix_that_is_no_signal_set_is_refused():
 )
 def test_tap_and_code_files_survive_an_editor(resave):
     taps, coded = design.mmse_block_dfe(TAPS, 4, 6, 4, 0.1), design.zf_dfe_code(TAPS, 4, 2, 0.1)
-    design.save_taps(taps, "taps")
-    design.save_code("code", coded.code)
-    design.save_constellation_taps(coded.taps, "coded")
+    ppmeq.io.save_taps(taps, "taps")
+    ppmeq.io.save_code("code", coded.code)
+    ppmeq.io.save_constellation_taps(coded.taps, "coded")
     for name in ("taps", "code", "coded"):
         stored(resave(Path(name).read_text()), name)
-    assert np.array_equal(design.load_taps("taps").forward, taps.forward)
-    assert np.array_equal(design.load_code("code").coefficients, coded.code.coefficients)
-    assert np.array_equal(design.load_constellation_taps("coded").forward, coded.taps.forward)
+    assert np.array_equal(ppmeq.io.load_taps("taps").forward, taps.forward)
+    assert np.array_equal(ppmeq.io.load_code("code").coefficients, coded.code.coefficients)
+    assert np.array_equal(ppmeq.io.load_constellation_taps("coded").forward, coded.taps.forward)
 
 
 def test_a_design_is_the_same_from_files_as_from_names(capsys):
@@ -234,7 +235,7 @@ def test_a_design_is_the_same_from_files_as_from_names(capsys):
 
 
 def test_a_file_is_sent_with_a_plain_code_and_received_with_its_code_file():
-    design.save_code("code.json", REAL)
+    ppmeq.io.save_code("code.json", REAL)
     stored("1;-0,5\r\n0,25;2\r\n0;3\r\n", "code.csv")
     assert main(["tx", "code.csv", "-o", "a.cf32", "--code", "code.csv"]) == 0
     assert main(["rx", "a.cf32", "-o", "copy", "--code", "code.json"]) == 0

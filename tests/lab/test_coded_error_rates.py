@@ -3,11 +3,11 @@ import pickle
 import numpy as np
 import pytest
 from gnuradio.ppmeq.lab import reproduce
+from gnuradio.ppmeq.lab.ber.coded_error_rates import CodedStudy
+from gnuradio.ppmeq.lab.ber.coded_links import CodedSettings, DesignedCode, Precoder
+from gnuradio.ppmeq.lab.ber.error_rates import Point, simulate
+from gnuradio.ppmeq.lab.ber.report import records
 from gnuradio.ppmeq.lab.channels import GivenChannels, Rayleigh
-from gnuradio.ppmeq.lab.coded_error_rates import CodedStudy
-from gnuradio.ppmeq.lab.coded_links import CodedSettings, DesignedCode, Precoder
-from gnuradio.ppmeq.lab.error_rate_report import records
-from gnuradio.ppmeq.lab.error_rates import Point, simulate
 from scipy import stats
 
 Q = stats.norm.sf

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from gnuradio.ppmeq.lab.error_counts import ErrorCount
+from gnuradio.ppmeq.lab.ber.error_counts import ErrorCount
 from scipy import stats
 
 TRIALS = 10**6

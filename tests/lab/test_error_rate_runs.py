@@ -5,11 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from gnuradio.ppmeq.design import SignalSet
+from gnuradio.ppmeq.lab.ber.error_rates import Point, Study, simulate
+from gnuradio.ppmeq.lab.ber.receivers import RECEIVERS, Settings
+from gnuradio.ppmeq.lab.ber.report import records
+from gnuradio.ppmeq.lab.ber.theory import awgn_error_rates
 from gnuradio.ppmeq.lab.channels import GivenChannels, Rayleigh
-from gnuradio.ppmeq.lab.error_rate_report import records
-from gnuradio.ppmeq.lab.error_rates import Point, Study, simulate
-from gnuradio.ppmeq.lab.receivers import RECEIVERS, Settings
-from gnuradio.ppmeq.lab.theory import awgn_error_rates
 from scipy import stats
 
 Q = stats.norm.sf

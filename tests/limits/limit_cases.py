@@ -11,19 +11,18 @@ import pmt
 from gnuradio import blocks, gr, ppmeq
 from gnuradio.ppmeq import design
 from gnuradio.ppmeq.cli.main import main
-from gnuradio.ppmeq.lab import (
-    batches,
-    channels,
+from gnuradio.ppmeq.lab import channels, impairments
+from gnuradio.ppmeq.lab.ber import (
     coded_error_rates,
     coded_links,
     error_rates,
-    impairments,
     receivers,
     required_snr,
     vector_ofdm_fading,
     vector_ofdm_theory,
     vector_ofdm_trials,
 )
+from gnuradio.ppmeq.lab.runner import batches
 
 RNG = np.random.default_rng(0)
 BPSK = [-1, 1]

@@ -19,7 +19,7 @@ from installations import (
 
 def test_an_installation_under_any_prefix_runs_links_and_uninstalls(tmp_path):
     checkout, prefix = copy_checkout(tmp_path / "checkout"), tmp_path / "odd place"
-    for source in [*checkout.glob("include/**/*.h"), checkout / "lib/dsp/simd.cc"]:
+    for source in [*checkout.glob("include/**/*.h"), checkout / "lib/dsp/core/simd.cc"]:
         source.write_text(source.read_text() + "// An edited comment breaks no build.\n")
     tree = build(checkout)
     neighbour = prefix / "share/gnuradio/grc/blocks/notes.txt"

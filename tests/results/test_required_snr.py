@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from gnuradio.ppmeq.lab.required_snr import (
+from gnuradio.ppmeq.lab.ber.required_snr import (
     Sizes,
     gaussian_channels,
     minimum_phase,

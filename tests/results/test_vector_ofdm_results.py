@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
-from gnuradio.ppmeq.lab.reproduce import experiments, run_experiment
-from gnuradio.ppmeq.lab.vector_ofdm_fading import fading_error_bounds
-from gnuradio.ppmeq.lab.vector_ofdm_theory import (
+from gnuradio.ppmeq.lab.ber.vector_ofdm_fading import fading_error_bounds
+from gnuradio.ppmeq.lab.ber.vector_ofdm_theory import (
     VectorOfdm,
     ml_error_bounds,
     ml_error_rate,
     zf_error_rate,
 )
-from gnuradio.ppmeq.lab.vector_ofdm_trials import measure_error_rate
+from gnuradio.ppmeq.lab.ber.vector_ofdm_trials import measure_error_rate
+from gnuradio.ppmeq.lab.reproduce import experiments, run_experiment
 
 CHANNEL_A = [0.407, 0.815, 0.407]
 

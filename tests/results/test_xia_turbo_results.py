@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
+from gnuradio.ppmeq.lab.ber.turbo_trials import least_ebn0_db
 from gnuradio.ppmeq.lab.reproduce import experiments, run_experiment
-from gnuradio.ppmeq.lab.turbo_trials import least_ebn0_db
 
 
 @pytest.mark.parametrize("name", ["xia-5.4.3-quarter-rate", "xia-5.4.3-third-rate"])

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/frame/planes.h"
+#include "dsp/sync/planes.h"
 
 #include <memory>
 

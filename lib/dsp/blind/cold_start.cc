@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/blind/cold_start.h"
 
-#include "dsp/checks.h"
+#include "dsp/core/checks.h"
 
 #include <cmath>
 #include <numeric>

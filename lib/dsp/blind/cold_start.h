@@ -3,8 +3,8 @@
 
 #include "dsp/blind/carrier_search.h"
 #include "dsp/blind/third_moment.h"
-#include "dsp/dfe_solver.h"
-#include "dsp/frame/tracker.h"
+#include "dsp/dfe/ppm/solver.h"
+#include "dsp/sync/tracker.h"
 
 #include <gnuradio/ppmeq/blind_types.h>
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/blind/receiver.h"
 
-#include "dsp/checks.h"
-#include "dsp/float_hygiene.h"
+#include "dsp/core/checks.h"
+#include "dsp/core/float_hygiene.h"
 
 #include <cmath>
 #include <limits>

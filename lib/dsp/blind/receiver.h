@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/adaptive_dfe.h"
 #include "dsp/blind/cold_start.h"
+#include "dsp/dfe/ppm/adaptive_dfe.h"
 
 namespace gr::ppmeq::dsp
 {

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/blind/third_moment.h"
 
-#include "dsp/dfe_solver.h"
-#include "dsp/vector_ops.h"
+#include "dsp/core/vector_ops.h"
+#include "dsp/linalg/inverse.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dsp/checks.h"
-#include "dsp/float_hygiene.h"
+#include "dsp/core/checks.h"
+#include "dsp/core/float_hygiene.h"
 #include "dsp/frame/decoder.h"
 
 #include <gnuradio/ppmeq/internal/frame_bound.h>

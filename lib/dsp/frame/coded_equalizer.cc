@@ -79,7 +79,7 @@ float coded_equalizer::decide(const planes& samples,
                               float* /*metrics*/)
 {
     // The header is no block of this code, so its echo is cancelled ahead of the DFE.
-    vector_dfe_job job;
+    constellation_job job;
     job.window = d_filter.apply(samples, pulses.chips() + d_beyond, d_first ? &pulses : nullptr);
     job.hop = d_filter.rails() * d_format.chips();
     job.count = pulses.chips() / d_format.chips();

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/coded/matrix_fir.h"
+#include "dsp/dfe/constellation/solver.h"
 #include "dsp/frame/coded_format.h"
 #include "dsp/frame/equalizer.h"
+#include "dsp/precoding/matrix_fir.h"
 
 namespace gr::ppmeq::dsp
 {
@@ -28,8 +29,8 @@ private:
     coded_format d_format;
     int d_beyond; //!< the chips of a window that lie after its block
     matched_filter d_filter;
-    vector_dfe d_kernel;
-    vector_dfe_solver d_solver;
+    constellation_kernel d_kernel;
+    constellation_solver d_solver;
     std::vector<double> d_response;
     matrix_fir d_encoder; //!< turns decisions back into chips, for the tracker
     bool d_first = true;

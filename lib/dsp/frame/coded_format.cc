@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/frame/coded_format.h"
 
-#include "dsp/coded/matrix_fir.h"
-#include "dsp/coded/value_checks.h"
-#include "dsp/frame/alphabet.h"
+#include "dsp/alphabet/alphabet.h"
+#include "dsp/core/value_checks.h"
+#include "dsp/precoding/matrix_fir.h"
 
 #include <algorithm>
 #include <numeric>

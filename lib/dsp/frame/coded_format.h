@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/frame/payload_format.h"
+#include "dsp/alphabet/payload_format.h"
 
 #include <gnuradio/ppmeq/polynomial_matrix.h>
 

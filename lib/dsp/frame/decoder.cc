@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/frame/decoder.h"
 
-#include "dsp/checks.h"
+#include "dsp/core/checks.h"
 #include "dsp/frame/coded_equalizer.h"
 
 namespace gr::ppmeq::dsp

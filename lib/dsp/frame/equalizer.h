@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/dfe_solver.h"
-#include "dsp/frame/matched_filter.h"
+#include "dsp/dfe/ppm/solver.h"
+#include "dsp/sync/matched_filter.h"
 
 namespace gr::ppmeq::dsp
 {

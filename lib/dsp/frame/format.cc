@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/frame/format.h"
 
-#include "dsp/aligned.h"
-#include "dsp/bit_packer.h"
-#include "dsp/checks.h"
+#include "dsp/core/aligned.h"
+#include "dsp/core/bit_packer.h"
+#include "dsp/core/checks.h"
 
 #include <boost/crc.hpp>
 #include <gnuradio/ppmeq/frame_types.h>

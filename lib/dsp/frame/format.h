@@ -2,7 +2,7 @@
 // The frame, as docs/frame-format.md defines it. Recordings depend on every value here.
 #pragma once
 
-#include "dsp/frame/alphabet.h"
+#include "dsp/alphabet/alphabet.h"
 
 #include <cstdint>
 #include <optional>

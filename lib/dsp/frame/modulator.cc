@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/frame/modulator.h"
 
-#include "dsp/checks.h"
+#include "dsp/core/checks.h"
 
 namespace gr::ppmeq::dsp
 {

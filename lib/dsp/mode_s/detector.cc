@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/mode_s/detector.h"
 
-#include "dsp/vector_ops.h"
+#include "dsp/core/vector_ops.h"
 
 #include <algorithm>
 #include <numeric>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/dfe_kernel.h"
-#include "dsp/dfe_solver.h"
+#include "dsp/dfe/ppm/kernel.h"
+#include "dsp/dfe/ppm/solver.h"
 #include "dsp/mode_s/channel.h"
 
 namespace gr::ppmeq::dsp::mode_s

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/mode_s/receiver.h"
 
-#include "dsp/checks.h"
-#include "dsp/float_hygiene.h"
+#include "dsp/core/checks.h"
+#include "dsp/core/float_hygiene.h"
+#include "dsp/core/vector_ops.h"
 #include "dsp/mode_s/blanker.h"
-#include "dsp/vector_ops.h"
 
 #include <algorithm>
 #include <numeric>

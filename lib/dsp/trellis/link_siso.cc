@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/trellis/link_siso.h"
 
-#include "dsp/checks.h"
+#include "dsp/core/checks.h"
 
 #include <algorithm>
 
@@ -14,13 +14,13 @@ constexpr int most_states = 4096;
 constexpr int most_branches = 1 << 16;
 constexpr int most_floats = 1 << 24; // that all the branches send
 
-std::variant<joint_mlse, chip_mlse> make_detector(const known_link& link, int rails)
+std::variant<mc_mlse, ppm_mlse> make_detector(const known_link& link, int rails)
 {
     // With max_states they never refuse a size, and labelled() can give the limits that apply here.
     if (link.order != 0) {
         bits_per_symbol(link.order);
-        return chip_mlse({link.channel, link.order, link.sps, link.symbols, most_states, {}, false},
-                         rails);
+        return ppm_mlse({link.channel, link.order, link.sps, link.symbols, most_states, {}, false},
+                        rails);
     }
     const size_t size = link.points.size();
     if ((size & (size - 1)) != 0) {
@@ -29,7 +29,7 @@ std::variant<joint_mlse, chip_mlse> make_detector(const known_link& link, int ra
     if (link.sps != 1) {
         refuse("sps must be 1 with a constellation, not ", link.sps);
     }
-    return joint_mlse({link.code, link.channel, link.points, most_states, {}, false}, rails);
+    return mc_mlse({link.code, link.channel, link.points, most_states, {}, false}, rails);
 }
 
 int tail_samples(const known_link& link)

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/chip_mlse.h"
-#include "dsp/coded/joint_mlse.h"
+#include "dsp/trellis/mc_mlse.h"
+#include "dsp/trellis/ppm_mlse.h"
 #include "dsp/trellis/siso.h"
 
 #include <gnuradio/ppmeq/bcjr_types.h>
@@ -35,7 +35,7 @@ private:
     void tabulate();
 
     int d_rails;
-    std::variant<joint_mlse, chip_mlse> d_detector;
+    std::variant<mc_mlse, ppm_mlse> d_detector;
     int d_tail;
     siso d_module;
 };

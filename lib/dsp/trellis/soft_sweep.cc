@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/trellis/soft_sweep.h"
 
-#include "dsp/float_hygiene.h"
-#include "dsp/soft/exp_log.h"
+#include "dsp/core/exp_log.h"
+#include "dsp/core/float_hygiene.h"
 
 #include <algorithm>
 

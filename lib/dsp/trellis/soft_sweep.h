@@ -2,7 +2,7 @@
 // The forward and backward recursions of the BCJR algorithm, in SIMD across windows of a stream.
 #pragma once
 
-#include "dsp/aligned.h"
+#include "dsp/core/aligned.h"
 
 namespace gr::ppmeq::dsp
 {

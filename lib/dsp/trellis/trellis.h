@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/aligned.h"
+#include "dsp/core/aligned.h"
 #include "dsp/trellis/symbol_responses.h"
 
 #include <cstdint>

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..design import PolynomialMatrix, SignalSet, load_signal_set
-from ..design._checks import Array
-from ..design._sizes import default_sizes
-from ..design._window import MAX_TAPS
-from ..io import read_antenna_channel, read_channels
+from .._core.checks import Array
+from ..design import PolynomialMatrix, SignalSet
+from ..design.equalizers.sizes import default_sizes
+from ..design.equalizers.window import MAX_TAPS
+from ..io import load_signal_set, read_antenna_channel, read_channels
 from ..lab.channels import ChannelModel, GivenChannels, Infrared, Rayleigh, Uwb, ceiling_bounce
 from ..lab.presets import PRESETS
 from ._options import engineering_float, integer, number, sample_rate

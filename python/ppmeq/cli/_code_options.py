@@ -6,10 +6,10 @@ import argparse
 
 import numpy as np
 
-from ..design.code_file import load_code
-from ..design.filterbank import filterbank_precoder
+from ..design.codes.filterbank import filterbank_precoder
+from ..design.codes.vector_ofdm import vector_ofdm_precoder
 from ..design.polynomial_matrix import PolynomialMatrix
-from ..design.vector_ofdm import vector_ofdm_precoder
+from ..io.code_file import load_code
 from ..links.waveform import CONSTELLATIONS, DEFAULT_OFDM, DEFAULT_PRECODER
 from ._options import integer
 

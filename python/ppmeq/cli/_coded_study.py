@@ -6,9 +6,10 @@ import argparse
 
 import numpy as np
 
-from ..design import FILTERBANK_PRECODERS, PolynomialMatrix, load_code
+from ..design import FILTERBANK_PRECODERS, PolynomialMatrix
+from ..io import load_code
+from ..lab.ber.coded_links import CONSTELLATIONS, ENERGIES, CodedSettings, DesignedCode, Precoder
 from ..lab.channels import ChannelModel
-from ..lab.coded_links import CONSTELLATIONS, ENERGIES, CodedSettings, DesignedCode, Precoder
 from ._options import integer
 
 CODED_DEFAULT_RECEIVERS = {

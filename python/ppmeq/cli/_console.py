@@ -9,8 +9,8 @@ import signal
 import sys
 from collections.abc import Callable, Iterator, Mapping
 
-from .._terminal import printable as printable
-from .._terminal import shortened
+from .._core.terminal import printable as printable
+from .._core.terminal import shortened
 
 INTERRUPTED = 128 + signal.SIGINT
 _LONGEST_MESSAGE = 4000

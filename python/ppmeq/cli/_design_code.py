@@ -12,13 +12,13 @@ from pathlib import Path
 import numpy as np
 
 from .. import design
-from ..design._checks import Array
-from ..design._code_checks import MAX_BLOCK_SIZE
-from ..design._error_trellis import constellation_points
-from ..design.code_file import encode_code
-from ..design.constellation_taps_file import encode_constellation_taps
-from ..design.space_time import antenna_taps
+from .._core.checks import Array
+from ..design.analysis.error_trellis import constellation_points
+from ..design.codes.limits import MAX_BLOCK_SIZE
+from ..design.codes.space_time import antenna_taps
 from ..io import OutputFile
+from ..io.code_file import encode_code
+from ..io.constellation_taps_file import encode_constellation_taps
 from ._console import printable, say
 from ._options import integer
 

@@ -10,10 +10,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..lab._description import fingerprint
-from ..lab.batches import long_run
-from ..lab.saved_run import RunInUseError, SavedRun
-from ..lab.workers import local_cores
+from ..lab.runner.batches import long_run
+from ..lab.runner.description import fingerprint
+from ..lab.runner.saved_run import RunInUseError, SavedRun
+from ..lab.runner.workers import local_cores
 from ._console import say, warn
 from ._options import integer
 
@@ -65,7 +65,7 @@ def open_run(
         if args.scheduler is None:
             workers = stack.enter_context(local_cores(args.jobs))
         else:
-            from ..lab.cluster import dask_cluster
+            from ..lab.runner.cluster import dask_cluster
 
             workers = stack.enter_context(dask_cluster(args.scheduler, args.jobs, warn))
         run = Run(_open_saved(args, settings, extent))

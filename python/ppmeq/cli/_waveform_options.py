@@ -10,7 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from ..design.polynomial_matrix import PolynomialMatrix
-from ..design.taps_file import _array, _plain
+from ..io.taps_file import _array, _plain
 from ..links.waveform import CODED_SETS, CONSTELLATIONS, SIGNAL_SETS, Waveform, default_code
 from ._code_options import add_code_arguments, given_code, implied_waveform
 from ._options import integer

@@ -15,7 +15,7 @@ import numpy as np
 from gnuradio import gr
 
 from .. import __version__, instruction_set, instruction_sets, set_instruction_set
-from ..design._checks import Array
+from .._core.checks import Array
 from ..lab.speed import Case, Loop, cases, multiply_adds_per_second, samples_per_second
 from ._console import print_json, progress
 from ._options import add_seed_argument, integer, number

@@ -12,9 +12,11 @@ from dataclasses import asdict
 
 from .. import __version__, instruction_set
 from ..io import OutputFile
-from ..lab.coded_error_rates import CodedStudy
-from ..lab.coded_receivers import CODED_RECEIVERS
-from ..lab.error_rate_report import (
+from ..lab.ber.coded_error_rates import CodedStudy
+from ..lab.ber.coded_receivers import CODED_RECEIVERS
+from ..lab.ber.error_rates import BaseStudy, Counts, Point, Study, simulate
+from ..lab.ber.receivers import RECEIVERS, Settings, Trained
+from ..lab.ber.report import (
     CONFIDENCE,
     FORMAT_VERSION,
     Record,
@@ -23,8 +25,6 @@ from ..lab.error_rate_report import (
     records,
     theory_curves,
 )
-from ..lab.error_rates import BaseStudy, Counts, Point, Study, simulate
-from ..lab.receivers import RECEIVERS, Settings, Trained
 from ._channel_options import add_link_arguments, choose_channels, choose_signal_set, choose_sizes
 from ._coded_study import (
     CODED_DEFAULT_RECEIVERS,
@@ -123,7 +123,7 @@ def run(args: argparse.Namespace) -> int:
             text = as_csv(rows) if output_format == "csv" else json.dumps(report, indent=1) + "\n"
             write_output(text.encode())
         if write_plot:
-            from ..lab.error_rate_plot import draw  # Matplotlib is slow to import
+            from ..lab.ber.plot import draw  # Matplotlib is slow to import
 
             write_plot(draw(_title(args, study), rows, theory_curves(study), plot_format, study))
 

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from .. import design
-from ..design._checks import Array
-from ..design._code_checks import MAX_BLOCK_SIZE
-from ..design._spectra import channel_matrices
-from ..design.code_file import encode_code
+from .._core.checks import Array
+from ..design.analysis.spectra import channel_matrices
+from ..design.codes.limits import MAX_BLOCK_SIZE
 from ..io import OutputFile
+from ..io.code_file import encode_code
 from ._channel_options import (
     add_channel_arguments,
     choose_antenna_channel,

@@ -9,10 +9,10 @@ import sys
 
 import numpy as np
 
+from .._core.checks import Array
 from ..design import BlockDfeTaps, SignalSet, mmse_block_dfe, mmse_scalar_dfe, zf_block_dfe
-from ..design._checks import Array
-from ..design.taps_file import encode_taps
 from ..io import OutputFile
+from ..io.taps_file import encode_taps
 from ..lab.channels import ChannelModel, noise_variance, received_energy
 from ._channel_options import (
     add_link_arguments,

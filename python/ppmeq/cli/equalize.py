@@ -13,9 +13,9 @@ from pathlib import Path
 
 import numpy as np
 
+from .._core.checks import MAX_ORDER, MAX_SPS, Array
 from ..design import ChannelEstimate, estimate_channel
-from ..design._checks import MAX_ORDER, MAX_SPS, Array
-from ..design._window import MAX_TAPS
+from ..design.equalizers.window import MAX_TAPS
 from ..io import OutputFile, Samples, read_channel
 from ..links.unframed import UnframedEqualizer, known_channel
 from ._blind import equalize_blindly

@@ -10,7 +10,7 @@ from collections import Counter
 from dataclasses import asdict
 
 from ..lab.reproduce import Experiment, Row, experiments, run_experiment
-from ..lab.saved_run import SavedRun
+from ..lab.runner.saved_run import SavedRun
 from ._console import INTERRUPTED, print_json, say
 from ._long_run import add_long_run_arguments, open_run
 from ._options import add_seed_argument

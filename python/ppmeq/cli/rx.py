@@ -13,7 +13,7 @@ import re
 from pathlib import Path
 
 from .. import Frame
-from .._terminal import escaped
+from .._core.terminal import escaped
 from ..io import OutputFile, RecordingReader
 from ..links.file_transfer import FileReceiver, ReceivedFile
 from ._console import INTERRUPTED, counted, print_json, say, warn

@@ -1,32 +1,31 @@
 """Taps from channels: pure NumPy and SciPy functions, whose results the blocks take as they are."""
 
-from .block_dfe import mmse_block_dfe, zf_block_dfe
-from .channel_estimate import ChannelEstimate, estimate_channel
-from .code_bounds import coding_gain_bounds_db
-from .code_distance import (
+from .analysis.code_distance import (
     DistanceSpectrum,
     coding_gain_db,
     combined_code,
     distance_spectrum,
     squared_free_distance,
 )
-from .code_file import load_code, save_code
-from .code_search import MlseCode, mlse_code
-from .constellation_dfe import mmse_constellation_dfe, zf_constellation_dfe
-from .constellation_taps import ConstellationDfeTaps
-from .constellation_taps_file import load_constellation_taps, save_constellation_taps
-from .dfe_codes import EqualizedCode, mmse_dfe_code, zf_dfe_code
-from .distance import minimum_distance, mlse_bound, mlse_union_bound
-from .filterbank import (
+from .analysis.distance import minimum_distance, mlse_bound, mlse_union_bound
+from .analysis.fir_inverse import has_fir_inverse
+from .analysis.rates import (
+    InformationRates,
+    information_rates,
+    low_snr_rate_gain,
+    rate_crossovers_db,
+)
+from .codes.bounds import coding_gain_bounds_db
+from .codes.dfe_codes import EqualizedCode, mmse_dfe_code, zf_dfe_code
+from .codes.filterbank import (
     FILTERBANK_PRECODERS,
     FILTERBANK_RECEIVERS,
     filterbank_precoder,
     filterbank_receiver,
     serial_mmse_dfe,
 )
-from .fir_inverse import has_fir_inverse
-from .isi_free import isi_free_code
-from .parmc import (
+from .codes.isi_free import isi_free_code
+from .codes.parmc import (
     array_channel,
     is_ambiguity_resistant,
     optimal_systematic_parmc,
@@ -35,27 +34,29 @@ from .parmc import (
     parmc_distance,
     resistance_order,
 )
-from .parmc_algebraic import algebraic_blind_symbols, required_resistance
-from .perfect import PerfectEqualization, perfect_linear_equalization
-from .polynomial_matrix import PolynomialMatrix, block_channel
-from .prefilter import Prefilter, minimum_phase_prefilter
-from .pulses import pulse_taps
-from .rate_codes import rate_increasing_code, zero_padded_rate_code
-from .rates import InformationRates, information_rates, low_snr_rate_gain, rate_crossovers_db
-from .redesign import redesign_block_dfe
-from .scalar_dfe import ScalarDfeTaps, mmse_scalar_dfe
-from .signal_set_file import load_signal_set
-from .signal_sets import SignalSet
-from .space_time import (
+from .codes.rate_codes import rate_increasing_code, zero_padded_rate_code
+from .codes.search import MlseCode, mlse_code
+from .codes.space_time import (
     SpaceTimeCode,
     block_antenna_channel,
     mmse_space_time_code,
     zf_space_time_code,
 )
-from .taps import BlockDfeTaps, simplex_basis
-from .taps_file import load_taps, save_taps
-from .turbo import TurboCode, turbo_code
-from .vector_ofdm import vector_ofdm_precoder
+from .codes.turbo import TurboCode, turbo_code
+from .codes.vector_ofdm import vector_ofdm_precoder
+from .equalizers.block_dfe import mmse_block_dfe, zf_block_dfe
+from .equalizers.channel_estimate import ChannelEstimate, estimate_channel
+from .equalizers.constellation_dfe import mmse_constellation_dfe, zf_constellation_dfe
+from .equalizers.constellation_taps import ConstellationDfeTaps
+from .equalizers.parmc_algebraic import algebraic_blind_symbols, required_resistance
+from .equalizers.perfect import PerfectEqualization, perfect_linear_equalization
+from .equalizers.prefilter import Prefilter, minimum_phase_prefilter
+from .equalizers.redesign import redesign_block_dfe
+from .equalizers.scalar_dfe import ScalarDfeTaps, mmse_scalar_dfe
+from .equalizers.taps import BlockDfeTaps, simplex_basis
+from .polynomial_matrix import PolynomialMatrix, block_channel
+from .pulses import pulse_taps
+from .signal_sets import SignalSet
 
 __all__ = [
     "FILTERBANK_PRECODERS",
@@ -89,10 +90,6 @@ __all__ = [
     "information_rates",
     "is_ambiguity_resistant",
     "isi_free_code",
-    "load_code",
-    "load_constellation_taps",
-    "load_signal_set",
-    "load_taps",
     "low_snr_rate_gain",
     "minimum_distance",
     "minimum_phase_prefilter",
@@ -115,9 +112,6 @@ __all__ = [
     "redesign_block_dfe",
     "required_resistance",
     "resistance_order",
-    "save_code",
-    "save_constellation_taps",
-    "save_taps",
     "serial_mmse_dfe",
     "simplex_basis",
     "squared_free_distance",

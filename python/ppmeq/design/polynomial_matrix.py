@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import Array, channel_taps, check_memory, finite_array, rails, whole_number
+from .._core.checks import Array, channel_taps, check_memory, finite_array, rails, whole_number
 
 _MAX_BLOCK_SIZE = 4096
 _MAX_CHANNEL_TAPS = 4096

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ._checks import MAX_SPS, Array, choice, whole_number
+from .._core.checks import MAX_SPS, Array, choice, whole_number
 
 PULSES = ("rrc", "rect")
 _RRC_CHIPS = 8

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._checks import MAX_ORDER, Array, choice, finite_array, whole_number
+from .._core.checks import MAX_ORDER, Array, choice, finite_array, whole_number
 
 _KINDS = ("orthogonal", "biorthogonal", "transorthogonal")
 _NAMES = ("ppm", "biortho", "simplex", "walsh", "biwalsh", "fsk")

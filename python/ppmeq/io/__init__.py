@@ -1,14 +1,18 @@
-"""Recordings, files of numbers and safe output. Imports nothing from the rest of the package.
+"""Recordings, files of numbers, codes and taps, and safe output.
 
 Input that cannot be understood raises `ValueError` with one line that names the cause.
 """
 
 from .channel_file import read_antenna_channel, read_channel, read_channels
+from .code_file import load_code, save_code
+from .constellation_taps_file import load_constellation_taps, save_constellation_taps
 from .matrix_file import read_matrix
 from .output_file import OutputFile
 from .reader import RecordingReader
 from .sample_format import SampleFormat, Samples
+from .signal_set_file import load_signal_set
 from .source import SampleSource
+from .taps_file import load_taps, save_taps
 from .writer import RecordingWriter
 
 __all__ = [
@@ -18,8 +22,15 @@ __all__ = [
     "SampleFormat",
     "SampleSource",
     "Samples",
+    "load_code",
+    "load_constellation_taps",
+    "load_signal_set",
+    "load_taps",
     "read_antenna_channel",
     "read_channel",
     "read_channels",
     "read_matrix",
+    "save_code",
+    "save_constellation_taps",
+    "save_taps",
 ]

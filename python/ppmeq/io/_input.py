@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from .._terminal import shortened
+from .._core.terminal import shortened
 
 _LONGEST_CAUSE = 600
 _PIECE = 1 << 20

@@ -12,7 +12,7 @@ from pathlib import Path
 from posixpath import basename, dirname, normpath
 from typing import Any, BinaryIO
 
-from .._terminal import printable
+from .._core.terminal import printable
 from . import _tar
 from ._input import check_size, parse_json, read_whole
 from ._layout import Layout

@@ -6,9 +6,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from .._core.checks import MAX_SPS, Array, finite_array, whole_number
 from ..design import SignalSet
-from ..design._checks import MAX_SPS, Array, finite_array, whole_number
-from ..design._window import MAX_TAPS
+from ..design.equalizers.window import MAX_TAPS
 
 
 def received_energy(signal_set: SignalSet, channel: Array, sps: int = 1) -> float:

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._core.checks import Array
 from .._native import blind_adapter_cf, blind_adapter_ff, block_dfe_cb, block_dfe_fb
 from ..design import BlockDfeTaps
-from ..design._checks import Array
 from ..links.blind import ppm_blind_receiver
 from .impairments import ppm_chips, white_noise
 

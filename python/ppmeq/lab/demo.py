@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._core.checks import Array
 from .._native import Frame, block_dfe_cb
 from ..design import mmse_block_dfe
-from ..design._checks import Array
 from ..links.ppm import ppm_receiver
 from ..links.waveform import Waveform
 from .impairments import Impairments, ppm_chips

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from .._core.checks import Array
 from .._native import Frame
-from ..design._checks import Array
 from .demo import WAVEFORM, Demo
 
 _BLUE, _ORANGE, _GREY = "#0072b2", "#d55e00", "#999999"

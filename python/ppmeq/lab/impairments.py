@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..design._checks import MAX_MEGABYTES, MAX_ORDER, MAX_SPS, Array, check_memory, whole_number
+from .._core.checks import MAX_MEGABYTES, MAX_ORDER, MAX_SPS, Array, check_memory, whole_number
 
 _SINC_TAPS = 32
 _SINC_PHASES = 1024

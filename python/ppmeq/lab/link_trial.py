@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from .._core.checks import Array
 from .._native import Frame
 from ..design import pulse_taps
-from ..design._checks import Array
 from ..links.waveform import Waveform
 from .impairments import Impairments
 

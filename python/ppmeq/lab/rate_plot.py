@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from matplotlib.figure import Figure
 
-from ..design._checks import Array
+from .._core.checks import Array
 
 # The curves that may be drawn: a label, a colour and a line.
 _STYLES = {

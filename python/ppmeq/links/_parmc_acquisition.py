@@ -7,8 +7,8 @@ import numpy as np
 import scipy
 
 from .. import _native, design
-from ..design import _blind_symbols as blind
-from ..design._checks import Array, check_memory, whole_number
+from .._core.checks import Array, check_memory, whole_number
+from ..design.equalizers import blind_symbols as blind
 
 _REFITS = 3
 _MAX_WINDOW = 512  # samples

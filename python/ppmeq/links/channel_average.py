@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from .._core.checks import Array
 from .._native import Frame
-from ..design._checks import Array
-from ..design.prefilter import minimum_phase_factor
+from ..design.equalizers.prefilter import minimum_phase_factor
 from .waveform import Waveform
 
 _BINS = 1024  # over the chip rate

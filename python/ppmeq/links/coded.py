@@ -11,7 +11,7 @@ class coded_transmitter(FramedTransmitter):
     """As `ppm_transmitter`, with a payload of BPSK or QPSK through a modulated code or precoder.
 
     Args:
-        code: from `design.load_code`, `design.filterbank_precoder` or
+        code: from `io.load_code`, `design.filterbank_precoder` or
             `design.vector_ofdm_precoder`, at any scale. None sends blocks of 32 symbols and
             8 zeros.
         constellation: "bpsk" or "qpsk"; by default, the most that the samples can carry.

@@ -2,7 +2,7 @@
 
 from gnuradio import gr
 
-from ..design._checks import whole_number
+from .._core.checks import whole_number
 
 
 class symbol_error_rate_bf(gr.hier_block2):

@@ -6,7 +6,7 @@ from typing import Any
 
 import pmt
 
-from .._terminal import escaped
+from .._core.terminal import escaped
 from ..io.output_file import OutputFile
 from ._messages import MessageBlock
 from .file_transfer import DEFAULT_FRAME_SIZE, FileReceiver, FileSender, ReceivedFile

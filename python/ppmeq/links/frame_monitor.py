@@ -7,7 +7,7 @@ import numpy as np
 import pmt
 from numpy.typing import ArrayLike
 
-from ..design._checks import whole_number
+from .._core.checks import whole_number
 from ._messages import MessageBlock
 
 

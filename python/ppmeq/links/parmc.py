@@ -7,8 +7,8 @@ from gnuradio import gr
 from numpy.typing import ArrayLike
 
 from .. import _native, design
-from ..design import _blind_symbols as blind
-from ..design._checks import Array, whole_number
+from .._core.checks import Array, whole_number
+from ..design.equalizers import blind_symbols as blind
 from ._parmc_acquisition import Acquisition
 
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.checks import Array, finite_array
 from .._native import block_dfe_cb, block_dfe_fb
 from ..design import BlockDfeTaps, ChannelEstimate, SignalSet, estimate_channel, mmse_block_dfe
-from ..design._checks import Array, finite_array
-from ..design._sizes import default_sizes
+from ..design.equalizers.sizes import default_sizes
 
 _RECENT_CHIPS = 8192
 # The taps start near their optimum, so the step is chosen for little noise, not for speed.

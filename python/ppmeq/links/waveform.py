@@ -7,11 +7,11 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .. import _native
+from .._core.checks import choice, whole_number
 from ..design import pulse_taps
-from ..design._checks import choice, whole_number
-from ..design.filterbank import filterbank_precoder
+from ..design.codes.filterbank import filterbank_precoder
+from ..design.codes.vector_ofdm import vector_ofdm_precoder
 from ..design.polynomial_matrix import PolynomialMatrix
-from ..design.vector_ofdm import vector_ofdm_precoder
 
 _ORDERS = tuple(2**bits for bits in range(1, 9))
 _MAX_SPS = 16

@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 import scipy
 
-from ...design._checks import Array
+from ..._core.checks import Array
 
 _SYMBOLS = np.vstack([np.eye(2), -np.eye(2)])
 _FLAT = 1e-3

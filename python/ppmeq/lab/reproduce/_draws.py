@@ -7,8 +7,8 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...design._checks import Array
-from ..batches import batches_over
+from ..._core.checks import Array
+from ..runner.batches import batches_over
 
 _Trial = TypeVar("_Trial")
 _Start = tuple[Mapping[str, Any], int]  # the generator's state, and how many trials follow

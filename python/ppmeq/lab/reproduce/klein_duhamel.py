@@ -9,11 +9,11 @@ import math
 
 import numpy as np
 
+from ..._core.checks import Array
 from ..._native import block_dfe_fb
 from ...design import BlockDfeTaps, minimum_distance, zf_block_dfe
-from ...design._checks import Array
+from ..ber.required_snr import Design, Sizes, gaussian_channels, minimum_phase, required_snr_db
 from ..impairments import ppm_chips, white_noise
-from ..required_snr import Design, Sizes, gaussian_channels, minimum_phase, required_snr_db
 from .model import Experiment, Row, holds, judge
 
 _PAPER = 'Klein and Duhamel, "Decision-Feedback Equalization for Pulse-Position Modulation"'

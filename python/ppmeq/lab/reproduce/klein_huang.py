@@ -5,8 +5,8 @@ import itertools
 
 import numpy as np
 
+from ..._core.checks import Array
 from ..._native import blind_adapter_ff
-from ...design._checks import Array
 from ..cold_start import Trial, draw_trial, paper_opens_eye, receiver_opens_eye
 from ..impairments import ppm_chips
 from ._draws import Draws

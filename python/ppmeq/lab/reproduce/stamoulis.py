@@ -12,6 +12,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..._core.checks import Array
 from ..._native import constellation_dfe_cb, mc_encoder_cc
 from ...design import (
     ConstellationDfeTaps,
@@ -20,7 +21,6 @@ from ...design import (
     filterbank_receiver,
     serial_mmse_dfe,
 )
-from ...design._checks import Array
 from ..impairments import white_noise
 from .model import Experiment, Row, holds, judge
 

@@ -10,9 +10,9 @@ from itertools import pairwise
 import numpy as np
 from scipy import linalg
 
+from ..._core.checks import Array
 from ..._native import constellation_dfe_cb, subspace_estimator_cc
 from ...design import PolynomialMatrix, filterbank_precoder, filterbank_receiver, serial_mmse_dfe
-from ...design._checks import Array
 from ...links.blind_filterbank import blind_filterbank_receiver
 from ..impairments import white_noise
 from .model import Experiment, Row, judge

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..._core.checks import Array
 from ..._native import scalar_dfe_fb
 from ...design import ScalarDfeTaps, SignalSet
-from ...design._checks import Array
 from ..channels import Uwb
 from ._draws import Draws
 from .model import Experiment, Row, judge

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
+from ..._core.checks import Array
 from ...design import (
     SignalSet,
     mmse_block_dfe,
     perfect_linear_equalization,
     zf_block_dfe,
 )
-from ...design._checks import Array
-from ..required_snr import Design, required_snr_db
+from ..ber.required_snr import Design, required_snr_db
 from .model import Experiment, Row, holds, judge
 
 THESIS = 'Klein, "Equalization for Energy Efficient Modulation"'

@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
+from ..._core.checks import Array
 from ..._native import scalar_dfe_fb
 from ...design import ScalarDfeTaps, SignalSet
-from ...design._checks import Array
 from . import _cost_surface as surface
 from .model import Experiment, Row, holds, judge
 from .thesis_design import THESIS

@@ -5,7 +5,7 @@ import scipy.linalg
 from numpy.typing import ArrayLike
 
 from ... import design
-from ...design._checks import Array
+from ..._core.checks import Array
 from ._xia_long_code import LONG_CODE
 from .model import Experiment, Row, holds, judge
 

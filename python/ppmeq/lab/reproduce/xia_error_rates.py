@@ -9,14 +9,14 @@ from dataclasses import replace
 import numpy as np
 import scipy.special
 
+from ..._core.checks import Array
 from ...design import PolynomialMatrix
-from ...design._checks import Array
+from ..ber.coded_error_rates import CodedStudy
+from ..ber.coded_links import CodedSettings, DesignedCode
+from ..ber.coded_receivers import CODED_RECEIVERS
+from ..ber.error_rates import Point, simulate
+from ..ber.report import Record, records
 from ..channels import GivenChannels
-from ..coded_error_rates import CodedStudy
-from ..coded_links import CodedSettings, DesignedCode
-from ..coded_receivers import CODED_RECEIVERS
-from ..error_rate_report import Record, records
-from ..error_rates import Point, simulate
 from ..impairments import white_noise
 from .model import Experiment, Row, holds, judge
 

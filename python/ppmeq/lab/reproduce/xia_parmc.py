@@ -5,10 +5,10 @@ import functools
 import numpy as np
 
 from ... import design
-from ...design._blind_symbols import nearest
-from ...design._checks import Array
+from ..._core.checks import Array
+from ...design.equalizers.blind_symbols import nearest
 from ...links.parmc import parmc_receiver
-from ..batches import batches_over
+from ..runner.batches import batches_over
 from .model import Experiment, Row, holds, judge
 
 _BOOK = 'Xia, "Modulated Coding for Intersymbol Interference Channels"'

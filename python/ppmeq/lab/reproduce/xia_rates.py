@@ -3,8 +3,8 @@
 import numpy as np
 
 from ... import design
-from ...design._checks import Array
-from ...design._spectra import Matrices
+from ..._core.checks import Array
+from ...design.analysis.spectra import Matrices
 from ._xia_antenna_channels import BLOCK_LENGTH, CHANNEL_A, CHANNEL_B, SYMBOLS_PER_BLOCK
 from .model import Experiment, Row, holds, judge
 from .xia_codes import _B, _BOOK, _FOUR

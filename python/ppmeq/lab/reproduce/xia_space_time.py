@@ -7,12 +7,12 @@ import functools
 
 import numpy as np
 
+from ..._core.checks import Array
 from ..._native import antenna_channel_model_ff, constellation_dfe_fb, mc_encoder_ff
 from ...design import block_antenna_channel, zf_dfe_code, zf_space_time_code
-from ...design._checks import Array
-from ...design._code_checks import decibels
-from ..batches import seeded_batches
-from ..error_counts import ErrorCount
+from ...design.codes.limits import decibels
+from ..ber.error_counts import ErrorCount
+from ..runner.batches import seeded_batches
 from ._xia_antenna_channels import BLOCK_LENGTH, CHANNEL_A, CHANNEL_B, SYMBOLS_PER_BLOCK
 from .model import Experiment, Row, holds
 from .xia_codes import _BOOK, _matrix, _number

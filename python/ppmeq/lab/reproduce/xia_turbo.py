@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...design import PolynomialMatrix, low_snr_rate_gain
-from ..turbo_trials import TurboCount, TurboLink, least_ebn0_db
+from ..ber.turbo_trials import TurboCount, TurboLink, least_ebn0_db
 from .model import Experiment, Row, holds, judge
 
 _SOURCE = 'Xia, "Modulated Coding for Intersymbol Interference Channels", 5.4.3'

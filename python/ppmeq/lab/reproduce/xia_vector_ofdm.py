@@ -4,16 +4,16 @@ import math
 
 import numpy as np
 
-from ..theory import antipodal_error_rate
-from ..vector_ofdm_fading import (
+from ..ber.theory import antipodal_error_rate
+from ..ber.vector_ofdm_fading import (
     doppler_noise_variance,
     doppler_shift,
     fading_error_bounds,
     rayleigh_rays,
     singular_values,
 )
-from ..vector_ofdm_theory import VectorOfdm, ml_error_rate
-from ..vector_ofdm_trials import Measured, measure_error_rate, measure_fading_error_rate
+from ..ber.vector_ofdm_theory import VectorOfdm, ml_error_rate
+from ..ber.vector_ofdm_trials import Measured, measure_error_rate, measure_fading_error_rate
 from .model import Experiment, Row, holds, judge
 
 _BOOK = 'Xia, "Modulated Coding for Intersymbol Interference Channels"'

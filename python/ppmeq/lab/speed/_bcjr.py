@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 from gnuradio import blocks, digital, gr, trellis
 
+from ..._core.checks import Array
 from ..._native import bcjr_ff
 from ...design import SignalSet
-from ...design._checks import Array
 from .measure import SAMPLES, Case, looped
 
 _CHANNEL = np.array([1.4, 0.9, -0.7, 0.5, 0.4, -0.3, 0.3])

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 from gnuradio import digital, gr
 
+from ..._core.checks import Array
 from ..._native import _block_dfe_kernel, block_dfe_cb, block_dfe_fb
 from ...design import BlockDfeTaps, mmse_block_dfe
-from ...design._checks import Array
 from ..impairments import ppm_chips
 from .measure import CHANNEL, NOISE_VARIANCE, SAMPLES, Case, Loop, looped
 

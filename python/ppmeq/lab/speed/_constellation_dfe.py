@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..._core.checks import Array
 from ..._native import constellation_dfe_cb
 from ...design import (
     ConstellationDfeTaps,
@@ -14,7 +15,6 @@ from ...design import (
     mmse_constellation_dfe,
     serial_mmse_dfe,
 )
-from ...design._checks import Array
 from .measure import CHANNEL, NOISE_VARIANCE, SAMPLES, Case, looped
 
 _BPSK = np.array([-1.0, 1.0])

@@ -7,8 +7,8 @@ import numpy as np
 from gnuradio import blocks, gr
 from gnuradio.filter import interp_fir_filter_ccc
 
+from ..._core.checks import Array
 from ..._native import mc_encoder_cc
-from ...design._checks import Array
 from .measure import SAMPLES, Case
 
 _SHAPES = ((3, 2, 1), (2, 4, 2))  # order + 1, N, K

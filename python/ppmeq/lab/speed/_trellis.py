@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 from gnuradio import blocks, digital, gr, trellis
 
+from ..._core.checks import Array
 from ..._native import mc_mlse_cb, mc_mlse_fb, ppm_mlse_fb
-from ...design._checks import Array
 from ..impairments import ppm_chips
 from .measure import CHANNEL, SAMPLES, Case, looped
 

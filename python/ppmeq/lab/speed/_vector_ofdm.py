@@ -8,6 +8,7 @@ import numpy as np
 import pmt
 from gnuradio import blocks, digital, fft, gr
 
+from ..._core.checks import Array
 from ..._native import (
     vector_ofdm_demodulator_cc,
     vector_ofdm_detector_cb,
@@ -15,7 +16,6 @@ from ..._native import (
     vector_prefix_remover_cc,
     vector_prefixer_cc,
 )
-from ...design._checks import Array
 from .measure import CHANNEL, NOISE_VARIANCE, SAMPLES, Case, looped
 
 _FFT_LEN, _CP_LEN = 64, 16

@@ -9,8 +9,8 @@ from itertools import pairwise
 import numpy as np
 from gnuradio import blocks, gr
 
+from ..._core.checks import Array
 from ..._native import _multiply_add
-from ...design._checks import Array
 from ..impairments import white_noise
 
 CHANNEL = np.array([0.8, 0.4j, -0.3, 0.2 + 0.2j, -0.15j])

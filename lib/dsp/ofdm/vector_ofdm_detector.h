@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/ofdm/subcarrier_kernel.h"
+
+#include <gnuradio/ppmeq/vector_ofdm_detector_types.h>
+
+namespace gr::ppmeq::dsp
+{
+
+/*!
+ * Detects x from y = A x + noise on each subcarrier k, where A = H_k G (Xia, 7.3.1) and
+ * H_k[i, j] is the sum over p of h[p M + i - j] exp(-2 pi j p k / N).
+ *
+ * Every method starts from R^H R = A^H A + r I, with R upper triangular. For MMSE and the DFE, r is
+ * the noise variance over the points' energy. Otherwise it is only large enough to give a singular
+ * A its pseudo-inverse. With Q = R^-H A^H, the linear filter is R^-1 Q, the DFE filters with Q and
+ * feeds back R, and ML minimizes |Q y - R x|.
+ */
+class vector_ofdm_detector
+{
+public:
+    explicit vector_ofdm_detector(const vector_ofdm_detector_options& options);
+
+    int values_in() const { return d_kernel.subcarriers * d_kernel.inputs; }
+    int symbols_out() const { return d_kernel.subcarriers * d_kernel.outputs; }
+
+    void set_channel(const std::vector<std::complex<float>>& channel);
+    const std::vector<std::complex<float>>& channel() const { return d_channel; }
+    void set_noise_variance(double noise_variance);
+    double noise_variance() const { return d_noise_variance; }
+    //! symbols_out() values. The DFE's and ML's take the other decisions to be right.
+    const std::vector<float>& error_variances() const { return d_variances; }
+
+    //! Detects `count` OFDM symbols. `estimates` may be null.
+    void detect(const std::complex<float>* in,
+                size_t count,
+                uint8_t* symbols,
+                std::complex<float>* estimates);
+
+private:
+    enum class method : uint8_t { zf, mmse, dfe, ml };
+    using matrix = std::vector<std::complex<double>>; //!< row by row
+
+    static subcarrier_kernel make_kernel(const vector_ofdm_detector_options& options, method kind);
+
+    void design();
+    void find_response(int subcarrier, double scale);
+    void factor(double loading);
+    void solve_linear();
+    void store_unbiased(int subcarrier, double scale);
+    void store_for_search(int subcarrier, double scale);
+
+    method d_method;
+    subcarrier_kernel d_kernel;
+    double d_energy = 0; //!< of the points
+    double d_noise_variance;
+    std::vector<std::complex<float>> d_channel;
+    std::vector<float> d_variances;
+    matrix d_code;
+    matrix d_twiddles;
+    // For the subcarrier that is being designed:
+    matrix d_diagonals; //!< H_k[i, j] at i - j + M - 1
+    matrix d_response;  //!< A, transposed
+    matrix d_factor;    //!< R
+    matrix d_filter;
+};
+
+} // namespace gr::ppmeq::dsp

@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/sync/tracker.h"
+
+namespace gr::ppmeq::dsp
+{
+
+/*!
+ * A filter matched to the tracked channel, read once a chip.
+ *
+ * Its output holds all that the samples say about the chips, and for real chips its real part does.
+ * So the equalizer after it is short whatever the sampling, and solving for its taps is cheap
+ * enough to do again whenever the channel has moved.
+ */
+class matched_filter
+{
+public:
+    //! `rails` is 2 to keep the imaginary part too, interleaved.
+    matched_filter(int rails, const frame_tracker& tracker, int max_chips);
+
+    int rails() const { return d_rails; }
+    int channel_chips() const { return d_channel_chips; }
+    const planes& channel() const { return d_channel; }
+
+    void match(const frame_tracker& tracker);
+    //! Whether the channel has moved since match() by more than the noise in its estimate.
+    bool is_stale(const frame_tracker& tracker) const;
+
+    //! Adds to a window of `size` floats what a pulse in its chip `position` gives.
+    void add_response(const pulse& part, double* window, int size) const;
+    //! A column of the covariance of the noise in a window, from its diagonal to row `size`.
+    void noise(int column, double* covariance, int size) const;
+
+    //! Filters `chips` chips, less the echoes of `cancelled`, which lie before them.
+    const float* apply(const planes& samples, int chips, const pulse_train* cancelled);
+
+private:
+    void add_scaled_response(int position, int rail, double scale, double* window, int size) const;
+
+    int d_rails;
+    int d_channel_chips;
+    int d_lags; //!< of each of the two sums that apply() runs together
+    planes d_channel;
+    double d_noise = 0;
+    std::vector<float> d_taps[2]; //!< of those sums
+    std::vector<int> d_offsets;
+    planes d_correlation; //!< of the channel with itself, from lag 0 on
+    //! The output for a pulse of 1, and of j, over the lags on either side of it.
+    std::vector<double> d_response[2];
+    planes d_sums;
+    floats d_output;
+};
+
+} // namespace gr::ppmeq::dsp

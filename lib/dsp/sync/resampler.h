@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/sync/planes.h"
+#include "dsp/sync/sample_store.h"
+
+namespace gr::ppmeq::dsp
+{
+
+/*!
+ * Reads the store at any fractional time, at 2 samples a chip (1 if that is all there is). The
+ * filter is a windowed sinc that cuts at half that rate, so white noise stays white.
+ */
+class resampler
+{
+public:
+    explicit resampler(int sps);
+
+    int phases() const { return d_phases; }
+    //! The variance of white noise that the last read() let through, as a share of the ideal.
+    float noise_share() const { return d_noise_share; }
+
+    //! The store must reach this chip for read().
+    int64_t needs(int64_t chip, double shift, int count) const;
+
+    //! `count` chips that start `shift` chips after `chip`. Real samples get a Q of zero.
+    void read(const sample_store& samples, int64_t chip, double shift, int count, planes& out);
+
+private:
+    static constexpr int fractions = 128;
+
+    int d_sps;
+    int d_phases;
+    int d_taps;
+    std::vector<float> d_table;
+    std::vector<int> d_offsets;
+    std::vector<float> d_weights;
+    float d_noise_share = 1;
+};
+
+} // namespace gr::ppmeq::dsp

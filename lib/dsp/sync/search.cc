@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/sync/search.h"
+
+#include "dsp/core/checks.h"
+#include "dsp/core/vector_ops.h"
+
+#include <gnuradio/fft/fft.h>
+#include <volk/volk.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace gr::ppmeq::dsp
+{
+
+int channel_chips_for(int delay_spread)
+{
+    return check_range("delay_spread", delay_spread, 0, 64) + 8;
+}
+
+std::vector<float> channel_window(int chips)
+{
+    // Sloped ends leave room for the tails of the pulse; a slight arch centres a short channel.
+    std::vector<float> weights(chips);
+    const float middle = (chips - 1) / 2.0F;
+    for (int i = 0; i < chips; ++i) {
+        const float off_centre = (i - middle) / middle;
+        weights[i] = std::min({1.0F, (i + 1) / 5.0F, (chips - i) / 5.0F}) *
+                     (1 - 0.1F * off_centre * off_centre);
+    }
+    return weights;
+}
+
+struct preamble_search::transforms {
+    fft::fft_complex_fwd forward{size};
+    fft::fft_complex_rev inverse{size};
+};
+
+preamble_search::preamble_search(int channel_chips, double max_frequency)
+    : d_fft(std::make_unique<transforms>()),
+      d_channel_chips(channel_chips),
+      d_max_frequency(max_frequency),
+      d_reference(size),
+      d_weights(channel_window(channel_chips)),
+      d_steps(channel_chips),
+      d_scratch(4 * size),
+      d_power(size)
+{
+    // Less its own periodic mean, the reference is blind to the periodic part and to the carrier
+    // line, at every number of turns.
+    constexpr int periods = format::unique_chips / format::period_chips;
+    const float* chips = &format::preamble()[format::periodic_chips];
+    std::fill_n(d_fft->forward.get_inbuf(), size, 0.0F);
+    for (int i = 0; i < format::unique_chips; ++i) {
+        float mean = 0;
+        for (int p = 0; p < periods; ++p) {
+            mean += chips[p * format::period_chips + i % format::period_chips] / periods;
+        }
+        d_fft->forward.get_inbuf()[i] = (chips[i] - mean) / size;
+    }
+    d_fft->forward.execute();
+    volk_32fc_conjugate_32fc(d_reference.data(), d_fft->forward.get_outbuf(), size);
+
+    std::iota(d_steps.begin(), d_steps.end(), 0);
+}
+
+preamble_search::~preamble_search() = default;
+
+void preamble_search::transform(const sample_store& samples, int64_t first, double frequency)
+{
+    float* rails[] = {d_scratch.data(), &d_scratch[size]};
+    float* turning[] = {&d_scratch[2 * size], &d_scratch[3 * size]};
+    std::array<int, format::max_frame_sps> offsets{};
+    std::array<float, format::max_frame_sps> shares{};
+    shares.fill(1.0F / samples.sps());
+    for (int rail = 0; rail < 2; ++rail) {
+        for (int phase = 0; phase < samples.sps(); ++phase) {
+            offsets[phase] = samples.offset(phase, rail);
+        }
+        weighted_sum(rails[rail], size, samples.at(first), offsets.data(), shares.data(),
+                     rail < samples.rails() ? samples.sps() : 0);
+    }
+    const std::complex<float> mean(sum(rails[0], size) / size, sum(rails[1], size) / size);
+    phasors(turning[0], turning[1], 0, -frequency, size);
+    mix(rails[0], rails[1], rails[0], rails[1], mean, turning[0], turning[1], 1, size);
+    volk_32f_x2_interleave_32fc(d_fft->forward.get_inbuf(), rails[0], rails[1], size);
+    d_fft->forward.execute();
+}
+
+void preamble_search::correlate(int turns)
+{
+    const int shift = (turns * (size / format::period_chips) + size) % size;
+    const gr_complex* spectrum = d_fft->forward.get_outbuf();
+    gr_complex* product = d_fft->inverse.get_inbuf();
+    volk_32fc_x2_multiply_32fc(product, spectrum + shift, d_reference.data(), size - shift);
+    volk_32fc_x2_multiply_32fc(product + size - shift, spectrum, d_reference.data() + size - shift,
+                               shift);
+    d_fft->inverse.execute();
+    volk_32fc_magnitude_squared_32f(d_power.data(), d_fft->inverse.get_outbuf(), lags);
+}
+
+std::optional<acquisition> preamble_search::find(const sample_store& samples, const candidate& near)
+{
+    const int64_t first = near.chip - lead;
+    const double fraction = d_max_frequency > 0 ? near.turn / (2 * M_PI) : 0;
+    transform(samples, first, 2 * M_PI * fraction / format::period_chips);
+
+    // A tenth of a turn allows for the error in `fraction` at the edge of the range.
+    const double reach = d_max_frequency * format::period_chips + 0.1;
+    const int starts = lags - d_channel_chips;
+    std::optional<acquisition> found;
+    float best = 0;
+    for (int turns = std::ceil(-reach - fraction); turns <= reach - fraction; ++turns) {
+        correlate(turns);
+        weighted_sum(d_scratch.data(), starts, d_power.data(), d_steps.data(), d_weights.data(),
+                     d_channel_chips);
+        const auto peak = std::max_element(d_scratch.begin(), d_scratch.begin() + starts);
+        const int lag = peak - d_scratch.begin();
+
+        // Five standard deviations of noise above the lags outside the channel.
+        const float inside = sum(&d_power[lag], d_channel_chips);
+        const float outside = (sum(d_power.data(), lags) - inside) / starts * d_channel_chips;
+        if (*peak > best && inside > outside * (1 + 5 / std::sqrt(d_channel_chips))) {
+            best = *peak;
+            found = {first + lag - format::periodic_chips,
+                     2 * M_PI * (fraction + turns) / format::period_chips};
+        }
+    }
+    return found;
+}
+
+} // namespace gr::ppmeq::dsp

@@ -1,0 +1,236 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/sync/tracker.h"
+
+#include <cmath>
+
+namespace gr::ppmeq::dsp
+{
+namespace
+{
+
+// Variances gained in one chip. The phase may wander 0.02 rad in a stretch, which costs nothing
+// to follow; the rates are those of free-running crystals.
+constexpr double phase_wander = 1e-6;
+constexpr double frequency_wander = 1e-12;
+constexpr double timing_wander = 2e-8;
+constexpr double clock_wander = 1e-15;
+constexpr double clock_variance = 1.5e-4 * 1.5e-4;
+
+// The channel estimate averages over this many pulses, which costs about 0.1 dB.
+constexpr float channel_memory = 192;
+constexpr float least_noise = 1e-9F;
+
+} // namespace
+
+frame_tracker::frame_tracker(int sps, int rails, int channel_chips, int max_chips, int max_ahead)
+    : d_sps(sps),
+      d_rails(rails),
+      d_channel_chips(channel_chips),
+      d_resampler(sps),
+
+      d_pulses(channel_chips, max_chips),
+      d_samples(d_resampler.phases(), max_chips + max_ahead, channel_chips),
+      d_tone(d_samples),
+      d_residual(d_samples),
+      d_channel(d_resampler.phases(), channel_chips),
+      d_channel_error(d_channel),
+      d_slope(d_channel),
+      d_phase(phase_wander, frequency_wander),
+      d_timing(timing_wander, clock_wander)
+{
+}
+
+//! Loads d_samples and d_tone from chip `first` of the frame, with the timing of chip `middle`.
+void frame_tracker::load(const sample_store& samples, int64_t first, double middle, int chips)
+{
+    d_resampler.read(samples, d_origin + first, d_timing.at(middle), chips, d_samples);
+    phasors(d_tone[0], d_tone[1], -d_phase.at(first), -d_phase.rate(), chips);
+    if (d_tone.phases() == 2) {
+        rotate(d_tone[2], d_tone[3], d_tone[0], d_tone[1],
+               std::polar(1.0F, static_cast<float>(-d_phase.rate() / 2)), chips);
+    }
+    for (int p = 0; p < d_samples.count(); p += 2) {
+        mix(d_samples[p], d_samples[p + 1], d_samples[p], d_samples[p + 1], d_offset, d_tone[p],
+            d_tone[p + 1], d_gain, chips);
+    }
+}
+
+float frame_tracker::noise_in(float residual_energy, int chips) const
+{
+    const float values = chips * d_samples.phases() * d_rails * d_resampler.noise_share();
+    return std::max(residual_energy / values, least_noise);
+}
+
+int64_t frame_tracker::needs(const acquisition& found, const channel_fit& known) const
+{
+    return d_resampler.needs(found.chip, 0, known.first() + known.chips());
+}
+
+bool frame_tracker::acquire(const sample_store& samples,
+                            const acquisition& found,
+                            channel_fit& known)
+{
+    const int n = known.chips();
+    const double middle = known.first() + n / 2.0;
+    d_origin = found.chip;
+    d_timing.start(middle, 0, 1e-5, clock_variance);
+
+    // Most of a large DC offset goes first, so that the fit does not run out of digits.
+    d_resampler.read(samples, d_origin + known.first(), 0, n, d_samples);
+    d_offset = {sum(d_samples[0], n) / n, sum(d_samples[1], n) / n};
+    d_gain = 1;
+
+    channel_fit::result fit{};
+    double frequency = found.frequency;
+    for (int round = 0; round < 3; ++round) {
+        d_phase.start(middle, frequency, 0, 0);
+        load(samples, known.first(), middle, n);
+        d_samples.zero(n, n + d_channel_chips);
+        d_tone.zero(n, n + d_channel_chips);
+        fit = known.fit(d_samples, d_tone, d_channel, d_residual);
+        d_offset += fit.offset;
+        frequency += d_rails == 2 ? fit.frequency_error : 0;
+        if (d_rails == 1 || std::abs(fit.frequency_error) * n < 0.1) {
+            break; // so small a twist leaves the fit as it is
+        }
+    }
+
+    const float pulse_energy = energy(d_channel, 0, d_channel_chips);
+    d_gain = 1 / std::sqrt(pulse_energy);
+    if (!std::isnormal(d_gain) || !(fit.signal_energy > 0) || !std::isfinite(frequency)) {
+        return false;
+    }
+    for (int k = 0; k < d_channel_chips * d_channel.phases(); ++k) {
+        d_channel.set_sample(k, d_channel.sample(k) * d_gain);
+    }
+    d_noise = noise_in(fit.residual_energy / pulse_energy, n - d_channel_chips - 1);
+    d_evidence = known.evidence();
+    d_signal_total = 0;
+    d_noise_total = 0;
+    const double phase_variance = d_noise / d_evidence;
+    d_phase.start(middle, frequency, phase_variance, 12 * phase_variance / (n * n));
+
+    int peak = 0;
+    for (int k = 0; k < d_channel_chips * d_channel.phases(); ++k) {
+        peak = std::norm(d_channel.sample(k)) > std::norm(d_channel.sample(peak)) ? k : peak;
+    }
+    d_start = d_origin * d_sps + peak * d_sps / d_channel.phases();
+    d_position = known.first() + n;
+    d_pulses.restart(n);
+    for (const int position : known.pulses().positions()) {
+        d_pulses.add(position);
+    }
+    return true;
+}
+
+const planes& frame_tracker::replay(const sample_store& samples, int chips)
+{
+    load(samples, 0, chips / 2.0, chips);
+    return d_samples;
+}
+
+int64_t frame_tracker::needs(int chips, int ahead) const
+{
+    return d_resampler.needs(d_origin + d_position, d_timing.at(d_position + chips / 2.0),
+                             chips + ahead);
+}
+
+const planes& frame_tracker::correct(const sample_store& samples, int chips, int ahead)
+{
+    load(samples, d_position, d_position + chips / 2.0, chips + ahead);
+    d_pulses.advance(chips);
+    d_position += chips;
+    return d_samples;
+}
+
+/*
+ * The least-squares error is (X^T X)^-1 X^T residual. X^T X is close to the energy of the pulses
+ * times the identity, except along their spectral lines.
+ */
+void frame_tracker::estimate_channel_error(const payload_format::spectrum& chips, float pulses)
+{
+    const int period = chips.line_period;
+    const float lines = d_channel_chips * chips.line_power;
+    const float share = 1 - 1 / std::max(1.0F, lines);
+    for (int p = 0; p < d_channel_error.count(); ++p) {
+        float* error = d_channel_error[p];
+        for (int first = 0; first < std::min(period, d_channel_chips); ++first) {
+            float total = 0;
+            for (int lag = first; lag < d_channel_chips; lag += period) {
+                total += error[lag];
+            }
+            const float excess = share * total / ceil_div(d_channel_chips - first, period);
+            for (int lag = first; lag < d_channel_chips; lag += period) {
+                error[lag] = (error[lag] - excess) / pulses;
+            }
+        }
+    }
+}
+
+void frame_tracker::track_timing(double time, float noise, float pulses)
+{
+    // At 2 samples a chip, a five-point difference gives dh/dt in chips.
+    for (int p = 0; p < 4; ++p) {
+        const float* same = d_channel[p];
+        const float* other = d_channel[p ^ 2] + p / 2; // other[lag] is half a chip later
+        for (int lag = 1; lag + 1 < d_channel_chips; ++lag) {
+            d_slope[p][lag] =
+                (8 * (other[lag] - other[lag - 1]) - (same[lag + 1] - same[lag - 1])) / 6;
+        }
+    }
+    const float steepness = energy(d_slope, 0, d_channel_chips) + least_noise;
+    const float lead = real_inner(d_slope, d_channel_error, 0, d_channel_chips) / steepness;
+    d_timing.correct(time, -std::clamp(lead, -0.25F, 0.25F), noise / (pulses * steepness));
+    d_channel_error.add(-lead, d_slope, d_channel_chips);
+}
+
+void frame_tracker::learn(const payload_format& set)
+{
+    const int n = d_pulses.chips();
+    const payload_format::spectrum chips = set.describe();
+    const float pulses = n * chips.density;
+    const double time = d_position - n / 2.0;
+    d_pulses.subtract(d_samples, d_channel, d_residual);
+    const float noise = noise_in(energy(d_residual, 0, n), n);
+    const float pulse_energy = energy(d_channel, 0, d_channel_chips);
+    if (!(noise < 1e12F) || !std::isnormal(pulse_energy)) {
+        return;
+    }
+    d_signal_total += static_cast<double>(pulse_energy) * n;
+    d_noise_total += static_cast<double>(noise) * n;
+
+    // A stretch hit by a burst of noise counts for less.
+    const float trust = std::min(1.0F, (4 * d_noise + 0.02F) / noise);
+    d_noise += 0.25F * (trust * noise - d_noise);
+    d_offset += 0.5F * trust * inner(d_tone, d_residual, 0, n) / (d_gain * n * d_samples.phases());
+
+    d_pulses.correlate(d_residual, d_channel_error);
+    estimate_channel_error(chips, pulses);
+    if (d_rails == 2) {
+        const std::complex<float> along =
+            inner(d_channel, d_channel_error, 0, d_channel_chips) / pulse_energy;
+        d_phase.correct(time, std::arg(1.0F + along), noise / (pulses * pulse_energy));
+        d_channel_error.add({0, -along.imag()}, d_channel, d_channel_chips);
+    }
+    if (d_samples.phases() == 2) {
+        track_timing(time, noise, pulses);
+    }
+    const float weight = trust * pulses;
+    d_channel.add(weight / (d_evidence + weight), d_channel_error, d_channel_chips);
+    d_evidence = std::min(d_evidence + weight, channel_memory);
+}
+
+void frame_tracker::report(frame& result) const
+{
+    result.start = d_start;
+    result.snr_db = d_noise_total > 0 ? 10 * std::log10(d_signal_total / (2 * d_noise_total))
+                                      : -10 * std::log10(2 * d_noise);
+    result.clock_offset_ppm = 1e6 * d_timing.rate();
+    result.carrier_offset = d_phase.rate() / (2 * M_PI * d_sps * (1 + d_timing.rate()));
+    result.channel.resize(d_channel_chips * d_channel.phases());
+    for (size_t k = 0; k < result.channel.size(); ++k) {
+        result.channel[k] = d_channel.sample(k) / d_gain;
+    }
+}
+
+} // namespace gr::ppmeq::dsp

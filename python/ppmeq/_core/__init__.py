@@ -1,0 +1,1 @@
+"""What every package needs: argument checks, units, and text that is safe on a terminal."""

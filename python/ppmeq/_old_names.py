@@ -1,0 +1,123 @@
+"""Keeps programs working that use the names of an earlier release.
+
+The project itself uses none of these names, and the manual documents only the new ones.
+"""
+
+import importlib.abc
+import importlib.machinery
+import pkgutil
+import sys
+from collections.abc import Sequence
+from types import ModuleType
+from typing import Any
+
+_PACKAGE = __name__.rpartition(".")[0]
+
+#: From an old name to "module" or "module:name", all within this package.
+MOVED = {
+    "design.block_dfe": "design.equalizers.block_dfe",
+    "design.channel_estimate": "design.equalizers.channel_estimate",
+    "design.code_bounds": "design.codes.bounds",
+    "design.code_distance": "design.analysis.code_distance",
+    "design.code_file": "io.code_file",
+    "design.code_search": "design.codes.search",
+    "design.constellation_dfe": "design.equalizers.constellation_dfe",
+    "design.constellation_taps": "design.equalizers.constellation_taps",
+    "design.constellation_taps_file": "io.constellation_taps_file",
+    "design.dfe_codes": "design.codes.dfe_codes",
+    "design.distance": "design.analysis.distance",
+    "design.filterbank": "design.codes.filterbank",
+    "design.fir_inverse": "design.analysis.fir_inverse",
+    "design.isi_free": "design.codes.isi_free",
+    "design.load_code": "io:load_code",
+    "design.load_constellation_taps": "io:load_constellation_taps",
+    "design.load_signal_set": "io:load_signal_set",
+    "design.load_taps": "io:load_taps",
+    "design.parmc": "design.codes.parmc",
+    "design.parmc_algebraic": "design.equalizers.parmc_algebraic",
+    "design.perfect": "design.equalizers.perfect",
+    "design.prefilter": "design.equalizers.prefilter",
+    "design.rate_codes": "design.codes.rate_codes",
+    "design.rates": "design.analysis.rates",
+    "design.redesign": "design.equalizers.redesign",
+    "design.save_code": "io:save_code",
+    "design.save_constellation_taps": "io:save_constellation_taps",
+    "design.save_taps": "io:save_taps",
+    "design.scalar_dfe": "design.equalizers.scalar_dfe",
+    "design.signal_set_file": "io.signal_set_file",
+    "design.space_time": "design.codes.space_time",
+    "design.taps": "design.equalizers.taps",
+    "design.taps_file": "io.taps_file",
+    "design.turbo": "design.codes.turbo",
+    "design.vector_ofdm": "design.codes.vector_ofdm",
+    "lab.batches": "lab.runner.batches",
+    "lab.cluster": "lab.runner.cluster",
+    "lab.coded_error_rates": "lab.ber.coded_error_rates",
+    "lab.coded_links": "lab.ber.coded_links",
+    "lab.coded_receivers": "lab.ber.coded_receivers",
+    "lab.error_counts": "lab.ber.error_counts",
+    "lab.error_rate_plot": "lab.ber.plot",
+    "lab.error_rate_report": "lab.ber.report",
+    "lab.error_rates": "lab.ber.error_rates",
+    "lab.receivers": "lab.ber.receivers",
+    "lab.required_snr": "lab.ber.required_snr",
+    "lab.saved_run": "lab.runner.saved_run",
+    "lab.theory": "lab.ber.theory",
+    "lab.turbo_trials": "lab.ber.turbo_trials",
+    "lab.vector_ofdm_fading": "lab.ber.vector_ofdm_fading",
+    "lab.vector_ofdm_theory": "lab.ber.vector_ofdm_theory",
+    "lab.vector_ofdm_trials": "lab.ber.vector_ofdm_trials",
+    "lab.workers": "lab.runner.workers",
+}
+
+
+def install() -> None:
+    """From now on, the modules of this package have their old names as well as their new ones."""
+    sys.meta_path.insert(0, _Finder())
+
+
+def _resolve(target: str) -> Any:
+    return pkgutil.resolve_name(f"{_PACKAGE}.{target}")
+
+
+def _moved_out_of(module: str) -> dict[str, str]:
+    rows = ((*old.rpartition("."), new) for old, new in MOVED.items())
+    return {name: new for parent, _, name, new in rows if parent == module}
+
+
+class _Finder(importlib.abc.MetaPathFinder):
+    def find_spec(
+        self, fullname: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> importlib.machinery.ModuleSpec | None:
+        name = fullname.removeprefix(f"{_PACKAGE}.")
+        if name == fullname or (":" in MOVED.get(name, ":") and not _moved_out_of(name)):
+            return None
+        spec = importlib.machinery.PathFinder.find_spec(fullname, path)
+        spec = spec or importlib.machinery.ModuleSpec(fullname, None)
+        spec.loader = _Loader(name, spec.loader)
+        return spec
+
+
+class _Loader(importlib.abc.Loader):
+    """Loads a module as usual, if it still exists, and then adds the names that it has lost."""
+
+    def __init__(self, name: str, usual: importlib.abc.Loader | None) -> None:
+        self._name, self._usual = name, usual
+
+    def exec_module(self, module: ModuleType) -> None:
+        names, lost = vars(module), _moved_out_of(self._name)
+        if self._usual:
+            names["__loader__"] = self._usual
+            self._usual.exec_module(module)
+        elif self._name in MOVED:
+            successor = vars(_resolve(MOVED[self._name]))
+            names.update({key: value for key, value in successor.items() if key not in names})
+
+        def find(name: str) -> Any:  # on demand, because the new home may import this module
+            if name not in lost:
+                raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
+            return _resolve(lost[name])
+
+        public = names.get("__all__") or [name for name in names if not name.startswith("_")]
+        names["__all__"] = [*public, *(name for name, new in lost.items() if ":" in new)]
+        names.update(__getattr__=find, __dir__=lambda: sorted({*names, *lost}))

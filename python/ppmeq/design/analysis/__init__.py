@@ -1,0 +1,1 @@
+"""Distances, error-rate bounds and information rates."""

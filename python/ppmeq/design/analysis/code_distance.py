@@ -1,0 +1,122 @@
+"""Distances of a modulated code on a channel, and the error rates of joint MLSE (Xia, 2.4 to 3.2).
+
+`constellation` is a list of points or a GNU Radio constellation. By default it is BPSK if the code
+and the channel are real, and otherwise QPSK, of unit energy.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from ..._core.checks import Array
+from ..polynomial_matrix import PolynomialMatrix, block_channel
+from .error_trellis import ErrorSymbols, ErrorTrellis, constellation_points
+
+
+@dataclass(frozen=True, eq=False)
+class DistanceSpectrum:
+    """The first lines of a distance spectrum (Xia, 3.1), nearest first.
+
+    Attributes:
+        squared_distances: d^2 of each line.
+        multiplicities: A, the mean number of events at that distance that start in one block.
+        bit_errors: B, the mean number of wrong bits in those events together.
+        bits_per_block: K log2 M.
+        bit_energy: Eb as transmitted, which is N/K for a normalized code and BPSK.
+    """
+
+    squared_distances: Array
+    multiplicities: Array
+    bit_errors: Array
+    bits_per_block: float
+    bit_energy: float
+
+    def bit_error_bounds(self, ebn0_db: ArrayLike) -> tuple[Array, Array]:
+        """The lower and upper bounds of Xia, (3.1.5) and (3.1.4), at each transmitted Eb/N0.
+
+        The lower is the term of the first line and the upper the sum over these lines, so both
+        hold only where errors are rare, below about 1e-2.
+        """
+        ratio = np.asarray(ebn0_db, float)
+        if not np.isfinite(ratio).all():
+            raise ValueError("ebn0_db must be finite")
+        density = self.bit_energy * 10 ** (-ratio[..., None] / 10)
+        terms = scipy.special.ndtr(-np.sqrt(self.squared_distances / (2 * density)))
+        terms = terms * self.bit_errors / self.bits_per_block
+        return np.asarray(terms[..., 0]), np.asarray(terms.sum(axis=-1))
+
+
+def combined_code(code: PolynomialMatrix | ArrayLike, channel: ArrayLike) -> PolynomialMatrix:
+    """C(z) = H(z) G(z): the code and the channel as one code (Xia, (2.3.2))."""
+    code = PolynomialMatrix.of(code)
+    return block_channel(channel, code.rows) @ code
+
+
+def squared_free_distance(
+    code: PolynomialMatrix | ArrayLike, channel: ArrayLike = (1.0,), *, constellation: Any = None
+) -> float:
+    """The least squared distance between two received sequences, for the code as it is scaled.
+
+    Raises:
+        ValueError: if the trellis is too large to search.
+    """
+    combined, points = _link(code, channel, constellation)
+    return ErrorTrellis(combined, ErrorSymbols(points)).shortest()[0]
+
+
+def coding_gain_db(
+    code: PolynomialMatrix | ArrayLike, channel: ArrayLike = (1.0,), *, constellation: Any = None
+) -> float:
+    """The gain of the code with joint MLSE over no code and no ISI (Xia, (2.4.1)).
+
+    The code is normalized first. The channel is not, so its energy counts as gain.
+    """
+    code = PolynomialMatrix.of(code).normalized()
+    combined, points = _link(code, channel, constellation)
+    symbols = ErrorSymbols(points)
+    gain = ErrorTrellis(combined, symbols).shortest()[0] / symbols.least * code.columns / code.rows
+    return float(10 * np.log10(gain)) if gain > 0 else -np.inf
+
+
+def distance_spectrum(
+    code: PolynomialMatrix | ArrayLike,
+    channel: ArrayLike = (1.0,),
+    *,
+    constellation: Any = None,
+    reach: float = 2.5,
+) -> DistanceSpectrum:
+    """Every line up to `reach` (1 to 10) times the squared free distance (Xia, 3.2).
+
+    Raises:
+        ValueError: if two sequences are received alike, or there are too many events to count.
+    """
+    if not 1 <= reach <= 10:
+        raise ValueError(f"reach must be from 1 to 10, not {reach}")
+    code = PolynomialMatrix.of(code)
+    combined, points = _link(code, channel, constellation)
+    symbols = ErrorSymbols(points)
+    trellis = ErrorTrellis(combined, symbols)
+    free = trellis.shortest()[0]
+    if free <= 1e-18 * combined.energy * symbols.least:
+        raise ValueError("the free distance is 0: two different sequences are received alike")
+    distances, shares, bits = map(np.concatenate, zip(*trellis.lines(reach * free), strict=True))
+    order = np.argsort(distances)
+    starts = np.flatnonzero(np.diff(distances[order], prepend=-free) > 1e-6 * free)
+    bits_per_block = code.columns * float(np.log2(len(points)))
+    return DistanceSpectrum(
+        distances[order][starts],
+        np.add.reduceat(shares[order], starts),
+        np.add.reduceat(bits[order], starts),
+        bits_per_block,
+        code.energy * float(np.mean(np.abs(points) ** 2)) / bits_per_block,
+    )
+
+
+def _link(
+    code: PolynomialMatrix | ArrayLike, channel: ArrayLike, constellation: Any
+) -> tuple[PolynomialMatrix, Array]:
+    combined = combined_code(code, channel)
+    return combined, constellation_points(constellation, bool(combined.coefficients.imag.any()))

@@ -1,0 +1,1 @@
+"""Modulated codes, precoders and turbo codes."""

@@ -1,0 +1,39 @@
+"""How much a modulated code can gain on a channel, without a search (Xia, 2.5.4)."""
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from ..._core.checks import Array, whole_number
+from ..analysis.code_distance import coding_gain_db
+from ..polynomial_matrix import block_channel
+from ._subspaces import whitening_code
+from .limits import code_arguments, decibels
+
+
+def coding_gain_bounds_db(
+    channel: ArrayLike, n: int, k: int, *, order: int = 0
+) -> tuple[float, float]:
+    """A gain that some (N, K) code of this order reaches with MLSE, and one that none exceeds.
+
+    The lower bound is the gain of the ZF-DFE (Xia, (4.1.29)) or, if K is 1 and it is more, that of
+    the two-tap code of Theorem 2.14. The upper is the most by which the channel can raise the
+    energy of one symbol's waveform. For order 0 that is Theorem 2.13, and above it is tighter.
+    """
+    taps, n, k = code_arguments(channel, n, k)
+    taps = np.trim_zeros(taps)
+    order = whole_number("order", order, 0, 1024 // n - 1)
+    upper = scipy.linalg.svdvals(scipy.linalg.convolution_matrix(taps, n * (order + 1)))[0] ** 2
+    whitening = whitening_code(block_channel(taps, n).coefficients[0], k)
+    lower = decibels(whitening[1] if whitening else 0)
+    if k == 1 and n >= len(taps) > 1:
+        lower = max(lower, coding_gain_db(_two_tap_code(taps, n), taps))
+    return lower, decibels(upper)
+
+
+def _two_tap_code(taps: Array, n: int) -> Array:
+    correlation = np.correlate(taps, taps, "full")[len(taps) :]
+    lag = int(np.argmax(np.abs(correlation)))
+    code = np.zeros((n, 1), taps.dtype)
+    code[0], code[lag + 1] = np.abs(correlation[lag]), correlation[lag]
+    return code

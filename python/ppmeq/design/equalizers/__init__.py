@@ -1,0 +1,1 @@
+"""Equalizer taps from channels, and channels from known symbols."""

@@ -1,0 +1,305 @@
+"""Block DFE designs for PPM and the other signal sets.
+
+Equation numbers are those of Klein and Duhamel, "Decision-Feedback Equalization for
+Pulse-Position Modulation". As there, chips are stacked newest first. Numbers with a chapter, such
+as 3.25, are those of Klein's thesis, "Equalization for Energy Efficient Modulation".
+"""
+
+import math
+
+import numpy as np
+import scipy  # loads scipy.linalg on first use, which keeps `import ppmeq` quick
+from numpy.typing import ArrayLike
+
+from ..._core.checks import MAX_SPS, Array, channel_taps, check_memory, choice, rails, whole_number
+from ..signal_sets import SignalSet, _resolve
+from .taps import BlockDfeTaps, simplex_basis
+from .window import MAX_TAPS, centred, chips_seen, selection_bytes, selection_matrix
+
+_DECISIONS = ("whitened", "largest")
+_FEEDBACK_SOLUTIONS = ("echo", "min_norm", "zeroed_rows")
+_DELAYS_TRIED = 32
+
+
+def mmse_block_dfe(
+    channel: ArrayLike,
+    order: int,
+    num_taps_forward: int,
+    num_taps_feedback: int,
+    noise_variance: float,
+    *,
+    sps: int = 1,
+    delay: int | None = None,
+    decision: str = "whitened",
+    feedback: str = "echo",
+    bias: bool = True,
+    signal_set: SignalSet | str | None = None,
+) -> BlockDfeTaps:
+    """The MMSE block DFE, solved in M-1 dimensions (equations 24 and 25, or 3.35 and 3.36).
+
+    For a biorthogonal set it has M/2 dimensions (equations 3.18 and 3.19).
+
+    Args:
+        channel: the samples received for one unit pulse, first sample first, pulse shape
+            included. A complex channel or signal set gives complex taps.
+        order: M.
+        num_taps_forward: Nf, in samples.
+        num_taps_feedback: Ng, in elements of the selection vectors, which for PPM are chips. It
+            need not be a whole number of symbols.
+        noise_variance: the mean of |noise|^2 in one sample. Half of it lies in each part of a
+            complex sample.
+        sps: samples a chip.
+        delay: in symbols; by default the one with the least MSE.
+        decision: "whitened" takes the symbol nearest to the output in the metric of the error
+            covariance, and "largest" takes the largest output (equation 7).
+        feedback: which of the equally good solutions of equation 22. In "echo" each row cancels
+            its own chip's echo, so silence before the first symbol is cancelled too. "min_norm"
+            and "zeroed_rows" are the paper's two.
+        bias: whether a constant may be added to the outputs. The paper has none. It matters only
+            with less than a symbol of feedback, which can otherwise supply the constant.
+        signal_set: a `SignalSet` of this order, or a name such as "biortho"; by default PPM.
+            Biorthogonal symbols have no mean, so `feedback` and `bias` make no difference there.
+    """
+    taps = channel_taps(channel, MAX_TAPS)
+    signals = _resolve(signal_set, order)
+    whole_number("num_taps_forward", num_taps_forward, 1, MAX_TAPS)
+    whole_number("num_taps_feedback", num_taps_feedback, 0, MAX_TAPS)
+    whole_number("sps", sps, 1, MAX_SPS)
+    choice("decision", decision, _DECISIONS)
+    choice("feedback", feedback, _FEEDBACK_SOLUTIONS)
+    _check_variance(noise_variance)
+
+    symbols_seen = chips_seen(taps, signals.chips, num_taps_forward, sps) // signals.chips
+    symbols = symbols_seen + num_taps_feedback // signals.columns + 1
+    rows, columns = rails(taps, signals.matrix) * int(num_taps_forward), symbols * signals.columns
+    # The matrix and its centred copy, the columns that are not fed back, and their covariance.
+    unknown = columns - num_taps_feedback
+    copies = 1 if noise_variance > 1e-9 else 3  # without noise they are stacked, and solved as such
+    solving = 2 * columns + max(2 * unknown, copies * unknown + 2 * rows)
+    check_memory(
+        f"num_taps_forward {num_taps_forward} and num_taps_feedback {num_taps_feedback}, "
+        f"with {len(taps)} channel taps,",
+        max(
+            selection_bytes(taps, signals, num_taps_forward, symbols),
+            8 * (rows * solving + 6 * columns * signals.columns),
+        ),
+    )
+    matrix = selection_matrix(taps, signals, num_taps_forward, symbols, sps)
+    is_complex = len(matrix) > num_taps_forward
+    noise = noise_variance / (2 if is_complex else 1)
+    antipodal = signals.kind == "biorthogonal"
+    problem = (
+        _AntipodalProblem(matrix, signals.columns, num_taps_feedback, noise)
+        if antipodal
+        else _OneHotProblem(matrix, order, num_taps_feedback, noise, bias)
+    )
+    if delay is None:
+        delay = _best_delay(problem, symbols_seen)
+    whole_number("delay", delay, 0, symbols_seen - 1)
+
+    forward, echo, constant, covariance = problem.solve(delay)
+    if not antipodal and num_taps_feedback >= order and (feedback != "echo" or not bias):
+        echo, constant = _absorb_constant(echo, constant, order, feedback), np.zeros(order - 1)
+    if is_complex:
+        forward = forward[:num_taps_forward] + 1j * forward[num_taps_forward:]
+    basis = np.eye(signals.columns) if antipodal else simplex_basis(order)
+    return BlockDfeTaps(
+        forward=forward @ basis,
+        feedback=echo @ basis,
+        bias=constant @ basis,
+        delay=delay,
+        sps=sps,
+        error_covariance=basis.T @ covariance @ basis if decision == "whitened" else None,
+        mse=float(np.trace(covariance)),
+        signal_set=None if signal_set is None else signals,
+    )
+
+
+def zf_block_dfe(
+    channel: ArrayLike,
+    order: int,
+    noise_variance: float = 0.0,
+    *,
+    signal_set: SignalSet | str | None = None,
+) -> BlockDfeTaps:
+    """The zero-forcing "BDFE-compare" baseline of section II-B, at one sample a chip.
+
+    It inverts the channel within a symbol and cancels the rest by feedback, so it needs a strong
+    first tap. `noise_variance` serves only to predict the MSE. With a `signal_set`, as for
+    `mmse_block_dfe`, the correlator of equation 1.5 follows the inverse.
+    """
+    taps = channel_taps(channel, MAX_TAPS)
+    signals = _resolve(signal_set, order)
+    _check_variance(noise_variance)
+    if taps[0] == 0:
+        raise ValueError("the first tap of the channel must not be zero")
+
+    chips = signals.chips
+    reached = 1 - (1 - len(taps)) // chips
+    check_memory(
+        f"a signal_set of {chips} chips, with {len(taps)} channel taps,",
+        20 * rails(taps) * chips**2 + selection_bytes(taps, signals, chips, reached),
+    )
+    within = scipy.linalg.toeplitz(np.r_[taps, np.zeros(chips)][:chips], np.zeros(chips))
+    inverse = scipy.linalg.solve_triangular(within, np.eye(chips), lower=True)
+    if not np.abs(inverse * taps[0]).max() < 1e12:
+        raise ValueError("the channel is too far from minimum phase for zero forcing")
+    correlator = signals.matrix / signals.energy
+    if signals.kind == "transorthogonal":
+        correlator = correlator * (1 - 1 / order)
+    elif signals.kind == "orthogonal":
+        correlator = centred(correlator, order)
+    forward = (inverse.conj().T @ correlator)[::-1]
+
+    is_complex = np.iscomplexobj(forward)
+    past = selection_matrix(taps, signals, chips, reached, 1)
+    past = past[:, signals.columns :]
+    past = past[:, : np.flatnonzero(past.any(axis=0)).max(initial=-1) + 1]
+    if signal_set is None:  # a row for each chip of the channel's memory, even if it ends in zeros
+        past = np.pad(past, ((0, 0), (0, len(taps) - 1 - past.shape[1])))
+    weights = np.vstack([forward.real, forward.imag]) if is_complex else forward
+    return BlockDfeTaps(
+        forward=forward,
+        feedback=-past.T @ weights,
+        bias=np.zeros(signals.columns),
+        delay=0,
+        mse=noise_variance / (2 if is_complex else 1) * float(np.sum(weights**2)),
+        signal_set=None if signal_set is None else signals,
+    )
+
+
+def _check_variance(noise_variance: float) -> None:
+    if not 0 <= noise_variance < math.inf:
+        raise ValueError(f"noise_variance must be finite and at least 0, not {noise_variance}")
+
+
+class _OneHotProblem:
+    """Equation 8 for one channel matrix, at any delay.
+
+    Symbols are independent, so Psi of equation 25 is block diagonal once the mean is set aside:
+    J/M for an unknown symbol, zero for one fed back whole, and a conditional covariance for the
+    one symbol that may be fed back in part.
+    """
+
+    def __init__(self, matrix: Array, order: int, fed_back: int, noise: float, bias: bool) -> None:
+        self._matrix = matrix
+        self._order = order
+        self._fed_back = fed_back
+        self._noise = noise
+        self._affine = bias or fed_back >= order
+        self._target = simplex_basis(order).T[::-1]
+        self._centred = centred(matrix, order)
+
+    def solve(self, delay: int) -> tuple[Array, Array, Array, Array]:
+        """F, G, the constant and the error covariance, all in M-1 dimensions."""
+        order, matrix = self._order, self._matrix
+        first = (delay + 1) * order
+        last = first + self._fed_back
+        wanted = np.zeros((matrix.shape[1], order - 1))
+        wanted[first - order : first] = self._target
+
+        unknown = self._unknown(matrix, self._centred, first)
+        unknown_wanted = self._unknown(wanted.T, wanted.T, first)
+        forward = _ridge(unknown, unknown_wanted, self._noise)
+        miss = forward.T @ unknown - unknown_wanted
+        covariance = miss @ miss.T + self._noise * forward.T @ forward
+
+        # Equation 24. The chips of a part symbol also say whether its pulse lies in the rest.
+        left = wanted - matrix.T @ forward
+        echo = left[first:last].copy()
+        part = self._fed_back % order
+        if part and self._affine:
+            echo[-part:] -= left[last : last + order - part].mean(axis=0)
+        constant = (left.sum(axis=0) - echo.sum(axis=0)) / order
+        if not self._affine:
+            # With no constant at hand, a fed-back pulse cancels the mean of the other symbols too.
+            others = np.delete(left, np.s_[first : first + order], axis=0)
+            echo += others.sum(axis=0) / order
+            constant = np.zeros(order - 1)
+        return forward, echo, constant, covariance
+
+    def _unknown(self, plain: Array, mean_free: Array, first: int) -> Array:
+        """A factor A, with A A^T = plain Psi plain^T."""
+        order = self._order
+        last = first + self._fed_back
+        rest_end = -(-last // order) * order
+        if self._affine:
+            rest = plain[:, last:rest_end]
+            rest = centred(rest, rest.shape[1]) if rest.size else rest
+            columns = [mean_free[:, :first], rest, mean_free[:, rest_end:]]
+        else:
+            own = np.s_[first : first + order]
+            others = np.delete(plain, own, axis=1).sum(axis=1, keepdims=True) / order
+            columns = [np.delete(mean_free, own, axis=1), plain[:, last : first + order] + others]
+        return np.asarray(np.hstack(columns) / math.sqrt(order))
+
+
+class _AntipodalProblem:
+    """Equation 3.13 for one channel matrix, at any delay.
+
+    The elements of the selection vectors are uncorrelated, with variance 1/N (equation 3.12).
+    Equation 3.25 takes that variance for 1, and so holds only with N times the noise.
+    """
+
+    def __init__(self, matrix: Array, columns: int, fed_back: int, noise: float) -> None:
+        self._matrix = matrix
+        self._columns = columns
+        self._fed_back = fed_back
+        self._noise = noise
+
+    def solve(self, delay: int) -> tuple[Array, Array, Array, Array]:
+        """F, G, a zero constant and the error covariance."""
+        columns = self._columns
+        first = (delay + 1) * columns
+        known = np.s_[first : first + self._fed_back]
+        unknown = np.delete(self._matrix, known, axis=1) / math.sqrt(columns)
+        wanted = np.zeros((columns, unknown.shape[1]))
+        wanted[:, first - columns : first] = np.eye(columns)[::-1] / math.sqrt(columns)
+        forward = _ridge(unknown, wanted, self._noise)
+        miss = forward.T @ unknown - wanted
+        covariance = miss @ miss.T + self._noise * forward.T @ forward
+        return forward, -self._matrix[:, known].T @ forward, np.zeros(columns), covariance
+
+
+def _best_delay(problem: _OneHotProblem | _AntipodalProblem, symbols_seen: int) -> int:
+    """The shortest delay within rounding of the least MSE; coarse to fine if they are many."""
+    delays = range(symbols_seen)
+    while True:
+        step = -(-len(delays) // _DELAYS_TRIED)
+        tried = delays[::step]
+        errors = np.array([np.trace(problem.solve(delay)[3]) for delay in tried])
+        best = tried[int(np.argmax(errors <= errors.min() * (1 + 1e-9) + 1e-14))]
+        if step == 1:
+            return best
+        delays = range(max(0, best - step + 1), min(symbols_seen, best + step))
+
+
+def _ridge(unknown: Array, wanted: Array, noise: float) -> Array:
+    """Equation 25."""
+    power = float(np.sum(unknown**2))
+    if noise > 1e-10 * power:
+        covariance = unknown @ unknown.T + noise * np.eye(len(unknown))
+        factors = scipy.linalg.cho_factor(covariance, check_finite=False)
+        return np.asarray(scipy.linalg.cho_solve(factors, unknown @ wanted.T))
+    # Without noise the covariance is singular, and squaring would lose half the digits.
+    stacked = np.vstack([unknown.T, math.sqrt(noise) * np.eye(len(unknown))])
+    padded = np.vstack([wanted.T, np.zeros((len(unknown), len(wanted)))])
+    return np.asarray(np.linalg.lstsq(stacked, padded, rcond=None)[0])
+
+
+def _absorb_constant(echo: Array, constant: Array, order: int, solution: str) -> Array:
+    """Moves the constant into the feedback taps.
+
+    A whole symbol always has one pulse, so adding a row to all of its taps adds that row to the
+    output. This freedom is the null space of lemma 4.
+    """
+    whole = len(echo) // order
+    symbols = echo[: whole * order].reshape(whole, order, -1)
+    if solution == "min_norm":
+        removed = symbols.mean(axis=1)
+        shifts = (constant + removed.sum(axis=0)) / whole - removed
+    else:
+        shifts = -symbols[:, -1] * (solution == "zeroed_rows")
+        shifts[0] += constant - shifts.sum(axis=0)
+    shifted = (symbols + shifts[:, None]).reshape(whole * order, -1)
+    return np.vstack([shifted, echo[whole * order :]])

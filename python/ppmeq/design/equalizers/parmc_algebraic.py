@@ -1,0 +1,83 @@
+"""The closed-form blind receiver for PARMC (Xia, 8.3.2)."""
+
+from typing import Any
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from ..._core.checks import Array, check_memory, finite_array, rails, whole_number
+from ..polynomial_matrix import PolynomialMatrix
+from . import blind_symbols as blind
+
+_MAX_SYMBOLS = 2048
+
+
+def required_resistance(samples_per_block: int, n: int, channel_order: int) -> int:
+    """The order r that a code must resist on an M x N channel matrix H(z) of this order.
+
+    It is the order of H plus that of its shortest inverse (Xia, 8.3.8). Equation (8.3.3) gives the
+    same for order 1, and too little above it.
+    """
+    order = whole_number("channel_order", channel_order, 0, 64)
+    least = whole_number("n", n, 1, 1024) + (order > 0)
+    m = whole_number("samples_per_block", samples_per_block, least, 4096)
+    return order + -(-(n * order + n - m) // (m - n)) if order else 0
+
+
+def algebraic_blind_symbols(
+    blocks: ArrayLike,
+    code: PolynomialMatrix | ArrayLike,
+    channel_order: int,
+    constellation: Any = None,
+    pilot: ArrayLike = (),
+) -> Array:
+    """The symbols that solve (8.3.14), one block a row: exact without noise, and fragile with it.
+
+    Args:
+        blocks: the M samples of each block as a row, from the start of the transmission. The last
+            r = `required_resistance` blocks give no symbols.
+        code: N x K, without padding, and resistant to order r.
+        channel_order: of the M x N matrix H(z), which must be irreducible. Its last coefficient
+            must have rank N, or the equalizer of delay r does not exist.
+        constellation: settles the complex factor up to a rotation that leaves the points as they
+            are. Without it the result has unit power and any phase.
+        pilot: the indices of the first symbols, which settle that rotation.
+    """
+    received, code = finite_array("blocks", blocks, 2), PolynomialMatrix.of(code)
+    n, k, m = code.rows, code.columns, received.shape[1]
+    whole_number("the columns of code", k, 1, n - 1)
+    reach = required_resistance(m, n, channel_order)
+    span, rank = reach - channel_order + 1, n * (reach + 1)
+    least = reach + -(-(2 * n * rank - 1) // (2 * n - k))  # as many equations as unknowns
+    least = max(least, reach + rank + 1)
+    count = whole_number("the rows of blocks", len(received), least, _MAX_SYMBOLS // k) - reach
+    unknowns = 2 * rank * n + count * k
+    check_memory(
+        f"{len(received)} blocks of {m} samples, with channel_order {channel_order},",
+        received.itemsize * 5 * len(received) * span * m
+        + 8 * rails(received, code.coefficients) * unknowns * (11 * count * n + 4 * unknowns),
+    )
+    if not received.any():
+        raise ValueError("blocks must have a sample that is not zero")
+    received /= np.abs(received).max()
+    received /= np.sqrt(np.mean(np.abs(received) ** 2))
+
+    stacked = blind.windows(np.concatenate([np.zeros((span - 1, m)), received]), span)
+    # An equalizer that sees no signal would solve the equations with X = 0, so leave those out.
+    stacked = stacked @ np.linalg.svd(stacked, full_matrices=False)[2][:rank].conj().T
+    early, late = (np.kron(stacked[first : first + count], np.eye(n)) for first in (0, reach))
+    encoder = sum(np.kron(np.eye(count, k=-lag), g) for lag, g in enumerate(code.coefficients))
+    none, no_symbols = np.zeros_like(early), np.zeros((count * n, count * k))
+    system = np.block([[early, none, -encoder], [none, late, -encoder], [early, -late, no_symbols]])
+    # The triangular factor has the same right singular vectors, and is quicker to decompose.
+    symbols = scipy.linalg.svd(np.linalg.qr(system, "r"))[2][-1, -count * k :].conj()
+
+    if constellation is None:
+        if np.size(pilot):
+            raise ValueError("pilot needs a constellation")
+        return np.asarray(symbols.reshape(count, k) / np.sqrt(np.mean(np.abs(symbols) ** 2)))
+    points = blind.constellation_points(constellation)
+    symbols = symbols * blind.constellation_factor(symbols, points)
+    symbols *= blind.pilot_rotation(symbols, blind.pilot_points(pilot, points, count * k), points)
+    return np.asarray(symbols.reshape(count, k))

@@ -1,0 +1,183 @@
+"""The scalar, chip-rate DFE: its taps, its MMSE design and its block form.
+
+Equation numbers are those of Klein, "Equalization for Energy Efficient Modulation" (thesis, 2006).
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._core.checks import (
+    MAX_SPS,
+    Array,
+    channel_taps,
+    check_memory,
+    finite_array,
+    rails,
+    whole_number,
+)
+from ..signal_sets import SignalSet
+from ._scalar_moments import ScalarMoments, output_projection, scalar_moments
+from .taps import BlockDfeTaps
+from .window import MAX_TAPS
+
+_DELAYS_TRIED = 32
+_RANK_TOLERANCE = 1e-13
+
+
+@dataclass(frozen=True, eq=False)
+class ScalarDfeTaps:
+    """One forward and one feedback filter, shared by all the chips (equations 2.8 and F.4).
+
+    With y[t] the last sample of a chip `delay` symbols later, that chip's estimate is
+    z = sum_k conj(forward[k]) y[t - k]. With a[m] the elements of the decided selection vectors in
+    time order, N a symbol, output s of symbol n is
+
+        Re(S^H z)[s] + sum_j feedback[j] a[N (n - 1) + s - j]
+
+    Attributes:
+        forward: Nf values, newest sample first.
+        feedback: Ng real values.
+        delay: in symbols.
+        sps: samples a chip.
+        mse: the predicted squared error of a symbol's outputs given correct feedback, where
+            known. For an orthogonal or transorthogonal set their mean is left out (2.25).
+    """
+
+    signal_set: SignalSet
+    forward: Array
+    feedback: Array
+    delay: int
+    sps: int = 1
+    mse: float | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.signal_set, SignalSet):
+            raise TypeError(f"signal_set must be a SignalSet, not {self.signal_set!r}")
+        for name, least in (("forward", 1), ("feedback", 0)):
+            array = finite_array(name, getattr(self, name), 1)
+            whole_number(f"the number of {name} taps", len(array), least, MAX_TAPS)
+            array.flags.writeable = False
+            object.__setattr__(self, name, array)
+        if np.iscomplexobj(self.feedback):
+            raise ValueError("feedback must be real")
+        whole_number("sps", self.sps, 1, MAX_SPS)
+        whole_number("delay", self.delay, 0, 1 << 20)
+
+    def to_block(self) -> BlockDfeTaps:
+        """The block DFE that makes the same decisions (equations 3.5 and 3.6).
+
+        It has Nf + (K - 1) sps forward taps and, if there is feedback, Ng + N - 1 feedback taps.
+        """
+        signals = self.signal_set
+        rows = len(self.forward) + (signals.chips - 1) * self.sps
+        check_memory(
+            f"the {rows} forward taps of the block form",
+            24 * rails(self.forward, signals.matrix) * rows * signals.columns,
+        )
+        pulses = np.zeros(
+            ((signals.chips - 1) * self.sps + 1, signals.columns), signals.matrix.dtype
+        )
+        pulses[:: self.sps] = signals.matrix[::-1]
+        keep = output_projection(signals)
+        feedback: Array = np.zeros((0, signals.columns))
+        if len(self.feedback):
+            feedback = _filtered(np.eye(signals.columns)[::-1], self.feedback)
+        return BlockDfeTaps(
+            forward=_filtered(pulses, self.forward) @ keep,
+            feedback=feedback @ keep,
+            bias=np.zeros(signals.columns),
+            delay=self.delay,
+            sps=self.sps,
+            mse=self.mse,
+            signal_set=signals,
+        )
+
+
+def _filtered(columns: Array, taps: Array) -> Array:
+    return np.stack([np.convolve(column, taps) for column in columns.T], axis=1)
+
+
+def mmse_scalar_dfe(
+    channel: ArrayLike,
+    signal_set: SignalSet | str,
+    num_taps_forward: int,
+    num_taps_feedback: int,
+    noise_variance: float,
+    *,
+    sps: int = 1,
+    delay: int | None = None,
+) -> ScalarDfeTaps:
+    """The MMSE scalar DFE (equations 2.21 and 2.22), for all three kinds of signal set.
+
+    Args:
+        channel: the samples received for one unit pulse, first sample first, pulse shape
+            included. A complex channel or signal set gives complex forward taps.
+        signal_set: a SignalSet, or a name and order such as "biortho4".
+        num_taps_forward: Nf, in samples.
+        num_taps_feedback: Ng, in elements of the selection vectors.
+        noise_variance: the mean of |noise|^2 in one sample.
+        sps: samples a chip.
+        delay: in symbols; by default the one with the least MSE.
+    """
+    taps = channel_taps(channel, MAX_TAPS)
+    signals = SignalSet.parse(signal_set) if isinstance(signal_set, str) else signal_set
+    if not isinstance(signals, SignalSet):
+        raise TypeError(f"signal_set must be a SignalSet or a name, not {signal_set!r}")
+    whole_number("num_taps_forward", num_taps_forward, 1, MAX_TAPS)
+    whole_number("num_taps_feedback", num_taps_feedback, 0, MAX_TAPS)
+    whole_number("sps", sps, 1, MAX_SPS)
+    if not 0 <= noise_variance < math.inf:
+        raise ValueError(f"noise_variance must be finite and at least 0, not {noise_variance}")
+
+    moments = scalar_moments(
+        taps, signals, num_taps_forward, num_taps_feedback, noise_variance, sps
+    )
+    problem = _Problem(moments, signals.columns)
+    if delay is None:
+        delay = problem.best_delay()
+    forward, feedback, mse = problem.solve(whole_number("delay", delay, 0, moments.delays - 1))
+    if len(forward) > num_taps_forward:
+        forward = forward[:num_taps_forward] + 1j * forward[num_taps_forward:]
+    return ScalarDfeTaps(signals, forward, feedback, delay, sps, mse)
+
+
+class _Problem:
+    """Equation 2.16 at any delay."""
+
+    def __init__(self, moments: ScalarMoments, columns: int) -> None:
+        self._moments = moments
+        self._columns = columns
+        # R_aa is singular for some sets, 2-PPM among them; the least feedback is then taken.
+        past = moments.selections[columns:, columns:]
+        self._past_inverse = np.linalg.pinv(past, 1e-10) if past.size else past
+
+    def best_delay(self) -> int:
+        """The shortest delay within rounding of the least MSE; coarse to fine if they are many."""
+        delays = range(self._moments.delays)
+        while True:
+            step = -(-len(delays) // _DELAYS_TRIED)
+            tried = delays[::step]
+            errors = np.array([self.solve(delay)[2] for delay in tried])
+            best = tried[int(np.argmax(errors <= errors.min() * (1 + 1e-9) + 1e-13))]
+            if step == 1:
+                return best
+            delays = range(max(0, best - step + 1), min(self._moments.delays, best + step))
+
+    def solve(self, delay: int) -> tuple[Array, Array, float]:
+        moments, size = self._moments, self._columns
+        wanted = moments.cross[:, delay * size]
+        echo = moments.cross[:, (delay + 1) * size :][:, : len(self._past_inverse)]
+        predicted = moments.selections[size:, 0]
+
+        cancelled = echo @ self._past_inverse
+        covariance = moments.forward - cancelled @ echo.T  # H R H^T + R_ww, with R of 2.23
+        values, vectors = np.linalg.eigh(covariance)
+        used = values > _RANK_TOLERANCE * np.abs(moments.forward).max() * len(values)
+        along = vectors[:, used].T @ (wanted - cancelled @ predicted)
+        forward = vectors[:, used] @ (along / values[used])
+        feedback = self._past_inverse @ (predicted - echo.T @ forward)
+        mse = moments.selections[0, 0] - wanted @ forward - predicted @ feedback
+        return forward, feedback, max(0.0, float(mse))

@@ -1,0 +1,74 @@
+"""A code or precoder as a JSON file or a plain matrix; see docs/modulated-codes.md."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .._core.checks import Array
+from ..design.polynomial_matrix import PolynomialMatrix
+from . import _input, matrix_file
+from .output_file import OutputFile
+from .taps_file import _array, _contents, _plain, _unique, _whole
+
+_FORMAT = "ppmeq-code"
+_VERSION = 1
+_MAX_FILE_SIZE = 64 << 20
+_START_SIZE = 4096
+
+
+def save_code(path: str | os.PathLike[str], code: PolynomialMatrix | ArrayLike) -> None:
+    """Write the code, without loss, to a file or "-" (standard output)."""
+    contents = encode_code(code)
+    with OutputFile(path) as output:
+        output.write(contents)
+
+
+def load_code(path: str | os.PathLike[str]) -> PolynomialMatrix:
+    """The code that `save_code` or `ppmeq design mc` wrote, from a file or "-" (standard input).
+
+    The file may also be any that `io.read_matrix` takes, with N rows and K columns, or with the
+    shape (order + 1, N, K).
+    """
+    with _input.named(path):
+        file, variable = _input.split_variable(path)
+        data = _input.read_whole(file, _MAX_FILE_SIZE, "a code file")
+        start = _input.decode(data[:_START_SIZE])
+        if variable is None and (start.lstrip().startswith("{") or f'"{_FORMAT}"' in start):
+            code = _from_document(_input.parse_json(data, make_object=_unique))
+        else:
+            code = _from_matrix(matrix_file._as_matrix(matrix_file._parse_array(data, variable)))
+        if not code.coefficients.any():
+            raise ValueError("coefficients must not all be zero")
+        return code
+
+
+def encode_code(
+    code: PolynomialMatrix | ArrayLike, notes: Mapping[str, object] | None = None
+) -> bytes:
+    """The contents of a code file. `notes` are for people: `load_code` does not read them."""
+    document = {
+        "format": _FORMAT,
+        "version": _VERSION,
+        "notes": dict(notes or {}),
+        "coefficients": _plain(PolynomialMatrix.of(code).coefficients),
+    }
+    return _contents(document, _MAX_FILE_SIZE, "a code file")
+
+
+def _from_document(document: Any) -> PolynomialMatrix:
+    if not isinstance(document, dict) or document.get("format") != _FORMAT:
+        raise ValueError(f'it is not a code file: those have "format": "{_FORMAT}"')
+    if (version := _whole(document, "version")) != _VERSION:
+        raise ValueError(f"it has version {version}, and this release reads version {_VERSION}")
+    return PolynomialMatrix(_array(document, "coefficients", may_be_complex=True))
+
+
+def _from_matrix(matrix: Array) -> PolynomialMatrix:
+    if matrix.shape[-1] > matrix.shape[-2]:
+        raise ValueError(
+            f"it has the shape {matrix.shape}, but a code has a row for each sample, and no more "
+            "columns than rows; transpose it"
+        )
+    return PolynomialMatrix(matrix)

@@ -1,0 +1,1 @@
+"""Error rates by simulation, and what theory says of them."""

@@ -1,0 +1,132 @@
+"""What an error-rate run knows of a coded link: its code, its symbols and how it counts energy."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._core.checks import Array, choice, whole_number
+from ...design import FILTERBANK_PRECODERS, PolynomialMatrix, combined_code
+from ...design.codes.limits import MAX_BLOCK_SIZE
+from ...design.equalizers.constellation_taps import MAX_BLOCK, MAX_LAGS, MAX_WINDOW
+
+#: Points of unit energy. Bit 0 of a symbol is the sign of I, and bit 1 that of Q.
+CONSTELLATIONS: dict[str, Array] = {
+    "bpsk": np.array([-1.0, 1.0]),
+    "qpsk": np.array([-1 - 1j, 1 - 1j, -1 + 1j, 1 + 1j]) / np.sqrt(2),
+}
+ENERGIES = ("transmitted", "received")
+
+
+@dataclass(frozen=True)
+class DesignedCode:
+    """An (N, K) modulated code, designed for each channel and receiver. `order` is for MLSE."""
+
+    n: int = 2
+    k: int = 1
+    order: int = 0
+
+    def __post_init__(self) -> None:
+        whole_number("N", self.n, 1, MAX_BLOCK_SIZE)
+        whole_number("K", self.k, 1, self.n)
+        whole_number("order", self.order, 0, MAX_LAGS)
+
+
+@dataclass(frozen=True)
+class Precoder:
+    """The arguments of `design.filterbank_precoder`, which is called for each channel."""
+
+    kind: str
+    block_size: int
+    redundancy: int
+
+    def __post_init__(self) -> None:
+        choice("the precoder", self.kind, FILTERBANK_PRECODERS)
+        whole_number("block_size", self.block_size, 1, MAX_BLOCK)
+        whole_number("redundancy", self.redundancy, 0, MAX_BLOCK)
+
+
+@dataclass(frozen=True)
+class CodedSettings:
+    """The transmitter, and the sizes of the receivers. A size of None suits the channel.
+
+    Attributes:
+        constellation: a key of `CONSTELLATIONS`.
+        energy: whether Eb is counted as it is "transmitted" or as it is "received".
+        num_taps_forward, num_taps_feedback: in samples and in symbols, raised to whole blocks.
+        delay: in blocks.
+        max_states: of the MLSE's trellis; by default it is exact.
+    """
+
+    code: PolynomialMatrix | DesignedCode | Precoder
+    constellation: str = "bpsk"
+    energy: str = "transmitted"
+    num_taps_forward: int | None = None
+    num_taps_feedback: int | None = None
+    delay: int | None = None
+    max_states: int | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.code, DesignedCode | Precoder):
+            object.__setattr__(self, "code", PolynomialMatrix.of(self.code).normalized())
+        choice("constellation", self.constellation, list(CONSTELLATIONS))
+        choice("energy", self.energy, ENERGIES)
+        whole_number("num_taps_forward", self.num_taps_forward or 0, 0, MAX_WINDOW)
+        whole_number("num_taps_feedback", self.num_taps_feedback or 0, 0, MAX_LAGS * self.shape[1])
+        whole_number("delay", self.delay or 0, 0, MAX_LAGS)
+        whole_number("max_states", self.max_states or 0, 0, 2**31 - 1)
+
+    @property
+    def points(self) -> Array:
+        return CONSTELLATIONS[self.constellation]
+
+    @property
+    def bits_per_symbol(self) -> int:
+        return len(self.points).bit_length() - 1
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """N and K: the samples and the symbols of a block."""
+        if isinstance(self.code, Precoder):
+            return self.code.block_size + self.code.redundancy, self.code.block_size
+        if isinstance(self.code, DesignedCode):
+            return self.code.n, self.code.k
+        return self.code.rows, self.code.columns
+
+    def noise_density(self, code: PolynomialMatrix, channel: Array, ebn0_db: float) -> float:
+        """N0 for this code. The channel's own energy is left out, so that it can fade."""
+        if self.energy == "received":
+            code = combined_code(code, channel / np.linalg.norm(channel))
+        return float(code.energy / code.columns / self.bits_per_symbol * 10 ** (-ebn0_db / 10))
+
+
+class Prediction(NamedTuple):
+    """What theory says of a bit error rate; docs/lab.md explains the fields."""
+
+    theory_ber: float | None = None
+    lower_bound_ber: float | None = None
+    union_bound_ber: float | None = None
+
+
+@dataclass(frozen=True)
+class CodedLink:
+    """A transmitter and a receiver, made for one channel and Eb/N0.
+
+    Attributes:
+        transmit: from constellation points to samples.
+        detect: from received samples to symbols, which are positions in the constellation.
+        predict: the theory, which may take long.
+        noise_density: N0.
+        real: whether the samples are.
+        symbols_per_block: K.
+        guard_blocks: how many at each end of a stream can feel that end.
+    """
+
+    transmit: Callable[[Array], Array]
+    detect: Callable[[Array], Array]
+    predict: Callable[[], Prediction]
+    noise_density: float
+    real: bool
+    symbols_per_block: int
+    guard_blocks: int

@@ -1,0 +1,238 @@
+"""The receivers that error-rate runs compare. Each drives a C++ block without the scheduler.
+
+To add one, write a function from samples to symbols, and list it in `RECEIVERS`.
+"""
+
+import functools
+import pickle
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, ParamSpec, TypeVar
+
+import numpy as np
+
+from ..._core.checks import MAX_SPS, Array, whole_number
+from ..._native import (
+    block_dfe_cb,
+    block_dfe_fb,
+    ppm_mlse_cb,
+    ppm_mlse_fb,
+    scalar_dfe_cb,
+    scalar_dfe_fb,
+)
+from ...design import (
+    BlockDfeTaps,
+    ScalarDfeTaps,
+    SignalSet,
+    minimum_phase_prefilter,
+    mmse_block_dfe,
+    mmse_scalar_dfe,
+    zf_block_dfe,
+)
+from ...design.equalizers.window import centred
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What every receiver may know: the waveform, and its own sizes.
+
+    Attributes:
+        num_taps_forward, num_taps_feedback, delay, step_size: as for the block DFE. With no delay
+            a design takes the best, and a trained block its default.
+        max_states: of the MLSE's trellis, which has at least one for each symbol.
+    """
+
+    signal_set: SignalSet
+    sps: int
+    num_taps_forward: int
+    num_taps_feedback: int
+    delay: int | None = None
+    step_size: float | None = None
+    max_states: int = 64
+
+    def __post_init__(self) -> None:
+        whole_number("sps", self.sps, 1, MAX_SPS)
+        whole_number("num_taps_forward", self.num_taps_forward, 1, 16384)
+        whole_number("num_taps_feedback", self.num_taps_feedback, 0, 4096)
+        whole_number("delay", self.delay or 0, 0, 1 << 20)
+        whole_number("max_states", self.max_states, 1, 2**31 - 1)
+
+
+@dataclass(frozen=True)
+class Informed:
+    """A receiver that is given the true channel and noise variance, as no real one is."""
+
+    description: str
+    detect: Callable[[Settings, Array, Array, float], Array]
+
+
+@dataclass(frozen=True)
+class Trained:
+    """A receiver that is given only the symbols with which the samples start."""
+
+    description: str
+    detect: Callable[[Settings, Array, Array], Array]
+
+
+_Taps = TypeVar("_Taps")
+_Arguments = ParamSpec("_Arguments")
+_LMS_SHARE = 0.15  # of the step at which LMS would fit each window exactly
+
+
+def _run(block: Any, samples: Array) -> Array:
+    return np.concatenate([block.equalize(samples), block.flush()])
+
+
+def _fixed(taps: BlockDfeTaps, samples: Array) -> Array:
+    return _run((block_dfe_cb if np.iscomplexobj(samples) else block_dfe_fb)(taps), samples)
+
+
+def _slicer(settings: Settings, samples: Array, channel: Array, variance: float) -> Array:
+    """A correlator for each symbol, in time and in phase with the strongest chip of the channel."""
+    signals, sps = settings.signal_set, settings.sps
+    gains = np.convolve(channel, np.ones(sps))[sps - 1 :]
+    start = int(np.argmax(np.abs(gains)))
+    forward = gains[start] * np.repeat(signals.matrix, sps, axis=0)[::-1]
+    if signals.kind != "biorthogonal":
+        forward = centred(forward, signals.order)
+    nothing = np.zeros((0, signals.columns))
+    taps = BlockDfeTaps(forward, nothing, np.zeros(signals.columns), 0, sps, signal_set=signals)
+    return _fixed(taps, samples[start:])
+
+
+def _zero_forcing(settings: Settings, samples: Array, channel: Array, variance: float) -> Array:
+    if settings.sps != 1:
+        raise ValueError("the zf receiver needs one sample a chip")
+    signals, start = settings.signal_set, int(np.flatnonzero(channel)[0])
+    try:
+        taps = zf_block_dfe(channel[start:], signals.order, signal_set=signals)
+    except ValueError:  # the inverse is beyond any arithmetic: all that is left is to guess
+        return np.zeros(len(samples) // signals.chips, np.uint8)
+    return _fixed(taps, samples[start:])
+
+
+def _kept(design: Callable[_Arguments, _Taps]) -> Callable[_Arguments, _Taps]:
+    """Remembers designs: a given channel comes again in every batch, and receivers share them."""
+
+    @functools.lru_cache(maxsize=128)
+    def once(arguments: bytes) -> _Taps:
+        positional, named = pickle.loads(arguments)
+        return design(*positional, **named)
+
+    # By value, since a worker process gets new objects with every batch.
+    return lambda *positional, **named: once(pickle.dumps((positional, named)))
+
+
+@_kept
+def _block_design(settings: Settings, channel: Array, variance: float) -> BlockDfeTaps:
+    return mmse_block_dfe(
+        channel,
+        settings.signal_set.order,
+        settings.num_taps_forward,
+        settings.num_taps_feedback,
+        variance,
+        sps=settings.sps,
+        delay=settings.delay,
+        signal_set=settings.signal_set,
+    )
+
+
+@_kept
+def _scalar_design(settings: Settings, channel: Array, variance: float) -> ScalarDfeTaps:
+    return mmse_scalar_dfe(
+        channel,
+        settings.signal_set,
+        settings.num_taps_forward,
+        settings.num_taps_feedback,
+        variance,
+        sps=settings.sps,
+        delay=settings.delay,
+    )
+
+
+def _mmse(
+    settings: Settings,
+    samples: Array,
+    channel: Array,
+    variance: float,
+    feedback: bool = True,
+    whitened: bool = True,
+) -> Array:
+    sized = settings if feedback else replace(settings, num_taps_feedback=0)
+    taps = _block_design(sized, channel, variance)
+    return _fixed(taps if whitened else replace(taps, error_covariance=None), samples)
+
+
+def _scalar(settings: Settings, samples: Array, channel: Array, variance: float) -> Array:
+    block = scalar_dfe_cb if np.iscomplexobj(samples) else scalar_dfe_fb
+    return _run(block(taps=_scalar_design(settings, channel, variance)), samples)
+
+
+def _mlse(settings: Settings, samples: Array, channel: Array, variance: float) -> Array:
+    signals = settings.signal_set
+    make = functools.partial(
+        ppm_mlse_cb if np.iscomplexobj(samples) else ppm_mlse_fb,
+        order=signals.order,
+        sps=settings.sps,
+        signal_set=signals,
+        max_states=max(settings.max_states, signals.order),
+    )
+    block = make(channel)
+    if not block.exact():  # a reduced trellis sees only the start of the channel
+        front = minimum_phase_prefilter(channel)
+        block = make(front.channel)
+        samples = np.convolve(samples, front.taps)[front.delay :][: len(samples)]
+    return _run(block, samples)
+
+
+def _adaptive(algorithm: str, settings: Settings, samples: Array, training: Array) -> Array:
+    signals, step = settings.signal_set, settings.step_size
+    if step is None and algorithm == "lms":
+        power = float(np.mean(np.abs(samples[: len(training) * signals.chips * settings.sps]) ** 2))
+        window = settings.num_taps_forward * power + settings.num_taps_feedback / signals.columns
+        step = _LMS_SHARE / window
+    options: dict[str, Any] = {} if step is None or algorithm == "rls" else {"step_size": step}
+    block = (block_dfe_cb if np.iscomplexobj(samples) else block_dfe_fb)(
+        signals.order,
+        settings.num_taps_forward,
+        settings.num_taps_feedback,
+        settings.sps,
+        delay=settings.delay,
+        algorithm=algorithm,
+        training_sequence=training,
+        signal_set=signals,
+        **options,
+    )
+    return _run(block, samples)
+
+
+def _scalar_lms(settings: Settings, samples: Array, training: Array) -> Array:
+    options: dict[str, Any] = {"step_size": settings.step_size} if settings.step_size else {}
+    block = (scalar_dfe_cb if np.iscomplexobj(samples) else scalar_dfe_fb)(
+        settings.signal_set,
+        settings.num_taps_forward,
+        settings.num_taps_feedback,
+        settings.sps,
+        delay=settings.delay,
+        training_sequence=training,
+        **options,
+    )
+    return _run(block, samples)
+
+
+RECEIVERS: dict[str, Informed | Trained] = {
+    "slicer": Informed("no equalizer", _slicer),
+    "zf": Informed("zero-forcing block DFE", _zero_forcing),
+    "linear": Informed(
+        "linear MMSE, largest output", functools.partial(_mmse, feedback=False, whitened=False)
+    ),
+    "linear-whitened": Informed("linear MMSE, whitened", functools.partial(_mmse, feedback=False)),
+    "dfe": Informed("MMSE block DFE, largest output", functools.partial(_mmse, whitened=False)),
+    "dfe-whitened": Informed("MMSE block DFE, whitened", _mmse),
+    "scalar": Informed("MMSE scalar DFE", _scalar),
+    "mlse": Informed("sequence detection", _mlse),
+    "lms": Trained("LMS block DFE", functools.partial(_adaptive, "lms")),
+    "nlms": Trained("NLMS block DFE", functools.partial(_adaptive, "nlms")),
+    "rls": Trained("RLS block DFE", functools.partial(_adaptive, "rls")),
+    "scalar-lms": Trained("LMS scalar DFE", _scalar_lms),
+}

@@ -1,0 +1,103 @@
+"""Error rates of turbo-coded BPSK on a real channel, through the blocks.
+
+Eb is the energy that is transmitted for each bit of data, the ends of the encoders included.
+"""
+
+import functools
+import itertools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.optimize
+
+from ..._core.checks import Array
+from ..._native import mc_encoder_ff, turbo_decoder_fb, turbo_encoder_bb
+from ...design import PolynomialMatrix, information_rates, turbo_code
+from ..impairments import white_noise
+from ..runner.batches import seeded_batches
+from .error_counts import ErrorCount
+
+_BPSK = np.array([-1.0, 1.0])
+_BATCH = 2  # frames
+
+
+@dataclass(frozen=True)
+class TurboCount:
+    """The bit errors at one Eb/N0, with a frame as the batch, and the mean of the iterations."""
+
+    ebn0_db: float
+    bits: ErrorCount
+    iterations: float
+
+
+@dataclass(frozen=True, eq=False)
+class TurboLink:
+    """A turbo code of rate "1/2" or "1/3", a modulated code and a channel.
+
+    The code [[1]] makes the receiver a plain turbo equalizer.
+    """
+
+    rate: str
+    code: PolynomialMatrix
+    channel: Array
+    frame_bits: int = 65536
+    max_iterations: int = 18
+
+    def count(self, ebn0_db: float, frames: int, errors: float, seed: int) -> TurboCount:
+        """Runs this many frames, or stops sooner at more than `errors` bit errors."""
+        rows = seeded_batches(
+            functools.partial(self._batch, ebn0_db),
+            seed,
+            math.ceil(frames / _BATCH),
+            lambda sums: bool(sums[:, 0].sum() > errors),
+        ).reshape(-1, 2)
+        bits = ErrorCount()
+        for wrong in rows[:, 0]:
+            bits = bits.plus(int(wrong), self.frame_bits)
+        return TurboCount(ebn0_db, bits, float(rows[:, 1].mean()))
+
+    def climb(
+        self, ber: float, start_db: float, step_db: float, frames: int, seed: int
+    ) -> list[TurboCount]:
+        """Counts at rising multiples of `step_db`, up to the first where `frames` reach `ber`."""
+        counts: list[TurboCount] = []
+        errors = 3 * ber * frames * self.frame_bits
+        for number in itertools.count(math.ceil(start_db / step_db)):
+            level = round(number * step_db, 6)
+            counts.append(self.count(level, frames, errors, seed + len(counts)))
+            if counts[-1].bits.rate <= ber:
+                break
+            if level > start_db + 10:
+                raise ValueError(f"the error rate stays above {ber:g} up to {level:g} dB")
+        return counts
+
+    def _batch(self, ebn0_db: float, rng: np.random.Generator) -> Array:
+        """The bit errors and iterations of each frame. Every batch has its own interleavers."""
+        turbo = turbo_code(
+            self.frame_bits, self.rate, multiple=self.code.columns, seed=int(rng.integers(1 << 32))
+        )
+        energy = self.code.energy / self.code.columns / turbo.rate
+        variance = energy / 10 ** (ebn0_db / 10) / 2
+        data = rng.integers(0, 2, (_BATCH, self.frame_bits), np.uint8)
+        sent = mc_encoder_ff(self.code).encode(_BPSK[turbo_encoder_bb(turbo).encode(data.ravel())])
+        samples = np.convolve(sent, self.channel)[: len(sent)]
+        samples += white_noise(len(sent), variance, rng, real=True)
+        decoder = turbo_decoder_fb(
+            turbo, self.channel, _BPSK, variance, code=self.code, max_iterations=self.max_iterations
+        )
+        return np.array(
+            [
+                (np.count_nonzero(decoder.decode(frame) != bits), decoder.iterations())
+                for frame, bits in zip(np.split(samples, _BATCH), data, strict=True)
+            ]
+        )
+
+
+def least_ebn0_db(rate: float, channel: Array, code: PolynomialMatrix | None = None) -> float:
+    """Where independent Gaussian symbols carry `rate` bits a real sample. BPSK needs more."""
+
+    def surplus(snr_db: float) -> float:
+        return float(information_rates(channel, snr_db, code).iid) - rate
+
+    return float(scipy.optimize.brentq(surplus, -60, 60, xtol=1e-4)) - 10 * math.log10(2 * rate)

@@ -1,0 +1,1 @@
+"""Runs batches of a simulation on several cores or a cluster, and saves them to resume."""
