@@ -19,7 +19,7 @@ import numpy as np
 import pytest
 from gnuradio.ppmeq.cli import ber
 from gnuradio.ppmeq.cli.main import main
-from gnuradio.ppmeq.lab.ber import error_rates
+from gnuradio.ppmeq.lab.ber import engine, error_rates
 from gnuradio.ppmeq.lab.reproduce import xia_parmc
 from gnuradio.ppmeq.lab.runner import batches, cluster, workers
 from gnuradio.ppmeq.lab.runner.saved_run import SavedRun
@@ -67,7 +67,7 @@ def kill_a_worker_at_batch_7(monkeypatch):
         fatal = cases.KillsItsWorker(run_batch, 7, note, os.getpid())
         return batches.batches_in_order(fatal, *arguments, **options)
 
-    monkeypatch.setattr(error_rates, "batches_in_order", in_order)
+    monkeypatch.setattr(engine, "batches_in_order", in_order)
     return note
 
 

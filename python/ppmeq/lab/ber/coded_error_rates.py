@@ -14,6 +14,7 @@ from ..channels import ChannelModel
 from ..impairments import white_noise
 from .coded_links import CodedLink, CodedSettings, DesignedCode, Precoder, Prediction
 from .coded_receivers import CODED_RECEIVERS
+from .engine import _symbol_and_bit_errors
 from .error_rates import _BATCH_SAMPLES, BaseStudy, Point
 from .receivers import _kept
 
@@ -97,7 +98,7 @@ class CodedStudy(BaseStudy):
             samples = scipy.signal.oaconvolve(samples, channel.astype(kind))[: len(samples)]
             samples += np.float32(math.sqrt(link.noise_density)) * noise(len(samples), link.real)
             counted = slice(guard, guard + self.batch_symbols)
-            outcomes[point] = self._errors(link.detect(samples)[counted], sent[counted])
+            outcomes[point] = _symbol_and_bit_errors(link.detect(samples)[counted], sent[counted])
         return outcomes
 
 

@@ -1,5 +1,6 @@
 """Errors counted in independent batches, and what they say about the true rate."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import scipy
@@ -23,16 +24,26 @@ class ErrorCount:
     worst: int = 0
     bad_batches: int = 0
 
+    @classmethod
+    def of(cls, errors: Iterable[int], trials: int) -> "ErrorCount":
+        """The count of batches that had these numbers of errors, in `trials` comparisons each."""
+        each = [int(count) for count in errors]
+        squares, bad = sum(count**2 for count in each), sum(count > 0 for count in each)
+        return cls(len(each), len(each) * trials, sum(each), squares, max(each, default=0), bad)
+
+    def __add__(self, other: "ErrorCount") -> "ErrorCount":
+        return ErrorCount(
+            self.batches + other.batches,
+            self.trials + other.trials,
+            self.errors + other.errors,
+            self.squares + other.squares,
+            max(self.worst, other.worst),
+            self.bad_batches + other.bad_batches,
+        )
+
     def plus(self, errors: int, trials: int) -> "ErrorCount":
         """The count after one more batch."""
-        return ErrorCount(
-            self.batches + 1,
-            self.trials + trials,
-            self.errors + errors,
-            self.squares + errors**2,
-            max(self.worst, errors),
-            self.bad_batches + (errors > 0),
-        )
+        return self + ErrorCount.of([errors], trials)
 
     @property
     def rate(self) -> float:

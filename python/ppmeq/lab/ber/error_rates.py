@@ -13,8 +13,9 @@ import scipy.signal
 from ..._core.checks import MAX_MEGABYTES, Array, choice, rails, whole_number
 from ..channels import ChannelModel, noise_variance, received_energy
 from ..impairments import white_noise
-from ..runner.batches import batches_in_order
-from ..runner.description import describe, fingerprint
+from ..runner.batches import batch_generator
+from ..runner.description import describe
+from .engine import StoppingRule, _accumulate, _checked_counts, _symbol_and_bit_errors
 from .error_counts import ErrorCount
 from .receivers import RECEIVERS, Informed, Settings
 
@@ -26,7 +27,6 @@ _TRAINING_PER_TAP = 60
 _LEAST_BAD_BATCHES = 10
 _LEAST_RANDOM_CHANNELS = 100
 _EXTENT = ("receivers", "ebn0_db", "errors", "max_bits")
-_ONES = np.array([value.bit_count() for value in range(256)])
 
 
 class Point(NamedTuple):
@@ -78,10 +78,12 @@ class BaseStudy(ABC):
         A list of channels is gone through a whole number of times.
         """
         seen, listed = counts.symbols, self.channels.count
-        shares = [seen.errors / self.errors, seen.bad_batches / _LEAST_BAD_BATCHES]
-        if listed is None:
-            shares.append(seen.batches / _LEAST_RANDOM_CHANNELS)
-        share = min(1.0, max(min(shares), counts.bits.trials / self.max_bits))
+        share = StoppingRule(
+            self.errors,
+            self.max_bits / self.bits_per_symbol,
+            least_batches=1 if listed else _LEAST_RANDOM_CHANNELS,
+            least_bad_batches=_LEAST_BAD_BATCHES,
+        ).progress(seen)
         return min(share, 0.99) if listed and seen.batches % listed else share
 
     def _most_samples(self, *parts: Array) -> int:
@@ -90,12 +92,7 @@ class BaseStudy(ABC):
         return MAX_MEGABYTES * 10**6 // (_BATCH_BYTES * rails(channel, *parts))
 
     def _generator(self, number: int, stream: int) -> np.random.Generator:
-        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(number, stream)))
-
-    @staticmethod
-    def _errors(decided: Array, sent: Array) -> tuple[int, int]:
-        wrong = decided ^ sent
-        return int(np.count_nonzero(wrong)), int(_ONES[wrong].sum())
+        return batch_generator(self.seed, number, stream)
 
 
 @dataclass(frozen=True)
@@ -189,7 +186,7 @@ class Study(BaseStudy):
             else:
                 samples = whole[: len(whole_noise)] + deviation * whole_noise
                 decided = receiver.detect(self.settings, samples, known)[len(known) :]
-            outcomes[point] = self._errors(decided[counted], sent[counted])
+            outcomes[point] = _symbol_and_bit_errors(decided[counted], sent[counted])
         return outcomes
 
     @property
@@ -211,12 +208,6 @@ class Study(BaseStudy):
         return sent, arrived, white_noise(len(chips), 1.0, rng, real)
 
 
-def _are_counts(outcome: object) -> bool:
-    if not isinstance(outcome, (list, tuple)) or len(outcome) != 2:
-        return False
-    return all(isinstance(n, (int, np.integer)) and 0 <= n < 1 << 40 for n in outcome)
-
-
 def simulate(
     study: BaseStudy,
     start: Mapping[Point, Counts] | None = None,
@@ -232,21 +223,11 @@ def simulate(
     counts = dict(start or dict.fromkeys(study.points, Counts()))
     symbols, bits = study.batch_symbols, study.batch_symbols * study.bits_per_symbol
 
-    def unfinished() -> list[Point]:
-        return [point for point, seen in counts.items() if study.progress(seen) < 1]
+    def add(seen: Counts, outcome: object) -> Counts:
+        symbol_errors, bit_errors = _checked_counts(outcome, 2)
+        return Counts(seen.symbols.plus(symbol_errors, symbols), seen.bits.plus(bit_errors, bits))
 
     first = max((seen.bits.batches for seen in counts.values()), default=0)
-    try:
-        name = fingerprint(study.identity())
-    except TypeError:  # a channel model that is no dataclass can be run, but not saved
-        name = None
-    for outcomes in batches_in_order(study.run_batch, unfinished, first, jobs, executor, name=name):
-        for point, outcome in outcomes.items():
-            if not _are_counts(outcome):
-                raise ValueError(f"the saved run is damaged: {outcome!r:.40} are not error counts")
-            symbol_errors, bit_errors = outcome
-            seen = counts[point]
-            counts[point] = Counts(
-                seen.symbols.plus(symbol_errors, symbols), seen.bits.plus(bit_errors, bits)
-            )
-        yield dict(counts)
+    return _accumulate(
+        study.run_batch, counts, add, study.progress, study.identity, first, None, jobs, executor
+    )

@@ -80,8 +80,13 @@ def batches_over(batch: Callable[[_Item], ArrayLike], items: Sequence[_Item]) ->
     return _rows(functools.partial(_of_item, batch, items), len(items), None)
 
 
+def batch_generator(seed: int, number: int, *stream: int) -> np.random.Generator:
+    """The random numbers of batch `number`, or of one of several independent streams within it."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number, *stream)))
+
+
 def _seeded(batch: Callable[[np.random.Generator], ArrayLike], seed: int, number: int) -> ArrayLike:
-    return batch(np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number,))))
+    return batch(batch_generator(seed, number))
 
 
 def _of_item(batch: Callable[[_Item], ArrayLike], items: Sequence[_Item], number: int) -> ArrayLike:
