@@ -214,7 +214,8 @@ def test_weak_leading_taps_cost_the_designs_little():
         (lambda: design.mmse_dfe_code(TWO, 2, 1, 0), "noise_variance"),
         (lambda: design.isi_free_code(TWO, 2, 2), r"no \(2, 2\) code"),
         (lambda: design.mlse_code([0, 0], 2, 1), "not zero"),
-        (lambda: design.coding_gain_db([[1]], constellation=[1, 1]), "must all differ"),
+        (lambda: design.coding_gain_db([[1]], constellation=[1, 1]), "must differ"),
+        (lambda: design.coding_gain_db([[1]], constellation=[1, 1.00001, -1]), "by 1e-4"),
         (lambda: design.distance_spectrum([[1]], reach=0.5), "reach"),
     ],
 )

@@ -93,16 +93,14 @@ def test_a_bad_argument_is_named(arguments, message):
 @pytest.mark.parametrize("make", [design.zf_space_time_code, design.mmse_space_time_code])
 def test_a_tap_file_loses_nothing(tmp_path, rng, real, length, make):
     taps = make(gaussian((length, 2, 2), real, rng), 2, 3, 0.1).taps
-    ppmeq.io.save_constellation_taps(taps, tmp_path / "taps.json")
-    np.testing.assert_equal(
-        vars(ppmeq.io.load_constellation_taps(tmp_path / "taps.json")), vars(taps)
-    )
+    ppmeq.io.save_taps(tmp_path / "taps.json", taps)
+    np.testing.assert_equal(vars(ppmeq.io.load_taps(tmp_path / "taps.json")), vars(taps))
 
 
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"kind": "block_dfe"}, "not 'constellation_dfe'"),
+        ({"kind": "scalar_dfe"}, "signal_set is missing"),
         ({"version": 2}, "version 2"),
         ({"forward": [1, 2]}, "forward must be a 2-dimensional"),
         ({"successive": [[1]]}, "successive must be"),
@@ -111,7 +109,7 @@ def test_a_tap_file_loses_nothing(tmp_path, rng, real, length, make):
 )
 def test_a_damaged_tap_file_is_named(tmp_path, change, message):
     path = Path(tmp_path, "taps.json")
-    ppmeq.io.save_constellation_taps(design.zf_space_time_code(np.eye(2), 1, 1).taps, path)
+    ppmeq.io.save_taps(path, design.zf_space_time_code(np.eye(2), 1, 1).taps)
     path.write_text(json.dumps(json.loads(path.read_text()) | change))
     with pytest.raises(ValueError, match=f"taps.json: .*{message}"):
-        ppmeq.io.load_constellation_taps(path)
+        ppmeq.io.load_taps(path)

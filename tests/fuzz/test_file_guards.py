@@ -152,7 +152,7 @@ def test_what_is_beyond_the_limits_is_refused_within_a_gigabyte():
         "ber --jobs 1 --save run.jsonl": "not a saved run",
         "load_taps large.sigmf-meta": "at most 256 MiB",
         "load_taps /dev/zero": "at most 256 MiB",
-        "load_constellation_taps lists.sigmf-meta": "1048576 lists",
+        "load_taps lists.sigmf-meta": "1048576 lists",
     }
     result = subprocess.run(
         [sys.executable, "-c", CAPPED, *causes],

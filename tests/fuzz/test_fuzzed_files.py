@@ -10,7 +10,6 @@ from gnuradio.ppmeq import design, io
 from gnuradio.ppmeq.cli.main import main
 from gnuradio.ppmeq.io import _wav
 from gnuradio.ppmeq.io.code_file import encode_code
-from gnuradio.ppmeq.io.constellation_taps_file import encode_constellation_taps
 from gnuradio.ppmeq.io.taps_file import encode_taps
 from gnuradio.ppmeq.lab.runner.saved_run import SavedRun, _checksum
 from mutations import (
@@ -122,7 +121,7 @@ def test_code_and_tap_files(fuzz, kind, mutate):
         load, original = ppmeq.io.load_taps, encode_taps(taps)
     else:
         taps = design.mmse_space_time_code(TAPS[:2, None, None], 3, 2, 0.1).taps
-        load, original = ppmeq.io.load_constellation_taps, encode_constellation_taps(taps)
+        load, original = ppmeq.io.load_taps, encode_taps(taps)
     fuzz([load], mutate, original, 120)
 
 

@@ -214,14 +214,14 @@ def test_a_matrix_that_is_no_signal_set_is_refused():
 )
 def test_tap_and_code_files_survive_an_editor(resave):
     taps, coded = design.mmse_block_dfe(TAPS, 4, 6, 4, 0.1), design.zf_dfe_code(TAPS, 4, 2, 0.1)
-    ppmeq.io.save_taps(taps, "taps")
+    ppmeq.io.save_taps("taps", taps)
     ppmeq.io.save_code("code", coded.code)
-    ppmeq.io.save_constellation_taps(coded.taps, "coded")
+    ppmeq.io.save_taps("coded", coded.taps)
     for name in ("taps", "code", "coded"):
         stored(resave(Path(name).read_text()), name)
     assert np.array_equal(ppmeq.io.load_taps("taps").forward, taps.forward)
     assert np.array_equal(ppmeq.io.load_code("code").coefficients, coded.code.coefficients)
-    assert np.array_equal(ppmeq.io.load_constellation_taps("coded").forward, coded.taps.forward)
+    assert np.array_equal(ppmeq.io.load_taps("coded").forward, coded.taps.forward)
 
 
 def test_a_design_is_the_same_from_files_as_from_names(capsys):

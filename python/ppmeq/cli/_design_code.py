@@ -13,12 +13,11 @@ import numpy as np
 
 from .. import design
 from .._core.checks import Array
-from ..design.analysis.error_trellis import constellation_points
 from ..design.codes.limits import MAX_BLOCK_SIZE
 from ..design.codes.space_time import antenna_taps
 from ..io import OutputFile
 from ..io.code_file import encode_code
-from ..io.constellation_taps_file import encode_constellation_taps
+from ..io.taps_file import encode_taps
 from ._console import printable, say
 from ._options import integer
 
@@ -185,7 +184,7 @@ def _design(
             n,
             k,
             order=args.order or 0,
-            constellation=constellation_points(None, constellation == "qpsk"),
+            constellation=constellation,
             starts=args.starts or _DEFAULT_STARTS,
             seed=args.seed,
         )
@@ -226,7 +225,7 @@ def _report(
     contents = encode_code(code, notes)
     files = {}
     if args.save_taps is not None and isinstance(result, design.EqualizedCode):
-        files[args.save_taps] = encode_constellation_taps(result.taps, notes)
+        files[args.save_taps] = encode_taps(result.taps, notes)
     if args.output is not None and not (args.json and args.output in _STANDARD_OUTPUT):
         files[args.output] = contents
     with contextlib.ExitStack() as stack:  # a code is never left beside another's taps

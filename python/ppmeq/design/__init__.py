@@ -44,6 +44,7 @@ from .codes.space_time import (
 )
 from .codes.turbo import TurboCode, turbo_code
 from .codes.vector_ofdm import vector_ofdm_precoder
+from .constellations import CONSTELLATIONS, constellation_points
 from .equalizers.block_dfe import mmse_block_dfe, zf_block_dfe
 from .equalizers.channel_estimate import ChannelEstimate, estimate_channel
 from .equalizers.constellation_dfe import mmse_constellation_dfe, zf_constellation_dfe
@@ -59,6 +60,7 @@ from .pulses import pulse_taps
 from .signal_sets import SignalSet
 
 __all__ = [
+    "CONSTELLATIONS",
     "FILTERBANK_PRECODERS",
     "FILTERBANK_RECEIVERS",
     "BlockDfeTaps",
@@ -82,6 +84,7 @@ __all__ = [
     "coding_gain_bounds_db",
     "coding_gain_db",
     "combined_code",
+    "constellation_points",
     "distance_spectrum",
     "estimate_channel",
     "filterbank_precoder",

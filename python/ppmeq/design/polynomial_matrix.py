@@ -41,8 +41,13 @@ class PolynomialMatrix:
         return value if isinstance(value, PolynomialMatrix) else cls(np.asarray(value))
 
     @property
-    def order(self) -> int:
+    def memory(self) -> int:
+        """The highest power of z^-1: how many earlier blocks reach the output."""
         return len(self.coefficients) - 1
+
+    @property
+    def order(self) -> int:
+        return self.memory
 
     @property
     def rows(self) -> int:

@@ -3,9 +3,9 @@
 Input that cannot be understood raises `ValueError` with one line that names the cause.
 """
 
+from ._json import array_from_json, array_to_json
 from .channel_file import read_antenna_channel, read_channel, read_channels
 from .code_file import load_code, save_code
-from .constellation_taps_file import load_constellation_taps, save_constellation_taps
 from .matrix_file import read_matrix
 from .output_file import OutputFile
 from .reader import RecordingReader
@@ -22,8 +22,9 @@ __all__ = [
     "SampleFormat",
     "SampleSource",
     "Samples",
+    "array_from_json",
+    "array_to_json",
     "load_code",
-    "load_constellation_taps",
     "load_signal_set",
     "load_taps",
     "read_antenna_channel",
@@ -31,6 +32,5 @@ __all__ = [
     "read_channels",
     "read_matrix",
     "save_code",
-    "save_constellation_taps",
     "save_taps",
 ]

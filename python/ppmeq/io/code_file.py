@@ -1,20 +1,16 @@
-"""A code or precoder as a JSON file or a plain matrix; see docs/modulated-codes.md."""
+"""A code or precoder as a JSON file or a plain matrix."""
 
 import os
 from collections.abc import Mapping
-from typing import Any
 
 from numpy.typing import ArrayLike
 
 from .._core.checks import Array
 from ..design.polynomial_matrix import PolynomialMatrix
-from . import _input, matrix_file
+from . import _input, _json, matrix_file
 from .output_file import OutputFile
-from .taps_file import _array, _contents, _plain, _unique, _whole
 
-_FORMAT = "ppmeq-code"
-_VERSION = 1
-_MAX_FILE_SIZE = 64 << 20
+_FORMAT = _json.Format("ppmeq-code", "a code file", 64 << 20)
 _START_SIZE = 4096
 
 
@@ -33,10 +29,10 @@ def load_code(path: str | os.PathLike[str]) -> PolynomialMatrix:
     """
     with _input.named(path):
         file, variable = _input.split_variable(path)
-        data = _input.read_whole(file, _MAX_FILE_SIZE, "a code file")
+        data = _input.read_whole(file, _FORMAT.max_size, _FORMAT.what)
         start = _input.decode(data[:_START_SIZE])
-        if variable is None and (start.lstrip().startswith("{") or f'"{_FORMAT}"' in start):
-            code = _from_document(_input.parse_json(data, make_object=_unique))
+        if variable is None and (start.lstrip().startswith("{") or f'"{_FORMAT.name}"' in start):
+            code = PolynomialMatrix(_json.array(_FORMAT.decode(data), "coefficients"))
         else:
             code = _from_matrix(matrix_file._as_matrix(matrix_file._parse_array(data, variable)))
         if not code.coefficients.any():
@@ -48,21 +44,8 @@ def encode_code(
     code: PolynomialMatrix | ArrayLike, notes: Mapping[str, object] | None = None
 ) -> bytes:
     """The contents of a code file. `notes` are for people: `load_code` does not read them."""
-    document = {
-        "format": _FORMAT,
-        "version": _VERSION,
-        "notes": dict(notes or {}),
-        "coefficients": _plain(PolynomialMatrix.of(code).coefficients),
-    }
-    return _contents(document, _MAX_FILE_SIZE, "a code file")
-
-
-def _from_document(document: Any) -> PolynomialMatrix:
-    if not isinstance(document, dict) or document.get("format") != _FORMAT:
-        raise ValueError(f'it is not a code file: those have "format": "{_FORMAT}"')
-    if (version := _whole(document, "version")) != _VERSION:
-        raise ValueError(f"it has version {version}, and this release reads version {_VERSION}")
-    return PolynomialMatrix(_array(document, "coefficients", may_be_complex=True))
+    coefficients = _json.array_to_json(PolynomialMatrix.of(code).coefficients)
+    return _FORMAT.encode({"notes": dict(notes or {}), "coefficients": coefficients})
 
 
 def _from_matrix(matrix: Array) -> PolynomialMatrix:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ..._core.checks import Array
 from ..polynomial_matrix import PolynomialMatrix, block_channel
-from .error_trellis import ErrorSymbols, ErrorTrellis, constellation_points
+from .error_trellis import ErrorSymbols, ErrorTrellis, points_or_default
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,4 +119,4 @@ def _link(
     code: PolynomialMatrix | ArrayLike, channel: ArrayLike, constellation: Any
 ) -> tuple[PolynomialMatrix, Array]:
     combined = combined_code(code, channel)
-    return combined, constellation_points(constellation, bool(combined.coefficients.imag.any()))
+    return combined, points_or_default(constellation, bool(combined.coefficients.imag.any()))

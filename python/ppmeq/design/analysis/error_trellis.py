@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.checks import Array, check_memory, finite_array, whole_number
+from ..._core.checks import Array, check_memory
+from ..constellations import constellation_points
 from ..polynomial_matrix import PolynomialMatrix
 
 _MAX_MEMORY = 128  # symbols in a state
@@ -23,21 +24,11 @@ class SearchTooLargeError(ValueError):
     """The trellis has too many short paths to follow."""
 
 
-def constellation_points(constellation: Any, is_complex: bool) -> Array:
+def points_or_default(constellation: Any, is_complex: bool) -> Array:
     """The points given, or for None those of BPSK if the link is real and of QPSK if it is not."""
     if constellation is None:
-        return np.array([-1 - 1j, 1 - 1j, -1 + 1j, 1 + 1j]) / 2**0.5 if is_complex else _bpsk()
-    listed = constellation.points() if hasattr(constellation, "points") else constellation
-    points = finite_array("constellation", listed, 1)
-    whole_number("the number of constellation points", len(points), 2, 256)
-    gaps = np.abs(points[:, None] - points)[np.triu_indices(len(points), 1)]
-    if gaps.min() <= 1e-4 * gaps.max():
-        raise ValueError("the points of constellation must all differ")
-    return points if points.imag.any() else points.real
-
-
-def _bpsk() -> Array:
-    return np.array([-1.0, 1.0])
+        constellation = "qpsk" if is_complex else "bpsk"
+    return constellation_points(constellation)
 
 
 def _triangle(matrix: Array) -> Array:
@@ -54,6 +45,8 @@ class ErrorSymbols:
     def __init__(self, points: Array) -> None:
         size = len(points)
         differences = (points[:, None] - points).ravel()
+        if np.count_nonzero(np.abs(differences) <= 1e-4 * np.abs(differences).max()) > size:
+            raise ValueError("the points of constellation must differ by 1e-4 of its width or more")
         grid = np.round(differences / np.abs(differences).max(), 6) + 0.0
         distinct, first, which = np.unique(grid, return_index=True, return_inverse=True)
         labels = np.arange(size, dtype=np.uint8)

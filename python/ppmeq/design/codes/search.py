@@ -12,7 +12,7 @@ from ..analysis.error_trellis import (
     ErrorSymbols,
     ErrorTrellis,
     SearchTooLargeError,
-    constellation_points,
+    points_or_default,
 )
 from ..polynomial_matrix import PolynomialMatrix, block_channel
 from .dfe_codes import zf_dfe_code
@@ -79,7 +79,7 @@ def mlse_code(
     order = whole_number("order", order, 0, _MAX_UNKNOWNS)
     starts = whole_number("starts", starts, 1, 100_000)
     taps = taps[np.flatnonzero(taps)[0] :] if taps.imag.any() else np.trim_zeros(taps.real)
-    points = constellation_points(constellation, np.iscomplexobj(taps))
+    points = points_or_default(constellation, np.iscomplexobj(taps))
     memory = k * (order + (len(taps) + n - 2) // n)
     _refuse_large(len(points), k, memory, n * k * (order + 1) * (1 + np.iscomplexobj(taps)))
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._core.checks import Array, finite_array, whole_number
+from .. import constellations
 
 _PHASE_VALUES = 512  # enough to find a phase
 
@@ -17,12 +18,7 @@ def windows(blocks: Array, count: int) -> Array:
 
 
 def constellation_points(constellation: Any) -> Array:
-    given = constellation.points() if hasattr(constellation, "points") else constellation
-    points = finite_array("constellation", given, 1).astype(complex)
-    whole_number("the number of points in constellation", len(points), 2, 256)
-    if len(np.unique(points)) < len(points):
-        raise ValueError("the points of constellation must differ")
-    return points
+    return constellations.constellation_points(constellation).astype(complex)
 
 
 def pilot_points(pilot: ArrayLike, points: Array, limit: int) -> Array:

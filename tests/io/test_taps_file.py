@@ -21,7 +21,7 @@ VERSION_1 = """{"format": "ppmeq-taps", "version": 1, "kind": "block_dfe", "sps"
 )
 def test_taps_come_back_exactly(tmp_path, channel, feedback, options):
     taps = design.mmse_block_dfe(channel, 4, 8, feedback, 0.01, **options)
-    ppmeq.io.save_taps(taps, tmp_path / "taps.json")
+    ppmeq.io.save_taps(tmp_path / "taps.json", taps)
     loaded = ppmeq.io.load_taps(tmp_path / "taps.json")
     for name in ("forward", "feedback", "bias", "error_covariance", "delay", "sps", "mse", "order"):
         assert np.array_equal(getattr(loaded, name), getattr(taps, name)), name
@@ -68,3 +68,31 @@ def test_a_faulty_file_is_refused_with_its_name_and_the_cause(tmp_path, change, 
     (tmp_path / "taps.json").write_text(text)
     with pytest.raises(ValueError, match=f"taps.json: .*{cause}"):
         ppmeq.io.load_taps(tmp_path / "taps.json")
+
+
+@pytest.mark.parametrize("feedback", [0, 3])
+def test_scalar_taps_come_back_exactly(tmp_path, feedback):
+    taps = design.mmse_scalar_dfe([1, 0.5j], "biortho4", 6, feedback, 0.01, sps=2)
+    ppmeq.io.save_taps(tmp_path / "taps.json", taps)
+    loaded = ppmeq.io.load_taps(tmp_path / "taps.json")
+    assert isinstance(loaded, design.ScalarDfeTaps)
+    for name in ("forward", "feedback", "delay", "sps", "mse"):
+        assert np.array_equal(getattr(loaded, name), getattr(taps, name)), name
+    assert np.array_equal(loaded.signal_set.symbols, taps.signal_set.symbols)
+
+
+def test_the_argument_order_of_release_0_1_writes_the_same_file(tmp_path):
+    taps = design.mmse_block_dfe([1, 0.5], 4, 8, 4, 0.01)
+    ppmeq.io.save_taps(tmp_path / "new", taps)
+    ppmeq.io.save_taps(taps, tmp_path / "old")
+    ppmeq.io.save_taps(taps, path=tmp_path / "mixed")
+    ppmeq.io.save_taps(taps=taps, path=tmp_path / "named")
+    for name in ("old", "mixed", "named"):
+        assert (tmp_path / name).read_bytes() == (tmp_path / "new").read_bytes()
+
+
+def test_a_complex_array_survives_json():
+    values = np.array([[0.1 + 1e-300j, -2], [3j, 1 / 3]])
+    text = json.dumps(ppmeq.io.array_to_json(values))
+    assert json.loads(text)["imag"] == [[1e-300, 0], [3, 0]]
+    assert np.array_equal(ppmeq.io.array_from_json(json.loads(text)), values)
