@@ -186,7 +186,7 @@ def test_the_dfe_follows_a_design_variable_to_a_channel_with_another_best_delay(
 
 def test_the_dfe_takes_its_taps_from_a_file(canvas, tmp_path):
     taps = ppmeq.design.mmse_block_dfe([1, 0.5j], 4, 8, 4, 0.01, signal_set="biortho")
-    ppmeq.io.save_taps(taps, tmp_path / "taps.json")
+    ppmeq.io.save_taps(tmp_path / "taps.json", taps)
     loaded = f"ppmeq.io.load_taps('{tmp_path / 'taps.json'}')"
     canvas.terminate(canvas.add(DFE, id="dfe", type="complex", start="taps", taps=loaded))
     assert canvas.instantiate(tmp_path).dfe.taps().forward == pytest.approx(taps.forward, abs=1e-6)
