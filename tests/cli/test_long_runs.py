@@ -23,6 +23,7 @@ from gnuradio.ppmeq.lab.ber import engine, error_rates
 from gnuradio.ppmeq.lab.reproduce import xia_parmc
 from gnuradio.ppmeq.lab.runner import batches, cluster, workers
 from gnuradio.ppmeq.lab.runner.saved_run import SavedRun
+from threadpoolctl import threadpool_info
 
 SIZES = "--ebn0 2,9 --batch-symbols 200 --errors 100 --max-bits 4k --seed 5 --json"
 PPM = f"ber --waveform ppm4 --channel rayleigh:3 --receivers dfe,nlms {SIZES}"
@@ -91,23 +92,44 @@ def test_one_core_two_cores_and_a_killed_worker_give_the_same_counts(run, monkey
     assert run(f"{PPM} --jobs 2") == (here, "")
 
     victim = kill_a_worker_at_batch_7(monkeypatch)
-    assert run(f"{PPM} --jobs 2") == (here, "")
+    out, err = run(f"{PPM} --jobs 2")
+    assert (out, err.count("a worker process died")) == (here, 1)
     with pytest.raises(ProcessLookupError):
         os.kill(int(victim.read_text()), 0)
 
 
 def test_a_batch_that_kills_every_worker_ends_the_run(monkeypatch):
-    monkeypatch.setattr(workers, "_ATTEMPTS", 1)
-    with batches.worker_processes(1) as pool, pytest.raises(RuntimeError, match="signal 9"):
+    monkeypatch.setattr(workers, "_ATTEMPTS", 2)
+    with (
+        pytest.warns(UserWarning, match="a worker process died"),
+        batches.worker_processes(1) as pool,
+        pytest.raises(RuntimeError, match="died 2 times"),
+    ):
         pool.submit(cases.die).result()
 
 
-def test_workers_are_not_forked_and_pass_on_an_error(monkeypatch):
-    monkeypatch.delattr(os, "fork")  # unsafe beside GNU Radio's threads, as Python 3.12 warns
+def test_a_job_that_raises_is_run_once_and_shows_its_error(tmp_path):
+    def fail():  # like a function of the user's script, it cannot be imported by a worker
+        with (tmp_path / "runs").open("a") as runs:
+            print(os.getppid(), file=runs)
+        raise ValueError("no such channel")
+
+    with batches.worker_processes(1) as pool, pytest.raises(ValueError, match="no such") as caught:
+        pool.submit(fail).result()
+    assert "in fail" in str(caught.value.__cause__)
+    assert (tmp_path / "runs").read_text().split() == [str(os.getpid())]
+
+
+def test_workers_are_new_interpreters_with_one_blas_thread_that_leave_ctrl_c_to_the_parent(
+    monkeypatch,
+):
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
     with batches.worker_processes(1) as pool:
-        assert pool.submit(os.getppid).result() == os.getpid()
-        with pytest.raises(ValueError, match="'x'"):
-            pool.submit(int, "x").result()
+        assert not pool.submit(lambda: "pytest" in sys.modules).result()  # as it would in a fork
+        assert {each["num_threads"] for each in pool.submit(threadpool_info).result()} == {1}
+        worker = pool.submit(os.getpid).result()
+        os.kill(worker, signal.SIGINT)
+        assert pool.submit(os.getpid).result() == worker
 
 
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])

@@ -4,15 +4,11 @@ from __future__ import annotations
 
 import argparse
 import contextlib
-import os
-import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 
 from ..lab.runner.batches import long_run
-from ..lab.runner.description import fingerprint
-from ..lab.runner.saved_run import RunInUseError, SavedRun
+from ..lab.runner.saved_run import RunInUseError, SavedRun, automatic_path
 from ..lab.runner.workers import local_cores
 from ._console import say, warn
 from ._options import integer
@@ -63,7 +59,7 @@ def open_run(
     """
     with contextlib.ExitStack() as stack:
         if args.scheduler is None:
-            workers = stack.enter_context(local_cores(args.jobs))
+            workers = stack.enter_context(local_cores(args.jobs, warn))
         else:
             from ..lab.runner.cluster import dask_cluster
 
@@ -87,8 +83,8 @@ def _open_saved(
         return SavedRun(args.save, settings)
     # Nobody asked for this file, so the run goes on if there can be none.
     try:
-        name = f"{settings['command']}-{fingerprint([settings, extent, _code()])}{_SUFFIX}"
-        return SavedRun(_state_folder() / name, settings, _warn_unsaved)
+        path = automatic_path(str(settings["command"]), [settings, extent])
+        return SavedRun(path, settings, _warn_unsaved)
     except (OSError, RuntimeError, RunInUseError) as error:
         _warn_unsaved(error)
         return None
@@ -97,25 +93,6 @@ def _open_saved(
 def _warn_unsaved(error: Exception) -> None:
     cause = f"{error.filename}: {error.strerror}" if isinstance(error, OSError) else error
     warn(f"this run is not being saved: {cause}")
-
-
-def _state_folder() -> Path:
-    state = Path(os.environ.get("XDG_STATE_HOME", ""))
-    folder = (state if state.is_absolute() else Path.home() / ".local" / "state") / "ppmeq"
-    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    return folder
-
-
-def _code() -> list[int]:
-    """Checksums of what computes the results: after an edit, no run is resumed unasked."""
-    package = Path(__file__).parents[1]
-    parts = ("design", "lab", "links")
-    files = {file for part in parts for file in (package / part).rglob("*.py")}
-    for line in Path("/proc/self/maps").read_bytes().splitlines():
-        library = Path(os.fsdecode(line.split(maxsplit=5)[-1]))
-        if "gnuradio-ppmeq" in library.name or library.parent.name == "ppmeq":
-            files.add(library)
-    return sorted(zlib.crc32(file.read_bytes()) for file in files if file.is_file())
 
 
 def _close(run: Run, automatic: bool) -> None:

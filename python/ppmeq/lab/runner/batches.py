@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._core.checks import Array, whole_number
-from .description import fingerprint
+from .description import _first_fingerprint, fingerprint
 from .saved_run import SavedRun
 from .workers import Job, Workers, _jobs, _one_blas_thread, worker_processes
 
@@ -34,7 +34,11 @@ _long_run: ContextVar[tuple[Workers | None, SavedRun | None]] = ContextVar(
 def long_run(workers: Workers | None = None, saved: SavedRun | None = None) -> Iterator[None]:
     """Within this, every simulation runs its batches on `workers`, and keeps them in `saved`.
 
-    A batch that `saved` holds is read and not run. To resume is to start again.
+    A batch that `saved` already holds is read instead of run, so running the same script again
+    resumes it:
+
+        with local_cores() as workers, SavedRun("run.jsonl", {}) as saved, long_run(workers, saved):
+            counts = measure(trial, points, stop)
     """
     token = _long_run.set((workers, saved))
     try:
@@ -49,9 +53,9 @@ def seeded_batches(
     most: int,
     enough: Callable[[Array], bool] | None = None,
 ) -> Array:
-    """What `batch` gives for each of `most` independent generators, one row a batch.
+    """What `batch` gives for each of `most` independent generators, one row per batch.
 
-    Under `ppmeq reproduce` the batches run on every core or on a cluster, and are saved and
+    Within a `long_run` the batches run on every core or on a cluster, and are saved and
     resumed. The rows depend on the arguments alone.
 
         errors, bits = seeded_batches(
@@ -109,10 +113,12 @@ def _rows(
     def unfinished() -> list[str]:
         return [] if rows and enough and enough(sums) else [_ROW]
 
+    _, saved = _long_run.get()
+    name = _first_fingerprint(batch)
+    if not (saved and saved.get(f"{name}/0")):  # a run that release 0.1 began keeps its name
+        name = fingerprint(batch)
     run_batch = functools.partial(_row, batch)
-    for outcomes in batches_in_order(
-        run_batch, unfinished, jobs=1, last=most - 1, name=fingerprint(batch)
-    ):
+    for outcomes in batches_in_order(run_batch, unfinished, jobs=1, last=most - 1, name=name):
         rows.append(np.asarray(outcomes[_ROW]))
         if rows[-1].dtype.kind not in "biuf":
             raise ValueError(f"the saved run is damaged: {outcomes[_ROW]!r:.40} are not numbers")
@@ -137,7 +143,7 @@ def batches_in_order(
     sees just what one core would give, and can go on later from the number that it had reached.
 
     Args:
-        jobs: how many batches run at once; by default, one a core. A `long_run` overrules it.
+        jobs: how many batches run at once; by default, one per core. A `long_run` overrules it.
         executor: runs them; by default the workers of the `long_run`, or else threads of this
             process. See `worker_processes`.
         last: the number of the last batch, if there is one.

@@ -17,7 +17,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ... import __version__
-from .workers import Job, Workers, _one_blas_thread, _set_blas_threads
+from .workers import Job, Workers, _one_blas_thread
 
 _ADDRESS = re.compile(r"(?:(?:tcp|tls)://)?(?:[\w.-]+|\[[0-9a-fA-F:.]+\]):(\d{1,5})", re.ASCII)
 _CONNECT_SECONDS = 10.0
@@ -87,7 +87,8 @@ class _Cluster:
     def submit(self, call: Callable[[], Any], /) -> Job:
         # Dask sees only bytes. So the scheduler needs no gr-ppmeq, and a worker that lacks it
         # fails in the task, where we hear of it.
-        task = pickle.dumps(_Task(__version__, pickle.dumps(call)))
+        by_value = importlib.import_module("cloudpickle")  # Dask's, for a script's own functions
+        task = pickle.dumps(_Task(__version__, by_value.dumps(call)))
         with self._explained(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Large object|Sending large graph")
             future = self._client.submit(pickle.loads, task, key=f"ppmeq-{uuid.uuid4().hex}")
@@ -171,7 +172,7 @@ def _work(version: str, call: bytes) -> Any:
             f"a worker on {socket.gethostname()} has gr-ppmeq {__version__}, not {version}; "
             "install the same release everywhere"
         )
-    _set_blas_threads(1)
+    _one_blas_thread()
     return pickle.loads(call)()
 
 

@@ -1,9 +1,14 @@
-"""The file in which a long run keeps what it has done; docs/long-runs.md gives the format."""
+"""The file in which a long run keeps what it has done.
+
+Each line is a JSON object. The first holds the format, the release and the run's settings. Each of
+the others holds a key, its values, and a CRC-32 of both.
+"""
 
 import errno
 import fcntl
 import json
 import os
+import re
 import stat
 import time
 import zlib
@@ -14,7 +19,7 @@ from typing import Any
 from ... import __version__
 from ..._core.terminal import printable
 from ...io._input import parse_json
-from .description import describe
+from .description import describe, fingerprint
 
 FORMAT_VERSION = 1
 _FORMAT = "ppmeq-run"
@@ -138,7 +143,7 @@ class SavedRun:
         found = _parse(line)
         if found.get("format") != _FORMAT or not isinstance(found.get("settings"), dict):
             raise ValueError(f"{self.path} is not a saved run; name another file")
-        if found.get("version") != FORMAT_VERSION or found.get("ppmeq") != __version__:
+        if found.get("version") != FORMAT_VERSION or not _is_known(found.get("ppmeq")):
             release, version = (printable(f"{found.get(k)!s:.40}") for k in ("ppmeq", "version"))
             raise ValueError(
                 f"{self.path} was saved by gr-ppmeq {release} in format "
@@ -160,6 +165,32 @@ class SavedRun:
                 f"{self.path} is damaged at line {number}; delete that line to keep the rest"
             )
         return key
+
+
+def automatic_path(prefix: str, identity: object) -> Path:
+    """Where to save a run for which the user named no file: in ~/.local/state/ppmeq.
+
+    The name depends on `identity` and on checksums of the code that computes results. So a run is
+    never resumed unasked after an edit or an upgrade.
+    """
+    package = Path(__file__).parents[2]
+    files = {file for part in ("design", "lab", "links") for file in (package / part).rglob("*.py")}
+    for line in Path("/proc/self/maps").read_bytes().splitlines():
+        library = Path(os.fsdecode(line.split(maxsplit=5)[-1]))
+        if "gnuradio-ppmeq" in library.name or library.parent.name == "ppmeq":
+            files.add(library)
+    code = sorted(zlib.crc32(file.read_bytes()) for file in files if file.is_file())
+
+    state = Path(os.environ.get("XDG_STATE_HOME", ""))
+    folder = (state if state.is_absolute() else Path.home() / ".local" / "state") / "ppmeq"
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    return folder / f"{prefix}-{fingerprint([identity, code])}.jsonl"
+
+
+def _is_known(release: object) -> bool:
+    """Whether it is this release or an earlier one. A later one may compute other results."""
+    theirs, ours = (re.findall("[0-9]{1,9}", str(text)) for text in (release, __version__))
+    return bool(theirs) and list(map(int, theirs)) <= list(map(int, ours))
 
 
 def _open_alone(path: Path) -> int:

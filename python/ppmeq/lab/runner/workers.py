@@ -2,28 +2,27 @@
 
 import contextlib
 import contextvars
-import ctypes
 import functools
+import importlib
+import multiprocessing.resource_tracker
 import os
-import pickle
-import subprocess
-import sys
+import signal
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from multiprocessing.connection import Connection, Pipe
 from typing import Any, Protocol
 
-import scipy
+import threadpoolctl
 
 from ..._core.checks import whole_number
 
 _MAX_JOBS = 4096
 _ATTEMPTS = 3
-_HEAD_START = 1.0  # seconds: about what a worker takes to start
-_PROGRAM = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import _serve; _serve()"
+_HEAD_START = 1.0  # seconds, which is about what a worker takes to start
+_PARENT_POLL_SECONDS = 0.2
 
 
 class Job(Protocol):
@@ -48,37 +47,45 @@ class Workers(Protocol):
 
 @contextlib.contextmanager
 def worker_processes(jobs: int | None = None) -> Iterator[Executor]:
-    """An executor for many cores, where threads would queue for Python between the kernels.
+    """An executor with `jobs` processes, by default one per core.
 
-    A job may be run more than once: again if its worker dies, and in this process if it fails
-    there, as one does that needs what the calling script defined.
+    A job that raises an error passes it to the caller. If a worker dies, the unfinished jobs are
+    run again by new workers, with a warning.
     """
-    with _one_blas_thread(), contextlib.closing(_Pool(_jobs(jobs), 0.0)) as pool:
+    with _one_blas_thread(), contextlib.closing(_Pool(jobs, 0.0, warnings.warn)) as pool:
         yield pool
         pool.shutdown(cancel_futures=True)
 
 
 @contextlib.contextmanager
-def local_cores(jobs: int | None = None) -> Iterator[Workers]:
-    """`jobs` worker processes, by default one a core. A short run ends before they start."""
-    with _one_blas_thread(), contextlib.closing(_Pool(_jobs(jobs), _HEAD_START)) as pool:
+def local_cores(
+    jobs: int | None = None, notify: Callable[[str], None] = warnings.warn
+) -> Iterator[Workers]:
+    """`jobs` worker processes for a `long_run`, by default one per core.
+
+    They start after a second, so that a short run does not wait for them. `notify` is told when one
+    has died and is replaced.
+    """
+    with _one_blas_thread(), contextlib.closing(_Pool(jobs, _HEAD_START, notify)) as pool:
         yield _LocalCores(pool, pool.jobs)
 
 
 class _Pool(ThreadPoolExecutor):
-    """Each thread has a process and a pipe to itself, so a death harms no other.
+    """Threads that each hand one job at a time to a pool of loky's processes.
 
-    The processes are new interpreters. A fork is not safe: importing GNU Radio starts threads.
+    Loky starts new interpreters, which matters because GNU Radio's threads make a fork unsafe, and
+    it can send them functions that the calling script defined. But it gives up for good when one
+    process dies. The threads then replace it and send their jobs again.
     """
 
-    def __init__(self, jobs: int, delay: float) -> None:
-        super().__init__(jobs, initializer=self._wait_for_start)
-        self.jobs = jobs
-        self._delay = delay
+    def __init__(self, jobs: int | None, delay: float, notify: Callable[[str], None]) -> None:
+        self.jobs = _jobs(jobs)
+        super().__init__(self.jobs, initializer=self._wait_for_start)
+        self._delay, self._notify = delay, notify
         self._start: float | None = None
         self._closed = threading.Event()
         self._lock = threading.Lock()
-        self._processes: dict[int, _Process] = {}
+        self._processes: Any = None
 
     @property
     def started(self) -> bool:
@@ -93,79 +100,52 @@ class _Pool(ThreadPoolExecutor):
         """Drop the jobs that are left, even those that are running."""
         with self._lock:
             self._closed.set()
-            for process in self._processes.values():
-                process.kill()
+            if self._processes:
+                self._processes.shutdown(kill_workers=True)
         self.shutdown(cancel_futures=True)
-        for process in self._processes.values():
-            process.close()
 
     def _wait_for_start(self) -> None:
         self._closed.wait((self._start or 0.0) - time.monotonic())
 
     def _run(self, call: Callable[[], Any]) -> Any:
-        request, own = pickle.dumps(call), threading.get_ident()
         for _ in range(_ATTEMPTS):
-            with self._lock:
-                if self._closed.is_set():
-                    raise CancelledError
-                if own not in self._processes:
-                    self._processes[own] = _Process()
             try:
-                reply = self._processes[own].ask(request)
-            except (EOFError, OSError):
                 with self._lock:
-                    status = self._processes.pop(own).close()
-            else:
-                return pickle.loads(reply) if reply else call()
-        how = f"signal {-status}" if status < 0 else f"status {status}"
+                    if self._closed.is_set():
+                        raise CancelledError
+                    processes = self._processes = self._processes or _new_processes(self.jobs)
+                    # Ctrl-C is the parent's to handle. Workers inherit this thread's mask.
+                    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+                    future = processes.submit(call)
+                return future.result()
+            except BrokenExecutor as error:
+                if error.__cause__:  # nobody died, but the job or its result cannot be unpickled
+                    raise
+                with self._lock:
+                    if self._processes is processes:
+                        self._processes = None
+                        self._notify("a worker process died; the unfinished batches are run again")
         raise RuntimeError(
-            f"{_ATTEMPTS} workers died on one batch, the last with {how}; "
+            f"workers died {_ATTEMPTS} times on one batch; "
             "if memory ran out, use fewer jobs or smaller batches"
         )
 
 
-class _Process:
-    def __init__(self) -> None:
-        self._connection, theirs = Pipe()
-        with theirs:
-            self._child = subprocess.Popen(
-                [sys.executable, "-c", _PROGRAM, str(theirs.fileno()), *map(str, sys.path)],
-                stdin=subprocess.PIPE,
-                pass_fds=[theirs.fileno()],
-                env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
-                start_new_session=True,  # Ctrl-C is the parent's to handle
-            )
+def _new_processes(jobs: int) -> Any:
+    from joblib.externals import loky  # slow to import, and a short run does not need it
 
-    def ask(self, request: bytes) -> bytes:
-        self._connection.send_bytes(request)
-        return self._connection.recv_bytes()
-
-    def kill(self) -> None:
-        self._child.kill()
-
-    def close(self) -> int:
-        """End it, and give its exit status."""
-        with self._connection, self._child:
-            self.kill()
-        return self._child.returncode
+    multiprocessing.resource_tracker.ensure_running()  # if left to loky, it would unblock Ctrl-C
+    return loky.ProcessPoolExecutor(jobs, initializer=_start_worker, initargs=(os.getpid(),))
 
 
-def _serve() -> None:
-    """A worker's life. Its standard input ends when the parent does, however that comes."""
-
-    def follow_parent() -> None:
-        os.read(0, 1)
+def _start_worker(parent: int) -> None:
+    def end_with_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(_PARENT_POLL_SECONDS)
         os._exit(1)
 
-    threading.Thread(target=follow_parent, daemon=True).start()
-    with contextlib.suppress(EOFError, OSError), Connection(int(sys.argv[1])) as parent:
-        while True:
-            request = parent.recv_bytes()
-            try:
-                reply = pickle.dumps(pickle.loads(request)())
-            except Exception:  # the parent runs it, and so gets the error with its traceback
-                reply = b""
-            parent.send_bytes(reply)
+    threading.Thread(target=end_with_parent, daemon=True).start()
+    _one_blas_thread()
 
 
 @dataclass(frozen=True)
@@ -187,7 +167,7 @@ class _LocalJob:
 
     def result(self) -> Any:
         if not self.pool.started and self.future.cancel():
-            return contextvars.Context().run(self.call)  # as bare as a worker's
+            return contextvars.Context().run(self.call)  # outside the long_run, as in a worker
         return self.future.result()
 
     def cancel(self) -> bool:
@@ -195,26 +175,15 @@ class _LocalJob:
 
 
 def _jobs(jobs: int | None) -> int:
-    """As many as were asked for, or one a core."""
+    """As many as were asked for, or one per core."""
     return whole_number("jobs", jobs, 1, _MAX_JOBS) if jobs else len(os.sched_getaffinity(0))
 
 
-def _set_blas_threads(count: int) -> int:
-    """Returns how many there were."""
-    library = ctypes.CDLL(scipy.linalg.cython_blas.__file__)
-    if not hasattr(library, "openblas_set_num_threads"):
-        return count
-    before: int = library.openblas_get_num_threads()
-    if before != count:
-        library.openblas_set_num_threads(count)
-    return before
+def _one_blas_thread() -> contextlib.AbstractContextManager[object]:
+    """Limit BLAS to one thread from now on, or in a `with` statement until that ends.
 
-
-@contextlib.contextmanager
-def _one_blas_thread() -> Iterator[None]:
-    """OpenBLAS's own threads would fight ours for the cores, and round by how many there are."""
-    before = _set_blas_threads(1)
-    try:
-        yield
-    finally:
-        _set_blas_threads(before)
+    Its own threads would compete with ours for the cores, and its rounding depends on their number.
+    """
+    importlib.import_module("scipy.linalg")  # only a library that is loaded can be limited
+    limit: contextlib.AbstractContextManager[object] = threadpoolctl.threadpool_limits(1, "blas")
+    return limit
