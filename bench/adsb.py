@@ -1,4 +1,4 @@
-"""Measure the figures in docs/adsb.md: ./run python bench/adsb.py MODES1.BIN"""
+"""Measure the sensitivity and load of the ADS-B receiver: ./run python bench/adsb.py MODES1.BIN"""
 
 import argparse
 import sys
@@ -83,7 +83,7 @@ def main() -> None:
     print_load("noise", 2e6, 60)
     print_load("noise", 2.4e6, 60)
     print_load("noise", 20e6, 5)
-    print_load("1000 squitters a second", 2.4e6, 5, 1000)
+    print_load("1000 squitters per second", 2.4e6, 5, 1000)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Prints the table of required SNR in docs/performance.md: ./run python bench/required_snr.py"""
+"""Prints the SNR that each block DFE needs: ./run python bench/required_snr.py"""
 
 import numpy as np
 from gnuradio.ppmeq.lab.ber.required_snr import (

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""The figures of docs/sequence-detection.md, as Markdown tables."""
+"""The error rates and speed of sequence detection, as Markdown tables."""
 
 import argparse
 from collections.abc import Callable

@@ -1,7 +1,7 @@
 """Soak a receiver in one long, faulty stream: ./run python bench/soak.py [RECEIVER] [SAMPLES]
 
-Exits 1 if an untouched frame is lost or misplaced, a frame is repeated or false, or memory grows.
-docs/soak.md says what the stream holds, and what "untouched" means.
+Exits 1 if a frame that no fault overlapped is lost or misplaced, if a frame is repeated or false,
+or if memory grows.
 """
 
 import argparse
@@ -30,7 +30,7 @@ def main() -> int:
     parser.add_argument("receiver", nargs="?", choices=CASES, default="ppm")
     parser.add_argument("samples", nargs="?", type=float, default=1e10)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--fault-rate", type=float, default=0.1, help="faults a frame; 0 for none")
+    parser.add_argument("--fault-rate", type=float, default=0.1, help="faults per frame; 0 for none")
     parser.add_argument("--faults", nargs="+", choices=FAULTS, default=FAULTS)
     args = parser.parse_args()
 

@@ -1,7 +1,7 @@
 """Prints what each framed waveform costs and needs: ./run python bench/waveforms.py
 
 The energy of a bit is that of whole 1024-byte frames as sent, preamble and prefix included.
-Channels have unit energy and one tap a chip.
+Channels have unit energy and one tap per chip.
 """
 
 import numpy as np
@@ -44,7 +44,7 @@ def main() -> None:
         power = np.abs(burst) ** 2
         needs = [f"{key}: {required_ebn0(waveform, taps, rng)}" for key, taps in CHANNELS.items()]
         print(
-            f"{name}: {8 * SIZE * waveform.sps / len(burst):.2f} bits a chip; peak over mean "
+            f"{name}: {8 * SIZE * waveform.sps / len(burst):.2f} bits per chip; peak over mean "
             f"{10 * np.log10(power.max() / power.mean()):.1f} dB; Eb/N0 on {', '.join(needs)}",
             flush=True,
         )

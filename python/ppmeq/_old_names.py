@@ -63,6 +63,7 @@ MOVED = {
     "lab.error_rate_report": "lab.ber.report",
     "lab.error_rates": "lab.ber.error_rates",
     "lab.receivers": "lab.ber.receivers",
+    "lab.receivers.Informed": "lab.ber.receivers:GenieAided",
     "lab.required_snr": "lab.ber.required_snr",
     "lab.saved_run": "lab.runner.saved_run",
     "lab.theory": "lab.ber.theory",
@@ -116,11 +117,15 @@ class _Loader(importlib.abc.Loader):
             successor = vars(_resolve(MOVED[self._name]))
             names.update({key: value for key, value in successor.items() if key not in names})
 
+        own = names.get("__getattr__")
+
         def find(name: str) -> Any:  # on demand, because the new home may import this module
+            if name not in lost and own:
+                return own(name)
             if name not in lost:
                 raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
             return _resolve(lost[name])
 
         public = names.get("__all__") or [name for name in names if not name.startswith("_")]
         names["__all__"] = [*public, *(name for name, new in lost.items() if ":" in new)]
-        names.update(__getattr__=find, __dir__=lambda: sorted({*names, *lost}))
+        names.update(__getattr__=find, __dir__=lambda: sorted({*names, *public, *lost}))

@@ -144,7 +144,7 @@ def test_a_verdict_follows_from_the_numbers(ours, better, verdict):
         ("ber --channel infrared:10", "in seconds"),
         ("ber --channel nulls --chip-rate 1G", "only with"),
         ("ber --channel cm1 --sps 2", "has --sps 1"),
-        ("ber --channel severe --receivers zf -o out.csv", "one sample a chip"),
+        ("ber --channel severe --receivers zf -o out.csv", "one sample per chip"),
         ("ber --delay 99 --plot out.png", "delay must be"),
         ("ber --batch-symbols 1G", "batch_symbols must be"),
         ("ber -o h.txt", r"\.csv or \.json"),

@@ -48,7 +48,7 @@ def add_channel_arguments(
         "--chip-rate",
         type=sample_rate,
         metavar="R",
-        help="chips a second, for cm1 to cm4 and infrared (default: 100M)",
+        help="chips per second, for cm1 to cm4 and infrared (default: 100M)",
     )
     parser.add_argument(
         "--sps",
@@ -131,7 +131,7 @@ def choose_channels(args: argparse.Namespace) -> ChannelModel:
 
 
 def choose_antenna_channel(args: argparse.Namespace) -> PolynomialMatrix | None:
-    """What --antenna-channel names, one row a receive antenna; None if it is not given."""
+    """What --antenna-channel names, one row per receive antenna; None if it is not given."""
     if args.antenna_channel is None:
         return None
     if not args.antenna_channel.strip():

@@ -6,9 +6,9 @@ import argparse
 
 import numpy as np
 
-from ..design import FILTERBANK_PRECODERS, PolynomialMatrix
+from ..design import CONSTELLATIONS, FILTERBANK_PRECODERS, PolynomialMatrix
 from ..io import load_code
-from ..lab.ber.coded_links import CONSTELLATIONS, ENERGIES, CodedSettings, DesignedCode, Precoder
+from ..lab.ber.coded_links import ENERGIES, CodedSettings, DesignedCode, Precoder
 from ..lab.channels import ChannelModel
 from ._options import integer
 

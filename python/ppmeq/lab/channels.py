@@ -8,20 +8,25 @@ import numpy as np
 
 from .._core.checks import MAX_SPS, Array, finite_array, whole_number
 from ..design import SignalSet
+from ..design.codes.space_time import antenna_taps
 from ..design.equalizers.window import MAX_TAPS
 
 
 def received_energy(signal_set: SignalSet, channel: Array, sps: int = 1) -> float:
     """Es: the mean energy with which one symbol, sent alone, leaves the channel."""
-    pulses = np.zeros((signal_set.chips * sps, signal_set.columns), complex)
-    pulses[::sps] = signal_set.matrix
+    return _column_energy(signal_set.matrix, channel, sps)
+
+
+def _column_energy(chips: Array, channel: Array, sps: int) -> float:
+    pulses = np.zeros((len(chips) * sps, chips.shape[1]), complex)
+    pulses[::sps] = chips
     size = len(pulses) + len(channel)
     spectrum = np.mean(np.abs(np.fft.fft(pulses, size, axis=0)) ** 2, axis=1)
     return float(np.mean(spectrum * np.abs(np.fft.fft(channel, size)) ** 2))
 
 
 def noise_variance(signal_set: SignalSet, ebn0_db: float, real: bool) -> float:
-    """The mean of |noise|^2 in a sample when Es is 1: N0/2 for each real dimension."""
+    """The mean of |noise|^2 in a sample when Es is 1: N0/2 per real dimension."""
     n0: float = 10 ** (-ebn0_db / 10) / math.log2(signal_set.order)
     return n0 / 2 if real else n0
 
@@ -31,7 +36,7 @@ class ChannelModel(Protocol):
 
     @property
     def sps(self) -> int:
-        """Samples a chip."""
+        """Samples per chip."""
 
     @property
     def count(self) -> int | None:
@@ -73,6 +78,26 @@ class GivenChannels:
         return np.asarray(self.taps[number % self.count])
 
 
+@dataclass(frozen=True, eq=False)
+class AntennaChannel:
+    """One channel for a space-time code, of shape (taps, receive antennas, transmit antennas)."""
+
+    taps: Array
+
+    sps = 1
+    count = 1
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "taps", antenna_taps(self.taps))
+
+    @property
+    def energy(self) -> float:
+        return float(np.sum(np.abs(self.taps) ** 2))
+
+    def draw(self, number: int, rng: np.random.Generator) -> Array:
+        return self.taps
+
+
 class _RandomModel:
     """Taps at the chip rate, with a mean energy of 1."""
 
@@ -83,7 +108,7 @@ class _RandomModel:
 
 @dataclass(frozen=True)
 class Rayleigh(_RandomModel):
-    """Independent Gaussian taps, complex unless `real`, whose power falls `decay_db` a tap."""
+    """Independent Gaussian taps, complex unless `real`, whose power falls `decay_db` per tap."""
 
     num_taps: int = 12
     decay_db: float = 0.0
@@ -92,7 +117,7 @@ class Rayleigh(_RandomModel):
     def __post_init__(self) -> None:
         whole_number("the number of taps", self.num_taps, 1, MAX_TAPS)
         if not 0 <= self.decay_db <= 100:
-            raise ValueError(f"the decay must be from 0 to 100 dB a tap, not {self.decay_db:g}")
+            raise ValueError(f"the decay must be from 0 to 100 dB per tap, not {self.decay_db:g}")
 
     def draw(self, number: int, rng: np.random.Generator) -> Array:
         power = 10 ** (-self.decay_db * np.arange(self.num_taps) / 10)
@@ -101,7 +126,7 @@ class Rayleigh(_RandomModel):
 
 
 class _Clusters(NamedTuple):
-    cluster_rate: float  # Lambda, a nanosecond
+    cluster_rate: float  # Lambda, per nanosecond
     ray_rate: float  # lambda
     cluster_decay: float  # Gamma, in nanoseconds
     ray_decay: float  # gamma
@@ -128,7 +153,7 @@ class Uwb(_RandomModel):
     """The modified Saleh-Valenzuela model of IEEE 802.15.3a; `model` 1 to 4 is CM1 to CM4.
 
     The taps are complex: the rays on a 4 GHz carrier, through a raised-cosine pulse, sampled
-    `chip_rate` times a second in step with the first ray.
+    `chip_rate` times per second in step with the first ray.
     """
 
     model: int

@@ -61,7 +61,7 @@ class Impairments:
     Attributes:
         channel: taps at the sample rate.
         clock_offset_ppm: positive if the receiver's clock is the faster.
-        carrier_offset: in cycles a sample.
+        carrier_offset: in cycles per sample.
         esn0_db: the received energy of one pulse over N0; None adds no noise.
         dc_offset: as a multiple of the RMS of signal and noise.
         bits: of the ADC, whose full scale is set to the largest sample; None for no ADC.

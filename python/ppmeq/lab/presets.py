@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-# Six paths over 12 chips, at 2 samples a chip. The first is not the strongest.
+# Six paths over 12 chips, at 2 samples per chip. The first is not the strongest.
 SEVERE_CHANNEL = np.zeros(25, complex)
 SEVERE_CHANNEL[[0, 3, 6, 10, 17, 24]] = [0.6, -0.55j, 0.7, 0.55 + 0.25j, -0.4 + 0.3j, 0.4]
 SEVERE_CHANNEL /= np.linalg.norm(SEVERE_CHANNEL)
 SEVERE_CHANNEL.flags.writeable = False
 
-# Taps, and their samples a chip. "nulls" is the channel of Klein and Duhamel's section III-B.
+# Taps, and their samples per chip. "nulls" is the channel of Klein and Duhamel's section III-B.
 PRESETS: dict[str, tuple[Sequence[complex], int]] = {
     "awgn": ((1.0,), 1),
     "nulls": ((1.0, -1.0, 1.0), 1),

@@ -1,4 +1,4 @@
-"""Error rates of modulated codes and filterbank precoders, for `error_rates.simulate`."""
+"""Error rates of modulated, space-time and turbo codes, precoders and vector OFDM."""
 
 import functools
 import math
@@ -9,14 +9,16 @@ import numpy as np
 import scipy.signal
 
 from ..._core.checks import Array, choice, whole_number
+from ..._native import antenna_channel_model_cc, antenna_channel_model_ff
 from ...design import PolynomialMatrix
 from ..channels import ChannelModel
 from ..impairments import white_noise
 from .coded_links import CodedLink, CodedSettings, DesignedCode, Precoder, Prediction
-from .coded_receivers import CODED_RECEIVERS
+from .coded_receivers import _antennas, _receivers_for
 from .engine import _symbol_and_bit_errors
 from .error_rates import _BATCH_SAMPLES, BaseStudy, Point
-from .receivers import _kept
+from .receivers import _cached
+from .turbo_trials import TurboCoded
 
 _CHANNEL, _PAYLOAD, _NOISE = range(3)  # a batch's independent random streams
 _NEEDS: dict[type, str] = {
@@ -29,8 +31,11 @@ _NEEDS: dict[type, str] = {
 class CodedStudy(BaseStudy):
     """All that decides the counts of a run on a coded link; the attributes are as for `Study`.
 
-    Each channel is scaled to unit energy, or with `fading` their mean is. The settings say whether
-    Eb is counted before the channel or after it. `receivers` are keys of `CODED_RECEIVERS`.
+    Each channel is scaled to unit energy per receive antenna, or with `fading` their mean is. The
+    settings say whether Eb is counted before the channel or after it.
+
+    `receivers` are keys of `CODED_RECEIVERS`. An `AntennaChannel` takes "zf", "mmse", "zf-dfe" and
+    "mmse-dfe". Vector OFDM takes "zf", "mmse", "mmse-dfe" and "ml", and a turbo code takes "turbo".
     """
 
     settings: CodedSettings
@@ -46,31 +51,52 @@ class CodedStudy(BaseStudy):
     def __post_init__(self) -> None:
         if self.channels.sps != 1:
             raise ValueError(f"a coded link needs a channel of 1 sps, not {self.channels.sps}")
+        channel, code, (n, k) = self.channel(0), self.settings.code, self.settings.shape
+        receive, transmit = _antennas(channel)
+        if channel.ndim == 3:
+            self._check_antennas(transmit)
+        known = _receivers_for(self.settings, channel)
         for name in self.receivers:
-            codes = CODED_RECEIVERS[choice("a receiver", name, list(CODED_RECEIVERS))].codes
-            if not isinstance(self.settings.code, codes):
-                raise ValueError(f"the receiver {name} needs {_NEEDS[codes[0]]}")
-        n, k = self.settings.shape
-        size = self.batch_symbols or _BATCH_SAMPLES // n * k
-        code = self.settings.code
-        # A precoder may be complex, and a designed code is so only if the channel is.
+            if name not in known:
+                raise ValueError(f"the receiver {name!r} is not one of {', '.join(known)}")
+            if not isinstance(code, known[name].codes):
+                raise ValueError(f"the receiver {name} needs {_NEEDS[known[name].codes[0]]}")
+        size = self.batch_symbols or max(1, _BATCH_SAMPLES // n) * k
+        # A designed code is complex only if the channel is. A precoder or OFDM may always be.
         given = code.coefficients if isinstance(code, PolynomialMatrix) else np.ones(1)
-        parts = self.settings.points, np.array([1j]) if isinstance(code, Precoder) else given
-        whole_number("batch_symbols", size, 1, self._most_samples(*parts) // n * k)
+        may_be_real = isinstance(code, PolynomialMatrix | DesignedCode)
+        parts = self.settings.points, given if may_be_real else np.array([1j])
+        whole_number("batch_symbols", size, 1, self._most_samples(*parts) // (n * receive) * k)
         # The symbols of a block can have different error rates, so all must count equally.
         object.__setattr__(self, "batch_symbols", -(-size // k) * k)
         whole_number("errors", self.errors, 1, 2**63)
         whole_number("max_bits", self.max_bits, 1, 2**63)
 
+    def _check_antennas(self, transmit: int) -> None:
+        if not isinstance(self.settings.code, PolynomialMatrix | DesignedCode):
+            raise ValueError("a channel with several antennas needs a modulated code")
+        if self.settings.energy != "transmitted":
+            raise ValueError("with several antennas, Eb is counted only as transmitted")
+        if (rows := self.settings.shape[0]) % transmit:
+            raise ValueError(
+                f"N must be a multiple of the {transmit} transmit antennas, not {rows}"
+            )
+
     @property
     def bits_per_symbol(self) -> int:
         return self.settings.bits_per_symbol
+
+    @property
+    def esn0_over_ebn0_db(self) -> float:
+        code = self.settings.code
+        rate = code._turbo_code().rate if isinstance(code, TurboCoded) else 1
+        return 10 * math.log10(self.bits_per_symbol * rate)
 
     def channel(self, number: int) -> Array:
         """That of a batch."""
         taps = self.channels.draw(number, self._generator(number, _CHANNEL))
         energy = self.channels.energy if self.fading else np.sum(np.abs(taps) ** 2)
-        return np.asarray(taps / np.sqrt(energy))
+        return np.asarray(taps / np.sqrt(energy / _antennas(taps)[0]))
 
     def prediction(self, point: Point) -> Prediction:
         """The theory of a point, if the study has one channel."""
@@ -95,16 +121,26 @@ class CodedStudy(BaseStudy):
                 0, len(constellation), self.batch_symbols + 2 * guard, np.uint8
             )
             samples = link.transmit(constellation.astype(kind)[sent])
-            samples = scipy.signal.oaconvolve(samples, channel.astype(kind))[: len(samples)]
-            samples += np.float32(math.sqrt(link.noise_density)) * noise(len(samples), link.real)
+            samples = _propagate(samples.astype(kind, copy=False), channel.astype(kind))
+            unit_noise = noise(samples.size, link.real).reshape(samples.shape)
+            samples += np.float32(math.sqrt(link.noise_density)) * unit_noise
             counted = slice(guard, guard + self.batch_symbols)
             outcomes[point] = _symbol_and_bit_errors(link.detect(samples)[counted], sent[counted])
         return outcomes
 
 
-@_kept
+def _propagate(samples: Array, channel: Array) -> Array:
+    if channel.ndim == 1:
+        return np.asarray(scipy.signal.oaconvolve(samples, channel)[: len(samples)])
+    block = antenna_channel_model_cc if np.iscomplexobj(samples) else antenna_channel_model_ff
+    return block(channel).propagate(samples)
+
+
+@_cached
 def _link(settings: CodedSettings, channel: Array, point: Point) -> CodedLink:
     try:
-        return CODED_RECEIVERS[point.receiver].link(settings, channel, point.ebn0_db)
+        return _receivers_for(settings, channel)[point.receiver].link(
+            settings, channel, point.ebn0_db
+        )
     except ValueError as error:
         raise ValueError(f"{point.receiver}: {error}") from None

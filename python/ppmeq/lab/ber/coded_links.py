@@ -7,15 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._core.checks import Array, choice, whole_number
-from ...design import FILTERBANK_PRECODERS, PolynomialMatrix, combined_code
+from ...design import (
+    CONSTELLATIONS,
+    FILTERBANK_PRECODERS,
+    PolynomialMatrix,
+    combined_code,
+    constellation_points,
+)
 from ...design.codes.limits import MAX_BLOCK_SIZE
 from ...design.equalizers.constellation_taps import MAX_BLOCK, MAX_LAGS, MAX_WINDOW
+from .turbo_trials import TurboCoded
+from .vector_ofdm_theory import VectorOfdm
 
-#: Points of unit energy. Bit 0 of a symbol is the sign of I, and bit 1 that of Q.
-CONSTELLATIONS: dict[str, Array] = {
-    "bpsk": np.array([-1.0, 1.0]),
-    "qpsk": np.array([-1 - 1j, 1 - 1j, -1 + 1j, 1 + 1j]) / np.sqrt(2),
-}
 ENERGIES = ("transmitted", "received")
 
 
@@ -52,14 +55,15 @@ class CodedSettings:
     """The transmitter, and the sizes of the receivers. A size of None suits the channel.
 
     Attributes:
-        constellation: a key of `CONSTELLATIONS`.
+        code: a modulated code, or what stands for one. `VectorOfdm` runs through the FFT blocks.
+        constellation: "bpsk" or "qpsk".
         energy: whether Eb is counted as it is "transmitted" or as it is "received".
         num_taps_forward, num_taps_feedback: in samples and in symbols, raised to whole blocks.
         delay: in blocks.
         max_states: of the MLSE's trellis; by default it is exact.
     """
 
-    code: PolynomialMatrix | DesignedCode | Precoder
+    code: PolynomialMatrix | DesignedCode | Precoder | VectorOfdm | TurboCoded
     constellation: str = "bpsk"
     energy: str = "transmitted"
     num_taps_forward: int | None = None
@@ -68,9 +72,11 @@ class CodedSettings:
     max_states: int | None = None
 
     def __post_init__(self) -> None:
-        if not isinstance(self.code, DesignedCode | Precoder):
+        if not isinstance(self.code, DesignedCode | Precoder | VectorOfdm | TurboCoded):
             object.__setattr__(self, "code", PolynomialMatrix.of(self.code).normalized())
         choice("constellation", self.constellation, list(CONSTELLATIONS))
+        if isinstance(self.code, TurboCoded) and self.constellation != "bpsk":
+            raise ValueError(f"a turbo-coded link sends bpsk, not {self.constellation}")
         choice("energy", self.energy, ENERGIES)
         whole_number("num_taps_forward", self.num_taps_forward or 0, 0, MAX_WINDOW)
         whole_number("num_taps_feedback", self.num_taps_feedback or 0, 0, MAX_LAGS * self.shape[1])
@@ -79,7 +85,7 @@ class CodedSettings:
 
     @property
     def points(self) -> Array:
-        return CONSTELLATIONS[self.constellation]
+        return constellation_points(self.constellation)
 
     @property
     def bits_per_symbol(self) -> int:
@@ -88,11 +94,18 @@ class CodedSettings:
     @property
     def shape(self) -> tuple[int, int]:
         """N and K: the samples and the symbols of a block."""
-        if isinstance(self.code, Precoder):
-            return self.code.block_size + self.code.redundancy, self.code.block_size
-        if isinstance(self.code, DesignedCode):
-            return self.code.n, self.code.k
-        return self.code.rows, self.code.columns
+        code = self.code
+        if isinstance(code, Precoder):
+            return code.block_size + code.redundancy, code.block_size
+        if isinstance(code, DesignedCode):
+            return code.n, code.k
+        if isinstance(code, VectorOfdm):
+            size, symbols = code.matrix.shape
+            return code.fft_len * size + code.cp_len, code.fft_len * symbols
+        if isinstance(code, TurboCoded):
+            blocks = code._turbo_code().sent_bits // code.code.columns
+            return blocks * code.code.rows, code.frame_bits
+        return code.rows, code.columns
 
     def noise_density(self, code: PolynomialMatrix, channel: Array, ebn0_db: float) -> float:
         """N0 for this code. The channel's own energy is left out, so that it can fade."""
@@ -102,7 +115,12 @@ class CodedSettings:
 
 
 class Prediction(NamedTuple):
-    """What theory says of a bit error rate; docs/lab.md explains the fields."""
+    """What theory says of a bit error rate.
+
+    Attributes:
+        theory_ber: from a formula, which takes the decisions that a DFE feeds back to be right.
+        lower_bound_ber, union_bound_ber: lower and upper bounds for maximum-likelihood detection.
+    """
 
     theory_ber: float | None = None
     lower_bound_ber: float | None = None

@@ -15,8 +15,11 @@ from ... import _native, design
 from ..._core.checks import Array
 from ...design import ConstellationDfeTaps, DistanceSpectrum, PolynomialMatrix
 from .coded_links import CodedLink, CodedSettings, DesignedCode, Precoder, Prediction
-from .receivers import _kept, _run
+from .receivers import _cached, _decisions
 from .theory import constellation_dfe_error_rate, modulo_error_rate
+from .turbo_trials import TurboCoded
+from .vector_ofdm_theory import VectorOfdm, zf_error_rate
+from .vector_ofdm_trials import _detect, _modulate
 
 _UNCODED = PolynomialMatrix(np.ones((1, 1)))
 _MOST_SEARCHED_WINDOW = 128  # samples; a longer window takes the last delay inside it
@@ -49,9 +52,14 @@ def _variance(
     return density / 2 if _is_real(settings, code, channel) else density
 
 
-def _encode(code: PolynomialMatrix, symbols: Array) -> Array:
+def _antennas(channel: Array) -> tuple[int, int]:
+    """The numbers of receive and transmit antennas."""
+    return (channel.shape[1], channel.shape[2]) if channel.ndim == 3 else (1, 1)
+
+
+def _encode(code: PolynomialMatrix, symbols: Array, antennas: int = 1) -> Array:
     block = _native.mc_encoder_cc if np.iscomplexobj(symbols) else _native.mc_encoder_ff
-    return block(code).encode(symbols)
+    return block(code, num_antennas=antennas).encode(symbols)
 
 
 def _given_code(settings: CodedSettings, channel: Array) -> PolynomialMatrix:
@@ -73,14 +81,16 @@ def _dfe_link(
 ) -> CodedLink:
     real = _is_real(settings, code, channel)
     block = _native.constellation_dfe_fb if real else _native.constellation_dfe_cb
+    receive, transmit = _antennas(channel)
+    reach = (len(channel) + taps.forward.shape[1] // receive) // (code.rows // transmit)
     return CodedLink(
-        functools.partial(_encode, code),
-        lambda samples: _run(block(taps, settings.points), samples),
+        functools.partial(_encode, code, antennas=transmit),
+        lambda samples: _decisions(block(taps, settings.points, num_antennas=receive), samples),
         lambda: Prediction(constellation_dfe_error_rate(taps, settings.bits_per_symbol, real)),
         settings.noise_density(code, channel, ebn0_db),
         real,
         code.columns,
-        2 + taps.delay + code.order + (len(channel) + taps.forward.shape[1]) // code.rows,
+        2 + taps.delay + code.order + reach,
     )
 
 
@@ -92,17 +102,20 @@ def _solve(
     kind: str, settings: CodedSettings, code: PolynomialMatrix, channel: Array, ebn0_db: float
 ) -> ConstellationDfeTaps:
     """A window of twice the blocks that a symbol reaches, or without feedback four times."""
-    combined, dfe = design.combined_code(code, channel), kind.endswith("dfe")
-    reach = combined.order + 1
-    forward = _blocks(settings.num_taps_forward, code.rows) or (2 if dfe else 4) * reach
+    if channel.ndim == 1:
+        combined = design.combined_code(code, channel)
+    else:
+        combined = design.block_antenna_channel(channel, code.rows // channel.shape[2]) @ code
+    reach, dfe = combined.order + 1, kind.endswith("dfe")
+    forward = _blocks(settings.num_taps_forward, combined.rows) or (2 if dfe else 4) * reach
     feedback = _blocks(settings.num_taps_feedback, code.columns)
     delay = settings.delay
-    if delay is None and forward * code.rows > _MOST_SEARCHED_WINDOW:
+    if delay is None and forward * combined.rows > _MOST_SEARCHED_WINDOW:
         delay = forward - 1 if dfe else (forward + combined.order) // 2
     solve = design.zf_constellation_dfe if kind.startswith("zf") else design.mmse_constellation_dfe
     return solve(
         combined,
-        forward * code.rows,
+        forward * combined.rows,
         (combined.order if feedback is None else feedback) if dfe else 0,
         _variance(settings, code, channel, ebn0_db),
         delay=delay,
@@ -120,23 +133,24 @@ def _designed_link(
 
 
 def _equalizer(kind: str, settings: CodedSettings, channel: Array, ebn0_db: float) -> CodedLink:
-    n, k = settings.shape
+    (n, k), (receive, transmit) = settings.shape, _antennas(channel)
+    length = n // transmit  # a modulated code is a space-time code for one antenna
     if not isinstance(settings.code, DesignedCode):
         code = _given_code(settings, channel)
     elif kind.startswith("zf"):
-        found = design.zf_dfe_code(channel, n, k, delay=settings.delay)
+        found = design.zf_space_time_code(channel, length, k, delay=settings.delay)
         sized = settings.num_taps_forward is not None or settings.num_taps_feedback is not None
         if kind == "zf-dfe" and found.taps.delay == 0 and not sized:  # Xia's receiver
             return _designed_link(settings, found, channel, ebn0_db)
         code = found.code
     else:
         plain = PolynomialMatrix(np.eye(n, k)).normalized()
-        code = design.mmse_dfe_code(
+        code = design.mmse_space_time_code(
             channel,
-            n,
+            length,
             k,
             _variance(settings, plain, channel, ebn0_db),
-            num_blocks_forward=_blocks(settings.num_taps_forward, n),
+            num_blocks_forward=_blocks(settings.num_taps_forward, length * receive),
             num_blocks_feedback=_blocks(settings.num_taps_feedback, k),
             delay=settings.delay,
         ).code
@@ -152,8 +166,8 @@ def _equalizer(kind: str, settings: CodedSettings, channel: Array, ebn0_db: floa
     return _dfe_link(settings, code, taps, channel, ebn0_db)
 
 
-_isi_free_code = _kept(design.isi_free_code)
-_mlse_code = _kept(design.mlse_code)
+_isi_free_code = _cached(design.isi_free_code)
+_mlse_code = _cached(design.mlse_code)
 
 
 def _isi_free(settings: CodedSettings, channel: Array, ebn0_db: float) -> CodedLink:
@@ -167,7 +181,7 @@ def _serial(settings: CodedSettings, channel: Array, ebn0_db: float) -> CodedLin
     return _dfe_link(settings, _UNCODED, taps, channel, ebn0_db)
 
 
-@_kept
+@_cached
 def _minimum_phase(channel: Array) -> design.Prefilter:
     """No filter at all where the channel needs none."""
     if channel[0] != 0 and (np.abs(np.roots(channel)) <= 1 + 1e-6).all():
@@ -179,7 +193,7 @@ def _filtered(front: design.Prefilter, samples: Array) -> Array:
     return np.convolve(samples, front.taps)[front.delay :][: len(samples)]
 
 
-@_kept
+@_cached
 def _spectrum(code: PolynomialMatrix, channel: Array, points: Array) -> DistanceSpectrum | None:
     """As many lines as can be counted."""
     for reach in (2.5, 1.5):
@@ -218,7 +232,9 @@ def _mlse(settings: CodedSettings, channel: Array, ebn0_db: float) -> CodedLink:
 
     return CodedLink(
         functools.partial(_encode, code),
-        lambda samples: _run(make(front.channel), samples if exact else _filtered(front, samples)),
+        lambda samples: _decisions(
+            make(front.channel), samples if exact else _filtered(front, samples)
+        ),
         predict,
         density,
         real,
@@ -233,7 +249,7 @@ def _precode(channel: Array, modulus: float, symbols: Array) -> Array:
     return _native.tomlinson_harashima_precoder_ff(channel, modulus).encode(symbols)
 
 
-@_kept
+@_cached
 def _precoded_energy(settings: CodedSettings, channel: Array, modulus: float) -> float:
     """Of a symbol. It is measured, since on simple channels the samples are far from uniform."""
     symbols = np.random.default_rng(0).choice(settings.points, _ENERGY_SYMBOLS)
@@ -269,6 +285,44 @@ def _tomlinson_harashima(settings: CodedSettings, channel: Array, ebn0_db: float
     )
 
 
+def _vector_ofdm(method: str, settings: CodedSettings, channel: Array, ebn0_db: float) -> CodedLink:
+    system = settings.code
+    assert isinstance(system, VectorOfdm)
+    density = system.noise_variance(ebn0_db) / settings.bits_per_symbol
+    if settings.energy == "received":
+        received = np.linalg.norm(system.responses(channel / np.linalg.norm(channel))) ** 2
+        density *= float(received / system.fft_len / np.linalg.norm(system.matrix) ** 2)
+    exact = method == "zf" and len(channel) <= system.cp_len + 1
+    level_db = 10 * math.log10(system.noise_variance(0) / settings.bits_per_symbol / density)
+    samples, symbols = settings.shape
+    return CodedLink(
+        functools.partial(_modulate, system),
+        functools.partial(_detect, system, channel[None], method, density, settings.points),
+        lambda: Prediction(zf_error_rate(system, channel, level_db) if exact else None),
+        density,
+        False,
+        symbols,
+        1 + len(channel) // samples,
+    )
+
+
+def _turbo(settings: CodedSettings, channel: Array, ebn0_db: float) -> CodedLink:
+    system = settings.code
+    assert isinstance(system, TurboCoded)
+    turbo, real = system._turbo_code(), _is_real(settings, system.code, channel)
+    density = settings.noise_density(system.code, channel, ebn0_db) / turbo.rate
+    variance = density / 2 if real else density
+    return CodedLink(
+        lambda points: system._encode(turbo, (points.real > 0).astype(np.uint8)),
+        lambda samples: system._decoder(turbo, channel, variance).decode(samples),
+        Prediction,
+        density,
+        real,
+        system.frame_bits,
+        0,
+    )
+
+
 def _block_receiver(kind: str, description: str, **more: tuple[type, ...]) -> CodedReceiver:
     return CodedReceiver(description, functools.partial(_equalizer, kind), **more)
 
@@ -287,3 +341,25 @@ CODED_RECEIVERS: dict[str, CodedReceiver] = {
     "serial-dfe": CodedReceiver("no code, serial MMSE-DFE", _serial),
     "thp": CodedReceiver("no code, Tomlinson-Harashima", _tomlinson_harashima),
 }
+_OFDM_RECEIVERS = {
+    name: CodedReceiver(
+        f"{description} on each subcarrier", functools.partial(_vector_ofdm, method), (VectorOfdm,)
+    )
+    for name, method, description in (
+        ("zf", "zf", "zero forcing"),
+        ("mmse", "mmse", "linear MMSE"),
+        ("mmse-dfe", "dfe", "MMSE-DFE"),
+        ("ml", "ml", "maximum likelihood"),
+    )
+}
+_TURBO_RECEIVERS = {"turbo": CodedReceiver("turbo equalizer and decoder", _turbo, (TurboCoded,))}
+
+
+def _receivers_for(settings: CodedSettings, channel: Array) -> dict[str, CodedReceiver]:
+    if isinstance(settings.code, VectorOfdm):
+        return _OFDM_RECEIVERS
+    if isinstance(settings.code, TurboCoded):
+        return _TURBO_RECEIVERS
+    if channel.ndim == 3:
+        return {name: CODED_RECEIVERS[name] for name in ("zf", "mmse", "zf-dfe", "mmse-dfe")}
+    return CODED_RECEIVERS

@@ -32,7 +32,7 @@ class StoppingRule:
     Attributes:
         errors: the errors to collect.
         trials: the most bits, symbols or frames to compare.
-        batches: the most batches to run.
+        batches: the most calls of the trial.
         least_batches, least_bad_batches: `errors` stops a point only after this many batches, and
             this many with an error, because one bad channel can make all the errors asked for.
     """
@@ -50,13 +50,13 @@ class StoppingRule:
             raise ValueError("give trials or batches, or a point with no errors would never stop")
 
     def progress(self, count: ErrorCount) -> float:
-        """How near a point is to stopping, from 0 to 1."""
+        """How near a point is to the limit on its errors or its trials, from 0 to 1."""
         collected = min(
             count.errors / self.errors,
             count.batches / self.least_batches,
             count.bad_batches / self.least_bad_batches,
         )
-        return min(1.0, max(collected, count.trials / self.trials, count.batches / self.batches))
+        return min(1.0, max(collected, count.trials / self.trials))
 
 
 def count_errors(decided: ArrayLike, sent: ArrayLike) -> ErrorCount:

@@ -1,5 +1,6 @@
 """Errors counted in independent batches, and what they say about the true rate."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -50,14 +51,22 @@ class ErrorCount:
         return self.errors / self.trials
 
     @property
+    def standard_error(self) -> float:
+        """Of `rate`, from the scatter between two or more batches."""
+        return math.sqrt(self._variance) / self.trials
+
+    @property
+    def _variance(self) -> float:
+        return (self.batches * self.squares - self.errors**2) / (self.batches - 1)
+
+    @property
     def clustering(self) -> float:
         """How many times more `errors` varies than if each came by itself; at least 1."""
         if not self.errors:
             return 1.0
         if self.batches == 1:
             return float(self.errors)
-        variance = (self.batches * self.squares - self.errors**2) / (self.batches - 1)
-        return max(1.0, variance / self.errors)
+        return max(1.0, self._variance / self.errors)
 
     def interval(self, confidence: float = 0.95, clustering: float = 1.0) -> tuple[float, float]:
         """Limits on the rate, from the scatter between batches.

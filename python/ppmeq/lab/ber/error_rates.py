@@ -17,7 +17,7 @@ from ..runner.batches import batch_generator
 from ..runner.description import describe
 from .engine import StoppingRule, _accumulate, _checked_counts, _symbol_and_bit_errors
 from .error_counts import ErrorCount
-from .receivers import RECEIVERS, Informed, Settings
+from .receivers import RECEIVERS, GenieAided, Settings
 
 _CHANNEL, _PAYLOAD, _TRAINING = range(3)  # a batch's independent random streams
 _BATCH_SAMPLES = 1 << 17
@@ -30,11 +30,15 @@ _EXTENT = ("receivers", "ebn0_db", "errors", "max_bits")
 
 
 class Point(NamedTuple):
+    """One receiver at one Eb/N0."""
+
     receiver: str
     ebn0_db: float
 
 
 class Counts(NamedTuple):
+    """The symbol errors and the bit errors of a point."""
+
     symbols: ErrorCount = ErrorCount()
     bits: ErrorCount = ErrorCount()
 
@@ -62,6 +66,11 @@ class BaseStudy(ABC):
     @abstractmethod
     def run_batch(self, number: int, points: Sequence[Point]) -> dict[Point, tuple[int, int]]:
         """The symbol errors and bit errors of each point in one batch."""
+
+    @property
+    def esn0_over_ebn0_db(self) -> float:
+        """What to add to Eb/N0 to get Es/N0, where Es is the energy of one symbol."""
+        return 10 * math.log10(self.bits_per_symbol)
 
     @property
     def points(self) -> list[Point]:
@@ -100,14 +109,14 @@ class Study(BaseStudy):
     """All that decides the counts of a run.
 
     A batch has its own channel, symbols and noise, which every point shares. Eb is the energy
-    received for a bit, and the noise has variance N0/2 in each real dimension.
+    received per bit, and the noise has variance N0/2 per real dimension.
 
     Attributes:
         receivers: keys of `RECEIVERS`.
         fading: whether Eb is the mean over the channels; if not, each is scaled to give it.
         errors, max_bits: a point stops at this many symbol errors, or else at this many bits.
         batch_symbols: counted in each batch; by default about 130,000 samples' worth.
-        training_symbols: sent first in each batch; by default 60 for each forward tap.
+        training_symbols: sent first in each batch; by default 60 per forward tap.
     """
 
     settings: Settings
@@ -126,7 +135,7 @@ class Study(BaseStudy):
         if order & (order - 1):
             raise ValueError(f"the order must be a power of two to carry bits, not {order}")
         if self.settings.sps != self.channels.sps:
-            raise ValueError("the settings and the channels must have the same samples a chip")
+            raise ValueError("the settings and the channels must have the same samples per chip")
         for name in self.receivers:
             choice("a receiver", name, list(RECEIVERS))
         most = self._most_samples(self.settings.signal_set.matrix) // self._span
@@ -140,7 +149,7 @@ class Study(BaseStudy):
             size = whole_number(name, getattr(self, name) or min(default, room), 1, most)
             object.__setattr__(self, name, size)
             room = max(room, both - size)
-        if not all(isinstance(RECEIVERS[name], Informed) for name in self.receivers):
+        if not all(isinstance(RECEIVERS[name], GenieAided) for name in self.receivers):
             total = self.batch_symbols + self.training_symbols
             whole_number("batch_symbols plus training_symbols", total, 2, both)
         whole_number("errors", self.errors, 1, 2**63)
@@ -167,7 +176,7 @@ class Study(BaseStudy):
         guard = 2 + (len(channel) + self.settings.num_taps_forward) // self._span
         sent, clean, noise = self._stream(number, _PAYLOAD, self.batch_symbols + 2 * guard, channel)
         counted = slice(guard, guard + self.batch_symbols)
-        if not all(isinstance(RECEIVERS[point.receiver], Informed) for point in points):
+        if not all(isinstance(RECEIVERS[point.receiver], GenieAided) for point in points):
             known, lead, lead_noise = self._stream(
                 number, _TRAINING, self.training_symbols, channel
             )
@@ -180,7 +189,7 @@ class Study(BaseStudy):
             variance = noise_variance(self.settings.signal_set, point.ebn0_db, real)
             deviation = np.float32(math.sqrt(variance))
             receiver = RECEIVERS[point.receiver]
-            if isinstance(receiver, Informed):
+            if isinstance(receiver, GenieAided):
                 samples = clean[: len(noise)] + deviation * noise
                 decided = receiver.detect(self.settings, samples, channel, variance)
             else:

@@ -22,7 +22,7 @@ class KnownTransmission:
     """Back-to-back frames as received, with the truth about them, at the level of `samples`.
 
     Attributes:
-        samples: complex, at 2 a chip; those of `link_trial.transmit` for the same generator.
+        samples: complex, at 2 per chip; those of `link_trial.transmit` for the same generator.
         edges: the transmitter's sample at which each frame starts, and the last one ends.
         levels: of each frame, against `response`: the modulator lowers a frame with high peaks.
         response: to one pulse.
@@ -48,7 +48,7 @@ class KnownTransmission:
         rng: np.random.Generator,
     ) -> "KnownTransmission":
         if waveform.real or waveform.sps != _SPS or link.esn0_db is None:
-            raise ValueError("the bound needs complex samples, at 2 a chip, and an Es/N0")
+            raise ValueError("the bound needs complex samples, at 2 per chip, and an Es/N0")
         pulse, modulator = sent_pulse(waveform), waveform.modulator()
         analog = transmit(payloads, waveform, replace(link, dc_offset=0, bits=None), rng)
         dc_offset = link.dc_offset * np.sqrt(np.mean(np.abs(analog) ** 2))

@@ -59,8 +59,8 @@ class Settings:
 
 
 @dataclass(frozen=True)
-class Informed:
-    """A receiver that is given the true channel and noise variance, as no real one is."""
+class GenieAided:
+    """A receiver that is given the true channel and noise variance, so its rate is a bound."""
 
     description: str
     detect: Callable[[Settings, Array, Array, float], Array]
@@ -79,12 +79,12 @@ _Arguments = ParamSpec("_Arguments")
 _LMS_SHARE = 0.15  # of the step at which LMS would fit each window exactly
 
 
-def _run(block: Any, samples: Array) -> Array:
+def _decisions(block: Any, samples: Array) -> Array:
     return np.concatenate([block.equalize(samples), block.flush()])
 
 
 def _fixed(taps: BlockDfeTaps, samples: Array) -> Array:
-    return _run((block_dfe_cb if np.iscomplexobj(samples) else block_dfe_fb)(taps), samples)
+    return _decisions((block_dfe_cb if np.iscomplexobj(samples) else block_dfe_fb)(taps), samples)
 
 
 def _slicer(settings: Settings, samples: Array, channel: Array, variance: float) -> Array:
@@ -102,7 +102,7 @@ def _slicer(settings: Settings, samples: Array, channel: Array, variance: float)
 
 def _zero_forcing(settings: Settings, samples: Array, channel: Array, variance: float) -> Array:
     if settings.sps != 1:
-        raise ValueError("the zf receiver needs one sample a chip")
+        raise ValueError("the zf receiver needs one sample per chip")
     signals, start = settings.signal_set, int(np.flatnonzero(channel)[0])
     try:
         taps = zf_block_dfe(channel[start:], signals.order, signal_set=signals)
@@ -111,7 +111,7 @@ def _zero_forcing(settings: Settings, samples: Array, channel: Array, variance: 
     return _fixed(taps, samples[start:])
 
 
-def _kept(design: Callable[_Arguments, _Taps]) -> Callable[_Arguments, _Taps]:
+def _cached(design: Callable[_Arguments, _Taps]) -> Callable[_Arguments, _Taps]:
     """Remembers designs: a given channel comes again in every batch, and receivers share them."""
 
     @functools.lru_cache(maxsize=128)
@@ -123,7 +123,7 @@ def _kept(design: Callable[_Arguments, _Taps]) -> Callable[_Arguments, _Taps]:
     return lambda *positional, **named: once(pickle.dumps((positional, named)))
 
 
-@_kept
+@_cached
 def _block_design(settings: Settings, channel: Array, variance: float) -> BlockDfeTaps:
     return mmse_block_dfe(
         channel,
@@ -137,7 +137,7 @@ def _block_design(settings: Settings, channel: Array, variance: float) -> BlockD
     )
 
 
-@_kept
+@_cached
 def _scalar_design(settings: Settings, channel: Array, variance: float) -> ScalarDfeTaps:
     return mmse_scalar_dfe(
         channel,
@@ -165,7 +165,7 @@ def _mmse(
 
 def _scalar(settings: Settings, samples: Array, channel: Array, variance: float) -> Array:
     block = scalar_dfe_cb if np.iscomplexobj(samples) else scalar_dfe_fb
-    return _run(block(taps=_scalar_design(settings, channel, variance)), samples)
+    return _decisions(block(taps=_scalar_design(settings, channel, variance)), samples)
 
 
 def _mlse(settings: Settings, samples: Array, channel: Array, variance: float) -> Array:
@@ -182,7 +182,7 @@ def _mlse(settings: Settings, samples: Array, channel: Array, variance: float) -
         front = minimum_phase_prefilter(channel)
         block = make(front.channel)
         samples = np.convolve(samples, front.taps)[front.delay :][: len(samples)]
-    return _run(block, samples)
+    return _decisions(block, samples)
 
 
 def _adaptive(algorithm: str, settings: Settings, samples: Array, training: Array) -> Array:
@@ -203,7 +203,7 @@ def _adaptive(algorithm: str, settings: Settings, samples: Array, training: Arra
         signal_set=signals,
         **options,
     )
-    return _run(block, samples)
+    return _decisions(block, samples)
 
 
 def _scalar_lms(settings: Settings, samples: Array, training: Array) -> Array:
@@ -217,20 +217,22 @@ def _scalar_lms(settings: Settings, samples: Array, training: Array) -> Array:
         training_sequence=training,
         **options,
     )
-    return _run(block, samples)
+    return _decisions(block, samples)
 
 
-RECEIVERS: dict[str, Informed | Trained] = {
-    "slicer": Informed("no equalizer", _slicer),
-    "zf": Informed("zero-forcing block DFE", _zero_forcing),
-    "linear": Informed(
+RECEIVERS: dict[str, GenieAided | Trained] = {
+    "slicer": GenieAided("no equalizer", _slicer),
+    "zf": GenieAided("zero-forcing block DFE", _zero_forcing),
+    "linear": GenieAided(
         "linear MMSE, largest output", functools.partial(_mmse, feedback=False, whitened=False)
     ),
-    "linear-whitened": Informed("linear MMSE, whitened", functools.partial(_mmse, feedback=False)),
-    "dfe": Informed("MMSE block DFE, largest output", functools.partial(_mmse, whitened=False)),
-    "dfe-whitened": Informed("MMSE block DFE, whitened", _mmse),
-    "scalar": Informed("MMSE scalar DFE", _scalar),
-    "mlse": Informed("sequence detection", _mlse),
+    "linear-whitened": GenieAided(
+        "linear MMSE, whitened", functools.partial(_mmse, feedback=False)
+    ),
+    "dfe": GenieAided("MMSE block DFE, largest output", functools.partial(_mmse, whitened=False)),
+    "dfe-whitened": GenieAided("MMSE block DFE, whitened", _mmse),
+    "scalar": GenieAided("MMSE scalar DFE", _scalar),
+    "mlse": GenieAided("sequence detection", _mlse),
     "lms": Trained("LMS block DFE", functools.partial(_adaptive, "lms")),
     "nlms": Trained("NLMS block DFE", functools.partial(_adaptive, "nlms")),
     "rls": Trained("RLS block DFE", functools.partial(_adaptive, "rls")),

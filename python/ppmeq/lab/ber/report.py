@@ -4,16 +4,19 @@ import csv
 import functools
 import io
 import math
-from collections.abc import Callable, Mapping
+from collections import deque
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
 from ...design import minimum_distance
 from ..channels import noise_variance
 from .coded_error_rates import CodedStudy
-from .coded_receivers import CODED_RECEIVERS
-from .error_rates import BaseStudy, Counts, Point, Study
-from .receivers import RECEIVERS, Informed
+from .coded_receivers import _receivers_for
+from .error_counts import ErrorCount
+from .error_rates import BaseStudy, Counts, Point, Study, simulate
+from .frame_error_rates import FramedStudy
+from .receivers import RECEIVERS, GenieAided
 from .theory import antipodal_error_rate, awgn_error_rates
 
 FORMAT_VERSION = 1
@@ -22,7 +25,17 @@ CONFIDENCE = 0.95
 
 @dataclass(frozen=True)
 class Record:
-    """One receiver at one Eb/N0; docs/lab.md explains the fields."""
+    """One receiver at one Eb/N0.
+
+    Attributes:
+        true_channel: whether the receiver was given the channel, so that its rate is a bound.
+        ber, ser: the bit and symbol error rates. `_low` and `_high` are 95% confidence limits.
+        complete: False if the run was interrupted before this point had stopped.
+        awgn_ber: the best receiver's rate with no multipath, fading or code.
+        mlse_bound_ser: Q(d / 2 sigma), where d is the least distance between received sequences.
+        energy: whether Eb and Es are counted as "received" or as "transmitted".
+        theory_ber, lower_bound_ber, union_bound_ber: as in `Prediction`.
+    """
 
     receiver: str
     true_channel: bool
@@ -45,39 +58,55 @@ class Record:
     theory_ber: float | None = None
     lower_bound_ber: float | None = None
     union_bound_ber: float | None = None
+    esn0_db: float | None = None
 
 
-def records(study: BaseStudy, counts: Mapping[Point, Counts]) -> list[Record]:
-    """Receiver by receiver, in rising Eb/N0.
+@dataclass(frozen=True)
+class FrameRecord:
+    """The frame error rate `fer` at one Eb/N0, with 95% confidence limits; see `Record`."""
+
+    ebn0_db: float
+    esn0_db: float
+    fer: float
+    fer_low: float
+    fer_high: float
+    frame_errors: int
+    frames: int
+    batches: int
+    complete: bool
+
+
+def run_study(study: BaseStudy) -> list[Any]:
+    """Simulate a study to its end, and give its `records`."""
+    return records(study, deque(simulate(study), maxlen=1).pop())
+
+
+def records(study: BaseStudy, counts: Mapping[Point, Counts]) -> list[Any]:
+    """A `Record` per point, by receiver and in rising Eb/N0; for frames, a `FrameRecord`.
 
     A point with no errors is taken to cluster them as the point before it does.
     """
-    result = []
+    result: list[Record | FrameRecord] = []
     for name in study.receivers:
         clustering = [1.0, 1.0]
         for ebn0 in sorted(study.ebn0_db):
             symbols, bits = seen = counts[Point(name, ebn0)]
             if symbols.errors:
                 clustering = [symbols.clustering, bits.clustering]
-            result.append(
-                Record(
-                    name,
-                    isinstance(study, CodedStudy) or isinstance(RECEIVERS[name], Informed),
-                    ebn0,
-                    bits.rate,
-                    *bits.interval(CONFIDENCE, clustering[1]),
-                    bits.errors,
-                    bits.trials,
-                    symbols.rate,
-                    *symbols.interval(CONFIDENCE, clustering[0]),
-                    symbols.errors,
-                    symbols.trials,
-                    symbols.batches,
-                    study.progress(seen) == 1,
-                    **_theory(study, Point(name, ebn0)),
-                )
-            )
+            esn0 = round(ebn0 + study.esn0_over_ebn0_db, 9)
+            rest = (*_rate(symbols, clustering[0]), symbols.batches, study.progress(seen) == 1)
+            if isinstance(study, FramedStudy):
+                result.append(FrameRecord(ebn0, esn0, *rest))
+            else:
+                told = isinstance(study, CodedStudy) or isinstance(RECEIVERS[name], GenieAided)
+                counted = (*_rate(bits, clustering[1]), *rest)
+                theory = _theory(study, Point(name, ebn0))
+                result.append(Record(name, told, ebn0, *counted, **theory, esn0_db=esn0))
     return result
+
+
+def _rate(count: ErrorCount, clustering: float) -> tuple[float, float, float, int, int]:
+    return count.rate, *count.interval(CONFIDENCE, clustering), count.errors, count.trials
 
 
 def _theory(study: BaseStudy, point: Point) -> dict[str, Any]:
@@ -98,6 +127,8 @@ def _theory(study: BaseStudy, point: Point) -> dict[str, Any]:
 
 def theory_curves(study: BaseStudy) -> dict[str, Callable[[float], float]]:
     """The bit error rates that theory gives for the study, as functions of Eb/N0 in dB."""
+    if isinstance(study, FramedStudy):
+        return {}
     if not isinstance(study, Study):
         return {"theory: uncoded, with no multipath or fading": antipodal_error_rate}
     signals = study.settings.signal_set
@@ -134,18 +165,24 @@ def _confusion(study: Study, distance: float, ebn0_db: float) -> float:
 
 def label(receiver: str, study: BaseStudy | None = None) -> str:
     """A receiver's name, what it is, and what it was told. A coded one needs its `study`."""
+    if isinstance(study, FramedStudy):
+        return "the receiver of 'ppmeq rx' (told nothing of the channel or the timing)"
     if isinstance(study, CodedStudy):
-        return f"{receiver}: {CODED_RECEIVERS[receiver].description} (given the true channel)"
+        coded = _receivers_for(study.settings, study.channel(0))[receiver]
+        return f"{receiver}: {coded.description} (given the true channel)"
     found = RECEIVERS[receiver]
-    told = "given the true channel" if isinstance(found, Informed) else "trained"
+    told = "given the true channel" if isinstance(found, GenieAided) else "trained"
     return f"{receiver}: {found.description} ({told})"
 
 
-def as_csv(rows: list[Record]) -> str:
+def as_csv(rows: Sequence[Record | FrameRecord]) -> str:
     """A header, and a line for each record."""
     text = io.StringIO()
     table = [asdict(row) | {"version": FORMAT_VERSION} for row in rows]
-    writer = csv.DictWriter(text, list(table[0]), lineterminator="\n")
+    columns = list(table[0])
+    if isinstance(rows[0], Record):  # the columns of release 0.1 keep their places
+        columns.sort(key="esn0_db".__eq__)
+    writer = csv.DictWriter(text, columns, lineterminator="\n")
     writer.writeheader()
     writer.writerows(table)
     return text.getvalue()

@@ -1,7 +1,9 @@
 """The SNR that fixed block DFEs need, through the C++ block with real decisions fed back."""
 
-from collections.abc import Callable, Sequence
+import functools
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -9,8 +11,11 @@ from ..._core.checks import MAX_MEGABYTES, MAX_ORDER, Array, whole_number
 from ..._native import block_dfe_fb
 from ...design import BlockDfeTaps, mmse_block_dfe, zf_block_dfe
 from ..impairments import ppm_chips, white_noise
+from .engine import StoppingRule, count_errors, measure
+from .error_counts import ErrorCount
 
 Design = Callable[[Array, float], BlockDfeTaps]
+_TAIL_SYMBOLS = 64  # sent after those that are counted, to cover the decision delay
 
 
 def required_snr_db(
@@ -23,29 +28,47 @@ def required_snr_db(
 ) -> float:
     """10 log10(1 / sigma^2) at which the symbol error rate, over all the channels, is as given.
 
-    Pulses have unit height. Found by bisection to 0.05 dB, with `symbols` symbols a channel.
+    Pulses have unit height. The level is found by bisection to 0.05 dB, with `symbols` symbols per
+    channel. `design` makes the taps from a channel and the noise variance sigma^2.
     """
     whole_number("order", order, 2, MAX_ORDER)
-    each = 8 + order * (20 + 4 * len(channels))
-    whole_number("symbols", symbols, 1, MAX_MEGABYTES * 10**6 // each)
-    sent = rng.integers(0, order, symbols + 64)
-    chips = ppm_chips(sent, order)
-    clean = [np.convolve(chips, h)[: len(chips)].astype(np.float32) for h in channels]
-    noise = white_noise(len(chips) + len(channels), 1.0, rng, real=True)
+    whole_number("symbols", symbols, 1, MAX_MEGABYTES * 10**6 // (8 + 28 * order))
+    start = rng.bit_generator.state
+    _draw(order, symbols, len(channels), rng)  # each batch draws the same again, from `start`
+    trial = functools.partial(_trial, design, list(channels), order, symbols, start)
 
     low, high = 0.0, 40.0
     while high - low > 0.1:
         middle = (low + high) / 2
-        variance = 10 ** (-middle / 10)
-        errors = 0
-        for shift, (channel, signal) in enumerate(zip(channels, clean, strict=True)):
-            samples = signal + np.float32(variance**0.5) * noise[shift : shift + len(signal)]
-            decided = block_dfe_fb(design(channel, variance)).equalize(samples)
-            errors += np.count_nonzero(decided[:symbols] != sent[:symbols])
-        low, high = (
-            (middle, high) if errors > error_rate * symbols * len(channels) else (low, middle)
-        )
+        count = measure(trial, [middle], StoppingRule(batches=len(channels)))[middle]
+        low, high = (middle, high) if count.errors > error_rate * count.trials else (low, middle)
     return (low + high) / 2
+
+
+def _draw(order: int, symbols: int, channels: int, rng: np.random.Generator) -> tuple[Array, Array]:
+    sent = rng.integers(0, order, symbols + _TAIL_SYMBOLS)
+    return sent, white_noise(len(sent) * order + channels, 1.0, rng, real=True)
+
+
+def _trial(
+    design: Design,
+    channels: Sequence[Array],
+    order: int,
+    symbols: int,
+    start: Mapping[str, Any],
+    snr_db: float,
+    number: int,
+    _: np.random.Generator,
+) -> ErrorCount:
+    """A batch is one channel. All get the same symbols, and the same noise shifted by a sample."""
+    rng = np.random.Generator(getattr(np.random, start["bit_generator"])())
+    rng.bit_generator.state = start
+    sent, noise = _draw(order, symbols, len(channels), rng)
+    chips, channel, variance = ppm_chips(sent, order), channels[number], 10 ** (-snr_db / 10)
+    samples = np.convolve(chips, channel)[: len(chips)].astype(np.float32)
+    samples += np.float32(variance**0.5) * noise[number : number + len(chips)]
+    decided = block_dfe_fb(design(channel, variance)).equalize(samples)
+    return count_errors(decided[:symbols], sent[:symbols])
 
 
 def gaussian_channels(count: int, taps: int, rng: np.random.Generator) -> list[Array]:
@@ -64,6 +87,8 @@ def minimum_phase(channel: Array) -> Array:
 
 @dataclass(frozen=True)
 class Sizes:
+    """The sizes of a block DFE for PPM of this order."""
+
     order: int
     num_taps_forward: int
     num_taps_feedback: int
@@ -71,9 +96,12 @@ class Sizes:
 
     def design(self, receiver: str) -> Design:
         """The design of "zf", or of the MMSE block DFE with "largest" or "whitened" decisions."""
+        return functools.partial(self._taps, receiver)
+
+    def _taps(self, receiver: str, channel: Array, variance: float) -> BlockDfeTaps:
         if receiver == "zf":
-            return lambda channel, _: zf_block_dfe(channel, self.order)
-        return lambda channel, variance: mmse_block_dfe(
+            return zf_block_dfe(channel, self.order)
+        return mmse_block_dfe(
             channel,
             self.order,
             self.num_taps_forward,

@@ -1,4 +1,4 @@
-"""Error rates of turbo-coded BPSK on a real channel, through the blocks.
+"""Error rates of turbo-coded BPSK through the blocks.
 
 Eb is the energy that is transmitted for each bit of data, the ends of the encoders included.
 """
@@ -6,20 +6,58 @@ Eb is the energy that is transmitted for each bit of data, the ends of the encod
 import functools
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import scipy.optimize
 
 from ..._core.checks import Array
-from ..._native import mc_encoder_ff, turbo_decoder_fb, turbo_encoder_bb
-from ...design import PolynomialMatrix, information_rates, turbo_code
+from ..._native import (
+    mc_encoder_cc,
+    mc_encoder_ff,
+    turbo_decoder_cb,
+    turbo_decoder_fb,
+    turbo_encoder_bb,
+)
+from ...design import PolynomialMatrix, TurboCode, information_rates, turbo_code
 from ..impairments import white_noise
 from ..runner.batches import seeded_batches
+from .engine import count_errors
 from .error_counts import ErrorCount
 
 _BPSK = np.array([-1.0, 1.0])
 _BATCH = 2  # frames
+
+
+@dataclass(frozen=True, eq=False)
+class TurboCoded:
+    """BPSK through a turbo code and then a modulated code, as the code of a `CodedSettings`.
+
+    Attributes:
+        rate: of the turbo code: "1/2" or "1/3".
+        code: the modulated code. With none, the receiver is a plain turbo equalizer.
+        frame_bits: the data bits per codeword.
+        max_iterations: of the decoder.
+    """
+
+    rate: str = "1/2"
+    code: PolynomialMatrix = field(default_factory=lambda: PolynomialMatrix(np.ones((1, 1))))
+    frame_bits: int = 4096
+    max_iterations: int = 18
+
+    def _turbo_code(self, seed: int = 0) -> TurboCode:
+        return turbo_code(self.frame_bits, self.rate, multiple=self.code.columns, seed=seed)
+
+    def _encode(self, turbo: TurboCode, bits: Array) -> Array:
+        block = mc_encoder_cc if np.iscomplexobj(self.code.coefficients) else mc_encoder_ff
+        return block(self.code).encode(_BPSK[turbo_encoder_bb(turbo).encode(bits)])
+
+    def _decoder(self, turbo: TurboCode, channel: Array, variance: float) -> Any:
+        real = not (np.iscomplexobj(channel) or np.iscomplexobj(self.code.coefficients))
+        return (turbo_decoder_fb if real else turbo_decoder_cb)(
+            turbo, channel, _BPSK, variance, code=self.code, max_iterations=self.max_iterations
+        )
 
 
 @dataclass(frozen=True)
@@ -46,15 +84,13 @@ class TurboLink:
 
     def count(self, ebn0_db: float, frames: int, errors: float, seed: int) -> TurboCount:
         """Runs this many frames, or stops sooner at more than `errors` bit errors."""
-        rows = seeded_batches(
+        rows = seeded_batches(  # its rows are kept because they hold the iterations too
             functools.partial(self._batch, ebn0_db),
             seed,
             math.ceil(frames / _BATCH),
             lambda sums: bool(sums[:, 0].sum() > errors),
         ).reshape(-1, 2)
-        bits = ErrorCount()
-        for wrong in rows[:, 0]:
-            bits = bits.plus(int(wrong), self.frame_bits)
+        bits = ErrorCount.of(rows[:, 0], self.frame_bits)
         return TurboCount(ebn0_db, bits, float(rows[:, 1].mean()))
 
     def climb(
@@ -74,28 +110,25 @@ class TurboLink:
 
     def _batch(self, ebn0_db: float, rng: np.random.Generator) -> Array:
         """The bit errors and iterations of each frame. Every batch has its own interleavers."""
-        turbo = turbo_code(
-            self.frame_bits, self.rate, multiple=self.code.columns, seed=int(rng.integers(1 << 32))
-        )
+        system = TurboCoded(self.rate, self.code, self.frame_bits, self.max_iterations)
+        turbo = system._turbo_code(int(rng.integers(1 << 32)))
         energy = self.code.energy / self.code.columns / turbo.rate
         variance = energy / 10 ** (ebn0_db / 10) / 2
         data = rng.integers(0, 2, (_BATCH, self.frame_bits), np.uint8)
-        sent = mc_encoder_ff(self.code).encode(_BPSK[turbo_encoder_bb(turbo).encode(data.ravel())])
+        sent = system._encode(turbo, data.ravel())
         samples = np.convolve(sent, self.channel)[: len(sent)]
         samples += white_noise(len(sent), variance, rng, real=True)
-        decoder = turbo_decoder_fb(
-            turbo, self.channel, _BPSK, variance, code=self.code, max_iterations=self.max_iterations
-        )
+        decoder = system._decoder(turbo, self.channel, variance)
         return np.array(
             [
-                (np.count_nonzero(decoder.decode(frame) != bits), decoder.iterations())
+                (count_errors(decoder.decode(frame), bits).errors, decoder.iterations())
                 for frame, bits in zip(np.split(samples, _BATCH), data, strict=True)
             ]
         )
 
 
 def least_ebn0_db(rate: float, channel: Array, code: PolynomialMatrix | None = None) -> float:
-    """Where independent Gaussian symbols carry `rate` bits a real sample. BPSK needs more."""
+    """Where independent Gaussian symbols carry `rate` bits per real sample. BPSK needs more."""
 
     def surplus(snr_db: float) -> float:
         return float(information_rates(channel, snr_db, code).iid) - rate

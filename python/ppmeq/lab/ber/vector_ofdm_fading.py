@@ -1,7 +1,7 @@
 """Vector OFDM in Rayleigh fading, with the channel known at the middle of each symbol (Xia, 7.4).
 
-`powers` has the mean power of each ray, one a sample. `doppler` is the largest Doppler shift in
-cycles a sample, f_m T_s.
+`powers` has the mean power of each ray, one per sample. `doppler` is the largest Doppler shift in
+cycles per sample, f_m T_s.
 """
 
 import numpy as np
@@ -28,7 +28,7 @@ def _powers(powers: ArrayLike) -> Array:
 
 def _correlation(doppler: float, lags: Array) -> Array:
     if not 0 <= doppler <= 0.5:
-        raise ValueError(f"doppler must be from 0 to 0.5 cycles a sample, not {doppler}")
+        raise ValueError(f"doppler must be from 0 to 0.5 cycles per sample, not {doppler}")
     return np.asarray(scipy.special.j0(2 * np.pi * doppler * lags))
 
 

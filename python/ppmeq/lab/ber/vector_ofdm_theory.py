@@ -84,7 +84,7 @@ def zf_error_rate(system: VectorOfdm, channel: ArrayLike, ebn0_db: float) -> flo
 
 
 def ml_error_rate(system: VectorOfdm, channel: ArrayLike, ebn0_db: float) -> float:
-    """The exact rate of maximum likelihood, for one or two symbols a subcarrier.
+    """The exact rate of maximum likelihood, for one or two symbols per subcarrier.
 
     With two, the statistics are z0 = a x0 + b x1 + n0 and z1 = c x1 + n1. Given z0, the decision on
     x1 is a threshold on z1, which leaves one integral, over n0.
@@ -93,7 +93,7 @@ def ml_error_rate(system: VectorOfdm, channel: ArrayLike, ebn0_db: float) -> flo
     if gram.shape[1] == 1:
         return zf_error_rate(system, channel, ebn0_db)
     if gram.shape[1] > 2:
-        raise ValueError("ml_error_rate takes 1 or 2 symbols a subcarrier; use ml_error_bounds")
+        raise ValueError("ml_error_rate takes 1 or 2 symbols per subcarrier; use ml_error_bounds")
     check_memory(f"fft_len {system.fft_len}", 80_000 * system.fft_len)
     lower = np.linalg.cholesky(np.concatenate([gram, gram[:, ::-1, ::-1]]))[..., None]
     a, b, c = lower[:, 0, 0], lower[:, 1, 0], lower[:, 1, 1]
@@ -108,8 +108,8 @@ def ml_error_rate(system: VectorOfdm, channel: ArrayLike, ebn0_db: float) -> flo
 
 
 def ml_error_bounds(system: VectorOfdm, channel: ArrayLike, ebn0_db: float) -> tuple[float, float]:
-    """The matched-filter and union bounds on maximum likelihood, for up to 8 symbols a vector."""
-    size = whole_number("the number of symbols a subcarrier", system.matrix.shape[1], 1, 8)
+    """The matched-filter and union bounds on maximum likelihood, for up to 8 symbols per vector."""
+    size = whole_number("the number of symbols per subcarrier", system.matrix.shape[1], 1, 8)
     check_memory(
         f"fft_len {system.fft_len}, with {size} symbols each,", 30 * system.fft_len * 3**size
     )

@@ -1,21 +1,28 @@
-"""Bit error rates of BPSK through the vector OFDM blocks.
+"""Vector OFDM through the FFT blocks.
 
-The detector is told the channel and the timing, so these are bounds for a real receiver.
+The detector is told the channel and the timing, so its error rates are bounds for a real receiver.
 """
 
+import functools
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import scipy.signal
 from numpy.typing import ArrayLike
 
 from ... import _native
 from ..._core.checks import Array, channel_taps, whole_number
 from ..impairments import white_noise
+from .engine import StoppingRule, count_errors, measure
+from .error_counts import ErrorCount
 from .vector_ofdm_fading import rayleigh_rays
 from .vector_ofdm_theory import VectorOfdm
 
-_BATCH_SAMPLES = 1 << 16
+_MAX_TAPS = 1 << 16
+_BATCH_SAMPLES = 1 << 19
+_MOST_SYMBOLS = 30_000_000
 
 
 class Measured(NamedTuple):
@@ -25,40 +32,83 @@ class Measured(NamedTuple):
     standard_error: float
 
 
-class _Chain:
-    def __init__(self, system: VectorOfdm, method: str, ebn0_db: float) -> None:
-        sizes = system.fft_len, system.vector_size
-        self.noise_variance = system.noise_variance(ebn0_db)
-        self.bits = system.fft_len * system.matrix.shape[1]
-        self.length = math.prod(sizes) + system.cp_len
-        self.encoder = _native.mc_encoder_cc(system.matrix)
-        self.modulator = _native.vector_ofdm_modulator_cc(*sizes, system.cp_len)
-        self.demodulator = _native.vector_ofdm_demodulator_cc(*sizes, system.cp_len)
-        self.detector = _native.vector_ofdm_detector_cb(
-            *sizes, [1], code=system.matrix, method=method, noise_variance=self.noise_variance
-        )
-
-    def batches(self, symbols: int) -> list[int]:
-        step = max(1, _BATCH_SAMPLES // self.length)
-        whole_number("symbols", symbols, 2, 30_000_000)  # a rate is kept for each
-        return [min(step, symbols - first) for first in range(0, symbols, step)]
-
-    def send(self, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
-        bits = rng.integers(0, 2, (count, self.bits), np.int8)
-        return bits, self.modulator.modulate(self.encoder.encode(2 * bits.ravel() - 1))
-
-    def receive(self, samples: Array, rng: np.random.Generator) -> Array:
-        noise = white_noise(len(samples), self.noise_variance, rng)
-        return self.demodulator.demodulate(samples + noise)
+def _modulate(system: VectorOfdm, points: Array) -> Array:
+    modulator = _native.vector_ofdm_modulator_cc(system.fft_len, system.vector_size, system.cp_len)
+    return modulator.modulate(_native.mc_encoder_cc(system.matrix).encode(points))
 
 
-def _delayed(samples: Array, delay: int) -> Array:
-    return np.asarray(np.pad(samples, (delay, 0))[: len(samples)])
+def _detect(
+    system: VectorOfdm,
+    channels: Array,
+    method: str,
+    noise_variance: float,
+    constellation: Array | None,
+    samples: Array,
+) -> Array:
+    """The samples are cut into equal parts, one for each row of `channels`."""
+    sizes = system.fft_len, system.vector_size
+    values = _native.vector_ofdm_demodulator_cc(*sizes, system.cp_len).demodulate(samples)
+    detector = _native.vector_ofdm_detector_cb(
+        *sizes, [1], constellation, code=system.matrix, method=method, noise_variance=noise_variance
+    )
+    decided = []
+    for channel, part in zip(channels, np.split(values, len(channels)), strict=True):
+        detector.set_channel(channel)
+        decided.append(detector.equalize(part))
+    return np.concatenate(decided)
 
 
-def _measured(batches: list[Array]) -> Measured:
-    rates = np.concatenate(batches)
-    return Measured(float(rates.mean()), float(rates.std(ddof=1) / math.sqrt(len(rates))))
+#: From OFDM symbols, one per row, to the samples that arrive and the channels that `_detect` gets.
+_Propagate = Callable[[Array, np.random.Generator], tuple[Array, Array]]
+
+
+def _fixed_channel(taps: Array, sent: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+    return scipy.signal.oaconvolve(sent.ravel(), taps)[: sent.size], taps[None]
+
+
+def _moving_rays(
+    powers: Array, doppler: float, middle: int, sent: Array, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    rays = rayleigh_rays(powers, doppler, sent.shape[1], len(sent), rng)
+    arrived = np.zeros(sent.size, sent.dtype)
+    for delay in range(rays.shape[1]):
+        arrived += rays[:, delay].ravel() * np.pad(sent.ravel(), (delay, 0))[: sent.size]
+    return arrived, rays[:, :, middle]
+
+
+def _trial(
+    system: VectorOfdm,
+    propagate: _Propagate,
+    symbols: int,
+    point: tuple[str, float],
+    number: int,
+    rng: np.random.Generator,
+) -> ErrorCount:
+    (method, ebn0_db), step = point, _batch_symbols(system)
+    count, variance = min(step, symbols - number * step), system.noise_variance(ebn0_db)
+    bits = rng.integers(0, 2, (count, system.fft_len * system.matrix.shape[1]), np.int8)
+    arrived, channels = propagate(_modulate(system, 2 * bits.ravel() - 1).reshape(count, -1), rng)
+    samples = arrived + white_noise(len(arrived), variance, rng)
+    decided = _detect(system, channels, method, variance, None, samples)
+    return count_errors(decided.reshape(bits.shape), bits)
+
+
+def _batch_symbols(system: VectorOfdm) -> int:
+    return max(1, _BATCH_SAMPLES // (system.fft_len * system.vector_size + system.cp_len))
+
+
+def _measure(
+    system: VectorOfdm,
+    propagate: _Propagate,
+    point: tuple[str, float],
+    symbols: int,
+    rng: np.random.Generator,
+) -> Measured:
+    whole_number("symbols", symbols, 2, _MOST_SYMBOLS)
+    trial = functools.partial(_trial, system, propagate, symbols)
+    stop = StoppingRule(batches=math.ceil(symbols / _batch_symbols(system)))
+    count = measure(trial, [point], stop, int(rng.integers(1 << 62)))[point]
+    return Measured(count.rate, count.standard_error)
 
 
 def measure_error_rate(
@@ -69,18 +119,10 @@ def measure_error_rate(
     symbols: int,
     rng: np.random.Generator,
 ) -> Measured:
-    """The rate over `symbols` OFDM symbols, through a fixed channel."""
-    taps = channel_taps(channel, _BATCH_SAMPLES).astype(np.complex64)
-    chain, rates = _Chain(system, method, ebn0_db), []
-    chain.detector.set_channel(taps)
-    for count in chain.batches(symbols):
-        bits, samples = chain.send(count, rng)
-        echoed = np.zeros_like(samples)
-        for delay, tap in enumerate(taps):
-            echoed += tap * _delayed(samples, delay)
-        decided = chain.detector.equalize(chain.receive(echoed, rng))
-        rates.append(np.mean(decided.reshape(bits.shape) != bits, axis=1))
-    return _measured(rates)
+    """The bit error rate of BPSK over `symbols` OFDM symbols, through a fixed channel."""
+    taps = channel_taps(channel, _MAX_TAPS).astype(np.complex64)
+    propagate = functools.partial(_fixed_channel, taps)
+    return _measure(system, propagate, (method, ebn0_db), symbols, rng)
 
 
 def measure_fading_error_rate(
@@ -96,18 +138,6 @@ def measure_fading_error_rate(
 
     The rays move within the symbol, and the detector is given their values at its middle.
     """
-    chain, rates = _Chain(system, method, ebn0_db), []
     middle = system.cp_len + system.fft_len * system.vector_size // 2
-    batches = chain.batches(symbols)
-    for count in (sum(batches[first : first + 8]) for first in range(0, len(batches), 8)):
-        bits, samples = chain.send(count, rng)
-        rays = rayleigh_rays(powers, doppler, chain.length, count, rng)
-        echoed = np.zeros_like(samples)
-        for delay in range(rays.shape[1]):
-            echoed += rays[:, delay].ravel() * _delayed(samples, delay)
-        decided = np.empty_like(bits)
-        for n, values in enumerate(chain.receive(echoed, rng).reshape(count, -1)):
-            chain.detector.set_channel(rays[n, :, middle])
-            decided[n] = chain.detector.equalize(values)
-        rates.append(np.mean(decided != bits, axis=1))
-    return _measured(rates)
+    propagate = functools.partial(_moving_rays, np.asarray(powers), doppler, middle)
+    return _measure(system, propagate, (method, ebn0_db), symbols, rng)
