@@ -30,7 +30,9 @@ def main() -> int:
     parser.add_argument("receiver", nargs="?", choices=CASES, default="ppm")
     parser.add_argument("samples", nargs="?", type=float, default=1e10)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--fault-rate", type=float, default=0.1, help="faults per frame; 0 for none")
+    parser.add_argument(
+        "--fault-rate", type=float, default=0.1, help="faults per frame; 0 for none"
+    )
     parser.add_argument("--faults", nargs="+", choices=FAULTS, default=FAULTS)
     args = parser.parse_args()
 
