@@ -104,7 +104,7 @@ def coded_report(args: argparse.Namespace, settings: CodedSettings) -> dict[str,
     code = settings.code
     return {
         "code": args.code,
-        "order": None if isinstance(code, Precoder) else code.order,
+        "order": getattr(code, "order", None),
         "precoder": code.kind if isinstance(code, Precoder) else None,
         "samples_per_block": settings.shape[0],
         "symbols_per_block": settings.shape[1],

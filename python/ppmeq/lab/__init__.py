@@ -6,7 +6,7 @@
     rows = lab.run_study(study)
 
 `FramedStudy` measures whole frames through the real receiver. `Study` compares equalizers for PPM
-and its relatives, `CodedStudy` compares codes and precoders, and `measure` runs a trial of your own.
+and its relatives, `CodedStudy` compares codes and precoders, and `measure` runs your own trial.
 Within `long_run`, any of them uses worker processes or a cluster, and can be saved and resumed.
 """
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.signal
 
-from ..._core.checks import Array, choice, whole_number
+from ..._core.checks import Array, whole_number
 from ..._native import antenna_channel_model_cc, antenna_channel_model_ff
 from ...design import PolynomialMatrix
 from ..channels import ChannelModel

@@ -139,7 +139,7 @@ class FramedStudy(BaseStudy):
         fraction, turn = rng.random(2)
         times = np.arange(-_SINC_REACH, _SINC_REACH + 1) - (fraction - 0.5) * (sps > 1)
         taps = np.sinc(times) * np.cos(np.pi / 2 * times / (_SINC_REACH + 1)) ** 2
-        taps = np.pad(taps, (rng.integers(_MOST_DELAY * sps), 0))
+        taps = np.pad(taps, (int(rng.integers(_MOST_DELAY * sps)), 0))
         return taps if self.waveform.real else taps * np.exp(2j * np.pi * turn)
 
     def _reference_pulse(self, frames: list[Array], path: Array) -> Array:
