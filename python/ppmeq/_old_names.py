@@ -3,11 +3,16 @@
 The project itself uses none of these names, and the manual documents only the new ones.
 """
 
+import fnmatch
+import functools
 import importlib.abc
 import importlib.machinery
+import inspect
+import operator
 import pkgutil
+import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from types import ModuleType
 from typing import Any
 
@@ -74,6 +79,33 @@ MOVED = {
     "lab.workers": "lab.runner.workers",
 }
 
+#: From the old name of a member, "module:Class.old", or of an argument, "module:function(old)",
+#: "module:Class(old)" or "module:Class.method(old)", to the new name. The module is the one that
+#: defines the class or function now, and * stands for any text.
+RENAMED = {
+    "_native:*_dfe_[cf]b.equalize": "process",
+    "_native:*_mlse_?b.equalize": "process",
+    "_native:*_demodulator_*.demodulate": "process",
+    "_native:*_modulator_*.modulate": "process",
+    "_native:*_encoder_*.encode": "process",
+    "_native:*_decoder_*.decode": "process",
+    "_native:adsb_receiver.demodulate": "process",
+    "_native:antenna_channel_model_*.propagate": "process",
+    "_native:bcjr_*.equalize": "process",
+    "_native:blind_adapter_*.equalize": "process",
+    "_native:ppm_blind_receiver_*.demodulate": "process",
+    "_native:ppm_slicer_*.slice": "process",
+    "_native:soft_bits_ff.convert": "process",
+    "_native:subspace_estimator_cc.estimate": "process",
+    "_native:tomlinson_harashima_modulo_*.decode": "process",
+    "_native:tomlinson_harashima_precoder_*.encode": "process",
+    "_native:vector_ofdm_detector_cb.equalize": "process",
+    "_native:vector_prefix_remover_cc.remove": "process",
+    "_native:vector_prefixer_cc.insert": "process",
+    "links.blind_filterbank:blind_filterbank_receiver.equalize": "process",
+    "links.parmc:parmc_receiver.equalize": "process",
+}
+
 
 def install() -> None:
     """From now on, the modules of this package have their old names as well as their new ones."""
@@ -89,16 +121,61 @@ def _moved_out_of(module: str) -> dict[str, str]:
     return {name: new for parent, _, name, new in rows if parent == module}
 
 
+def _renamed_in(module: str) -> dict[str, str]:
+    rows = ((*old.partition(":"), new) for old, new in RENAMED.items())
+    return {name: new for parent, _, name, new in rows if parent == module}
+
+
+def _add_renamed(module: ModuleType, row: str, new: str) -> None:
+    pattern, *method, old = re.split(r"[.(]", row.removesuffix(")"))
+    for name in fnmatch.filter(vars(module), pattern) or [pattern]:
+        owner = getattr(module, name)
+        if not row.endswith(")"):
+            if old in vars(owner):  # not yet renamed
+                setattr(owner, new, vars(owner)[old])
+                continue
+            member = inspect.getattr_static(owner, new, None)
+            is_field = not hasattr(member, "__get__")
+            setattr(owner, old, property(operator.attrgetter(new)) if is_field else member)
+        elif not isinstance(owner, type):
+            setattr(module, name, _with_old_argument(owner, old, new))
+        else:
+            key = method[0] if method else "__init__"
+            member = inspect.getattr_static(owner, key)
+            kind: Any = type(member) if isinstance(member, classmethod | staticmethod) else None
+            wrapped = _with_old_argument(member.__func__ if kind else member, old, new)
+            setattr(owner, key, kind(wrapped) if kind else wrapped)
+
+
+def _with_old_argument(function: Callable[..., Any], old: str, new: str) -> Callable[..., Any]:
+    @functools.wraps(function)
+    def call(*args: Any, **options: Any) -> Any:
+        if old in options:
+            if new in options:
+                raise TypeError(f"{old} is the old name of {new}: give only one of them")
+            options[new] = options.pop(old)
+        return function(*args, **options)
+
+    signature = inspect.signature(function)
+    alias = signature.parameters[new].replace(name=old, kind=inspect.Parameter.KEYWORD_ONLY)
+    parameters = sorted([*signature.parameters.values(), alias], key=lambda one: one.kind)
+    vars(call)["__signature__"] = signature.replace(parameters=parameters)
+    return call
+
+
 class _Finder(importlib.abc.MetaPathFinder):
     def find_spec(
         self, fullname: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> importlib.machinery.ModuleSpec | None:
         name = fullname.removeprefix(f"{_PACKAGE}.")
-        if name == fullname or (":" in MOVED.get(name, ":") and not _moved_out_of(name)):
+        moved = ":" not in MOVED.get(name, ":") or _moved_out_of(name)
+        if name == fullname or not (moved or _renamed_in(name)):
             return None
         spec = importlib.machinery.PathFinder.find_spec(fullname, path)
-        spec = spec or importlib.machinery.ModuleSpec(fullname, None)
-        spec.loader = _Loader(name, spec.loader)
+        if moved and not spec:
+            spec = importlib.machinery.ModuleSpec(fullname, None)
+        if spec:
+            spec.loader = _Loader(name, spec.loader)
         return spec
 
 
@@ -108,6 +185,9 @@ class _Loader(importlib.abc.Loader):
     def __init__(self, name: str, usual: importlib.abc.Loader | None) -> None:
         self._name, self._usual = name, usual
 
+    def create_module(self, spec: importlib.machinery.ModuleSpec) -> ModuleType | None:
+        return self._usual.create_module(spec) if self._usual else None
+
     def exec_module(self, module: ModuleType) -> None:
         names, lost = vars(module), _moved_out_of(self._name)
         if self._usual:
@@ -116,6 +196,10 @@ class _Loader(importlib.abc.Loader):
         elif self._name in MOVED:
             successor = vars(_resolve(MOVED[self._name]))
             names.update({key: value for key, value in successor.items() if key not in names})
+        for row, new in _renamed_in(self._name).items():
+            _add_renamed(module, row, new)
+        if not lost and self._usual:
+            return
 
         own = names.get("__getattr__")
 
