@@ -10,7 +10,8 @@ from ..design.codes.filterbank import filterbank_precoder
 from ..design.codes.vector_ofdm import vector_ofdm_precoder
 from ..design.polynomial_matrix import PolynomialMatrix
 from ..io.code_file import load_code
-from ..links.waveform import CONSTELLATIONS, DEFAULT_OFDM, DEFAULT_PRECODER
+from ..links.precoders import DEFAULT_OFDM, DEFAULT_PRECODER
+from ..links.waveform import CONSTELLATIONS
 from ._options import integer
 
 _PRECODERS = ("tdma", "hadamard", "ofdm", "cp-ofdm")

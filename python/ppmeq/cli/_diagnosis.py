@@ -9,7 +9,7 @@ import numpy as np
 from ..io import RecordingReader, SampleFormat
 from ._console import counted
 from ._reception import Reception
-from ._waveform_options import MAX_SPS, default_pulse
+from ._waveform_options import MAX_SPS
 
 _USUAL_FORMATS = ("cf32", "f32", "cs16", "cs8", "cu8", "s16")
 _RARE_FORMATS = ("cf64", "cs32", "s8", "u8", "f64", "cf32_be", "cs16_be", "f32_be", "s16_be")
@@ -66,7 +66,7 @@ def _options_that_decode(reader: RecordingReader, reception: Reception) -> str |
         real = sample_format.real
         if real and reception.waveform.needs_complex:
             continue
-        waveform = replace(reception.waveform, sps=sps, real=real, pulse=default_pulse(sps, real))
+        waveform = replace(reception.waveform, sps=sps, real=real, pulse="auto")
         options = [f"--format {sample_format.name}"] * (sample_format != reader.sample_format)
         options += [f"--sps {sps}"] * (sps != reception.waveform.sps)
         demodulator = waveform.demodulator(delay_spread=reception.delay_spread)

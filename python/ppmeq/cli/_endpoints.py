@@ -13,7 +13,7 @@ from ..links.waveform import Waveform
 from ._console import say
 from ._options import engineering_float, open_recording, sample_format, sample_rate
 from ._radio_options import add_radio_arguments, radio_settings
-from ._waveform_options import add_waveform_arguments, choose_waveform, link_settings
+from ._waveform_options import add_waveform_arguments, choose_waveform
 
 if TYPE_CHECKING:
     from ..radio import RadioSink
@@ -39,12 +39,12 @@ def open_source(
 def open_link_source(args: argparse.Namespace) -> tuple[Source, Waveform]:
     """The same, with the waveform to expect from it."""
     if args.device is not None:
-        waveform = choose_waveform(args, False, {})
-        return open_source(args, link_settings(waveform)), waveform
+        waveform = choose_waveform(args)
+        return open_source(args, waveform.to_metadata()), waveform
     source = open_source(args)
     assert isinstance(source, RecordingReader)
     try:
-        return source, choose_waveform(args, source.real, source.link_settings)
+        return source, choose_waveform(args, real=source.real, stored=source.link_settings)
     except ValueError:
         source.close()
         raise
@@ -71,12 +71,7 @@ def add_sending_arguments(parser: argparse.ArgumentParser) -> None:
         help="cf32, cs16, cs8, cu8, ..., or f32, s16, ... for a real (optical) link "
         "(default: from the extension; cs16 for WAV; cf32 for SigMF and pipes)",
     )
-    add_waveform_arguments(parser, receiving=False)
-    parser.add_argument(
-        "--pulse",
-        choices=("rrc", "rect"),
-        help="root-raised cosine or rectangular (default: rect if real or --sps 1, else rrc)",
-    )
+    add_waveform_arguments(parser, omit=())
     parser.add_argument(
         "--amplitude",
         type=_amplitude,
@@ -101,14 +96,14 @@ class Transmission:
         self._radio = radio_settings(args, args.output)
         self.format = RecordingWriter.format_for(args.output or "-", args.format)
         self.rate = self._radio.sample_rate if self._radio else args.rate
-        self.waveform = choose_waveform(args, self.format.real, {}, args.pulse)
+        self.waveform = choose_waveform(args, real=self.format.real)
         self.num_frames = 0
         self._modulator = self.waveform.modulator(amplitude=args.amplitude)
 
     def __enter__(self) -> Transmission:
         self.sink: RecordingWriter | RadioSink
         if self._radio is None:
-            stored = link_settings(self.waveform)
+            stored = self.waveform.to_metadata()
             self.sink = RecordingWriter(
                 self._args.output, self.format, self.rate, link_settings=stored, inputs=self._inputs
             )
@@ -148,7 +143,7 @@ class Transmission:
         return {
             "output": self._args.output,
             "frames_sent": self.num_frames,
-            **{key: value for key, value in link_settings(self.waveform).items() if key != "code"},
+            **{key: value for key, value in self.waveform.to_metadata().items() if key != "code"},
             "format": self.format.name,
             "sample_rate": self.rate,
             "samples": self.sink.num_samples,

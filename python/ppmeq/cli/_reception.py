@@ -29,7 +29,7 @@ _CRYSTAL_ERROR = 50e-6  # between two cheap radios
 def add_receiving_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the options of `open_link_source` and `Reception`."""
     add_recording_arguments(parser, optional=True)
-    add_waveform_arguments(parser, receiving=True)
+    add_waveform_arguments(parser, from_metadata=True)
     parser.add_argument(
         "--delay-spread",
         type=integer(0, 64),

@@ -1,98 +1,150 @@
-"""The options that choose a waveform, and how a recording remembers them."""
+"""The one set of options that describe a waveform, and the one way from them to a `Waveform`."""
 
 from __future__ import annotations
 
 import argparse
-from collections.abc import Mapping
-from dataclasses import replace
-from typing import TypeVar
+import re
+from collections.abc import Collection, Mapping
+from typing import Any
 
-import numpy as np
-
-from ..design.polynomial_matrix import PolynomialMatrix
-from ..io.taps_file import _array, _plain
-from ..links.waveform import CODED_SETS, CONSTELLATIONS, SIGNAL_SETS, Waveform, default_code
-from ._code_options import add_code_arguments, given_code, implied_waveform
+from .._core.checks import MAX_ORDER
+from ..design import FILTERBANK_PRECODERS
+from ..design.equalizers.constellation_taps import MAX_BLOCK
+from ..design.pulses import PULSES
+from ..io import load_code, load_signal_set
+from ..links.precoders import DEFAULT_OFDM, DEFAULT_PRECODER, PRECODERS, precoder_options
+from ..links.waveform import CODED_SETS, CONSTELLATIONS, MAX_FRAME_SPS, SIGNAL_SETS, Waveform
 from ._options import integer
 
-MAX_SPS = 16
-_DEFAULT_NAME, _DEFAULT_SPS = "ppm8", 2
-_T = TypeVar("_T")
+MAX_SPS = MAX_FRAME_SPS
+_MOST_CHIPS = 128
+_SIZES = tuple(dict.fromkeys(size for name in PRECODERS for size in precoder_options(name)))
+_DEFAULTS = {
+    "waveform": "ppm8",
+    "order": "as --waveform says",
+    "sps": Waveform.sps,
+    "pulse": "rect for real samples or --sps 1, otherwise rrc",
+    "constellation": "qpsk, or bpsk for real samples",
+    **dict(zip(("precoder", "block_size", "redundancy"), DEFAULT_PRECODER, strict=True)),
+    "subcarriers": ", ".join(f"{sizes[0]} for {name}" for name, sizes in DEFAULT_OFDM.items()),
+    "vector_size": ", ".join(f"{sizes[1]} for {name}" for name, sizes in DEFAULT_OFDM.items()),
+}
 
 
-def add_waveform_arguments(parser: argparse.ArgumentParser, receiving: bool) -> None:
-    """Add --waveform, --sps and the options of coded waveforms, for `choose_waveform`."""
-    default = "default: from SigMF metadata, else" if receiving else "default:"
-    parser.add_argument(
-        "--waveform",
+def add_waveform_arguments(
+    parser: argparse.ArgumentParser,
+    defaults: Mapping[str, object] | None = None,
+    *,
+    omit: Collection[str] = ("pulse",),
+    from_metadata: bool = False,
+    framed: bool = True,
+) -> None:
+    """Add the options of `choose_waveform`. Each is None unless it is given.
+
+    Args:
+        defaults: what the help shows for the options whose default is not that of `ppmeq tx`.
+        omit: the options that the command lacks, or defines in its own way.
+        from_metadata: whether the defaults come from a recording first.
+        framed: False if the command also takes a signal set from a file.
+    """
+    shown = {**_DEFAULTS, **(defaults or {})}
+    lead = "default: from SigMF metadata, otherwise" if from_metadata else "default:"
+    group = parser.add_argument_group("the waveform")
+
+    def add(name: str, text: str, **options: Any) -> None:
+        if name not in omit:
+            text += f" ({lead} {shown[name]})" if name in shown else ""
+            dest = "alphabet_order" if name == "order" else name  # some have another --order
+            group.add_argument(f"--{name.replace('_', '-')}", dest=dest, help=text, **options)
+
+    add(
+        "waveform",
+        f"a signal set ({', '.join(SIGNAL_SETS)}) followed by its order, as in biortho16; a "
+        f"built-in precoder ({', '.join(PRECODERS)}); or mc, a modulated code"
+        + ("" if framed else ". It may also be a file with one column per symbol"),
         metavar="W",
-        help=f"{', '.join(SIGNAL_SETS)}, and an order from 2 to 256; or filterbank, vofdm, "
-        f"mc-ofdm, or mc with --code ({default} {_DEFAULT_NAME})",
     )
-    parser.add_argument(
-        "--sps",
-        type=integer(1, MAX_SPS),
-        metavar="N",
-        help=f"samples a chip, 1 to {MAX_SPS} ({default} {_DEFAULT_SPS})",
+    add(
+        "order",
+        "the number of symbols in the alphabet; --order 16 alone means ppm16",
+        type=integer(2, MAX_ORDER),
+        metavar="M",
     )
-    add_code_arguments(parser, default)
+    add("sps", f"samples per chip, 1 to {MAX_SPS}", type=integer(1, MAX_SPS), metavar="N")
+    add("pulse", "the shape of a chip: root raised cosine or rectangular", choices=PULSES)
+    add(
+        "code",
+        "a modulated code, from 'ppmeq design mc' or as a plain matrix; with mc-ofdm, the code "
+        "on each subcarrier",
+        metavar="FILE",
+    )
+    add("constellation", "the symbols that a code or precoder carries", choices=CONSTELLATIONS)
+    kinds = [kind for kind in FILTERBANK_PRECODERS if kind != "matched" or not framed]
+    add("precoder", "for filterbank: the kind of precoder", choices=kinds)
+    block, chips = integer(1, MAX_BLOCK), integer(1, _MOST_CHIPS)
+    add("block_size", "for filterbank: symbols per block", type=block, metavar="M")
+    add(
+        "redundancy",
+        "for a built-in precoder: the zeros after each block, or the length of its cyclic prefix",
+        type=integer(0, MAX_BLOCK),
+        metavar="L",
+    )
+    add("subcarriers", "for vofdm and mc-ofdm: the number of subcarriers", type=chips, metavar="N")
+    add("vector_size", "for vofdm and mc-ofdm: values per subcarrier", type=chips, metavar="M")
 
 
-def default_pulse(sps: int, real: bool) -> str:
-    """Rectangular for light, which is never negative, and where there is one sample a chip."""
-    return "rect" if real or sps == 1 else "rrc"
+def waveform_name(args: argparse.Namespace) -> str | None:
+    """--waveform, or else the name that the options of codes imply, or else None."""
+    given = {option for option in _SIZES if getattr(args, option, None) is not None}
+    if name := getattr(args, "waveform", None):
+        return str(name)
+    if given & {"subcarriers", "vector_size"}:
+        return "mc-ofdm" if "code" in given else "vofdm"
+    if given:
+        return "mc" if "code" in given else "filterbank"
+    return None
 
 
 def choose_waveform(
-    args: argparse.Namespace, real: bool, stored: Mapping[str, object], pulse: str | None = None
+    args: argparse.Namespace,
+    defaults: Mapping[str, object] | None = None,
+    *,
+    real: bool = False,
+    stored: Mapping[str, object] | None = None,
+    framed: bool = True,
 ) -> Waveform:
-    """The waveform of the arguments; what they leave open comes from `stored` link settings."""
-    name = args.waveform or implied_waveform(args) or _stored(stored, "waveform", _DEFAULT_NAME)
-    name = name.lower()
-    code = given_code(args, name)
-    sps = args.sps or _stored(stored, "sps", _DEFAULT_SPS)
-    pulse = pulse or default_pulse(sps, real)
-    if name in CODED_SETS and code is None and "code" in stored:
-        code = _stored_code(stored)
-    if code and np.abs(code.coefficients.view(float)).max() > np.finfo(np.float32).max:
-        raise ValueError("the code's coefficients are too large for single precision")
-    if name == "mc" and code is None:
-        raise ValueError("--waveform mc needs --code FILE; 'ppmeq design mc' makes one")
+    """The waveform that the options describe.
+
+    Args:
+        defaults: the command's own, for the constellation and the options of precoders. Each is
+            used only by the waveforms that take it.
+        stored: a recording's metadata, which settles what the options leave open.
+    """
+    name = waveform_name(args)
+    options = {key: getattr(args, key, None) for key in ("sps", "pulse", "constellation", *_SIZES)}
+    if name and not framed and re.search("[./]", name):  # no name has a dot or a slash
+        for key in ("constellation", *_SIZES):
+            if options[key] is not None:
+                raise ValueError(f"--{key.replace('_', '-')} does not go with {name}")
+        signals = load_signal_set(name)
+        return Waveform(signals.order, options["sps"] or 1, "auto", real, signals, framed=False)
+    if name and name.lower() in CODED_SETS:
+        takes = ("constellation", *(() if options["code"] else precoder_options(name.lower())))
+        own = {key: value for key, value in (defaults or {}).items() if key in takes}
+        options |= {key: value for key, value in own.items() if options[key] is None}
+    if (path := options["code"]) is not None:
+        if path == "-" and "-" in (getattr(args, "input", None), getattr(args, "recording", None)):
+            raise ValueError("--code and the input cannot both come from standard input")
+        options["code"] = load_code(path)
+    order = getattr(args, "alphabet_order", None)
     try:
-        if name not in CODED_SETS:
-            return Waveform.parse(name, sps, pulse, real)
-        constellation = args.constellation or _stored(stored, "constellation", "")
-        waveform = Waveform.coded(code or default_code(name), constellation, sps, pulse, real)
-        return replace(waveform, signal_set=name)
+        return Waveform.from_metadata(
+            stored or {}, real, name=name, order=order, framed=framed, **options
+        )
     except ValueError as error:
-        if stored and not (args.waveform and args.sps):
-            raise ValueError(f"{error} (--waveform and --sps override the metadata)") from None
-        raise
-
-
-def link_settings(waveform: Waveform) -> dict[str, object]:
-    """What a recording stores about its waveform."""
-    settings: dict[str, object] = {
-        "waveform": waveform.name,
-        "sps": waveform.sps,
-        "pulse": waveform.pulse,
-    }
-    if waveform.code is not None:
-        names = {order: name for name, order in CONSTELLATIONS.items()}
-        settings["constellation"] = names[waveform.order]
-        settings["code"] = _plain(waveform.code.coefficients)
-    return settings
-
-
-def _stored_code(stored: Mapping[str, object]) -> PolynomialMatrix:
-    try:
-        return PolynomialMatrix(_array(dict(stored), "code", may_be_complex=True))
-    except ValueError as error:
-        raise ValueError(f"ppmeq:code in the metadata is damaged: {error}; give --code") from None
-
-
-def _stored(stored: Mapping[str, object], key: str, default: _T) -> _T:
-    value = stored.get(key, default)
-    if isinstance(value, bool) or not isinstance(value, type(default)):
-        raise ValueError(f"ppmeq:{key} in the metadata cannot be {value!r:.40}; give --{key}")
-    return value
+        message = str(error)
+        if " does not go with " in message:
+            message = "--" + message.replace("_", "-")
+        elif stored and not (name and options["sps"]) and "metadata" not in message:
+            message += " (--waveform and --sps override the metadata)"
+        raise ValueError(message) from None

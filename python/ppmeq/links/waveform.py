@@ -1,67 +1,151 @@
-"""What both ends of a link must agree on."""
+"""The one description of a link: what its two ends must agree on."""
+
+from __future__ import annotations
 
 import re
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, fields, replace
+from typing import Any, TypeVar
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
-from .._core.checks import choice, whole_number
-from ..design import pulse_taps
-from ..design.codes.filterbank import filterbank_precoder
-from ..design.codes.vector_ofdm import vector_ofdm_precoder
-from ..design.polynomial_matrix import PolynomialMatrix
+from .._core.checks import MAX_SPS, Array, choice, whole_number
+from ..design import PolynomialMatrix, SignalSet, constellation_points, pulse_taps
+from ..design.constellations import CONSTELLATIONS as _POINTS
+from ..design.pulses import PULSES
+from ..io import array_from_json, array_to_json
+from .precoders import PRECODERS, Precoder, precoder_options
 
-_ORDERS = tuple(2**bits for bits in range(1, 9))
-_MAX_SPS = 16
+MAX_FRAME_SPS = 16
 SIGNAL_SETS = ("ppm", "biortho", "simplex", "walsh", "biwalsh", "fsk")
-CODED_SETS = ("mc", "filterbank", "vofdm", "mc-ofdm")
-CONSTELLATIONS = {"bpsk": 2, "qpsk": 4}
-DEFAULT_PRECODER = ("tdma", 32, 8)
-DEFAULT_OFDM = {"vofdm": (8, 4), "mc-ofdm": (16, 2)}  # subcarriers, and the size of a vector
+CODED_SETS = ("mc", *PRECODERS)
+CONSTELLATIONS = {name: len(points) for name, points in _POINTS.items()}
+_FRAME_ORDERS = tuple(2**bits for bits in range(1, 9))
+_T = TypeVar("_T")
 
 
-def default_code(name: str) -> PolynomialMatrix:
-    """The code of "filterbank", "vofdm" or "mc-ofdm"; the last puts a zero after each symbol."""
-    if name == "filterbank":
-        return filterbank_precoder(*DEFAULT_PRECODER)
-    code = [[1], [0]] if name == "mc-ofdm" else None
-    return vector_ofdm_precoder(*DEFAULT_OFDM[name], DEFAULT_PRECODER[-1], code)
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Waveform:
-    """Framed PPM, one of its relatives, or BPSK or QPSK through a code.
+    """What is sent: PPM or one of its relatives, or BPSK or QPSK through a code.
+
+    Transmitters, receivers, simulations and SigMF metadata all take this one value. It cannot
+    change, can be pickled and hashed, and equals any other that describes the same signal.
+    `Waveform.parse` makes one from a name, as `--waveform` does.
 
     Attributes:
-        order: the size of the alphabet: a power of two from 2 to 256; with a code, 2 or 4.
-        sps: samples a chip, 1 to 16.
-        pulse: "rrc" or "rect". Only the transmitter uses it.
-        real: real samples (light, or an envelope) in place of I and Q.
-        signal_set: of the payload: "ppm", "biortho", "simplex", "walsh", "biwalsh" or "fsk";
-            with a code, "mc", "filterbank", "vofdm" or "mc-ofdm", which differ only in name.
-        code: a modulated code, or a precoder.
+        order: the size of the alphabet. Frames need a power of two from 2 to 256. With a code,
+            it is 2 for BPSK or 4 for QPSK.
+        sps: samples per chip. Frames allow 1 to 16.
+        pulse: "rrc" (root raised cosine) or "rect". "auto" becomes "rect" for real samples,
+            since light is never negative, and for one sample per chip; otherwise "rrc". Only
+            the transmitter uses the pulse: the receiver measures it as part of the channel.
+        real: whether the samples are real (light, or an envelope) rather than I and Q.
+        signal_set: a name that `design.SignalSet.named` knows, such as "ppm". With a code, it
+            is "mc" or the name of a built-in precoder, such as "filterbank".
+        code: the matrix of a modulated code or a precoder.
+        rolloff: the excess bandwidth of the root raised cosine, above 0 and at most 1.
+        precoder: the filterbank precoder from which `code` is built, if it is not given.
+        framed: False describes a bare stream of symbols, as `ppmeq ber` simulates. Then
+            `order` need not be a power of two, `signal_set` may be any `design.SignalSet`, and
+            `code` is None where it is still to be designed for a channel.
     """
 
     order: int = 8
     sps: int = 2
     pulse: str = "rrc"
     real: bool = False
-    signal_set: str = "ppm"
+    signal_set: str | SignalSet = "ppm"
     code: PolynomialMatrix | None = None
+    _: KW_ONLY
+    rolloff: float = 0.35
+    precoder: Precoder | None = None
+    framed: bool = True
 
     def __post_init__(self) -> None:
-        if self.order not in _ORDERS:
+        if self.framed and self.order not in _FRAME_ORDERS:
             raise ValueError(f"order must be a power of two from 2 to 256, not {self.order}")
-        whole_number("sps", self.sps, 1, _MAX_SPS)
-        pulse_taps(self.pulse, self.sps)
-        choice("signal_set", self.signal_set, SIGNAL_SETS if self.code is None else CODED_SETS)
-        if self.code is not None and self.order not in CONSTELLATIONS.values():
-            raise ValueError(f"order must be 2 (BPSK) or 4 (QPSK) with a code, not {self.order}")
+        whole_number("sps", self.sps, 1, MAX_FRAME_SPS if self.framed else MAX_SPS)
+        if self.pulse == "auto":
+            object.__setattr__(self, "pulse", "rect" if self.real or self.sps == 1 else "rrc")
+        pulse_taps(self.pulse, self.sps, self.rolloff)
+        if self.code is not None:
+            object.__setattr__(self, "code", PolynomialMatrix.of(self.code))
+        elif self.precoder and (self.framed or self.precoder.kind != "matched"):
+            object.__setattr__(self, "code", self.precoder.matrix())
+        self._check_alphabet()
         if self.real and self.needs_complex:
-            what = "signal_set fsk" if self.code is None else "QPSK, or a complex code,"
+            what = "QPSK, or a complex code," if self.is_coded else f"signal_set {self.name}"
             raise ValueError(f"{what} needs complex samples")
+
+    def _check_alphabet(self) -> None:
+        if self.framed or self.code is not None:
+            choice("signal_set", self._family, CODED_SETS if self.code else SIGNAL_SETS)
+        if not self.is_coded:
+            if not self.framed and (order := self.signals.order) != self.order:
+                raise ValueError(f"order must be that of signal_set, {order}, not {self.order}")
+        elif self.order not in CONSTELLATIONS.values():
+            raise ValueError(f"order must be 2 (BPSK) or 4 (QPSK) with a code, not {self.order}")
+        if self.framed and self.code:
+            largest = np.abs(self.code.coefficients.view(float)).max()
+            if largest > np.finfo(np.float32).max:
+                raise ValueError("the code's coefficients are too large for single precision")
+
+    @classmethod
+    def parse(
+        cls,
+        name: str,
+        sps: int = 2,
+        pulse: str = "rrc",
+        real: bool = False,
+        *,
+        order: int | None = None,
+        constellation: str | None = None,
+        code: PolynomialMatrix | ArrayLike | None = None,
+        rolloff: float = 0.35,
+        framed: bool = True,
+        **sizes: Any,
+    ) -> Waveform:
+        """The waveform that a name and options stand for, as on the command line.
+
+        Args:
+            name: a signal set and its order, such as "ppm8" or "biortho16"; a built-in precoder,
+                "filterbank", "vofdm" or "mc-ofdm"; or "mc" for the modulated code `code`.
+            sps, pulse, real, rolloff, framed: as the attributes.
+            order: the size of the alphabet, if the name leaves it out.
+            constellation: with a code, "bpsk" or "qpsk". The default is "qpsk", or "bpsk" for
+                real samples.
+            code: the whole code of "mc" or "filterbank", or the code that "mc-ofdm" applies on
+                each subcarrier.
+            sizes: the options of a built-in precoder. "filterbank" takes `precoder` ("tdma"),
+                `block_size` (32) and `redundancy` (8). "vofdm" takes `subcarriers` (8),
+                `vector_size` (4) and `redundancy` (8), as does "mc-ofdm" (16, 2 and 8).
+        """
+        name = name.lower()
+        code = None if code is None else PolynomialMatrix.of(code)
+        options = _given(code=code, **sizes)
+        whole_code = name == "mc" or (name == "filterbank" and code is not None)
+        allowed = ("code",) if whole_code else precoder_options(name)
+        for option in _given(
+            **options, constellation=None if name in CODED_SETS else constellation
+        ):
+            if option not in allowed:
+                beside = " and a code" if whole_code and name != "mc" else ""
+                raise ValueError(f"{option} does not go with {name}{beside}")
+
+        precoder = None
+        if name not in CODED_SETS:
+            name, order = _signal_set_and_order(name, order)
+        else:
+            order = _constellation_order(constellation, order, real)
+            built = code if whole_code else PRECODERS[name](**options)
+            if built is None and framed:
+                raise ValueError("the waveform mc needs --code FILE; 'ppmeq design mc' makes one")
+            code, precoder = (None, built) if isinstance(built, Precoder) else (built, None)
+        return cls(
+            order, sps, pulse, real, name, code, rolloff=rolloff, precoder=precoder, framed=framed
+        )
 
     @classmethod
     def coded(
@@ -71,61 +155,173 @@ class Waveform:
         sps: int = 2,
         pulse: str = "rrc",
         real: bool = False,
-    ) -> "Waveform":
-        """The waveform of a code; by default, of blocks of 32 symbols and 8 zeros.
-
-        `constellation` is "bpsk" or "qpsk"; by default, the most that the samples can carry.
-        """
-        name = choice(
-            "constellation", constellation or ("bpsk" if real else "qpsk"), tuple(CONSTELLATIONS)
-        )
-        if code is None:
-            return cls(
-                CONSTELLATIONS[name],
-                sps,
-                pulse,
-                real,
-                "filterbank",
-                default_code("filterbank"),
-            )
-        return cls(CONSTELLATIONS[name], sps, pulse, real, "mc", PolynomialMatrix.of(code))
+    ) -> Waveform:
+        """Short for `parse("mc", code=code, ...)`, or without a code for `parse("filterbank")`."""
+        name = "filterbank" if code is None else "mc"
+        return cls.parse(name, sps, pulse, real, constellation=constellation, code=code)
 
     @classmethod
-    def parse(cls, name: str, sps: int = 2, pulse: str = "rrc", real: bool = False) -> "Waveform":
-        """The waveform with a name such as "ppm8", "filterbank", "vofdm" or "mc-ofdm"."""
-        if name.lower() in ("filterbank", *DEFAULT_OFDM):
-            waveform = cls.coded(default_code(name.lower()), None, sps, pulse, real)
-            return replace(waveform, signal_set=name.lower())
-        match = re.fullmatch(r"([a-z]+)([0-9]{1,3})", name.lower())
-        if not match or match[1] not in SIGNAL_SETS or int(match[2]) not in _ORDERS:
+    def from_metadata(
+        cls, metadata: Mapping[str, object], real: bool = False, **overrides: Any
+    ) -> Waveform:
+        """The waveform of a recording. What the metadata leaves open is as in `Waveform()`.
+
+        Args:
+            metadata: the `link_settings` of an `io.RecordingReader`; see `to_metadata`.
+            real: whether the recording's samples are real.
+            overrides: arguments of `parse` that replace what is stored, unless they are None.
+        """
+        given = _given(**overrides)
+        name = given.pop("name", None)
+        if name is None:
+            name = _stored(metadata, "waveform", "ppm8")
+            name = name.rstrip("0123456789") if "order" in given else name
+        name = name.lower()
+        sps = given.pop("sps", None) or _stored(metadata, "sps", cls.sps)
+        pulse = metadata.get("pulse")  # no receiver needs the pulse, so a bad one is ignored
+        given.setdefault("pulse", pulse if pulse in PULSES and sps != 1 else "auto")
+        if isinstance(rolloff := metadata.get("rolloff"), int | float) and 0 < rolloff <= 1:
+            given.setdefault("rolloff", rolloff)
+        if name not in CODED_SETS:
+            return cls.parse(name, sps, real=real, **given)
+
+        if not given.keys() & {"constellation", "order"}:
+            given["constellation"] = _stored(metadata, "constellation", "")
+        if "code" not in metadata or given.keys() & {"code", *precoder_options(name)}:
+            return cls.parse(name, sps, real=real, **given)
+        try:
+            code = PolynomialMatrix(array_from_json(metadata["code"], "code"))
+        except ValueError as error:
             raise ValueError(
-                f"waveform must be one of {', '.join(SIGNAL_SETS)} and a power of two from 2 to "
-                f"256, as in ppm8; or filterbank, vofdm, mc-ofdm, or mc with a code; not {name!r}"
-            )
-        return cls(int(match[2]), sps, pulse, real, match[1])
+                f"ppmeq:code in the metadata is damaged: {error}; give --code"
+            ) from None
+        stored = cls.parse("mc", sps, real=real, code=code, **given)
+        return replace(stored, signal_set=name)
+
+    def to_metadata(self) -> dict[str, object]:
+        """The fields of the `ppmeq` SigMF extension, for `io.RecordingWriter(link_settings=)`.
+
+        They are "waveform", "sps" and "pulse"; "constellation" and "code" if there is a code;
+        and "rolloff" if it is not the default. The sample format tells whether samples are real.
+        """
+        self._check_framed()
+        metadata: dict[str, object] = {"waveform": self.name, "sps": self.sps, "pulse": self.pulse}
+        if self.rolloff != Waveform.rolloff:
+            metadata["rolloff"] = float(self.rolloff)
+        if self.code is not None:
+            metadata["constellation"] = self.constellation
+            metadata["code"] = array_to_json(self.code.coefficients)
+        return metadata
 
     @property
     def name(self) -> str:
-        return f"{self.signal_set}{self.order}" if self.code is None else self.signal_set
+        """As `--waveform` takes it, such as "ppm8" or "filterbank"."""
+        return self._family if self.is_coded else f"{self._family}{self.order}"
+
+    @property
+    def is_coded(self) -> bool:
+        """Whether the symbols are constellation points that pass through a code."""
+        return self._family in CODED_SETS
+
+    @property
+    def signals(self) -> SignalSet:
+        """The signal set, of a waveform without a code."""
+        if self.is_coded:
+            raise ValueError(f"{self.name} has a constellation, not a signal set")
+        if isinstance(self.signal_set, SignalSet):
+            return self.signal_set
+        return SignalSet.named(self.signal_set, self.order)
+
+    @property
+    def constellation(self) -> str:
+        """The name of the constellation, "bpsk" or "qpsk", of a waveform with a code."""
+        if not self.is_coded:
+            raise ValueError(f"{self.name} has a signal set, not a constellation")
+        return next(name for name, order in CONSTELLATIONS.items() if order == self.order)
+
+    @property
+    def points(self) -> Array:
+        """The points of that constellation, with unit energy."""
+        return constellation_points(self.constellation)
 
     @property
     def needs_complex(self) -> bool:
         """Whether the chips have imaginary parts."""
-        if self.code is None:
-            return self.signal_set == "fsk"
-        return self.order == CONSTELLATIONS["qpsk"] or bool(self.code.coefficients.imag.any())
+        if not self.is_coded:
+            return np.iscomplexobj(self.signals.matrix)
+        return np.iscomplexobj(self.points) or bool(self.code and self.code.coefficients.imag.any())
+
+    def modulator(self, *, rolloff: float | None = None, **options: Any) -> _native._FrameModulator:
+        """A `ppm_frame_modulator` for this waveform, with any further options of that block."""
+        block = _native.ppm_frame_modulator_f if self.real else _native.ppm_frame_modulator_c
+        taps = pulse_taps(self.pulse, self.sps, self.rolloff if rolloff is None else rolloff)
+        return block(self.order, self.sps, list(taps), **self._payload, **options)
+
+    def demodulator(self, **options: Any) -> _native._FrameDemodulator:
+        """A `ppm_frame_demodulator` for this waveform, with any further options of that block."""
+        block = _native.ppm_frame_demodulator_f if self.real else _native.ppm_frame_demodulator_c
+        return block(self.order, self.sps, **self._payload, **options)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Waveform) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def _key(self) -> tuple[object, ...]:
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        if self.code is not None:  # the matrix says everything, however it was built
+            values |= {"code": _exactly(self.code.coefficients), "precoder": None}
+        if isinstance(self.signal_set, SignalSet):
+            values["signal_set"] = self.signal_set.kind, _exactly(self.signal_set.matrix)
+        return tuple(values.values())
+
+    @property
+    def _family(self) -> str:
+        return self.signal_set.kind if isinstance(self.signal_set, SignalSet) else self.signal_set
 
     @property
     def _payload(self) -> dict[str, Any]:
+        self._check_framed()
         return {"signal_set": self.signal_set} if self.code is None else {"code": self.code}
 
-    def modulator(self, *, rolloff: float = 0.35, **options: Any) -> "_native._FrameModulator":
-        """A `ppm_frame_modulator`, with any further options of that block."""
-        block = _native.ppm_frame_modulator_f if self.real else _native.ppm_frame_modulator_c
-        taps = pulse_taps(self.pulse, self.sps, rolloff)
-        return block(self.order, self.sps, list(taps), **self._payload, **options)
+    def _check_framed(self) -> None:
+        if not self.framed:
+            raise ValueError("this waveform has framed=False, so it cannot be sent in frames")
 
-    def demodulator(self, **options: Any) -> "_native._FrameDemodulator":
-        """A `ppm_frame_demodulator`, with any further options of that block."""
-        block = _native.ppm_frame_demodulator_f if self.real else _native.ppm_frame_demodulator_c
-        return block(self.order, self.sps, **self._payload, **options)
+
+def _signal_set_and_order(name: str, order: int | None) -> tuple[str, int]:
+    match = re.fullmatch(r"([a-z]+)([0-9]{1,9})?", name)
+    if not match or match[1] not in SIGNAL_SETS or not (match[2] or order):
+        raise ValueError(
+            f"waveform must be one of {', '.join(SIGNAL_SETS)} and an order, as in ppm8; or "
+            f"{', '.join(PRECODERS)}, or mc with a code; not {name!r}"
+        )
+    named = int(match[2] or order or 0)
+    if order not in (None, named):
+        raise ValueError(f"order {order} does not go with {name}")
+    return match[1], named
+
+
+def _constellation_order(constellation: str | None, order: int | None, real: bool) -> int:
+    if not constellation:
+        return CONSTELLATIONS["bpsk" if real else "qpsk"] if order is None else order
+    named = CONSTELLATIONS[choice("constellation", constellation, tuple(CONSTELLATIONS))]
+    if order not in (None, named):
+        raise ValueError(f"order {order} does not go with {constellation}")
+    return named
+
+
+def _given(**options: Any) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _stored(metadata: Mapping[str, object], key: str, default: _T) -> _T:
+    value = metadata.get(key, default)
+    if isinstance(value, bool) or not isinstance(value, type(default)):
+        raise ValueError(f"ppmeq:{key} in the metadata cannot be {value!r:.40}; give --{key}")
+    return value
+
+
+def _exactly(values: Array) -> tuple[object, ...]:
+    return values.shape, (values.astype(complex) + 0).tobytes()  # adding 0 turns -0.0 into 0.0
