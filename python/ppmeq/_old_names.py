@@ -77,6 +77,9 @@ MOVED = {
     "lab.vector_ofdm_theory": "lab.ber.vector_ofdm_theory",
     "lab.vector_ofdm_trials": "lab.ber.vector_ofdm_trials",
     "lab.workers": "lab.runner.workers",
+    "links.waveform.DEFAULT_OFDM": "links.precoders:DEFAULT_OFDM",
+    "links.waveform.DEFAULT_PRECODER": "links.precoders:DEFAULT_PRECODER",
+    "links.waveform.default_code": "links.precoders:default_code",
 }
 
 #: From the old name of a member, "module:Class.old", or of an argument, "module:function(old)",
