@@ -169,7 +169,7 @@ def test_the_strongest_directions_approach_the_ideal_gain_of_section_6_3(shape, 
     ideal = aliases[:, -k:].mean() / aliases.mean()  # (6.3.27)
     block = scipy.linalg.svdvals(convolution(channel, length)) ** 2
 
-    constant, long = (design.rate_increasing_code(channel, n, k, order=p) for p in (0, 64))
+    constant, long = (design.rate_increasing_code(channel, n, k, memory=p) for p in (0, 64))
     gain = design.low_snr_rate_gain(channel, constant)
     assert gain == pytest.approx(block[:k].mean() / block.mean())
     assert design.low_snr_rate_gain(channel, long) == pytest.approx(ideal, rel=0.005)
@@ -198,8 +198,8 @@ def test_the_strongest_directions_approach_the_ideal_gain_of_section_6_3(shape, 
         (lambda: design.information_rates(np.eye(2), 0, np.ones((3, 1))), "multiple"),
         (lambda: design.zero_padded_rate_code([0, 1], 3), "without ISI"),
         (lambda: design.zero_padded_rate_code([1, 1, 1], 4), "from 5"),
-        (lambda: design.rate_increasing_code([1, 1], 2, 2), "k must"),
-        (lambda: design.rate_increasing_code([1, 0, 1], 2, 1, order=4), "as long as"),
+        (lambda: design.rate_increasing_code([1, 1], 2, 2), "symbols_per_block must"),
+        (lambda: design.rate_increasing_code([1, 0, 1], 2, 1, memory=4), "as long as"),
         (lambda: design.rate_increasing_code([np.diag([1, 0]), np.diag([0, 1])], 4, 1), "paraun"),
     ],
 )

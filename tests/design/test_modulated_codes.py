@@ -209,7 +209,7 @@ def test_weak_leading_taps_cost_the_designs_little():
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
-        (lambda: design.zf_dfe_code(TWO, 2, 3), "k must be from 1 to 2"),
+        (lambda: design.zf_dfe_code(TWO, 2, 3), "symbols_per_block must be from 1 to 2"),
         (lambda: design.zf_dfe_code([0, 0, 1], 2, 1, delay=0), "raise the delay"),
         (lambda: design.mmse_dfe_code(TWO, 2, 1, 0), "noise_variance"),
         (lambda: design.isi_free_code(TWO, 2, 2), r"no \(2, 2\) code"),

@@ -16,7 +16,7 @@ def matrix(rows):
 
 def encode(code, symbols):
     blocks = symbols.reshape(-1, code.columns)
-    sent = np.zeros((len(blocks) + code.order, code.rows), complex)
+    sent = np.zeros((len(blocks) + code.memory, code.rows), complex)
     for lag, g in enumerate(code.coefficients):
         sent[lag : lag + len(blocks)] += blocks @ g.T
     return sent.ravel()[: len(blocks) * code.rows]
@@ -88,7 +88,7 @@ def test_the_algebraic_receiver_is_exact_without_noise(
 @pytest.mark.parametrize(
     ("call", "name"),
     [
-        (lambda: design.parmc_code(1, 0), "n must"),
+        (lambda: design.parmc_code(1, 0), "samples_per_block must"),
         (lambda: design.parmc_code(3, 0, "other"), "family"),
         (lambda: design.optimal_systematic_parmc([[1, -1]]), "sum to zero"),
         (lambda: design.optimal_systematic_parmc([[0, 1], [0, 1]]), "degrees"),

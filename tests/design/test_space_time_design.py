@@ -75,8 +75,8 @@ def test_a_channel_that_arrives_late_loses_nothing(rng):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ((np.ones((2, 1, 2)), 3, 4), "k must be from 1 to 3"),
-        ((np.ones((2, 4, 2)), 65, 1), "block_length must be from 1 to 64"),
+        ((np.ones((2, 1, 2)), 3, 4), "symbols_per_block must be from 1 to 3"),
+        ((np.ones((2, 4, 2)), 65, 1), "samples_per_antenna must be from 1 to 64"),
         ((np.ones((1, 17, 2)), 1, 1), "receive antennas must be from 1 to 16"),
         ((np.ones((1, 1, 2, 2)), 1, 1), "must have the shape"),
         ((np.zeros((2, 2, 2)), 1, 1), "largest tap"),

@@ -26,7 +26,7 @@ def whole_number(name: str, value: int, low: int, high: int) -> int:
 
 
 def check_memory(sizes: str, num_bytes: float) -> None:
-    """The joint limit on `sizes`, for a job whose arrays take about so much at their peak."""
+    """Refuse a job whose arrays would take too much at their peak. `sizes` names the cause."""
     if num_bytes > MAX_MEGABYTES * 1e6:
         raise ValueError(
             f"{sizes} would need about {math.ceil(num_bytes / 1e6)} MB, "
@@ -53,6 +53,14 @@ def finite_array(name: str, values: ArrayLike, dimensions: int) -> Array:
     if not np.isfinite(array).all():
         raise ValueError(f"{name} must be finite")
     return array.astype(np.complex128 if array.dtype.kind == "c" else np.float64)
+
+
+def frozen_array(owner: object, name: str, dimensions: int) -> Array:
+    """Replace a field of a frozen dataclass with its `finite_array`, made read-only."""
+    array = finite_array(name, getattr(owner, name), dimensions)
+    array.flags.writeable = False
+    object.__setattr__(owner, name, array)
+    return array
 
 
 def channel_taps(channel: ArrayLike, limit: int) -> Array:

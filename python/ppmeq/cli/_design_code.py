@@ -183,7 +183,7 @@ def _design(
             channel.ravel(),
             n,
             k,
-            order=args.order or 0,
+            memory=args.order or 0,
             constellation=constellation,
             starts=args.starts or _DEFAULT_STARTS,
             seed=args.seed,
@@ -192,7 +192,7 @@ def _design(
         return design.zf_space_time_code(channel, length, k, variance, delay=args.delay)
     if receiver == "isi-free":
         return design.isi_free_code(
-            channel.ravel(), n, k, variance, order=args.order, delay=args.delay
+            channel.ravel(), n, k, variance, memory=args.order, delay=args.delay
         )
     return design.mmse_space_time_code(
         channel,

@@ -167,7 +167,7 @@ def _code(args: argparse.Namespace, taps: Array) -> design.PolynomialMatrix | No
     if k >= n:
         raise ValueError(f"-N must be more than -K, which is {k}, to raise the rate")
     if args.construction != "zero-padded":
-        return design.rate_increasing_code(taps, n, k, order=args.order or 0)
+        return design.rate_increasing_code(taps, n, k, memory=args.order or 0)
     if k > 1 or args.order or taps.shape[1:] != (1, 1):
         raise ValueError("zero-padded is for -K 1, --order 0, one antenna and one sample a chip")
     return design.zero_padded_rate_code(taps.ravel(), n)

@@ -1,4 +1,4 @@
-"""Taps from channels: pure NumPy and SciPy functions, whose results the blocks take as they are."""
+"""Equalizers and codes for a channel: pure functions, whose results the blocks take as they are."""
 
 from .analysis.code_distance import (
     DistanceSpectrum,
@@ -49,6 +49,7 @@ from .equalizers.block_dfe import mmse_block_dfe, zf_block_dfe
 from .equalizers.channel_estimate import ChannelEstimate, estimate_channel
 from .equalizers.constellation_dfe import mmse_constellation_dfe, zf_constellation_dfe
 from .equalizers.constellation_taps import ConstellationDfeTaps
+from .equalizers.conventions import to_block_convention, to_constellation_convention
 from .equalizers.parmc_algebraic import algebraic_blind_symbols, required_resistance
 from .equalizers.perfect import PerfectEqualization, perfect_linear_equalization
 from .equalizers.prefilter import Prefilter, minimum_phase_prefilter
@@ -118,6 +119,8 @@ __all__ = [
     "serial_mmse_dfe",
     "simplex_basis",
     "squared_free_distance",
+    "to_block_convention",
+    "to_constellation_convention",
     "turbo_code",
     "vector_ofdm_precoder",
     "zero_padded_rate_code",

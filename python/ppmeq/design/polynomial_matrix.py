@@ -1,12 +1,12 @@
 """Matrices of polynomials in z^-1: codes, blocked channels and their products."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.checks import Array, channel_taps, check_memory, finite_array, rails, whole_number
+from .._core.checks import Array, channel_taps, finite_array, whole_number
+from . import _memory
 
 _MAX_BLOCK_SIZE = 4096
 _MAX_CHANNEL_TAPS = 4096
@@ -16,7 +16,7 @@ _MAX_CHANNEL_TAPS = 4096
 class PolynomialMatrix:
     """G(z) = G[0] + G[1] z^-1 + ..., which maps input blocks x to y(n) = sum of G[p] x(n - p).
 
-    `coefficients` is real or complex, of shape (order + 1, rows, columns); a 2-D array is a
+    `coefficients` is real or complex, of shape (memory + 1, rows, columns); a 2-D array is a
     constant matrix. An (N, K) code has N rows and K columns. Element 0 of a block is first in time.
     """
 
@@ -26,10 +26,11 @@ class PolynomialMatrix:
         values = np.asarray(self.coefficients)
         if values.ndim not in (2, 3) or values.size == 0:
             raise ValueError(
-                "coefficients must have shape (order + 1, rows, columns) or (rows, columns), "
+                "coefficients must have shape (memory + 1, rows, columns) or (rows, columns), "
                 f"and not be empty; the shape is {values.shape}"
             )
-        check_memory(f"coefficients of shape {values.shape}", 8 * rails(values) * values.size)
+        kind = complex if np.iscomplexobj(values) else float
+        _memory.arrays(f"coefficients of shape {values.shape}", values.shape, kind, copies=1)
         values = finite_array("coefficients", values[None] if values.ndim == 2 else values, 3)
         values = np.ascontiguousarray(values)
         values.setflags(write=False)
@@ -76,35 +77,36 @@ class PolynomialMatrix:
             raise ValueError(
                 f"a matrix of {self.columns} columns cannot multiply one of {right.rows} rows"
             )
-        shape = (self.order + right.order + 1, self.rows, right.columns)
+        shape = (self.memory + right.memory + 1, self.rows, right.columns)
         kind = np.result_type(self.coefficients, right.coefficients)
-        check_memory(
-            f"a product of polynomial matrices, of shape {shape},",
-            self.coefficients.nbytes + 2 * kind.itemsize * math.prod(shape),
-        )
+        _memory.product(self.coefficients, shape, kind)
         product = np.zeros(shape, kind)
         for power, left in enumerate(self.coefficients):
-            product[power : power + right.order + 1] += left @ right.coefficients
+            product[power : power + right.memory + 1] += left @ right.coefficients
         return PolynomialMatrix(product)
 
 
-def block_channel(channel: ArrayLike, n: int) -> PolynomialMatrix:
-    """The channel as it acts on blocks of n samples: H[p][i, j] = h(p n + i - j) (Xia, 2.2)."""
+def block_channel(channel: ArrayLike, samples_per_block: int) -> PolynomialMatrix:
+    """The channel as it acts on blocks of N samples: the N x N matrix H(z) with
+
+        H[p][i, j] = channel[p N + i - j]
+
+    (Xia, Modulated Coding, 2.2).
+    """
     taps = channel_taps(channel, _MAX_CHANNEL_TAPS)
-    return _blocked(taps[:, None, None], whole_number("n", n, 1, _MAX_BLOCK_SIZE))
+    n = whole_number("samples_per_block", samples_per_block, 1, _MAX_BLOCK_SIZE)
+    return _blocked(taps[:, None, None], n)
 
 
 def _blocked(taps: Array, n: int) -> PolynomialMatrix:
     """`block_channel` for taps that are matrices, each of which becomes a tile."""
     count, rows, columns = taps.shape
-    order = (count + n - 2) // n
-    check_memory(
-        f"blocks of n = {n} samples, with {count} channel taps,",
-        (2 * taps.itemsize + 1) * (order + 1) * n * n * rows * columns,
-    )
-    padded = np.zeros(((order + 2) * n, rows, columns), taps.dtype)
+    memory = (count + n - 2) // n
+    shape = (memory + 1, n * rows, n * columns)
+    _memory.arrays(f"{n} samples per block, with {count} channel taps,", shape, taps.dtype)
+    padded = np.zeros(((memory + 2) * n, rows, columns), taps.dtype)
     padded[n : n + count] = taps
     within = np.arange(n)
-    starts = n * np.arange(1, order + 2)
+    starts = n * np.arange(1, memory + 2)
     tiles = padded[starts[:, None, None] + within[:, None] - within]
-    return PolynomialMatrix(tiles.swapaxes(2, 3).reshape(-1, n * rows, n * columns))
+    return PolynomialMatrix(tiles.swapaxes(2, 3).reshape(shape))

@@ -11,7 +11,7 @@ _MIN_BYTES = 1024
 _MAX_BYTES = 1 << 18
 # Bytes with no structure cost 8 bits each; a guess has to do clearly better.
 _MAX_BITS_PER_BYTE = 7.7
-_TIE = 0.1  # bits a byte within which the earlier candidate wins
+_TIE = 0.1  # bits per byte within which the earlier candidate wins
 
 
 def guess_format(data: bytes, real: bool = False) -> SampleFormat | None:

@@ -59,6 +59,6 @@ def _arrange(
     if width == 2 and numbered and (indexed or len(header) == 1):  # pandas names no index
         return table[:, 1].copy()
     raise ValueError(
-        f"its {len(rows)} rows of {width} values could be read in several ways; give one tap a "
+        f"its {len(rows)} rows of {width} values could be read in several ways; give one tap per "
         "line, or start with a header such as 'real,imag' or 'index,value' (index 0, 1, 2, ...)"
     )

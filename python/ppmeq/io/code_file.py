@@ -25,7 +25,7 @@ def load_code(path: str | os.PathLike[str]) -> PolynomialMatrix:
     """The code that `save_code` or `ppmeq design mc` wrote, from a file or "-" (standard input).
 
     The file may also be any that `io.read_matrix` takes, with N rows and K columns, or with the
-    shape (order + 1, N, K).
+    shape (memory + 1, N, K).
     """
     with _input.named(path):
         file, variable = _input.split_variable(path)

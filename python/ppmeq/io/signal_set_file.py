@@ -11,7 +11,7 @@ from .matrix_file import read_matrix
 
 
 def load_signal_set(path: str | os.PathLike[str]) -> SignalSet:
-    """The set in a file that `io.read_matrix` takes: a row a chip, and a column for every symbol.
+    """The set in a file that `io.read_matrix` takes: one row per chip, one column per symbol.
 
     The columns tell the kind. They are orthogonal, or a simplex, or biorthogonal: the second half
     is then the negative of the first.
@@ -20,7 +20,9 @@ def load_signal_set(path: str | os.PathLike[str]) -> SignalSet:
     with _input.named(path):
         if matrix.ndim != 2:
             raise ValueError(f"it holds an array of shape {matrix.shape}, not chips by symbols")
-        order = whole_number("the number of columns, one a symbol,", matrix.shape[1], 2, MAX_ORDER)
+        order = whole_number(
+            "the number of columns, one per symbol,", matrix.shape[1], 2, MAX_ORDER
+        )
         first, second = matrix[:, : order // 2], matrix[:, order // 2 :]
         with np.errstate(all="ignore"):
             if order % 2 == 0 and np.array_equal(first, -second):
@@ -32,6 +34,6 @@ def load_signal_set(path: str | os.PathLike[str]) -> SignalSet:
                     if not str(error).startswith("matrix is not"):
                         raise
         raise ValueError(
-            "its columns, one a symbol, are not an orthogonal, biorthogonal or simplex set of "
+            "its columns, one per symbol, are not an orthogonal, biorthogonal or simplex set of "
             "equal energies"
         )

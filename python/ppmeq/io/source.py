@@ -13,7 +13,7 @@ class SampleSource(Protocol):
 
     @property
     def sample_rate(self) -> float | None:
-        """Samples a second, or None when unknown."""
+        """Samples per second, or None when unknown."""
 
     @property
     def real(self) -> bool:

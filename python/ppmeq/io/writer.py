@@ -25,7 +25,7 @@ class RecordingWriter:
         path: `.sigmf-meta`, `.sigmf-data` or no extension for a SigMF pair, `.sigmf` for an
             archive, `.wav`, or else raw samples; "-" is standard output.
         sample_format: see `format_for`.
-        sample_rate: samples a second. WAV needs it and raw files cannot keep it.
+        sample_rate: samples per second. WAV needs it and raw files cannot keep it.
         frequency: the centre frequency in Hz, kept by SigMF.
         link_settings: fields of the `ppmeq` extension without their prefix, kept by SigMF.
         inputs: files that must not be overwritten.

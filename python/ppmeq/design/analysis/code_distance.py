@@ -1,8 +1,4 @@
-"""Distances of a modulated code on a channel, and the error rates of joint MLSE (Xia, 2.4 to 3.2).
-
-`constellation` is a list of points or a GNU Radio constellation. By default it is BPSK if the code
-and the channel are real, and otherwise QPSK, of unit energy.
-"""
+"""Distances of a modulated code on a channel, and the error rates of sequence detection."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +8,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from ..._core.checks import Array
+from ..._core.units import decibels, from_decibels
 from ..polynomial_matrix import PolynomialMatrix, block_channel
 from .error_trellis import ErrorSymbols, ErrorTrellis, points_or_default
 
@@ -35,15 +32,16 @@ class DistanceSpectrum:
     bit_energy: float
 
     def bit_error_bounds(self, ebn0_db: ArrayLike) -> tuple[Array, Array]:
-        """The lower and upper bounds of Xia, (3.1.5) and (3.1.4), at each transmitted Eb/N0.
+        """Lower and upper bounds on the bit error rate, at each transmitted Eb/N0.
 
-        The lower is the term of the first line and the upper the sum over these lines, so both
-        hold only where errors are rare, below about 1e-2.
+        Each line adds B Q(sqrt(d^2 / 2 N0)) / `bits_per_block` to the upper bound, and the lower is
+        the first line's term (Xia, Modulated Coding, eq. 3.1.4 and 3.1.5). Both hold only where
+        errors are rare, below about 1e-2.
         """
         ratio = np.asarray(ebn0_db, float)
         if not np.isfinite(ratio).all():
             raise ValueError("ebn0_db must be finite")
-        density = self.bit_energy * 10 ** (-ratio[..., None] / 10)
+        density = self.bit_energy * from_decibels(-ratio[..., None])
         terms = scipy.special.ndtr(-np.sqrt(self.squared_distances / (2 * density)))
         terms = terms * self.bit_errors / self.bits_per_block
         return np.asarray(terms[..., 0]), np.asarray(terms.sum(axis=-1))
@@ -58,7 +56,10 @@ def combined_code(code: PolynomialMatrix | ArrayLike, channel: ArrayLike) -> Pol
 def squared_free_distance(
     code: PolynomialMatrix | ArrayLike, channel: ArrayLike = (1.0,), *, constellation: Any = None
 ) -> float:
-    """The least squared distance between two received sequences, for the code as it is scaled.
+    """The least of |H(z) G(z) (s - s')|^2 over two different sequences of symbols s and s'.
+
+    The code is taken as it is scaled. `constellation` is what `constellation_points` takes: by
+    default BPSK if the code and the channel are real, and otherwise QPSK.
 
     Raises:
         ValueError: if the trellis is too large to search.
@@ -70,15 +71,17 @@ def squared_free_distance(
 def coding_gain_db(
     code: PolynomialMatrix | ArrayLike, channel: ArrayLike = (1.0,), *, constellation: Any = None
 ) -> float:
-    """The gain of the code with joint MLSE over no code and no ISI (Xia, (2.4.1)).
+    """The gain of an (N, K) code with sequence detection, over no code on a channel without echoes.
 
-    The code is normalized first. The channel is not, so its energy counts as gain.
+    It is (K / N) d^2 / d0^2, where d^2 is the `squared_free_distance` of the normalized code and d0
+    the least distance between points (Xia, Modulated Coding, eq. 2.4.1). The channel is not
+    normalized, so its energy counts as gain.
     """
     code = PolynomialMatrix.of(code).normalized()
     combined, points = _link(code, channel, constellation)
     symbols = ErrorSymbols(points)
     gain = ErrorTrellis(combined, symbols).shortest()[0] / symbols.least * code.columns / code.rows
-    return float(10 * np.log10(gain)) if gain > 0 else -np.inf
+    return decibels(gain)
 
 
 def distance_spectrum(
@@ -88,7 +91,7 @@ def distance_spectrum(
     constellation: Any = None,
     reach: float = 2.5,
 ) -> DistanceSpectrum:
-    """Every line up to `reach` (1 to 10) times the squared free distance (Xia, 3.2).
+    """The error events up to `reach` (1 to 10) times the `squared_free_distance` (Xia, 3.2).
 
     Raises:
         ValueError: if two sequences are received alike, or there are too many events to count.

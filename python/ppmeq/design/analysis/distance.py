@@ -30,8 +30,8 @@ def minimum_distance(
 
     Args:
         channel: the samples received for one unit chip, first sample first.
-        order: M.
-        sps: samples a chip.
+        order: M, the size of the alphabet.
+        sps: samples per chip.
         signal_set: a SignalSet or the name of one; by default PPM.
 
     Raises:
@@ -63,10 +63,10 @@ def mlse_bound(
     sps: int = 1,
     signal_set: SignalSet | str | None = None,
 ) -> Array:
-    """Q(d / 2 sigma) with d the minimum distance: Klein and Duhamel's MLSE bound.
+    """Q(d / 2 sigma), for the `minimum_distance` d and noise sigma^2 per real dimension.
 
-    It leaves out how many events lie at that distance, so the true symbol error rate may be a few
-    times more or less. `mlse_union_bound` counts them.
+    This is Klein and Duhamel's estimate of the symbol error rate of sequence detection. The true
+    rate may be a few times more or less, since it does not count the events at that distance.
 
     `noise_variance`, one value or an array, is the mean of |noise|^2 in a sample. Samples are
     complex if the channel or the signal set is. The rest is as for `minimum_distance`.

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.checks import Array, check_memory
+from ..._core.checks import Array
+from .. import _memory
 from ..constellations import constellation_points
 from ..polynomial_matrix import PolynomialMatrix
 
@@ -78,10 +79,7 @@ class ErrorTrellis:
             )
         # The next `horizon` output blocks, as a function of the state and the blocks after it.
         horizon = length + 3
-        check_memory(
-            f"a code and channel of {length} matrices of {n} x {k}",
-            taps.itemsize * (6 * horizon + length) * n * (horizon + length - 1) * k,
-        )
+        _memory.error_trellis(taps, horizon)
         response = np.zeros((horizon + 2 * length, n, horizon + length - 1, k), taps.dtype)
         for block in range(horizon + length - 1):
             response[block : block + length, :, block] = taps
@@ -177,10 +175,7 @@ class ErrorTrellis:
             block = np.column_stack([block[rows], steps.astype(np.int16)])
         paths = np.hstack([paths[parents], block])
         window = values[paths[:, -(memory + self._k) :]]
-        check_memory(
-            f"{len(paths)} error paths through a code of {self._now.shape[1]} rows",
-            (window.itemsize + 8) * len(paths) * self._now.shape[1],
-        )
+        _memory.error_paths(window, self._now.shape[1])
         before = costs[parents]
         costs = before + (np.abs(window @ self._now) ** 2).sum(axis=1)
         return parents, paths, costs, before + (np.abs(window @ self._tail) ** 2).sum(axis=1)

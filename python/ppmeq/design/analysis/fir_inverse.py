@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._core.checks import Array, check_memory, whole_number
+from ..._core.checks import Array, whole_number
+from .. import _memory
 from ..polynomial_matrix import PolynomialMatrix
 
 _TOLERANCE = 1e-10
@@ -17,14 +18,11 @@ def has_fir_inverse(matrix: PolynomialMatrix | ArrayLike) -> bool:
     (N, K) code passes on a channel, then `numpy.eye(N, K)` does (Xia, Theorem 2.1).
     """
     matrix = PolynomialMatrix.of(matrix)
-    whole_number("the order times the columns of matrix", matrix.order * matrix.columns, 0, 1024)
+    whole_number("the memory times the columns of matrix", matrix.memory * matrix.columns, 0, 1024)
     if matrix.rows < matrix.columns or not matrix.coefficients.any():
         return False
-    size = matrix.order * matrix.columns + 1
-    check_memory(
-        f"a matrix of shape {matrix.coefficients.shape}",
-        16 * size * matrix.columns * (2 * matrix.rows + matrix.columns),
-    )
+    size = matrix.memory * matrix.columns + 1
+    _memory.has_fir_inverse(matrix.coefficients, size)
     values = np.fft.fft(matrix.normalized().coefficients, size, axis=0)
     singular = np.linalg.svd(values, compute_uv=False)
     if singular[:, -1].max() <= _TOLERANCE * singular.max():

@@ -1,12 +1,4 @@
-"""Capacity and information rates of ISI channels in white Gaussian noise (Xia, 1.3, 5.1 and 6.3).
-
-A channel is a vector of taps, or an array or PolynomialMatrix of shape (taps, receive antennas,
-transmit antennas). It is taken with the gain that it has. A code is scaled to send unit power.
-
-Rates are in bits for each sample of each transmit antenna, so a code's redundancy counts against
-it. The SNR is the mean power that one antenna transmits over the variance of the noise in one
-received sample: 2 Es/N0 for real samples, as in the book, and Es/N0 for complex ones.
-"""
+"""Capacity and information rates of channels with echoes, in white Gaussian noise."""
 
 import itertools
 import math
@@ -17,6 +9,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from ..._core.checks import Array, finite_array
+from ..._core.units import decibels, from_decibels
 from ..polynomial_matrix import PolynomialMatrix
 from .spectra import Matrices, blocked_for, channel_matrices, grid_size, response
 
@@ -29,17 +22,16 @@ _EQUAL_RATES = 1e-4  # relative; above the error of the integrals
 
 @dataclass(frozen=True, eq=False)
 class InformationRates:
-    """Bits a transmitted sample, with Gaussian symbols. Each array has the shape of `snr_db`.
+    """Rates with Gaussian symbols, in bits per sample of each transmit antenna.
 
     Attributes:
-        snr_db: where they were computed.
-        iid: with independent symbols of equal power: (1.3.3) and (6.3.3), or with a code (5.1.17)
-            and (6.3.12). The book gives the last two as lower bounds; they are exact.
-        capacity: with the best spectrum of symbols for the transmitted power: (1.3.1) and (6.3.1).
-            A code can only lower it.
-        symbol_power_capacity: (5.1.14) and (6.3.10), which limit the power of the symbols before
-            the code. Unless its columns are orthogonal and equally strong at each frequency, more
-            or less than the stated power is then sent. Without a code it is `capacity`.
+        snr_db: where they were computed. The other arrays have its shape.
+        iid: with independent symbols of equal power.
+        capacity: with the best spectrum of symbols for the transmitted power. A code can only
+            lower it.
+        symbol_power_capacity: the same, but with the power limited before the code (Xia, eq.
+            5.1.14). Unless the code's columns are orthogonal and equally strong at each frequency,
+            more or less than the stated power is then sent. Without a code it is `capacity`.
         is_complex: whether the samples are complex.
     """
 
@@ -57,21 +49,30 @@ def information_rates(
     *,
     complex_samples: bool = False,
 ) -> InformationRates:
-    """The i.i.d. rate and the capacity of a channel, alone or behind a modulated code.
+    """The information rate and the capacity of a channel, alone or behind an (N, K) code.
+
+    With g_k(f) the squared singular values of the channel times the code at frequency f,
+
+        iid = (1 / N) mean over f of sum over k of log2(1 + snr g_k(f))
+
+    for complex samples, and half of that for real ones. The capacity shares the same power among
+    the g_k(f) by water-filling (Xia, Modulated Coding, eq. 1.3.1, 5.1.17 and 6.3.12, which gives
+    the rate with a code as a lower bound; it is exact).
 
     Args:
-        channel: up to 4096 taps, and 64 antennas a side.
-        snr_db: a number or an array, from -1000 to 1000.
-        code: an (N, K) code. Its rows go by time, with the transmit antenna fastest.
-        complex_samples: makes samples complex even though the channel and the code are real, which
-            doubles each rate at a given SNR.
+        channel: up to 4096 taps, taken with the gain that they have: a vector, or of shape (taps,
+            receive antennas, transmit antennas) with up to 64 antennas on each side.
+        snr_db: a number or an array, from -1000 to 1000. It is the power that one antenna sends
+            over the noise variance: 2 Es/N0 for real samples, and Es/N0 for complex ones.
+        code: scaled here to send unit power. Its rows go by time, the transmit antenna fastest.
+        complex_samples: makes samples complex even though the channel and the code are real.
     """
     levels = finite_array("snr_db", snr_db, np.ndim(snr_db))
     if np.iscomplexobj(levels) or np.any(np.abs(levels) > _MAX_SNR_DB):
         raise ValueError(f"snr_db must be real, from -{_MAX_SNR_DB} to {_MAX_SNR_DB}")
     link = _Link(channel, code)
     is_complex = complex_samples or np.iscomplexobj(link.combined.coefficients)
-    snrs = 10 ** (levels.ravel() / 10)
+    snrs = from_decibels(levels.ravel())
 
     def in_bits(nats: Array) -> Array:
         return np.reshape(nats / math.log(2 if is_complex else 4), levels.shape)
@@ -86,14 +87,14 @@ def information_rates(
 def low_snr_rate_gain(channel: Matrices, code: Matrices) -> float:
     """The factor by which a code raises the i.i.d. rate as the SNR falls to zero.
 
-    It is kappa of (5.2.16) and (6.3.31): the received power with the code over that without it.
+    It is the received power with the code over that without it (Xia, eq. 5.2.16 and 6.3.31).
     """
     link = _Link(channel, code)
     return link.combined.energy / link.channel.energy
 
 
 def rate_crossovers_db(channel: Matrices, code: Matrices) -> tuple[float, ...]:
-    """The SNRs, rising, at which the i.i.d. rates with and without a code cross (5.3 and 6.4).
+    """The SNRs, rising, at which the i.i.d. rates with and without a code cross (Xia, 5.3).
 
     There is seldom more than one. Below the first, the code is ahead if `low_snr_rate_gain` is
     above 1. The search covers -60 to 100 dB, referred to a channel that passes unit power, and
@@ -103,10 +104,10 @@ def rate_crossovers_db(channel: Matrices, code: Matrices) -> tuple[float, ...]:
     coded, plain = link.modes(), _Link(channel, None).modes()
 
     def advantage(snr_db: ArrayLike) -> Array:
-        snrs = 10 ** (np.atleast_1d(snr_db) / 10)
+        snrs = from_decibels(np.atleast_1d(snr_db))
         return np.asarray(coded.equal_power(snrs) / plain.equal_power(snrs) - 1)
 
-    levels = _SEARCH_DB - 10 * math.log10(link.channel.energy / link.channel.rows)
+    levels = _SEARCH_DB - decibels(link.channel.energy / link.channel.rows)
     clear = [
         (level, value > 0)
         for level, value in zip(levels, advantage(levels), strict=True)
@@ -158,7 +159,7 @@ class _Link:
         self.code = PolynomialMatrix.of(np.eye(transmit) if code is None else code).normalized()
         self.channel = blocked_for(taps, self.code.rows)
         self._frequencies = grid_size(
-            self.channel.order + self.code.order,
+            self.channel.memory + self.code.memory,
             max(self.channel.rows, self.code.rows) * max(self.code.rows, self.code.columns),
             _FREQUENCIES * transmit // self.code.rows,
         )
@@ -168,7 +169,7 @@ class _Link:
         """The modes of (5.1.16), or with `whiten` those of an orthonormal basis of the code."""
         size = self._frequencies
         if whiten:
-            code = response(self.code, size if self.code.order else 1)
+            code = response(self.code, size if self.code.memory else 1)
             basis, strengths, _ = np.linalg.svd(code, full_matrices=False)
             used = strengths > _ROUNDING * strengths.max()
             spectrum = response(self.channel, size) @ (basis * used[:, None, :])

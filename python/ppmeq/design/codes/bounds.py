@@ -5,25 +5,26 @@ import scipy
 from numpy.typing import ArrayLike
 
 from ..._core.checks import Array, whole_number
+from ..._core.units import decibels
 from ..analysis.code_distance import coding_gain_db
 from ..polynomial_matrix import block_channel
 from ._subspaces import whitening_code
-from .limits import code_arguments, decibels
+from .limits import code_arguments
 
 
 def coding_gain_bounds_db(
-    channel: ArrayLike, n: int, k: int, *, order: int = 0
+    channel: ArrayLike, samples_per_block: int, symbols_per_block: int, *, memory: int = 0
 ) -> tuple[float, float]:
-    """A gain that some (N, K) code of this order reaches with MLSE, and one that none exceeds.
+    """A `coding_gain_db` that some (N, K) code of this memory reaches, and one that none exceeds.
 
-    The lower bound is the gain of the ZF-DFE (Xia, (4.1.29)) or, if K is 1 and it is more, that of
-    the two-tap code of Theorem 2.14. The upper is the most by which the channel can raise the
-    energy of one symbol's waveform. For order 0 that is Theorem 2.13, and above it is tighter.
+    The lower bound is the gain of `zf_dfe_code` at delay 0 or, if K is 1 and it is more, that of a
+    code with two taps. The upper is the most by which the channel can raise the energy of a
+    waveform of N (memory + 1) samples (Xia, Modulated Coding, Theorems 2.13 and 2.14).
     """
-    taps, n, k = code_arguments(channel, n, k)
+    taps, n, k = code_arguments(channel, samples_per_block, symbols_per_block)
     taps = np.trim_zeros(taps)
-    order = whole_number("order", order, 0, 1024 // n - 1)
-    upper = scipy.linalg.svdvals(scipy.linalg.convolution_matrix(taps, n * (order + 1)))[0] ** 2
+    memory = whole_number("memory", memory, 0, 1024 // n - 1)
+    upper = scipy.linalg.svdvals(scipy.linalg.convolution_matrix(taps, n * (memory + 1)))[0] ** 2
     whitening = whitening_code(block_channel(taps, n).coefficients[0], k)
     lower = decibels(whitening[1] if whitening else 0)
     if k == 1 and n >= len(taps) > 1:

@@ -6,11 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._core.checks import Array, whole_number
+from ..._core.units import decibels
+from .._arguments import white_noise
 from ..equalizers.constellation_dfe import mmse_constellation_dfe, zf_constellation_dfe
 from ..equalizers.constellation_taps import MAX_LAGS, ConstellationDfeTaps
 from ..polynomial_matrix import PolynomialMatrix, _blocked
 from ._subspaces import has_precursors, stretches, strongest, whitening_code
-from .limits import code_arguments, decibels
+from .limits import code_arguments
 
 _MAX_WINDOW = 1024
 _MAX_SEARCHED_WINDOW = 128
@@ -24,7 +26,7 @@ class EqualizedCode:
         code: G(z), of shape (N, K).
         coding_gain_db: the unbiased SNR at the decisions, over that of no code and no ISI at the
             same transmitted Eb/N0. It takes the decisions that are fed back to be right.
-        taps: for `constellation_dfe_fb` or `constellation_dfe_cb`; they hold the delay.
+        taps: for the constellation DFE block; they hold the delay.
     """
 
     code: PolynomialMatrix
@@ -33,23 +35,30 @@ class EqualizedCode:
 
 
 def zf_dfe_code(
-    channel: ArrayLike, n: int, k: int, noise_variance: float = 1.0, *, delay: int | None = None
+    channel: ArrayLike,
+    samples_per_block: int,
+    symbols_per_block: int,
+    noise_variance: float = 1.0,
+    *,
+    delay: int | None = None,
 ) -> EqualizedCode:
-    """The (N, K) block code for a zero-forcing DFE. The noise at its decisions is white.
+    """The (N, K) block code for a zero-forcing decision-feedback equalizer, with its taps.
 
-    With delay 0 this is the optimum of Xia, Theorem 4.1, which uses only the first N taps. With
-    more, the receiver also collects what arrives in later blocks, and the code is the best of
-    those made from each stretch of the channel.
+    With V the K strongest right singular vectors of H[0] in `block_channel`, and xi their singular
+    values, the code is G = V diag(1 / xi), normalized. The noise at the decisions is then white,
+    and the gain is K / sum of xi^-2 (Xia, Modulated Coding, Theorem 4.1). That uses only the first
+    N taps. With a delay the receiver also collects what arrives in later blocks, and the code is
+    the best of those made in this way from each stretch of the channel.
 
     Args:
-        channel: its taps, one a sample, real or complex.
-        n: N, samples a block.
-        k: K, symbols a block.
-        noise_variance: of a sample. It only scales the predicted error.
+        channel: real or complex, one tap per sample.
+        samples_per_block: N.
+        symbols_per_block: K.
+        noise_variance: per sample. It only scales the predicted error.
         delay: in blocks. By default 0, unless the first tap is below a tenth of the largest, as in
             most measured channels; then one block more than the channel's length.
     """
-    taps, n, k = code_arguments(channel, n, k)
+    taps, n, k = code_arguments(channel, samples_per_block, symbols_per_block)
     return _zf_design(taps[:, None, None], n, k, noise_variance, delay)
 
 
@@ -57,14 +66,14 @@ def _zf_design(
     taps: Array, length: int, k: int, noise_variance: float, delay: int | None
 ) -> EqualizedCode:
     """For taps of shape (count, receive antennas, transmit antennas), and blocks of `length`."""
-    blocked, noise = _blocked(taps, length), _noise(noise_variance)
+    blocked, noise = _blocked(taps, length), white_noise(noise_variance)
     n, received = blocked.columns, blocked.rows
     if delay is None:
-        delay = blocked.order + 1 if has_precursors(taps) else 0
+        delay = blocked.memory + 1 if has_precursors(taps) else 0
     delay = whole_number("delay", delay, 0, min(MAX_LAGS, _MAX_WINDOW // received - 1))
 
     def receiver(code: Array, noise: float) -> ConstellationDfeTaps:
-        sizes = (delay + 1) * received, blocked.order
+        sizes = (delay + 1) * received, blocked.memory
         return zf_constellation_dfe(blocked @ code, *sizes, noise, delay=delay, successive=False)
 
     level = float(np.linalg.norm(taps) ** 2)
@@ -95,8 +104,8 @@ def _zf_design(
 
 def mmse_dfe_code(
     channel: ArrayLike,
-    n: int,
-    k: int,
+    samples_per_block: int,
+    symbols_per_block: int,
     noise_variance: float,
     *,
     num_blocks_forward: int | None = None,
@@ -104,34 +113,27 @@ def mmse_dfe_code(
     delay: int | None = None,
     successive: bool = True,
 ) -> EqualizedCode:
-    """The (N, K) block code, delay and MMSE-DFE of least error (Xia, 4.2.2).
+    """The (N, K) block code, delay and decision-feedback equalizer of least mean squared error.
 
-    The candidates are the codes that whiten each coefficient H(i) of the blocked channel. If the
-    first tap is below a tenth of the largest, codes made from each stretch of the channel join
-    them. The taps are biased; for QAM use `taps.unbiased()`.
+    It builds the code of `zf_dfe_code` from each coefficient H[i] of the blocked channel, and keeps
+    the one whose `mmse_constellation_dfe` is best (Xia, Modulated Coding, 4.2.2). If the first tap
+    is below a tenth of the largest, codes made from each stretch of the channel are tried too. The
+    taps are biased; for QAM use `taps.unbiased()`.
 
     Args:
-        channel: its taps, one a sample, real or complex.
-        n: N, samples a block.
-        k: K, symbols a block.
-        noise_variance: of a sample, I and Q together, for symbols of unit energy.
-        num_blocks_forward: Lf; by default twice the blocks that the channel spans.
-        num_blocks_feedback: Lb; by default all that the channel needs.
+        channel: real or complex, one tap per sample.
+        samples_per_block: N.
+        symbols_per_block: K.
+        noise_variance: per sample, I and Q together, for symbols of unit energy.
+        num_blocks_forward: by default twice the blocks that the channel spans.
+        num_blocks_feedback: by default all that the channel needs.
         delay: in blocks; by default the best. A window of over 128 samples that covers the channel
-            takes Lf - 1.
+            takes `num_blocks_forward` - 1.
         successive: whether decisions are also fed back within a block; Xia's are not.
     """
-    taps, n, k = code_arguments(channel, n, k)
-    return _mmse_design(
-        taps[:, None, None],
-        n,
-        k,
-        noise_variance,
-        forward=num_blocks_forward,
-        feedback=num_blocks_feedback,
-        delay=delay,
-        successive=successive,
-    )
+    taps, n, k = code_arguments(channel, samples_per_block, symbols_per_block)
+    sizes = num_blocks_forward, num_blocks_feedback, delay
+    return _mmse_design(taps[:, None, None], n, k, noise_variance, sizes, successive)
 
 
 def _mmse_design(
@@ -139,19 +141,17 @@ def _mmse_design(
     length: int,
     k: int,
     noise_variance: float,
-    *,
-    forward: int | None,
-    feedback: int | None,
-    delay: int | None,
+    sizes: tuple[int | None, int | None, int | None],
     successive: bool,
 ) -> EqualizedCode:
-    """For taps of shape (count, receive antennas, transmit antennas), and blocks of `length`."""
-    blocked, noise = _blocked(taps, length), _noise(noise_variance)
+    """As `_zf_design`. `sizes` are the blocks of the forward filter, the feedback and the delay."""
+    forward, feedback, delay = sizes
+    blocked, noise = _blocked(taps, length), white_noise(noise_variance)
     n, most = blocked.columns, min(MAX_LAGS, _MAX_WINDOW // blocked.rows)
-    forward = min(2 * (blocked.order + 1), most) if forward is None else forward
+    forward = min(2 * (blocked.memory + 1), most) if forward is None else forward
     forward = whole_number("num_blocks_forward", forward, 1, most)
     window = forward * blocked.rows
-    feedback = blocked.order if feedback is None else feedback
+    feedback = blocked.memory if feedback is None else feedback
     feedback = whole_number("num_blocks_feedback", feedback, 0, MAX_LAGS)
 
     def receiver(code: Array, delay: int | None) -> ConstellationDfeTaps:
@@ -164,7 +164,7 @@ def _mmse_design(
     if has_precursors(taps) or not codes:
         codes += [strongest(matrix, k)[2] * np.sqrt(n / k) for matrix in stretches(taps, length)]
     # When both filters cover the channel, the last delay inside the window is best or nearly so.
-    covered = forward > blocked.order and feedback >= blocked.order
+    covered = forward > blocked.memory and feedback >= blocked.memory
     trial = forward - 1 if delay is None and covered else delay
     code = min(codes, key=lambda code: receiver(code, trial).mse or 0.0)
     result = receiver(code, delay if window <= _MAX_SEARCHED_WINDOW else trial)
@@ -172,9 +172,3 @@ def _mmse_design(
     gains = np.asarray(result.gain)
     snr = 1 / np.mean(errors / gains) if (gains > 0).all() else 0.0
     return EqualizedCode(PolynomialMatrix(code), decibels(snr * noise * k / n), result)
-
-
-def _noise(noise_variance: float) -> float:
-    if not 0 < noise_variance < np.inf:
-        raise ValueError(f"noise_variance must be finite and above 0, not {noise_variance}")
-    return float(noise_variance)

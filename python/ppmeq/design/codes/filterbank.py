@@ -1,21 +1,12 @@
-"""Filterbank precoders and their receivers.
-
-Stamoulis, Giannakis and Scaglione, "Block FIR Decision-Feedback Equalizers for Filterbank Precoded
-Transmissions with Blind Channel Estimation Capabilities". A precoder F turns M symbols into P
-samples, and a channel of order L <= P delivers y(i) = H0 F s(i) + H1 F s(i - 1) + noise. The second
-term is the interblock interference (IBI).
-"""
+"""Filterbank precoders and their receivers (Stamoulis, Giannakis and Scaglione)."""
 
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
 from ..._core.checks import Array, channel_taps, choice, whole_number
-from ..equalizers.constellation_dfe import (
-    _noise_covariance,
-    mmse_constellation_dfe,
-    zf_constellation_dfe,
-)
+from .._arguments import noise_covariance
+from ..equalizers.constellation_dfe import mmse_constellation_dfe, zf_constellation_dfe
 from ..equalizers.constellation_taps import MAX_BLOCK, MAX_LAGS, MAX_WINDOW, ConstellationDfeTaps
 from ..polynomial_matrix import PolynomialMatrix, block_channel
 
@@ -34,32 +25,32 @@ FILTERBANK_RECEIVERS = (
 
 def filterbank_precoder(
     kind: str,
-    block_size: int,
+    symbols_per_block: int,
     redundancy: int,
     *,
     channel: ArrayLike | None = None,
     noise_variance: ArrayLike = 1.0,
 ) -> PolynomialMatrix:
-    """A constant P x M precoder that sends unit energy for each symbol: trace(F F^H) = M.
+    """A constant P x M precoder that sends unit energy per symbol: trace(F F^H) = M.
 
     Args:
         kind: "tdma" (the symbols as they are), "ofdm" (their inverse DFT), "hadamard" and
             "matched" are followed by zeros. "cp-ofdm" is led by a cyclic prefix. "matched" makes
             the symbols arrive orthogonal and with equal SNR.
-        block_size: M; for "hadamard" a power of two.
+        symbols_per_block: M; for "hadamard" a power of two.
         redundancy: P - M, the number of zeros or the length of the prefix.
         channel: for "matched".
         noise_variance: for "matched" in coloured noise, as `mmse_constellation_dfe` takes it.
     """
     choice("kind", kind, FILTERBANK_PRECODERS)
-    size = whole_number("block_size", block_size, 1, MAX_BLOCK)
+    size = whole_number("symbols_per_block", symbols_per_block, 1, MAX_BLOCK)
     extra = whole_number("redundancy", redundancy, 0, size if kind == "cp-ofdm" else MAX_BLOCK)
     top: Array
     if kind == "tdma":
         top = np.eye(size)
     elif kind == "hadamard":
         if size & (size - 1):
-            raise ValueError(f"block_size must be a power of two for hadamard, not {size}")
+            raise ValueError(f"symbols_per_block must be a power of two for hadamard, not {size}")
         top = scipy.linalg.hadamard(size)
     elif kind == "matched":
         top = _matched(channel, size, extra, noise_variance)
@@ -80,7 +71,7 @@ def _matched(channel: ArrayLike | None, size: int, extra: int, noise_variance: A
     block = size + extra
     response = block_channel(taps, block).coefficients[0, :, :size]
     try:
-        colour = np.linalg.cholesky(_noise_covariance(noise_variance, block, block))
+        colour = np.linalg.cholesky(noise_covariance(noise_variance, block, block))
     except np.linalg.LinAlgError:
         raise ValueError("noise_variance must be positive, at every frequency") from None
     _, strengths, directions = np.linalg.svd(np.linalg.solve(colour, response), False)
@@ -97,7 +88,12 @@ def filterbank_receiver(
     delay: int | None = None,
     real_symbols: bool = False,
 ) -> ConstellationDfeTaps:
-    """The taps of one of the paper's receivers.
+    """The taps of a linear or decision-feedback receiver for a P x M precoder F.
+
+    A channel of order L <= P delivers y(i) = H0 F s(i) + H1 F s(i - 1) + noise. The second term is
+    the interblock interference (IBI). Each receiver is `zf_constellation_dfe` or
+    `mmse_constellation_dfe` with certain sizes (Stamoulis, Giannakis and Scaglione, Block FIR
+    Decision-Feedback Equalizers for Filterbank Precoded Transmissions).
 
     Args:
         kind: "zf", "mmse", "zf-dfe" and "mmse-dfe" look at one block, and suit a precoder with L
@@ -106,7 +102,7 @@ def filterbank_receiver(
             subtract the IBI, and go on as "zf-dfe" and "mmse"; "mmse-ibi-dfe" looks at three
             blocks, and is the best.
         precoder: P x M.
-        channel: its taps, one a sample.
+        channel: one tap per sample.
         noise_variance: white or coloured, as `mmse_constellation_dfe` takes it.
         num_blocks: Q, for "zf-ibi"; by default the least with Q (P - M) >= L.
         delay: for "zf-ibi", in blocks; by default the one of least error.
@@ -134,7 +130,7 @@ def filterbank_receiver(
     return solve(
         combined,
         window,
-        combined.order if kind in ("zf-ibi-dfe", "hybrid", "mmse-ibi-dfe") else 0,
+        combined.memory if kind in ("zf-ibi-dfe", "hybrid", "mmse-ibi-dfe") else 0,
         noise_variance,
         delay=delay,
         successive=kind.endswith("dfe"),

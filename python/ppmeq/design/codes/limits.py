@@ -4,18 +4,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._core.checks import Array, channel_taps, whole_number
+from ..._core.units import decibels as decibels
+from .._arguments import matrix_taps
 
 MAX_CHANNEL_TAPS = 128
 MAX_BLOCK_SIZE = 256
 
 
 def code_arguments(channel: ArrayLike, n: int, k: int) -> tuple[Array, int, int]:
-    """The channel without its trailing zeros, N and K."""
-    taps = channel_taps(channel, MAX_CHANNEL_TAPS)
-    if not 1e-30 <= np.abs(taps).max() <= 1e30:
-        raise ValueError("the largest tap of channel must be from 1e-30 to 1e30 in magnitude")
-    n = whole_number("n", n, 1, MAX_BLOCK_SIZE)
-    return taps[: np.flatnonzero(taps)[-1] + 1], n, whole_number("k", k, 1, n)
+    """The channel without its trailing zeros, the samples per block and the symbols per block."""
+    taps = matrix_taps(channel_taps(channel, MAX_CHANNEL_TAPS), MAX_CHANNEL_TAPS, 1).ravel()
+    n = whole_number("samples_per_block", n, 1, MAX_BLOCK_SIZE)
+    return taps, n, whole_number("symbols_per_block", k, 1, n)
 
 
 def column_phases(matrix: Array) -> Array:
@@ -23,7 +23,3 @@ def column_phases(matrix: Array) -> Array:
     sizes = np.abs(matrix)
     leading = matrix[np.argmax(sizes >= 0.3 * sizes.max(axis=0), axis=0), range(matrix.shape[1])]
     return np.asarray(leading.conj() / np.abs(leading))
-
-
-def decibels(ratio: float) -> float:
-    return float(10 * np.log10(ratio)) if ratio > 0 else -np.inf

@@ -4,7 +4,8 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..._core.checks import check_memory, choice, finite_array, whole_number
+from ..._core.checks import choice, finite_array, whole_number
+from .. import _memory
 from ..analysis.fir_inverse import has_fir_inverse
 from ..polynomial_matrix import PolynomialMatrix
 
@@ -14,22 +15,24 @@ _MAX_UNKNOWNS = 2048
 _TOLERANCE = 1e-9
 
 
-def parmc_code(n: int, resistance: int, family: str = "bidiagonal") -> PolynomialMatrix:
-    """An (n, n - 1) code that strongly resists ambiguities of order up to `resistance`, r.
+def parmc_code(
+    samples_per_block: int, resistance: int, family: str = "bidiagonal"
+) -> PolynomialMatrix:
+    """An (N, N - 1) code that strongly resists ambiguities of order up to `resistance`, r.
 
     Args:
-        n: samples in a block, 2 to 16.
+        samples_per_block: N, 2 to 16.
         resistance: r, 0 to 63.
         family: "bidiagonal" has 1 on the diagonal and z^-(r + 1) below it (Xia, Theorem 8.2).
-            "systematic" is the identity above a row of -z^-(n - 1)(r + 1), ..., -z^-(r + 1), and
-            has the greatest `parmc_distance` (10.2.5).
+            "systematic" is the identity above a row of -z^-(N - 1)(r + 1), ..., -z^-(r + 1), and
+            has the greatest `parmc_distance` (Xia, eq. 10.2.5).
     """
-    k = whole_number("n", n, 2, _MAX_SIZE) - 1
+    k = whole_number("samples_per_block", samples_per_block, 2, _MAX_SIZE) - 1
     step = whole_number("resistance", resistance, 0, _MAX_RESISTANCE) + 1
     if choice("family", family, ("bidiagonal", "systematic")) == "systematic":
         return optimal_systematic_parmc(np.eye(k * step + 1)[:0:-step])
-    code = np.zeros((step + 1, n, k))
-    code[0], code[step] = np.eye(n, k), np.eye(n, k, -1)
+    code = np.zeros((step + 1, k + 1, k))
+    code[0], code[step] = np.eye(k + 1, k), np.eye(k + 1, k, -1)
     return PolynomialMatrix(code)
 
 
@@ -47,7 +50,7 @@ def optimal_systematic_parmc(parity: ArrayLike) -> PolynomialMatrix:
     degrees = [int(np.flatnonzero(row)[-1]) for row in rows]
     if (np.diff([*degrees, 0]) >= 0).any():
         raise ValueError(f"the degrees of parity must fall and be at least 1, not {degrees}")
-    check_memory(f"parity of degree {degrees[0]}", 2 * rows.itemsize * degrees[0] * (k + 1) * k)
+    _memory.arrays(f"parity of degree {degrees[0]}", (degrees[0], k + 1, k), rows.dtype)
     code = np.zeros((degrees[0] + 1, k + 1, k), rows.dtype)
     code[0, :k] = np.eye(k)
     code[:, k] -= rows.T[: len(code)] / sums
@@ -55,28 +58,27 @@ def optimal_systematic_parmc(parity: ArrayLike) -> PolynomialMatrix:
 
 
 def parmc_distance(code: PolynomialMatrix | ArrayLike) -> float:
-    """d(G) = N - D_G / E_G, which is at most N (Xia, Definition 10.2)."""
+    """N - |sum of the rows of G(1)|^2 / energy, which is at most N (Xia, Definition 10.2)."""
     code = PolynomialMatrix.of(code).normalized()
     return float(code.rows - np.linalg.norm(code.coefficients.sum(axis=(0, 1))) ** 2 / code.energy)
 
 
 def is_ambiguity_resistant(
-    code: PolynomialMatrix | ArrayLike, order: int, *, strong: bool = False
+    code: PolynomialMatrix | ArrayLike, resistance: int, *, strong: bool = False
 ) -> bool:
-    """Whether G is irreducible, and E G = G V has only trivial solutions with E up to this order.
+    """Whether a blind receiver can tell the code G(z) from a channel of order up to `resistance`.
 
-    Trivial means that V(z) is a multiple of I, and if `strong` that E(z) is too (Xia, Definitions
-    8.1 and 8.2). The test is numerical, to about nine digits, and needs no canonical form.
+    G must be irreducible, and E(z) G(z) = G(z) V(z) must have only trivial solutions with E of that
+    order. Trivial means that V is a multiple of I, and if `strong` that E is too (Xia, Modulated
+    Coding, Definitions 8.1 and 8.2). The test is numerical, to about nine digits.
     """
     code = PolynomialMatrix.of(code).normalized()
     n, k = code.rows, code.columns
-    terms = whole_number("order", order, 0, _MAX_UNKNOWNS) + 1
-    whole_number("N squared times (order + 1)", n * n * terms, 1, _MAX_UNKNOWNS)
-    count = (k + 1) * code.order + terms
-    check_memory(
-        f"a code of shape {code.coefficients.shape}, at order {order},",
-        48 * count * (n - k) * k * terms * n * n,
-    )
+    terms = whole_number("resistance", resistance, 0, _MAX_UNKNOWNS) + 1
+    whole_number("N squared times (resistance + 1)", n * n * terms, 1, _MAX_UNKNOWNS)
+    count = (k + 1) * code.memory + terms
+    sizes = f"a code of shape {code.coefficients.shape}, at resistance {resistance},"
+    _memory.arrays(sizes, (count * (n - k) * k, terms * n * n), complex, copies=3)
     if n <= k or np.linalg.matrix_rank(code.coefficients[0]) < k or not has_fir_inverse(code):
         return False
 
@@ -88,10 +90,7 @@ def is_ambiguity_resistant(
     solutions = scipy.linalg.null_space(np.linalg.qr(system, "r"), _TOLERANCE)
     if strong or solutions.shape[1] == terms:  # the multiples of I always solve it
         return bool(solutions.shape[1] == terms)
-    check_memory(
-        f"a code of shape {code.coefficients.shape}, at order {order},",
-        system.nbytes + 16 * solutions.shape[1] * count * (n * n + 3 * n * k),
-    )
+    _memory.ambiguities(sizes, system, solutions.shape[1] * count, n, k)
     left = np.einsum("zp,pijs->szij", powers, solutions.reshape(terms, n, n, -1))
     right = np.linalg.pinv(values) @ left @ values
     return bool(np.abs(right - right[..., :1, :1] * np.eye(k)).max() < 1e3 * _TOLERANCE)
@@ -103,38 +102,39 @@ def resistance_order(code: PolynomialMatrix | ArrayLike, *, strong: bool = False
     if code.columns == 1 and not strong:
         raise ValueError("with one column V(z) is always a scalar, so ask for the strong order")
     highest = None
-    # A column of G times a unit row is an E of the code's own order that is not trivial.
-    for order in range(code.order):
+    # A column of G times a unit row is an E of the code's own memory that is not trivial.
+    for order in range(code.memory):
         if not is_ambiguity_resistant(code, order, strong=strong):
             break
         highest = order
     return highest
 
 
-def pad_code(code: PolynomialMatrix | ArrayLike, n: int) -> PolynomialMatrix:
-    """The code with zeros after each block, up to n samples, as one antenna needs (Xia, 8.4.5)."""
+def pad_code(code: PolynomialMatrix | ArrayLike, samples_per_block: int) -> PolynomialMatrix:
+    """The code with zeros after each block, as a receiver with one antenna needs (Xia, 8.4.5)."""
     code = PolynomialMatrix.of(code)
-    whole_number("n", n, code.rows, 1024)
+    n = whole_number("samples_per_block", samples_per_block, code.rows, 1024)
     return PolynomialMatrix(np.eye(n, code.rows)) @ code
 
 
-def array_channel(channels: ArrayLike, n: int, undersampling: int = 1) -> PolynomialMatrix:
-    """An antenna array as it acts on blocks of n samples sent (Xia, 8.4.2).
+def array_channel(
+    channels: ArrayLike, samples_per_block: int, undersampling: int = 1
+) -> PolynomialMatrix:
+    """The channel matrix H(z) from each block that is sent to an antenna array (Xia, 8.4.2).
 
     Row a of `channels` holds the taps to antenna a. Each antenna keeps the last of every
     `undersampling` samples, and a received block interleaves the antennas.
     """
     taps = finite_array("channels", channels, 2)
     whole_number("the rows of channels", len(taps), 1, 256)
-    step = whole_number("undersampling", undersampling, 1, whole_number("n", n, 1, 1024))
+    n = whole_number("samples_per_block", samples_per_block, 1, 1024)
+    step = whole_number("undersampling", undersampling, 1, n)
     if n % step:
         raise ValueError(f"undersampling must divide the {n} samples of a block, not be {step}")
     length = whole_number("the columns of channels", taps.shape[1], 1, 1024)
     count = (length + n - step - 1) // n + 1  # the blocks in which a kept sample hears a tap
-    check_memory(
-        f"blocks of n = {n} samples, with channels of shape {taps.shape},",
-        (2 * taps.itemsize + 1) * count * (n // step) * len(taps) * n,
-    )
+    sizes = f"{n} samples per block, with channels of shape {taps.shape},"
+    _memory.arrays(sizes, (count, n // step * len(taps), n), taps.dtype)
     lags = np.arange(step - 1, count * n, step)[:, None, None] - np.arange(n)
     heard = np.pad(taps, ((0, 0), (n, 2 * n)))[np.arange(len(taps))[:, None], n + lags]
     return PolynomialMatrix(heard.reshape(count, -1, n))

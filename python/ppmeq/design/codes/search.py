@@ -8,6 +8,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from ..._core.checks import Array, whole_number
+from ..._core.units import decibels
 from ..analysis.error_trellis import (
     ErrorSymbols,
     ErrorTrellis,
@@ -16,7 +17,7 @@ from ..analysis.error_trellis import (
 )
 from ..polynomial_matrix import PolynomialMatrix, block_channel
 from .dfe_codes import zf_dfe_code
-from .limits import code_arguments, column_phases, decibels
+from .limits import code_arguments, column_phases
 
 _MAX_UNKNOWNS = 128
 _MAX_STATE_BITS = 48
@@ -29,7 +30,7 @@ _TOLERANCE = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class MlseCode:
-    """A normalized code for joint MLSE, and its figures on the whole channel.
+    """A normalized code for maximum-likelihood sequence estimation (MLSE), with its figures.
 
     Attributes:
         code: G(z), of shape (N, K).
@@ -48,46 +49,47 @@ class MlseCode:
 
 def mlse_code(
     channel: ArrayLike,
-    n: int,
-    k: int,
+    samples_per_block: int,
+    symbols_per_block: int,
     *,
-    order: int = 0,
+    memory: int = 0,
     constellation: Any = None,
     starts: int = 64,
     seed: int = 0,
 ) -> MlseCode:
-    """Search for the (N, K) code of this order with the greatest free distance (Xia, (3.4.9)).
+    """Search for the (N, K) code with the greatest `squared_free_distance` on this channel.
 
-    The squared distance of an error event is a quadratic form in the code. From each start
-    the search raises the least of the forms it knows, asks the trellis for shorter events, and
-    repeats. The problem is not convex, so the result is the best found, not a proven optimum.
+    The squared distance of an error event e is a quadratic form g^H A(e) g in the code's
+    coefficients g. From each start the search raises the least of the forms that it knows, asks the
+    trellis for shorter events, and repeats (Xia, Modulated Coding, eq. 3.4.9). The problem is not
+    convex, so the result is the best found, not a proven optimum.
 
     Args:
-        channel: its taps, one a sample, real or complex. A real channel gets a real code.
-        n: N, samples a block.
-        k: K, symbols a block.
-        order: of G(z); 0 is a block code.
-        constellation: its points. By default BPSK for a real channel and QPSK for a complex one;
-            a code for QPSK has at least the same gain with BPSK.
+        channel: real or complex, one tap per sample. A real channel gets a real code.
+        samples_per_block: N.
+        symbols_per_block: K.
+        memory: of G(z), in blocks; 0 is a block code.
+        constellation: as for `constellation_points`. By default BPSK for a real channel and QPSK
+            for a complex one; a code for QPSK has at least the same gain with BPSK.
         starts: how many codes to start from; the first is that for a DFE, the others random.
-        seed: draws those.
+        seed: of the random starts.
 
     Raises:
         ValueError: with the size, if the trellis or the code is too large to search.
     """
-    taps, n, k = code_arguments(channel, n, k)
-    order = whole_number("order", order, 0, _MAX_UNKNOWNS)
+    taps, n, k = code_arguments(channel, samples_per_block, symbols_per_block)
+    memory = whole_number("memory", memory, 0, _MAX_UNKNOWNS)
     starts = whole_number("starts", starts, 1, 100_000)
     taps = taps[np.flatnonzero(taps)[0] :] if taps.imag.any() else np.trim_zeros(taps.real)
     points = points_or_default(constellation, np.iscomplexobj(taps))
-    memory = k * (order + (len(taps) + n - 2) // n)
-    _refuse_large(len(points), k, memory, n * k * (order + 1) * (1 + np.iscomplexobj(taps)))
+    state_size = k * (memory + (len(taps) + n - 2) // n)
+    _refuse_large(len(points), k, state_size, n * k * (memory + 1) * (1 + np.iscomplexobj(taps)))
 
     scale = float(np.linalg.norm(taps))
     symbols = ErrorSymbols(points)
-    search = _Search(taps / scale, (order + 1, n, k), symbols)
+    search = _Search(taps / scale, (memory + 1, n, k), symbols)
     rng = np.random.default_rng(seed)
-    first = _dfe_start(taps / scale, n, k, order)
+    first = _dfe_start(taps / scale, n, k, memory)
     search.measure(first)
     if search.best is None:
         raise search.failure
@@ -103,34 +105,34 @@ def mlse_code(
         PolynomialMatrix(search.best.coefficients * phase).normalized(),
         decibels(gain * k),
         gain * n * symbols.least,
-        len(points) ** memory,
+        len(points) ** state_size,
         tried,
     )
 
 
-def _dfe_start(taps: Array, n: int, k: int, order: int) -> Array:
+def _dfe_start(taps: Array, n: int, k: int, memory: int) -> Array:
     """The code for a zero-forcing DFE, so that even a search cut short does as well as that."""
-    code = np.zeros((order + 1, n, k), taps.dtype)
+    code = np.zeros((memory + 1, n, k), taps.dtype)
     try:
-        delay = block_channel(taps, n).order + 1
+        delay = block_channel(taps, n).memory + 1
         code[0] = zf_dfe_code(taps, n, k, delay=delay).code.coefficients[0]
     except ValueError:
         code[0] = np.eye(n, k)
     return np.asarray(code.ravel().view(float) / np.linalg.norm(code.ravel()))
 
 
-def _refuse_large(size: int, k: int, memory: int, unknowns: int) -> None:
+def _refuse_large(size: int, k: int, state_size: int, unknowns: int) -> None:
     bits = np.log2(size)
-    if memory * bits > _MAX_STATE_BITS or k * bits > _MAX_BRANCH_BITS:
+    if state_size * bits > _MAX_STATE_BITS or k * bits > _MAX_BRANCH_BITS:
         raise ValueError(
-            f"the trellis would have {size}^{memory} states and {size}^{k} branches from each, "
+            f"the trellis would have {size}^{state_size} states and {size}^{k} branches from each, "
             f"and the search takes 2^{_MAX_STATE_BITS} and 2^{_MAX_BRANCH_BITS}; lower K or the "
-            "order, raise N, shorten the channel, or design for a DFE"
+            "memory, raise N, shorten the channel, or design for a DFE"
         )
     if unknowns > _MAX_UNKNOWNS:
         raise ValueError(
             f"the code would have {unknowns} real coefficients, and the search takes "
-            f"{_MAX_UNKNOWNS}; lower N, K or the order, or design for a DFE"
+            f"{_MAX_UNKNOWNS}; lower N, K or the memory, or design for a DFE"
         )
 
 

@@ -1,16 +1,11 @@
-"""Space-time modulated codes, for N transmit and M receive antennas (Xia, 6.1 and 6.2).
-
-A channel is an array of shape (taps, M, N) with H(0) first, or a PolynomialMatrix of that shape. A
-2-D array is a channel without memory, and a 1-D array has one antenna on each side. A block holds P
-samples of every antenna, ordered by time with the antenna index fastest, as in (6.2.3).
-"""
+"""Space-time modulated codes, for N transmit and M receive antennas (Xia, 6.1 and 6.2)."""
 
 from dataclasses import dataclass
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._core.checks import Array, finite_array, whole_number
+from ..._core.checks import Array, whole_number
+from .._arguments import matrix_taps
 from ..polynomial_matrix import PolynomialMatrix, _blocked
 from .dfe_codes import EqualizedCode, _mmse_design, _zf_design
 from .limits import MAX_BLOCK_SIZE, MAX_CHANNEL_TAPS
@@ -23,7 +18,7 @@ class SpaceTimeCode(EqualizedCode):
     """An (N P, K) code for `space_time_encoder`, with the taps for `space_time_dfe`.
 
     The code has energy N P, so each antenna sends unit power on average. In `coding_gain_db`, Eb is
-    what all antennas together send for a bit (6.2.15).
+    what all antennas together send per bit (Xia, eq. 6.2.15).
 
     Attributes:
         num_transmit_antennas: N.
@@ -36,61 +31,50 @@ class SpaceTimeCode(EqualizedCode):
 
 def antenna_taps(channel: PolynomialMatrix | ArrayLike) -> Array:
     """The checked taps of a channel, of shape (taps, M, N), without trailing zeros."""
-    given = channel.coefficients if isinstance(channel, PolynomialMatrix) else np.asarray(channel)
-    if not 1 <= given.ndim <= 3:
-        raise ValueError("channel must have the shape (taps, receive antennas, transmit antennas)")
-    if given.ndim < 3:
-        given = given[None] if given.ndim == 2 else given[:, None, None]
-    whole_number("the number of channel taps", len(given), 1, MAX_CHANNEL_TAPS)
-    whole_number("the number of receive antennas", given.shape[1], 1, MAX_ANTENNAS)
-    whole_number("the number of transmit antennas", given.shape[2], 1, MAX_ANTENNAS)
-    taps = finite_array("channel", given, 3)
-    if not 1e-30 <= np.abs(taps).max() <= 1e30:
-        raise ValueError("the largest tap of channel must be from 1e-30 to 1e30 in magnitude")
-    return taps[: np.flatnonzero(taps.any(axis=(1, 2)))[-1] + 1]
+    return matrix_taps(channel, MAX_CHANNEL_TAPS, MAX_ANTENNAS)
 
 
 def block_antenna_channel(
-    channel: PolynomialMatrix | ArrayLike, block_length: int
+    channel: PolynomialMatrix | ArrayLike, samples_per_antenna: int
 ) -> PolynomialMatrix:
-    """The M P x N P channel that acts on blocks of P samples an antenna (6.1.6).
+    """The M P x N P channel that acts on blocks of P samples per antenna (Xia, eq. 6.1.6).
 
     Tile (i, j) of coefficient p is H(p P + i - j). Its product with a code is what
     `mmse_constellation_dfe` and `zf_constellation_dfe` take.
     """
-    taps = antenna_taps(channel)
-    return _blocked(taps, _length(taps, block_length))
+    taps, length, _ = _arguments(channel, samples_per_antenna, 1)
+    return _blocked(taps, length)
 
 
 def zf_space_time_code(
     channel: PolynomialMatrix | ArrayLike,
-    block_length: int,
-    k: int,
+    samples_per_antenna: int,
+    symbols_per_block: int,
     noise_variance: float = 1.0,
     *,
     delay: int | None = None,
 ) -> SpaceTimeCode:
-    """The (N P, K) code for a zero-forcing DFE. With delay 0 it is the optimum of Theorem 6.1.
+    """`zf_dfe_code` for N transmit and M receive antennas: an (N P, K) code, with its taps.
 
-    That is the best of the codes that leave the noise at the decisions white. Its gain is
-    K / sum of xi^-2 (6.2.26), over the K largest singular values xi of the first coefficient of the
-    blocked channel.
+    A block holds P samples of every antenna, ordered by time with the antenna index fastest. With
+    delay 0 the gain is K / sum of xi^-2, over the K largest singular values xi of the first
+    coefficient of `block_antenna_channel` (Xia, Modulated Coding, Theorem 6.1).
 
     Args:
-        channel: of shape (taps, M, N), real or complex.
-        block_length: P, the samples that each antenna sends for a block.
-        k: K, symbols a block; at most P min(M, N).
-        noise_variance: of a sample at one antenna. It only scales the predicted error.
+        channel: of shape (taps, M, N), with H(0) first. A matrix is a channel without memory.
+        samples_per_antenna: P, the samples that each antenna sends per block.
+        symbols_per_block: K; at most P min(M, N).
+        noise_variance: per sample at one antenna. It only scales the predicted error.
         delay: in blocks, as for `zf_dfe_code`.
     """
-    taps, length, k = _arguments(channel, block_length, k)
+    taps, length, k = _arguments(channel, samples_per_antenna, symbols_per_block)
     return _for_antennas(_zf_design(taps, length, k, noise_variance, delay), taps)
 
 
 def mmse_space_time_code(
     channel: PolynomialMatrix | ArrayLike,
-    block_length: int,
-    k: int,
+    samples_per_antenna: int,
+    symbols_per_block: int,
     noise_variance: float,
     *,
     num_blocks_forward: int | None = None,
@@ -103,30 +87,17 @@ def mmse_space_time_code(
     The first four arguments are those of `zf_space_time_code`, and the rest those of
     `mmse_dfe_code`. The taps are biased; for QAM use `taps.unbiased()`.
     """
-    taps, length, k = _arguments(channel, block_length, k)
-    result = _mmse_design(
-        taps,
-        length,
-        k,
-        noise_variance,
-        forward=num_blocks_forward,
-        feedback=num_blocks_feedback,
-        delay=delay,
-        successive=successive,
-    )
-    return _for_antennas(result, taps)
-
-
-def _length(taps: Array, block_length: int) -> int:
-    return whole_number("block_length", block_length, 1, MAX_BLOCK_SIZE // max(taps.shape[1:]))
+    taps, length, k = _arguments(channel, samples_per_antenna, symbols_per_block)
+    sizes = num_blocks_forward, num_blocks_feedback, delay
+    return _for_antennas(_mmse_design(taps, length, k, noise_variance, sizes, successive), taps)
 
 
 def _arguments(
-    channel: PolynomialMatrix | ArrayLike, block_length: int, k: int
+    channel: PolynomialMatrix | ArrayLike, length: int, k: int
 ) -> tuple[Array, int, int]:
     taps = antenna_taps(channel)
-    length = _length(taps, block_length)
-    return taps, length, whole_number("k", k, 1, length * min(taps.shape[1:]))  # (6.1.8)
+    length = whole_number("samples_per_antenna", length, 1, MAX_BLOCK_SIZE // max(taps.shape[1:]))
+    return taps, length, whole_number("symbols_per_block", k, 1, length * min(taps.shape[1:]))
 
 
 def _for_antennas(result: EqualizedCode, taps: Array) -> SpaceTimeCode:

@@ -15,14 +15,14 @@ _MOST_SENT_BITS = 1 << 23
 class TurboCode:
     """Two equal recursive systematic codes in parallel, each driven back to state 0 after a frame.
 
-    With k bits a frame and m delays, each encoder makes k + m steps. The full codeword is the input
-    and the parity of each step of the first encoder, in turn, and then the same for the second.
+    With k bits per frame and m delays, each encoder makes k + m steps. The full codeword is the
+    input and the parity of each step of the first encoder, in turn, and then those of the second.
 
     Attributes:
         feedback: the polynomial whose highest bit has no delay, as in the usual octal notation.
         forward: the parity's polynomial, with its bits in the same places.
-        interleaver: step i of the second encoder takes this bit of the frame (Xia's pi 1).
-        sent: where in the full codeword each sent bit is: puncturing, and then pi 2.
+        interleaver: step i of the second encoder takes this bit of the frame.
+        sent: where in the full codeword each sent bit is: this punctures and interleaves.
     """
 
     feedback: int

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._core.checks import check_memory, whole_number
+from ..._core.checks import whole_number
+from .. import _memory
 from ..equalizers.constellation_taps import MAX_BLOCK
 from ..polynomial_matrix import PolynomialMatrix
 
@@ -11,26 +12,25 @@ from ..polynomial_matrix import PolynomialMatrix
 def vector_ofdm_precoder(
     fft_len: int, vector_size: int, cp_len: int, code: PolynomialMatrix | ArrayLike | None = None
 ) -> PolynomialMatrix:
-    """The encoder, the vector modulator and the leading prefix, as one constant matrix.
+    """Vector OFDM as one constant matrix: kron(W, code) under a copy of its last `cp_len` rows.
+
+    W is the unitary inverse DFT of size N (Xia, Modulated Coding, chapter 7).
 
     Args:
         fft_len: N, the subcarriers.
-        vector_size: M; 1 is ordinary OFDM.
-        cp_len: the samples of the prefix.
+        vector_size: M, the samples per subcarrier; 1 is ordinary OFDM.
+        cp_len: the samples of the cyclic prefix.
         code: a constant (M, K) code for each subcarrier; by default none.
     """
     n = whole_number("fft_len", fft_len, 1, MAX_BLOCK)
     m = whole_number("vector_size", vector_size, 1, MAX_BLOCK // n)
     prefix = whole_number("cp_len", cp_len, 0, n * m)
     inner = PolynomialMatrix.of(np.eye(m) if code is None else code)
-    if inner.order or inner.rows != m:
+    if inner.memory or inner.rows != m:
         raise ValueError(
             f"code must be constant, with {m} rows as the vector has, "
-            f"not of order {inner.order} with {inner.rows}"
+            f"not of memory {inner.memory} with {inner.rows}"
         )
-    check_memory(
-        f"fft_len {n}, with a code of {inner.columns} columns,",
-        16 * (3 * n * m + 2 * prefix) * n * inner.columns,
-    )
+    _memory.vector_ofdm_precoder(n, m, prefix, inner.columns)
     body = np.kron(np.fft.ifft(np.eye(n), norm="ortho"), inner.coefficients[0])
     return PolynomialMatrix(np.concatenate([body[n * m - prefix :], body]))

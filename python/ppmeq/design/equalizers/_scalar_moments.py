@@ -8,9 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._core.checks import Array, check_memory, rails
+from ..._core.checks import Array
+from .. import _memory
 from ..signal_sets import SignalSet
-from .window import chips_seen, selection_bytes, selection_matrix
+from .window import chips_seen, selection_matrix
 
 
 def output_projection(signals: SignalSet) -> Array:
@@ -25,7 +26,7 @@ class ScalarMoments:
 
     Attributes:
         forward: of the forward filter's input: H R_xx H^T + R_ww.
-        cross: of that input with the selection vectors, delayed by one element a column.
+        cross: of that input with the selection vectors, delayed by one element per column.
         selections: of those delayed selection vectors, for delays up to N + Ng.
         delays: how many symbols reach the forward filter.
     """
@@ -48,20 +49,7 @@ def scalar_moments(
     window = num_taps_forward + (signals.chips - 1) * sps
     delays = chips_seen(channel, signals.chips, window, sps) // signals.chips
     symbols = delays + num_taps_feedback // size + 2
-    span, parts = symbols * size, rails(channel, signals.matrix)
-    # The source, the response and what is heard of it; then each correlation's transforms.
-    held = span**2 + 2 * parts * window * span + parts * window**2
-    transforms = max(
-        (1 + 9 * parts) * window**2,
-        2 * (parts - 1) * span**2,
-        8 * window * span + 2 * window**2,
-        11 * (2 * size + num_taps_feedback) ** 2 + 2 * window * (window + span),
-    )
-    check_memory(
-        f"num_taps_forward {num_taps_forward} and num_taps_feedback {num_taps_feedback}, "
-        f"with {len(channel)} channel taps and {signals.chips * sps} samples a symbol,",
-        max(selection_bytes(channel, signals, window, symbols), 8 * (held + transforms)),
-    )
+    _memory.scalar_moments(channel, signals, num_taps_forward, num_taps_feedback, symbols, sps)
     response = selection_matrix(channel, signals, window, symbols, sps)
     is_complex = len(response) > window
     if is_complex:

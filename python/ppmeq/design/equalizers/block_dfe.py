@@ -5,20 +5,22 @@ Pulse-Position Modulation". As there, chips are stacked newest first. Numbers wi
 as 3.25, are those of Klein's thesis, "Equalization for Energy Efficient Modulation".
 """
 
+import functools
 import math
 
 import numpy as np
 import scipy  # loads scipy.linalg on first use, which keeps `import ppmeq` quick
 from numpy.typing import ArrayLike
 
-from ..._core.checks import MAX_SPS, Array, channel_taps, check_memory, choice, rails, whole_number
+from ..._core.checks import MAX_SPS, Array, channel_taps, choice, whole_number
+from .. import _memory
+from .._arguments import white_noise
 from ..signal_sets import SignalSet, _resolve
 from .taps import BlockDfeTaps, simplex_basis
-from .window import MAX_TAPS, centred, chips_seen, selection_bytes, selection_matrix
+from .window import MAX_TAPS, best_delay, centred, chips_seen, selection_matrix
 
 _DECISIONS = ("whitened", "largest")
 _FEEDBACK_SOLUTIONS = ("echo", "min_norm", "zeroed_rows")
-_DELAYS_TRIED = 32
 
 
 def mmse_block_dfe(
@@ -35,26 +37,35 @@ def mmse_block_dfe(
     bias: bool = True,
     signal_set: SignalSet | str | None = None,
 ) -> BlockDfeTaps:
-    """The MMSE block DFE, solved in M-1 dimensions (equations 24 and 25, or 3.35 and 3.36).
+    """The block decision-feedback equalizer (DFE) of least mean squared error (MSE).
 
-    For a biorthogonal set it has M/2 dimensions (equations 3.18 and 3.19).
+    The last Nf samples are y = H x + noise, where x holds the chips that reach them. The taps make
+    the M outputs z of `BlockDfeTaps` minimise E|z - (x(n) - 1/M)|^2, where x(n) is the wanted
+    symbol's chips and earlier decisions are taken to be right. The forward taps are
+
+        F = (H P H^T + noise I)^-1 H P E
+
+    where P is the covariance of x given the chips that are fed back, and E picks x(n) from x. The
+    feedback cancels what F passes of those chips (Klein and Duhamel, Decision-Feedback Equalization
+    for Pulse-Position Modulation, eq. 24 and 25; for other signal sets Klein, Equalization for
+    Energy Efficient Modulation, eq. 3.18, 3.19, 3.35 and 3.36).
 
     Args:
         channel: the samples received for one unit pulse, first sample first, pulse shape
             included. A complex channel or signal set gives complex taps.
-        order: M.
+        order: M, the size of the alphabet.
         num_taps_forward: Nf, in samples.
         num_taps_feedback: Ng, in elements of the selection vectors, which for PPM are chips. It
             need not be a whole number of symbols.
         noise_variance: the mean of |noise|^2 in one sample. Half of it lies in each part of a
             complex sample.
-        sps: samples a chip.
+        sps: samples per chip.
         delay: in symbols; by default the one with the least MSE.
         decision: "whitened" takes the symbol nearest to the output in the metric of the error
-            covariance, and "largest" takes the largest output (equation 7).
-        feedback: which of the equally good solutions of equation 22. In "echo" each row cancels
-            its own chip's echo, so silence before the first symbol is cancelled too. "min_norm"
-            and "zeroed_rows" are the paper's two.
+            covariance, and "largest" takes the largest output.
+        feedback: which of many equally good sets of feedback taps. In "echo" each row cancels its
+            own chip's echo, so silence before the first symbol is cancelled too. "min_norm" has the
+            smallest taps, and "zeroed_rows" a row of zeros for each symbol but the newest.
         bias: whether a constant may be added to the outputs. The paper has none. It matters only
             with less than a symbol of feedback, which can otherwise supply the constant.
         signal_set: a `SignalSet` of this order, or a name such as "biortho"; by default PPM.
@@ -67,37 +78,27 @@ def mmse_block_dfe(
     whole_number("sps", sps, 1, MAX_SPS)
     choice("decision", decision, _DECISIONS)
     choice("feedback", feedback, _FEEDBACK_SOLUTIONS)
-    _check_variance(noise_variance)
+    white_noise(noise_variance, may_be_zero=True)
 
     symbols_seen = chips_seen(taps, signals.chips, num_taps_forward, sps) // signals.chips
     symbols = symbols_seen + num_taps_feedback // signals.columns + 1
-    rows, columns = rails(taps, signals.matrix) * int(num_taps_forward), symbols * signals.columns
-    # The matrix and its centred copy, the columns that are not fed back, and their covariance.
-    unknown = columns - num_taps_feedback
-    copies = 1 if noise_variance > 1e-9 else 3  # without noise they are stacked, and solved as such
-    solving = 2 * columns + max(2 * unknown, copies * unknown + 2 * rows)
-    check_memory(
-        f"num_taps_forward {num_taps_forward} and num_taps_feedback {num_taps_feedback}, "
-        f"with {len(taps)} channel taps,",
-        max(
-            selection_bytes(taps, signals, num_taps_forward, symbols),
-            8 * (rows * solving + 6 * columns * signals.columns),
-        ),
+    _memory.mmse_block_dfe(
+        taps, signals, num_taps_forward, num_taps_feedback, symbols, noise_variance
     )
     matrix = selection_matrix(taps, signals, num_taps_forward, symbols, sps)
     is_complex = len(matrix) > num_taps_forward
     noise = noise_variance / (2 if is_complex else 1)
     antipodal = signals.kind == "biorthogonal"
-    problem = (
-        _AntipodalProblem(matrix, signals.columns, num_taps_feedback, noise)
+    solve = (
+        functools.partial(_solve_antipodal, matrix, signals.columns, num_taps_feedback, noise)
         if antipodal
-        else _OneHotProblem(matrix, order, num_taps_feedback, noise, bias)
+        else _OneHotProblem(matrix, order, num_taps_feedback, noise, bias).solve
     )
     if delay is None:
-        delay = _best_delay(problem, symbols_seen)
+        delay = best_delay(lambda each: np.trace(solve(each)[3]), symbols_seen, 1e-14)
     whole_number("delay", delay, 0, symbols_seen - 1)
 
-    forward, echo, constant, covariance = problem.solve(delay)
+    forward, echo, constant, covariance = solve(delay)
     if not antipodal and num_taps_feedback >= order and (feedback != "echo" or not bias):
         echo, constant = _absorb_constant(echo, constant, order, feedback), np.zeros(order - 1)
     if is_complex:
@@ -122,24 +123,22 @@ def zf_block_dfe(
     *,
     signal_set: SignalSet | str | None = None,
 ) -> BlockDfeTaps:
-    """The zero-forcing "BDFE-compare" baseline of section II-B, at one sample a chip.
+    """The zero-forcing block decision-feedback equalizer, at one sample per chip.
 
-    It inverts the channel within a symbol and cancels the rest by feedback, so it needs a strong
-    first tap. `noise_variance` serves only to predict the MSE. With a `signal_set`, as for
-    `mmse_block_dfe`, the correlator of equation 1.5 follows the inverse.
+    With H0 the lower triangular response of a symbol's samples to its own chips, the forward taps
+    are H0^-1 followed by the signal set's correlator, and feedback cancels all earlier chips. It
+    needs a strong first tap (Klein and Duhamel, section II-B, "BDFE-compare"). The arguments are
+    those of `mmse_block_dfe`; `noise_variance` serves only to predict the error.
     """
     taps = channel_taps(channel, MAX_TAPS)
     signals = _resolve(signal_set, order)
-    _check_variance(noise_variance)
+    white_noise(noise_variance, may_be_zero=True)
     if taps[0] == 0:
         raise ValueError("the first tap of the channel must not be zero")
 
     chips = signals.chips
     reached = 1 - (1 - len(taps)) // chips
-    check_memory(
-        f"a signal_set of {chips} chips, with {len(taps)} channel taps,",
-        20 * rails(taps) * chips**2 + selection_bytes(taps, signals, chips, reached),
-    )
+    _memory.zf_block_dfe(taps, signals, reached)
     within = scipy.linalg.toeplitz(np.r_[taps, np.zeros(chips)][:chips], np.zeros(chips))
     inverse = scipy.linalg.solve_triangular(within, np.eye(chips), lower=True)
     if not np.abs(inverse * taps[0]).max() < 1e12:
@@ -166,11 +165,6 @@ def zf_block_dfe(
         mse=noise_variance / (2 if is_complex else 1) * float(np.sum(weights**2)),
         signal_set=None if signal_set is None else signals,
     )
-
-
-def _check_variance(noise_variance: float) -> None:
-    if not 0 <= noise_variance < math.inf:
-        raise ValueError(f"noise_variance must be finite and at least 0, not {noise_variance}")
 
 
 class _OneHotProblem:
@@ -200,9 +194,7 @@ class _OneHotProblem:
 
         unknown = self._unknown(matrix, self._centred, first)
         unknown_wanted = self._unknown(wanted.T, wanted.T, first)
-        forward = _ridge(unknown, unknown_wanted, self._noise)
-        miss = forward.T @ unknown - unknown_wanted
-        covariance = miss @ miss.T + self._noise * forward.T @ forward
+        forward, covariance = _ridge(unknown, unknown_wanted, self._noise)
 
         # Equation 24. The chips of a part symbol also say whether its pulse lies in the rest.
         left = wanted - matrix.T @ forward
@@ -234,57 +226,35 @@ class _OneHotProblem:
         return np.asarray(np.hstack(columns) / math.sqrt(order))
 
 
-class _AntipodalProblem:
-    """Equation 3.13 for one channel matrix, at any delay.
+def _solve_antipodal(
+    matrix: Array, columns: int, fed_back: int, noise: float, delay: int
+) -> tuple[Array, Array, Array, Array]:
+    """F, G, a zero constant and the error covariance for a biorthogonal set (equation 3.13).
 
     The elements of the selection vectors are uncorrelated, with variance 1/N (equation 3.12).
     Equation 3.25 takes that variance for 1, and so holds only with N times the noise.
     """
-
-    def __init__(self, matrix: Array, columns: int, fed_back: int, noise: float) -> None:
-        self._matrix = matrix
-        self._columns = columns
-        self._fed_back = fed_back
-        self._noise = noise
-
-    def solve(self, delay: int) -> tuple[Array, Array, Array, Array]:
-        """F, G, a zero constant and the error covariance."""
-        columns = self._columns
-        first = (delay + 1) * columns
-        known = np.s_[first : first + self._fed_back]
-        unknown = np.delete(self._matrix, known, axis=1) / math.sqrt(columns)
-        wanted = np.zeros((columns, unknown.shape[1]))
-        wanted[:, first - columns : first] = np.eye(columns)[::-1] / math.sqrt(columns)
-        forward = _ridge(unknown, wanted, self._noise)
-        miss = forward.T @ unknown - wanted
-        covariance = miss @ miss.T + self._noise * forward.T @ forward
-        return forward, -self._matrix[:, known].T @ forward, np.zeros(columns), covariance
+    first = (delay + 1) * columns
+    known = np.s_[first : first + fed_back]
+    unknown = np.delete(matrix, known, axis=1) / math.sqrt(columns)
+    wanted = np.zeros((columns, unknown.shape[1]))
+    wanted[:, first - columns : first] = np.eye(columns)[::-1] / math.sqrt(columns)
+    forward, covariance = _ridge(unknown, wanted, noise)
+    return forward, -matrix[:, known].T @ forward, np.zeros(columns), covariance
 
 
-def _best_delay(problem: _OneHotProblem | _AntipodalProblem, symbols_seen: int) -> int:
-    """The shortest delay within rounding of the least MSE; coarse to fine if they are many."""
-    delays = range(symbols_seen)
-    while True:
-        step = -(-len(delays) // _DELAYS_TRIED)
-        tried = delays[::step]
-        errors = np.array([np.trace(problem.solve(delay)[3]) for delay in tried])
-        best = tried[int(np.argmax(errors <= errors.min() * (1 + 1e-9) + 1e-14))]
-        if step == 1:
-            return best
-        delays = range(max(0, best - step + 1), min(symbols_seen, best + step))
-
-
-def _ridge(unknown: Array, wanted: Array, noise: float) -> Array:
-    """Equation 25."""
-    power = float(np.sum(unknown**2))
-    if noise > 1e-10 * power:
+def _ridge(unknown: Array, wanted: Array, noise: float) -> tuple[Array, Array]:
+    """F = (A A^T + noise I)^-1 A B^T for A `unknown` and B `wanted`, and its error covariance."""
+    if noise > 1e-10 * float(np.sum(unknown**2)):
         covariance = unknown @ unknown.T + noise * np.eye(len(unknown))
         factors = scipy.linalg.cho_factor(covariance, check_finite=False)
-        return np.asarray(scipy.linalg.cho_solve(factors, unknown @ wanted.T))
-    # Without noise the covariance is singular, and squaring would lose half the digits.
-    stacked = np.vstack([unknown.T, math.sqrt(noise) * np.eye(len(unknown))])
-    padded = np.vstack([wanted.T, np.zeros((len(unknown), len(wanted)))])
-    return np.asarray(np.linalg.lstsq(stacked, padded, rcond=None)[0])
+        forward = scipy.linalg.cho_solve(factors, unknown @ wanted.T)
+    else:  # The covariance is singular, and squaring would lose half the digits.
+        stacked = np.vstack([unknown.T, math.sqrt(noise) * np.eye(len(unknown))])
+        padded = np.vstack([wanted.T, np.zeros((len(unknown), len(wanted)))])
+        forward = np.linalg.lstsq(stacked, padded, rcond=None)[0]
+    miss = forward.T @ unknown - wanted
+    return forward, miss @ miss.T + noise * forward.T @ forward
 
 
 def _absorb_constant(echo: Array, constant: Array, order: int, solution: str) -> Array:

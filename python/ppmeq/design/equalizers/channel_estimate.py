@@ -33,10 +33,11 @@ class ChannelEstimate:
 def estimate_channel(
     samples: ArrayLike, symbols: ArrayLike, order: int, *, sps: int = 1, max_chips: int = 64
 ) -> ChannelEstimate:
-    """The least-squares channel for `samples` that start with the PPM `symbols`.
+    """The least-squares channel for `samples` that start with the PPM `symbols`, of this `order`.
 
-    Its length, up to `max_chips`, is the one with the least description length (Schwarz's
-    criterion), so that short training is not spent on taps that are not there.
+    It minimises E = |samples - channel * chips - offset|^2. The channel's length L, up to
+    `max_chips`, minimises C log E + L log C over the C chips of training (Schwarz's criterion), so
+    that short training is not spent on taps that are not there.
     """
     whole_number("order", order, 2, MAX_ORDER)
     whole_number("sps", sps, 1, MAX_SPS)

@@ -1,19 +1,12 @@
-"""MMSE and zero-forcing block DFEs for any code and channel, given their product C(z) = H(z) G(z).
-
-Once the symbols that are fed back are taken away, the window is y = A s(n) + B u + noise, where u
-holds every other symbol. Both designs find the information J that y has on s(n) and factor it as
-U^H D U, with U upper triangular and of unit diagonal. Then the successive feedback is U - I and the
-error covariance is D^-1 (Stamoulis, Giannakis and Scaglione, "Block FIR Decision-Feedback
-Equalizers for Filterbank Precoded Transmissions with Blind Channel Estimation Capabilities").
-"""
-
-import math
+"""MMSE and zero-forcing block DFEs for any code and channel, given their product H(z) G(z)."""
 
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..._core.checks import Array, check_memory, finite_array, rails, whole_number
+from ..._core.checks import Array, rails, whole_number
+from .. import _memory
+from .._arguments import noise_covariance
 from ..polynomial_matrix import PolynomialMatrix
 from .constellation_taps import MAX_BLOCK, MAX_LAGS, MAX_WINDOW, ConstellationDfeTaps
 
@@ -31,13 +24,23 @@ def mmse_constellation_dfe(
     successive: bool = True,
     real_symbols: bool = False,
 ) -> ConstellationDfeTaps:
-    """The taps of least mean squared error, for independent symbols of unit energy.
+    """The block decision-feedback equalizer of least mean squared error, for any code and channel.
+
+    Symbols are independent and of unit energy. Once those that are fed back are subtracted, the
+    window is y = A s(n) + B u + noise, where u holds every other symbol. With R the covariance of
+    B u + noise, factor
+
+        I + A^H R^-1 A = U^H D U
+
+    with U upper triangular and of unit diagonal. The successive feedback is U - I, the forward taps
+    are D^-1 U^-H A^H R^-1, and the error covariance is D^-1 (Stamoulis, Giannakis and Scaglione,
+    Block FIR Decision-Feedback Equalizers for Filterbank Precoded Transmissions).
 
     Args:
         combined: the N x K product of the blocked channel and the code.
         num_taps_forward: the window, in samples; usually a multiple of N.
         num_blocks_feedback: how many past blocks are fed back.
-        noise_variance: of a sample, I and Q together. For coloured noise, its autocorrelation
+        noise_variance: per sample, I and Q together. For coloured noise, its autocorrelation
             E[v(t + k) conj(v(t))] from k = 0; or the N x N covariance of independent blocks.
         delay: in blocks; by default the one of least error.
         successive: whether decisions are fed back within a block. False, with no blocks of
@@ -59,27 +62,13 @@ def zf_constellation_dfe(
     successive: bool = True,
     real_symbols: bool = False,
 ) -> ConstellationDfeTaps:
-    """The taps that pass the least noise among those that are exact without it.
+    """The zero-forcing taps: of those that are exact without noise, the ones that pass least.
 
     The arguments are those of `mmse_constellation_dfe`. The level of the noise only scales the
     predicted error. Raises ValueError if no taps of these sizes are exact.
     """
     model = _Model(combined, num_taps_forward, num_blocks_feedback, noise_variance, real_symbols)
     return model.best(delay, successive, zero_forcing=True)
-
-
-def _noise_covariance(noise_variance: ArrayLike, block: int, window: int) -> Array:
-    noise = finite_array("noise_variance", noise_variance, min(np.ndim(noise_variance), 2))
-    if noise.ndim < 2:
-        column = np.concatenate([noise.ravel(), np.zeros(window)])[:window]
-        covariance = scipy.linalg.toeplitz(column)
-    elif noise.shape == (block, block):
-        covariance = np.kron(np.eye(-(-window // block)), noise)[-window:, -window:]
-    else:
-        raise ValueError(f"noise_variance, as a matrix, must be {block} x {block}")
-    if np.abs(covariance - covariance.conj().T).max() > 1e-9 * np.abs(covariance).max():
-        raise ValueError("noise_variance must be real, or Hermitian")
-    return np.asarray(covariance)
 
 
 class _Model:
@@ -102,29 +91,16 @@ class _Model:
         self.lags = whole_number("num_blocks_feedback", lags, 0, MAX_LAGS)
 
         blocks = -(-window // self.block)
-        shape = (blocks, self.block, blocks + count - 1, self.size)
-        parts = rails(taps, noise_variance)
-        rows = window * (parts if real_symbols else 1)
-        item = 8 if real_symbols else 8 * parts
-        columns = shape[2] * self.size
-        others = max(0, columns - (self.lags + 1) * self.size)
-        # A singular value decomposition holds each factor twice, and squares of the shorter side.
-        solving = rows * (4 * rows + columns + 4 * others) + 3 * min(rows, others) ** 2
-        check_memory(
-            f"num_taps_forward {window} and num_blocks_feedback {self.lags}, "
-            f"with {count} matrices of {self.block} x {self.size},",
-            max(
-                taps.itemsize * math.prod(shape) + item * rows * (4 * rows + 2 * columns),
-                item * (solving + (2 * self.lags + 13) * self.size**2),
-            ),
+        _memory.constellation_dfe(
+            taps, window, self.lags, rails(taps, noise_variance), real_symbols
         )
-        response: Array = np.zeros(shape, taps.dtype)
+        response: Array = np.zeros((blocks, self.block, blocks + count - 1, self.size), taps.dtype)
         for age in range(blocks):
             response[-1 - age, :, age : age + count] = taps.transpose(1, 0, 2)
         # [sample, how many blocks before the newest the symbol was sent, symbol]
         response = response.reshape(blocks * self.block, -1, self.size)[-window:]
 
-        noise = _noise_covariance(noise_variance, self.block, window)
+        noise = noise_covariance(noise_variance, self.block, window)
         noise = noise + np.eye(window) * _LEAST_NOISE * np.sum(np.abs(taps) ** 2) / self.size
         self.split = real_symbols and (np.iscomplexobj(taps) or np.iscomplexobj(noise))
         if self.split:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._core.checks import Array, finite_array, whole_number
+from ..._core.checks import Array, frozen_array, whole_number
 
 MAX_BLOCK = 1024
 MAX_WINDOW = 8192
@@ -13,7 +13,7 @@ MAX_LAGS = 256
 
 @dataclass(frozen=True, eq=False)
 class ConstellationDfeTaps:
-    """What `constellation_dfe_fb` and `constellation_dfe_cb` take.
+    """The taps of a block decision-feedback equalizer for constellations such as QPSK.
 
     Blocks of K symbols s(n) arrive as N samples each. With y the last W samples up to the end of
     block n + delay, oldest first, and nothing conjugated,
@@ -21,7 +21,8 @@ class ConstellationDfeTaps:
         t = forward @ y - sum over l of feedback[l] @ s(n - 1 - l) - successive @ s(n).
 
     Symbol K - 1 is decided first and symbol 0 last, each as the point nearest to its element of t.
-    For a real constellation only the real part of t counts.
+    For a real constellation only the real part of t counts. `BlockDfeTaps` has the opposite
+    convention: see `to_block_convention`.
 
     Attributes:
         forward: K x W.
@@ -43,34 +44,28 @@ class ConstellationDfeTaps:
     gain: Array | None = None
 
     def __post_init__(self) -> None:
-        forward = self._freeze("forward", 2)
+        forward = frozen_array(self, "forward", 2)
         size = whole_number("the rows of forward", forward.shape[0], 1, MAX_BLOCK)
         whole_number("the columns of forward", forward.shape[1], 1, MAX_WINDOW)
         whole_number("samples_per_block", self.samples_per_block, 1, MAX_WINDOW)
         whole_number("delay", self.delay, 0, MAX_LAGS)
-        if self._freeze("feedback", 3).shape[1:] != (size, size):
+        if frozen_array(self, "feedback", 3).shape[1:] != (size, size):
             raise ValueError(f"feedback must have the shape (blocks, {size}, {size})")
         whole_number("the blocks of feedback", len(self.feedback), 0, MAX_LAGS)
-        if self._freeze("successive", 2).shape != (size, size) or np.tril(self.successive).any():
-            raise ValueError(f"successive must be {size} x {size}, zero on and below the diagonal")
-        square = (size, size)
         if (
-            self.error_covariance is not None
-            and self._freeze("error_covariance", 2).shape != square
+            frozen_array(self, "successive", 2).shape != (size, size)
+            or np.tril(self.successive).any()
         ):
+            raise ValueError(f"successive must be {size} x {size}, zero on and below the diagonal")
+        known = self.error_covariance is not None
+        if known and frozen_array(self, "error_covariance", 2).shape != (size, size):
             raise ValueError(f"error_covariance must be {size} x {size}")
-        if self.gain is not None and self._freeze("gain", 1).shape != (size,):
+        if self.gain is not None and frozen_array(self, "gain", 1).shape != (size,):
             raise ValueError(f"gain must have {size} elements")
-
-    def _freeze(self, name: str, dimensions: int) -> Array:
-        values = finite_array(name, getattr(self, name), dimensions)
-        values.flags.writeable = False
-        object.__setattr__(self, name, values)
-        return values
 
     @property
     def symbols_per_block(self) -> int:
-        """K."""
+        """K, the rows of `forward`."""
         return len(self.forward)
 
     @property

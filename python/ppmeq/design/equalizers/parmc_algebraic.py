@@ -6,22 +6,25 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..._core.checks import Array, check_memory, finite_array, rails, whole_number
+from ..._core.checks import Array, finite_array, whole_number
+from .. import _memory
+from ..constellations import constellation_points
 from ..polynomial_matrix import PolynomialMatrix
 from . import blind_symbols as blind
 
 _MAX_SYMBOLS = 2048
 
 
-def required_resistance(samples_per_block: int, n: int, channel_order: int) -> int:
-    """The order r that a code must resist on an M x N channel matrix H(z) of this order.
+def required_resistance(samples_per_block: int, code_rows: int, channel_order: int) -> int:
+    """The resistance r that a code of N rows needs, if each block is received as M samples.
 
-    It is the order of H plus that of its shortest inverse (Xia, 8.3.8). Equation (8.3.3) gives the
-    same for order 1, and too little above it.
+    With q the order of the M x N channel matrix H(z), r = q + ceil((N q + N - M) / (M - N)), which
+    is q plus the order of the shortest inverse of H (Xia, Modulated Coding, eq. 8.3.8). Its
+    equation 8.3.3 gives the same for q = 1, and too little above that.
     """
     order = whole_number("channel_order", channel_order, 0, 64)
-    least = whole_number("n", n, 1, 1024) + (order > 0)
-    m = whole_number("samples_per_block", samples_per_block, least, 4096)
+    n = whole_number("code_rows", code_rows, 1, 1024)
+    m = whole_number("samples_per_block", samples_per_block, n + (order > 0), 4096)
     return order + -(-(n * order + n - m) // (m - n)) if order else 0
 
 
@@ -32,7 +35,10 @@ def algebraic_blind_symbols(
     constellation: Any = None,
     pilot: ArrayLike = (),
 ) -> Array:
-    """The symbols that solve (8.3.14), one block a row: exact without noise, and fragile with it.
+    """Blind detection in closed form: exact without noise, and fragile with it.
+
+    It finds the symbols s, one block per row, and two equalizers F0 and Fr, of delays 0 and r, with
+    F0 y = Fr y = G s in the least-squares sense (Xia, Modulated Coding, eq. 8.3.14).
 
     Args:
         blocks: the M samples of each block as a row, from the start of the transmission. The last
@@ -52,12 +58,7 @@ def algebraic_blind_symbols(
     least = reach + -(-(2 * n * rank - 1) // (2 * n - k))  # as many equations as unknowns
     least = max(least, reach + rank + 1)
     count = whole_number("the rows of blocks", len(received), least, _MAX_SYMBOLS // k) - reach
-    unknowns = 2 * rank * n + count * k
-    check_memory(
-        f"{len(received)} blocks of {m} samples, with channel_order {channel_order},",
-        received.itemsize * 5 * len(received) * span * m
-        + 8 * rails(received, code.coefficients) * unknowns * (11 * count * n + 4 * unknowns),
-    )
+    _memory.algebraic_blind_symbols(received, code.coefficients, span, rank, count)
     if not received.any():
         raise ValueError("blocks must have a sample that is not zero")
     received /= np.abs(received).max()
@@ -77,7 +78,7 @@ def algebraic_blind_symbols(
         if np.size(pilot):
             raise ValueError("pilot needs a constellation")
         return np.asarray(symbols.reshape(count, k) / np.sqrt(np.mean(np.abs(symbols) ** 2)))
-    points = blind.constellation_points(constellation)
+    points = constellation_points(constellation).astype(complex)
     symbols = symbols * blind.constellation_factor(symbols, points)
     symbols *= blind.pilot_rotation(symbols, blind.pilot_points(pilot, points, count * k), points)
     return np.asarray(symbols.reshape(count, k))

@@ -10,10 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._core.checks import Array, channel_taps, check_memory, choice, rails, whole_number
+from ..._core.checks import Array, channel_taps, choice, whole_number
+from .. import _memory
 from ..signal_sets import SignalSet, _resolve
 from ._scalar_moments import output_projection, scalar_moments
-from .window import MAX_TAPS, chips_seen, selection_bytes, selection_matrix
+from .window import MAX_TAPS, chips_seen, selection_matrix
 
 _EXACT = 1e-18  # of the MSE
 _RANK_TOLERANCE = 1e-9
@@ -48,10 +49,11 @@ def perfect_linear_equalization(
     signal_set: SignalSet | str | None = None,
     structure: str = "block",
 ) -> PerfectEqualization:
-    """Tests for a forward filter, at one sample a chip, that leaves no interference at all.
+    """Tests for a forward filter, at one sample per chip, that leaves no interference at all.
 
-    Solves equation 3.44 or 3.46 (Klein and Duhamel's 26), or 2.33 if `structure` is "scalar", at
-    each delay. If none is exact, it names the first of three conditions that fails:
+    At each delay it seeks taps F, "block" or "scalar" by `structure`, such that F^H H x is the
+    wanted symbol for every sequence of chips x (Klein, Equalization for Energy Efficient
+    Modulation, eq. 3.44 and 2.33). If none is exact, it names the first condition that fails:
 
     - source: the signal set must leave some sequences of chips unused;
     - length: the filter must have as many taps as there are directions in what reaches it;
@@ -77,7 +79,7 @@ def perfect_linear_equalization(
             delays, sufficient, f"exact at {len(delays)} of {len(errors)} delays"
         )
     if sufficient is None:
-        cure = "a block equalizer or oversampling" if scalar else "more chips a symbol"
+        cure = "a block equalizer or oversampling" if scalar else "more chips per symbol"
         reason = (
             f"the signal set fails the source condition: no {structure} equalizer of finite "
             f"length is exact for it; try {cure}"
@@ -105,14 +107,7 @@ def _source_factor(signals: SignalSet, symbols: int) -> Array:
 def _block_errors(channel: Array, signals: SignalSet, num_taps: int) -> Array:
     """The filter must pass the wanted symbol, and stop every other symbol and the mean."""
     symbols = chips_seen(channel, signals.chips, num_taps, 1) // signals.chips
-    span, rows = symbols * signals.columns, rails(channel, signals.matrix) * num_taps
-    check_memory(
-        f"num_taps_forward {num_taps}, with {len(channel)} channel taps,",
-        max(
-            8 * span**2 + selection_bytes(channel, signals, num_taps, symbols),
-            8 * span * (4 * span + 3 * rows),
-        ),
-    )
+    _memory.perfect_block(channel, signals, num_taps, symbols)
     factor = _source_factor(signals, symbols)
     seen = selection_matrix(channel, signals, num_taps, symbols, 1) @ factor
     wanted = np.vstack([factor[:, :-1], np.zeros(len(factor))])
@@ -121,10 +116,8 @@ def _block_errors(channel: Array, signals: SignalSet, num_taps: int) -> Array:
 
 def _scalar_factor(signals: SignalSet, length: int, is_complex: bool) -> Array:
     """Gamma_xx of section 2.4, with its rows scaled to unit norm."""
-    check_memory(
-        f"num_taps_forward and the channel, which for a scalar structure span {length} chips,",
-        (200 if is_complex else 112) * (length + 2 * signals.chips) ** 2,
-    )
+    sizes = f"num_taps_forward and the channel, which for a scalar structure span {length} chips,"
+    _memory.arrays(sizes, (length + 2 * signals.chips,) * 2, float, 25 if is_complex else 14)
     plain = np.ones(1, complex if is_complex else float)
     values, vectors = np.linalg.eigh(scalar_moments(plain, signals, length).forward)
     return np.asarray(vectors[:, values > _RANK_TOLERANCE * signals.energy**2].T)

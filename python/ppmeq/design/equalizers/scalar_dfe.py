@@ -3,33 +3,25 @@
 Equation numbers are those of Klein, "Equalization for Energy Efficient Modulation" (thesis, 2006).
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._core.checks import (
-    MAX_SPS,
-    Array,
-    channel_taps,
-    check_memory,
-    finite_array,
-    rails,
-    whole_number,
-)
+from ..._core.checks import MAX_SPS, Array, channel_taps, frozen_array, whole_number
+from .. import _memory
+from .._arguments import white_noise
 from ..signal_sets import SignalSet
 from ._scalar_moments import ScalarMoments, output_projection, scalar_moments
 from .taps import BlockDfeTaps
-from .window import MAX_TAPS
+from .window import MAX_TAPS, best_delay
 
-_DELAYS_TRIED = 32
 _RANK_TOLERANCE = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
 class ScalarDfeTaps:
-    """One forward and one feedback filter, shared by all the chips (equations 2.8 and F.4).
+    """One forward and one feedback filter, shared by all the chips (Klein's thesis, eq. 2.8).
 
     With y[t] the last sample of a chip `delay` symbols later, that chip's estimate is
     z = sum_k conj(forward[k]) y[t - k]. With a[m] the elements of the decided selection vectors in
@@ -41,9 +33,9 @@ class ScalarDfeTaps:
         forward: Nf values, newest sample first.
         feedback: Ng real values.
         delay: in symbols.
-        sps: samples a chip.
+        sps: samples per chip.
         mse: the predicted squared error of a symbol's outputs given correct feedback, where
-            known. For an orthogonal or transorthogonal set their mean is left out (2.25).
+            known. For an orthogonal or transorthogonal set their mean is left out.
     """
 
     signal_set: SignalSet
@@ -57,26 +49,22 @@ class ScalarDfeTaps:
         if not isinstance(self.signal_set, SignalSet):
             raise TypeError(f"signal_set must be a SignalSet, not {self.signal_set!r}")
         for name, least in (("forward", 1), ("feedback", 0)):
-            array = finite_array(name, getattr(self, name), 1)
-            whole_number(f"the number of {name} taps", len(array), least, MAX_TAPS)
-            array.flags.writeable = False
-            object.__setattr__(self, name, array)
+            count = len(frozen_array(self, name, 1))
+            whole_number(f"the number of {name} taps", count, least, MAX_TAPS)
         if np.iscomplexobj(self.feedback):
             raise ValueError("feedback must be real")
         whole_number("sps", self.sps, 1, MAX_SPS)
         whole_number("delay", self.delay, 0, 1 << 20)
 
     def to_block(self) -> BlockDfeTaps:
-        """The block DFE that makes the same decisions (equations 3.5 and 3.6).
+        """The block DFE that makes the same decisions (Klein's thesis, eq. 3.5 and 3.6).
 
         It has Nf + (K - 1) sps forward taps and, if there is feedback, Ng + N - 1 feedback taps.
         """
         signals = self.signal_set
         rows = len(self.forward) + (signals.chips - 1) * self.sps
-        check_memory(
-            f"the {rows} forward taps of the block form",
-            24 * rails(self.forward, signals.matrix) * rows * signals.columns,
-        )
+        kind, shape = np.result_type(self.forward, signals.matrix), (rows, signals.columns)
+        _memory.arrays(f"the {rows} forward taps of the block form", shape, kind, copies=3)
         pulses = np.zeros(
             ((signals.chips - 1) * self.sps + 1, signals.columns), signals.matrix.dtype
         )
@@ -110,7 +98,16 @@ def mmse_scalar_dfe(
     sps: int = 1,
     delay: int | None = None,
 ) -> ScalarDfeTaps:
-    """The MMSE scalar DFE (equations 2.21 and 2.22), for all three kinds of signal set.
+    """The chip-rate decision-feedback equalizer of least mean squared error, for any signal set.
+
+    The taps minimise the squared error of a symbol's outputs in `ScalarDfeTaps`, given right
+    decisions. Ryy, Rya and Raa are the correlations of the samples y and of the fed-back elements
+    a, and py and pa those with the wanted element, each summed over the outputs:
+
+        forward = (Ryy - Rya Raa^+ Rya^T)^+ (py - Rya Raa^+ pa)
+        feedback = Raa^+ (pa - Rya^T forward)
+
+    (Klein, Equalization for Energy Efficient Modulation, eq. 2.21 and 2.22).
 
     Args:
         channel: the samples received for one unit pulse, first sample first, pulse shape
@@ -119,7 +116,7 @@ def mmse_scalar_dfe(
         num_taps_forward: Nf, in samples.
         num_taps_feedback: Ng, in elements of the selection vectors.
         noise_variance: the mean of |noise|^2 in one sample.
-        sps: samples a chip.
+        sps: samples per chip.
         delay: in symbols; by default the one with the least MSE.
     """
     taps = channel_taps(channel, MAX_TAPS)
@@ -129,15 +126,14 @@ def mmse_scalar_dfe(
     whole_number("num_taps_forward", num_taps_forward, 1, MAX_TAPS)
     whole_number("num_taps_feedback", num_taps_feedback, 0, MAX_TAPS)
     whole_number("sps", sps, 1, MAX_SPS)
-    if not 0 <= noise_variance < math.inf:
-        raise ValueError(f"noise_variance must be finite and at least 0, not {noise_variance}")
+    white_noise(noise_variance, may_be_zero=True)
 
     moments = scalar_moments(
         taps, signals, num_taps_forward, num_taps_feedback, noise_variance, sps
     )
     problem = _Problem(moments, signals.columns)
     if delay is None:
-        delay = problem.best_delay()
+        delay = best_delay(lambda each: problem.solve(each)[2], moments.delays, 1e-13)
     forward, feedback, mse = problem.solve(whole_number("delay", delay, 0, moments.delays - 1))
     if len(forward) > num_taps_forward:
         forward = forward[:num_taps_forward] + 1j * forward[num_taps_forward:]
@@ -153,18 +149,6 @@ class _Problem:
         # R_aa is singular for some sets, 2-PPM among them; the least feedback is then taken.
         past = moments.selections[columns:, columns:]
         self._past_inverse = np.linalg.pinv(past, 1e-10) if past.size else past
-
-    def best_delay(self) -> int:
-        """The shortest delay within rounding of the least MSE; coarse to fine if they are many."""
-        delays = range(self._moments.delays)
-        while True:
-            step = -(-len(delays) // _DELAYS_TRIED)
-            tried = delays[::step]
-            errors = np.array([self.solve(delay)[2] for delay in tried])
-            best = tried[int(np.argmax(errors <= errors.min() * (1 + 1e-9) + 1e-13))]
-            if step == 1:
-                return best
-            delays = range(max(0, best - step + 1), min(self._moments.delays, best + step))
 
     def solve(self, delay: int) -> tuple[Array, Array, float]:
         moments, size = self._moments, self._columns

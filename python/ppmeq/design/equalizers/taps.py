@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._core.checks import MAX_ORDER, MAX_SPS, Array, finite_array, whole_number
+from ..._core.checks import MAX_ORDER, MAX_SPS, Array, frozen_array, whole_number
 from ..signal_sets import SignalSet
 
 
@@ -25,7 +25,7 @@ def simplex_basis(order: int) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class BlockDfeTaps:
-    """The taps of a block DFE; column s belongs to symbol s.
+    """The taps of a block decision-feedback equalizer for PPM; column s belongs to symbol s.
 
     With y[t] the last sample of symbol n + delay, and x[c] the last chip of symbol n - 1,
 
@@ -36,13 +36,14 @@ class BlockDfeTaps:
 
     With another signal set, x holds the selection vectors, and z estimates that of symbol n. A
     biorthogonal set has N = M/2 columns in place of M below, and nothing is subtracted.
+    `ConstellationDfeTaps` has the opposite convention: see `to_constellation_convention`.
 
     Attributes:
         forward: Nf x M, newest sample first.
         feedback: Ng x M, newest chip first.
         bias: M values.
         delay: in symbols.
-        sps: samples a chip.
+        sps: samples per chip.
         error_covariance: M x M, of z. With it the decision is whitened; without, the largest
             output wins.
         mse: the predicted mean of |z - (x - 1/M)|^2 given correct feedback, where known.
@@ -75,11 +76,8 @@ class BlockDfeTaps:
             self._freeze("error_covariance", 2)
 
     def _freeze(self, name: str, dimensions: int) -> None:
-        array = finite_array(name, getattr(self, name), dimensions)
-        if name != "forward" and array.shape[-1] != self.forward.shape[1]:
+        if frozen_array(self, name, dimensions).shape[-1] != self.forward.shape[1]:
             raise ValueError(f"{name} must have {self.forward.shape[1]} columns, as forward has")
-        array.flags.writeable = False
-        object.__setattr__(self, name, array)
 
     @property
     def order(self) -> int:

@@ -1,11 +1,14 @@
-"""What the forward filter of a block DFE sees."""
+"""What the forward filter of a DFE sees, and the choice of its decision delay."""
+
+from collections.abc import Callable
 
 import numpy as np
 
-from ..._core.checks import Array, rails
+from ..._core.checks import Array
 from ..signal_sets import SignalSet
 
 MAX_TAPS = 4096
+_DELAYS_TRIED = 32
 
 
 def chips_seen(channel: Array, order: int, num_taps_forward: int, sps: int) -> int:
@@ -14,11 +17,17 @@ def chips_seen(channel: Array, order: int, num_taps_forward: int, sps: int) -> i
     return max(1, -(-chips // order)) * order
 
 
-def selection_bytes(channel: Array, signals: SignalSet, num_taps_forward: int, symbols: int) -> int:
-    """The memory that `selection_matrix` takes at its peak."""
-    making = (9 + 16 * rails(channel)) * signals.chips
-    mixing = 8 * rails(channel, signals.matrix) * (signals.chips + 2 * signals.columns)
-    return int(num_taps_forward) * symbols * max(making, mixing)
+def best_delay(mse_at: Callable[[int], float], count: int, rounding: float) -> int:
+    """The shortest of `count` delays within `rounding` of the least MSE, found coarse to fine."""
+    delays = range(count)
+    while True:
+        step = -(-len(delays) // _DELAYS_TRIED)
+        tried = delays[::step]
+        errors = np.array([mse_at(delay) for delay in tried])
+        best = tried[int(np.argmax(errors <= errors.min() * (1 + 1e-9) + rounding))]
+        if step == 1:
+            return best
+        delays = range(max(0, best - step + 1), min(count, best + step))
 
 
 def _convolution(channel: Array, num_taps_forward: int, chips: int, sps: int) -> Array:
@@ -27,28 +36,18 @@ def _convolution(channel: Array, num_taps_forward: int, chips: int, sps: int) ->
     return np.asarray(np.where(inside, channel[np.where(inside, lag, 0)], 0))
 
 
-def _rails(matrix: Array) -> Array:
-    return np.vstack([matrix.real, matrix.imag]) if np.iscomplexobj(matrix) else matrix
-
-
-def channel_matrix(channel: Array, num_taps_forward: int, chips: int, sps: int) -> Array:
-    """H of Klein and Duhamel's equation 5: samples by chips, both newest first.
-
-    For a complex channel the imaginary rows follow the real ones, since the alphabet is real.
-    """
-    return _rails(_convolution(channel, num_taps_forward, chips, sps))
-
-
 def selection_matrix(
     channel: Array, signals: SignalSet, num_taps_forward: int, symbols: int, sps: int
 ) -> Array:
-    """H (I x S) of Klein's thesis, equation 3.26, laid out as `channel_matrix` is.
+    """The response of the window to each element of the selection vectors: H (I x S).
 
-    Its columns are the elements of the selection vectors, last element of the newest symbol first.
+    Rows are samples and columns are elements, both newest first. If the response is complex, the
+    imaginary rows follow the real ones, since the elements are real (Klein's thesis, eq. 3.26).
     """
     matrix = _convolution(channel, num_taps_forward, symbols * signals.chips, sps)
     mixed = matrix.reshape(-1, signals.chips) @ signals.matrix[::-1, ::-1]
-    return _rails(mixed.reshape(num_taps_forward, -1))
+    mixed = mixed.reshape(num_taps_forward, -1)
+    return np.vstack([mixed.real, mixed.imag]) if np.iscomplexobj(mixed) else mixed
 
 
 def centred(columns: Array, order: int) -> Array:
