@@ -265,7 +265,7 @@ RANGES = {
         "max_chips": ["estimate_channel(real(200), RNG.integers(0, 2, 100), 2, max_chips=n)"],
     },
     "Filterbank designs": {
-        "block_size": ["filterbank_precoder('ofdm', n, 0)"],
+        "symbols_per_block": ["filterbank_precoder('ofdm', n, 0)"],
         "redundancy": ["filterbank_precoder('tdma', 1, n)"],
         "num_taps_forward": [
             "?serial_mmse_dfe([1], n, 0, 1)",
@@ -275,7 +275,7 @@ RANGES = {
     },
     "Code designs": {
         "channel": ["#zf_dfe_code(np.ones(n), 2, 1)", "#block_antenna_channel(np.ones(n), 1)"],
-        "n": [
+        "samples_per_block": [
             "zf_dfe_code([1, 0.5], n, 1)",
             "!mmse_dfe_code([1, 0.5], n, 1, 1)",
             "!isi_free_code([1, 0.5], n, 1)",
