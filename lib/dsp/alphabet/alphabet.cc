@@ -1,52 +1,42 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/alphabet/alphabet.h"
 
-#include "dsp/core/checks.h"
-#include "dsp/frame/coded_format.h"
-
-#include <bitset>
-#include <cmath>
+#include <gnuradio/ppmeq/internal/named_sets.h>
 
 namespace gr::ppmeq::dsp
 {
-namespace
+
+alphabet::alphabet(const std::string& name, int order)
 {
-
-// In the order of their codes.
-const std::initializer_list<const char*> families{"ppm",   "biortho", "simplex",
-                                                  "walsh", "biwalsh", "fsk"};
-
-} // namespace
-
-alphabet::alphabet(const std::string& family, int order)
-    : d_family(static_cast<enum family>(check_choice("signal_set", family, families))),
-      d_chips(is_biorthogonal() ? order / 2 : order),
-      d_symbols(is_ppm() ? check_order(order) : 1 << bits_per_symbol(order))
-{
+    constexpr double rounding = 1e-12; // what a rule's arithmetic may leave in place of a zero
+    const internal::named_set& set = internal::named_set::find(name);
+    d_number = set.number;
+    d_order = order;
+    d_chips = set.size(order);
+    d_pulses.resize(order);
+    std::vector<std::complex<double>> mean(d_chips);
     for (int symbol = 0; symbol < order; ++symbol) {
         const double sign = symbol < d_chips ? 1 : -1;
-        for (int position = 0; position < d_chips; ++position) {
-            if (const auto value = sign * chip(symbol % d_chips, position); value != 0.0) {
-                d_symbols[symbol].push_back({position, std::complex<float>(value)});
+        for (int chip = 0; chip < d_chips; ++chip) {
+            if (const auto value = sign * set.rule(chip, symbol % d_chips, d_chips); value != 0.0) {
+                d_pulses[symbol].push_back({chip, std::complex<float>(value)});
+                d_complex = d_complex || std::abs(value.imag()) > rounding;
+                mean[chip] += value / static_cast<double>(order);
             }
         }
     }
-}
 
-std::complex<double> alphabet::chip(int symbol, int position) const
-{
-    const double own = symbol == position ? 1 : 0;
-    switch (d_family) {
-    case family::simplex:
-        return (own - 1.0 / d_chips) / std::sqrt(1 - 1.0 / d_chips);
-    case family::walsh:
-    case family::biwalsh:
-        return (std::bitset<8>(symbol & position).count() % 2 == 0 ? 1 : -1) / std::sqrt(d_chips);
-    case family::fsk:
-        return std::polar(1 / std::sqrt(d_chips), 2 * M_PI * symbol * position / d_chips);
-    default:
-        return own;
+    // The mean symbol repeats, so it makes spectral lines: one at DC if it is constant, as for PPM,
+    // and otherwise one per chip of the symbol, which are taken to share its energy equally.
+    double mean_energy = 0;
+    for (const std::complex<double> chip : mean) {
+        mean_energy += std::norm(chip);
+        if (std::abs(chip - mean[0]) > rounding) {
+            d_spectrum.line_period = d_chips;
+        }
     }
+    d_spectrum.density = 1.0F / d_chips;
+    d_spectrum.line_power = mean_energy / d_spectrum.line_period;
 }
 
 void alphabet::add_pulses(const std::vector<uint8_t>& symbols,
@@ -54,39 +44,11 @@ void alphabet::add_pulses(const std::vector<uint8_t>& symbols,
                           std::vector<pulse>& pulses) const
 {
     for (const int symbol : symbols) {
-        for (const pulse& part : d_symbols[symbol]) {
+        for (const pulse& part : d_pulses[symbol]) {
             pulses.push_back({first + part.position, part.value});
         }
         first += d_chips;
     }
-}
-
-// Lines come of the alphabet's mean: a constant for PPM, and the first chip, which all symbols
-// share, for Walsh and FSK.
-payload_format::spectrum alphabet::describe() const
-{
-    const float each = 1.0F / d_chips;
-    if (d_family == family::walsh || d_family == family::fsk) {
-        return {1, each, d_chips, each * each};
-    }
-    return {1, each, 1, is_ppm() ? each : 0};
-}
-
-int alphabet::code() const
-{
-    return 16 * static_cast<int>(d_family) + bits_per_symbol(order());
-}
-
-std::optional<std::string> alphabet::name_of(int code)
-{
-    const int bits = code % 16;
-    if (code / 16 == coded_format::family && (bits == 1 || bits == 2)) {
-        return bits == 1 ? "coded BPSK" : "coded QPSK";
-    }
-    if (code / 16 >= static_cast<int>(families.size()) || bits == 0 || 1 << bits > max_order) {
-        return std::nullopt;
-    }
-    return families.begin()[code / 16] + std::to_string(1 << bits);
 }
 
 } // namespace gr::ppmeq::dsp

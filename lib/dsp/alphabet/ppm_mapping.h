@@ -11,7 +11,8 @@
 namespace gr::ppmeq::dsp
 {
 
-//! Equation 1.1 of Klein's thesis. T is float or std::complex<float>.
+//! Maps each selection vector a to the chips S a (Klein, "Equalization for Energy Efficient
+//! Modulation", eq. 1.1). T is float or std::complex<float>.
 template <class T>
 class symbol_modulator
 {
@@ -30,7 +31,7 @@ private:
     std::vector<T> d_waveforms; //!< a row of chips for each symbol; PPM needs none
 };
 
-//! The correlation detector of equation 1.5.
+//! Decides for the symbol whose chips correlate best with the samples (Klein, eq. 1.5).
 template <class T>
 class symbol_slicer
 {

@@ -25,7 +25,7 @@ public:
     int chips() const { return d_chips; }
     int columns() const { return d_columns; }
     bool antipodal() const { return d_columns < d_order; }
-    //! Of one symbol.
+    //! The energy of one symbol.
     float energy() const { return d_energy; }
 
     std::complex<float> chip(int index, int column) const
@@ -33,7 +33,7 @@ public:
         return d_set ? d_set->values[index * d_columns + column] : (index == column ? 1.0F : 0.0F);
     }
     /*!
-     * C, such that Re(C^H x) is the selection vector of the symbol x, less the mean of all
+     * C, such that Re(C^H x) is the selection vector of the symbol x, minus the mean of all
      * selection vectors. Laid out as S is.
      */
     std::vector<std::complex<float>> correlators() const;

@@ -16,7 +16,7 @@ namespace
 
 constexpr int memory = 4000;     // chips, for means and moments
 constexpr int refresh = 16;      // windows between estimates of the covariance, or searches
-constexpr float lost = 0.7F;     // of the best skewness since the last search
+constexpr float lost = 0.7F;     // search again below this share of the best skewness
 constexpr float doubtful = 0.3F; // a skewness that may be chance
 
 } // namespace
@@ -86,11 +86,16 @@ void blind_adapter::process(const float* samples, size_t chips, float* out)
     }
 }
 
+//! The weight of the latest window in a running average.
+float blind_adapter::window_weight() const
+{
+    return std::clamp(static_cast<float>(d_window) / memory, 1.0F / (d_windows + 1), 1.0F);
+}
+
 //! Moves the means towards those of this window, and the window with them.
 void blind_adapter::recentre()
 {
-    const float share = std::min(
-        1.0F, std::max<float>(1.0F / (d_windows + 1), static_cast<float>(d_window) / memory));
+    const float share = window_weight();
     float moved = 0;
     for (size_t p = 0; p < d_means.size(); ++p) {
         const float change = share * sum(plane(p) + d_taps - 1, d_window) / d_window;
@@ -139,8 +144,7 @@ void blind_adapter::gradient_update()
     for (size_t p = 0; p < d_means.size(); ++p) {
         power += dot(plane(p) + d_taps - 1, plane(p) + d_taps - 1, d_window) / (d_window * d_sps);
     }
-    const float share = std::min(
-        1.0F, std::max<float>(1.0F / (d_windows + 1), static_cast<float>(d_window) / memory));
+    const float share = window_weight();
     d_input_power += share * (power - d_input_power);
     const float level = std::sqrt(std::max(d_input_power, power / 4));
     if (!(level > 1e-10F)) {

@@ -11,11 +11,13 @@ namespace gr::ppmeq::dsp
 {
 
 /*!
- * A chip-rate equalizer that adapts to the skewness of its output, once a window.
+ * A chip-rate equalizer that adapts to the skewness of its output, once per window.
  *
- * "gradient" is Klein and Huang's equation 10, with the input scaled to unit power so that one step
- * suits any level. "whitened" searches its first window from several starts, takes one step on each
- * later window, and searches again if the skewness falls away.
+ * With input y and output z = f^T y, "gradient" takes f <- f + step sign(E[z^3]) E[z^2 y] and
+ * scales f to unit norm (Klein and Huang, "A Cold Startup Strategy for Blind Adaptive M-PPM
+ * Equalization", eq. 10). The input is scaled to unit power, so that one step size suits any level.
+ * "whitened" runs third_moment's search on its first window, takes one of its steps on each later
+ * window, and searches again if the skewness falls.
  */
 class blind_adapter
 {
@@ -34,6 +36,7 @@ public:
 
 private:
     float* plane(int p) { return &d_planes[p * d_stride]; }
+    float window_weight() const;
     void recentre();
     void whitened_update();
     void gradient_update();

@@ -9,7 +9,7 @@ namespace gr::ppmeq::dsp
 {
 
 /*!
- * The carrier offset of PPM, with nothing known.
+ * Estimates the carrier offset of PPM without knowing its channel, timing or data.
  *
  * The alphabet is real, so y[n] y[n + k] has a line at twice the offset. Any one lag k can lose it
  * to the channel, as the carrier's own line can be lost to a null, so the spectra of several lags
@@ -18,13 +18,13 @@ namespace gr::ppmeq::dsp
 class carrier_search
 {
 public:
-    //! `max_frequency` is in cycles a chip, below a quarter.
+    //! `max_frequency` is in cycles per chip, below a quarter.
     carrier_search(int chips, double max_frequency);
     ~carrier_search();
     carrier_search(const carrier_search&) = delete;
     carrier_search& operator=(const carrier_search&) = delete;
 
-    //! Radians a chip, from mean-free samples.
+    //! The offset in radians per chip. The samples must have zero mean.
     double find(const planes& samples);
 
 private:

@@ -14,7 +14,7 @@ namespace
 constexpr int filters_tried = 3;
 constexpr int boundaries_tried = 3;
 constexpr int most_refits = 8;
-constexpr float passing_share = 0.8F; // of the noise floor's MSE
+constexpr float passing_share = 0.8F; // of noise_floor_mse()
 constexpr float boundary_margin = 2;  // about five standard deviations of one symbol's error
 constexpr double least_noise = 1e-4;
 
@@ -28,8 +28,8 @@ int checked_order(int order)
 }
 
 /*
- * The paper's 1000 symbols, or fewer of a high order, since the clock drifts meanwhile. But only
- * pulses in the first and last chip show the boundary, so there must be some.
+ * Klein and Huang use 1000 symbols. High orders use fewer, because the clock drifts meanwhile, but
+ * at least 10 per chip position: only pulses in a symbol's first and last chip show its boundary.
  */
 int block_chips(int order)
 {
@@ -69,7 +69,7 @@ cold_start::cold_start(const blind_receiver_options& options, int rails)
       d_channel_chips(channel_chips_for(options.delay_spread)),
       d_chips(block_chips(d_order)),
       d_floor(noise_floor_mse(d_order)),
-      d_resampler(check_range("sps", options.sps, 1, format::max_frame_sps)),
+      d_resampler(options.sps),
       d_block(d_resampler.phases(), d_chips + ahead(), d_channel_chips),
       d_turning(1, d_chips + ahead()),
       d_moment(d_block.phases() * rails, d_block.stride() * 2 / rails, d_taps, d_chips + ahead()),
@@ -109,7 +109,7 @@ double cold_start::prepare(const sample_store& samples, int64_t first)
     return frequency;
 }
 
-//! The filter's decisions at the boundaries where each symbol's largest chip is largest.
+//! Decides the filter's output at the chip offsets that maximise the mean peak per symbol.
 std::vector<cold_start::guess> cold_start::guesses(const third_moment::filter& f,
                                                    const acquisition& block)
 {
@@ -209,7 +209,7 @@ float cold_start::decide(int shift)
     return d_kernel.squared_error() / job.count;
 }
 
-//! Fits, solves and decides until little changes. True if the last decisions pass for PPM.
+//! Fits, solves and decides until the decisions settle. True if the result looks like PPM.
 bool cold_start::refine(const sample_store& samples, guess& tried)
 {
     const int count = tried.symbols.size();

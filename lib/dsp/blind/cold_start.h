@@ -11,19 +11,26 @@
 namespace gr::ppmeq::dsp
 {
 
-//! The least MSE that decisions on Gaussian noise can show: that of the best scaling.
+//! The least MSE that Gaussian noise, at any gain, can have against the decisions made on it.
 float noise_floor_mse(int order);
 
 //! Lays `chips` chips of planes out as a block DFE reads them.
 void interleave(const planes& samples, int rails, int chips, float* out);
 
 /*!
- * From a block of unknown PPM to a tracker that follows it, and taps for a block DFE.
+ * Acquires PPM with no preamble or training: from one block of samples, it starts a tracker and
+ * solves for the taps of a block DFE.
  *
- * The steps are those of Klein and Huang's section IV: the most skewed chip-rate filter, whose sign
- * settles polarity and carrier phase, and then the symbol boundary. Where they hand that filter to
- * the block equalizer, its decisions here serve as training: the channel is fitted to them, the
- * block DFE is solved for that channel and decides again, until its decisions stay the same.
+ * It first removes the carrier offset, and finds the chip-rate filter whose output is most skewed.
+ * PPM is mostly zeros, so that filter roughly inverts the channel, and the sign of the skewness
+ * settles polarity and carrier phase. The symbol boundary is the chip offset that maximises the
+ * mean peak per symbol (Klein and Huang, "A Cold Startup Strategy for Blind Adaptive M-PPM
+ * Equalization", section IV).
+ *
+ * The paper hands that filter to the block equalizer. Here its decisions serve as training instead:
+ * the channel is fitted to them, and a block DFE is solved for that channel and decides again,
+ * until the decisions settle. They are accepted if their MSE is well below that of noise and of the
+ * other boundaries, and if they do not repeat as the decisions on a tone would.
  */
 class cold_start
 {
@@ -34,10 +41,10 @@ public:
     int chips() const { return d_chips; }
     int ahead() const { return 2 * (d_taps + d_channel_chips) + 4 * d_order + 16; }
 
-    //! True if the block at chip `first` looks like PPM. Then the three below are ready.
+    //! True if the block at chip `first` looks like PPM. The accessors below are then valid.
     bool run(const sample_store& samples, int64_t first);
 
-    frame_tracker& tracker() { return d_tracker; }
+    channel_tracker& tracker() { return d_tracker; }
     const dfe_kernel& kernel() const { return d_kernel; }
     //! The decisions on the block, which ends where the tracker goes on.
     const std::vector<uint8_t>& symbols() const { return d_symbols; }
@@ -70,7 +77,7 @@ private:
     planes d_turning;
     std::unique_ptr<carrier_search> d_carrier;
     third_moment d_moment;
-    frame_tracker d_tracker;
+    channel_tracker d_tracker;
     dfe_kernel d_kernel;
     dfe_solver d_solver;
     floats d_scratch;

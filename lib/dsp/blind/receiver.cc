@@ -16,15 +16,16 @@ namespace
 constexpr int stretch_chips = 384;
 constexpr int margin = 256; // chips before a block that its channel may start in
 
-// Shares of the noise floor's MSE. The first is over five standard deviations below it.
+// The MSE that gains and that keeps a lock, relative to noise_floor_mse(). Noise would have to
+// stray by over five standard deviations to reach the first.
 constexpr float to_lock = 0.8F;
 constexpr float to_stay = 0.9F;
 
-// Searching costs far more than following, so searches are earned, one for so many blocks, and are
-// saved up for the blocks after a change of level or a lost lock.
+// A cold start costs far more than tracking, so it is rationed. Each block earns one credit, and a
+// search costs 16. Credit is saved up for the blocks just after a change of level or a lost lock.
 constexpr int search_cost = 16;
 constexpr int most_credit = 8 * search_cost;
-constexpr int eager_searches = 4;
+constexpr int searches_after_change = 4;
 
 } // namespace
 
@@ -38,13 +39,13 @@ blind_receiver::blind_receiver(const blind_receiver_options& options, int rails)
       d_floor(noise_floor_mse(options.order))
 {
     set_step_size(options.step_size);
-    be_eager();
+    restore_credit();
 }
 
-void blind_receiver::be_eager()
+void blind_receiver::restore_credit()
 {
     d_credit = most_credit;
-    d_eager = eager_searches;
+    d_urgent_searches = searches_after_change;
 }
 
 void blind_receiver::set_step_size(float step)
@@ -72,7 +73,7 @@ void blind_receiver::push(const float* samples, size_t count, std::vector<blind_
         done += d_samples.push(samples + done * d_samples.rails(), count - done);
         while (d_dfe ? follow(std::numeric_limits<int64_t>::max()) : search()) {
             if (d_dfe && static_cast<int>(d_segment.symbols.size()) == d_epoch) {
-                judge(segments);
+                check_lock(segments);
             }
         }
     }
@@ -87,14 +88,14 @@ void blind_receiver::flush(std::vector<blind_segment>& segments)
         more = follow(end);
         if (static_cast<int>(d_segment.symbols.size()) == d_epoch ||
             (!more && !d_segment.symbols.empty())) {
-            judge(segments);
+            check_lock(segments);
         }
     }
     d_samples.clear();
     d_dfe.reset();
     d_locked = false;
     d_search_at = 0;
-    be_eager();
+    restore_credit();
 }
 
 //! Tries the next block. False if it has to wait for samples.
@@ -112,15 +113,15 @@ bool blind_receiver::search()
         return total + (v - mean) * (v - mean);
     });
     if (power > 1.2F * d_power || 1.2F * power < d_power) {
-        d_eager = eager_searches;
+        d_urgent_searches = searches_after_change;
     }
     d_power = power;
     d_credit = std::min(d_credit + 1, most_credit);
-    const bool due = d_credit >= (d_eager > 0 ? search_cost : most_credit);
+    const bool due = d_credit >= (d_urgent_searches > 0 ? search_cost : most_credit);
     if (!due || power == 0) {
         return true;
     }
-    d_eager = std::max(d_eager - 1, 0);
+    d_urgent_searches = std::max(d_urgent_searches - 1, 0);
     d_credit -= search_cost;
     if (!d_start.run(d_samples, first)) {
         return true;
@@ -137,10 +138,8 @@ bool blind_receiver::search()
     for (const uint8_t symbol : d_start.symbols()) {
         dfe.push_history(symbol);
     }
-    frame measured;
-    d_start.tracker().report(measured);
-    d_path_delay = measured.start - (d_start.tracker().position() - n) * d_options.sps;
-    d_judged_error = 0;
+    d_path_delay = d_start.tracker().start() - (d_start.tracker().position() - n) * d_options.sps;
+    d_checked_error = 0;
     d_segment = {};
     d_segment.start = sample_position();
     return true;
@@ -149,7 +148,7 @@ bool blind_receiver::search()
 //! Decides the next stretch, up to `last_chip`. False if there is none, or it has to wait.
 bool blind_receiver::follow(int64_t last_chip)
 {
-    frame_tracker& tracker = d_start.tracker();
+    channel_tracker& tracker = d_start.tracker();
     const int order = d_options.order;
     const int done = d_segment.symbols.size();
     const int most = std::min(stretch_chips / order, d_epoch - done);
@@ -169,34 +168,30 @@ bool blind_receiver::follow(int64_t last_chip)
     job.symbols = &d_segment.symbols[done];
     d_dfe->run(job, nullptr);
     tracker.pulses().add(d_set, &d_segment.symbols[done]);
-    tracker.learn(d_set);
+    tracker.learn(d_set.spectrum());
     return true;
 }
 
-void blind_receiver::judge(std::vector<blind_segment>& segments)
+void blind_receiver::check_lock(std::vector<blind_segment>& segments)
 {
     const double error = d_dfe ? d_dfe->total_squared_error() : 0;
     const int count = d_segment.symbols.size();
-    const float mse = (error - d_judged_error) / count;
-    d_judged_error = error;
+    const float mse = (error - d_checked_error) / count;
+    d_checked_error = error;
 
-    // A slip of one chip spoils every symbol, yet adds only about 1/M to the error. The few
-    // symbols that end a stream are given room for chance, and for their missing samples.
+    // A slip of one chip spoils every symbol, yet adds only about 1/M to the error, so the limit is
+    // tight. It is widened for the short last epoch of a stream, whose MSE varies more.
     const float slack = std::sqrt(static_cast<float>(d_epoch) / count);
     const float limit = std::min(to_stay * d_floor, 1.3F * d_usual_mse + 0.3F / d_options.order);
     const bool good = d_locked ? mse < limit * slack : mse < to_lock * d_floor;
 
-    frame measured;
-    d_start.tracker().report(measured);
+    d_start.tracker().report(d_segment);
     d_segment.starts_lock = good && !d_locked;
     d_segment.end = sample_position();
-    d_segment.snr_db = measured.snr_db;
-    d_segment.carrier_offset = measured.carrier_offset;
-    d_segment.clock_offset_ppm = measured.clock_offset_ppm;
     d_segment.mse = mse;
     if (good) {
         d_usual_mse = d_locked ? d_usual_mse + 0.2F * (mse - d_usual_mse) : mse;
-        be_eager();
+        restore_credit();
     } else {
         d_segment.symbols.clear();
         d_dfe.reset();

@@ -8,12 +8,12 @@ namespace gr::ppmeq::dsp
 {
 
 /*!
- * Samples of unknown PPM to symbols.
+ * Decodes a stream of PPM that has no preamble or training.
  *
- * After a cold start, the tracker holds carrier and clock, and the block DFE goes on by
- * decision-directed NLMS. Symbols leave an epoch at a time, and only if that epoch's error is
- * small. The first epoch is the proof of lock: a fit can explain the noise that it was made on, but
- * not the noise that follows.
+ * After a cold start, the tracker holds the carrier and the clock, and the block DFE adapts by
+ * decision-directed NLMS. Symbols are released in epochs of at least 128, and only if the epoch's
+ * MSE is small. The cold start can fit the noise of its own block, but not the noise that follows,
+ * so a lock is declared only after the first epoch.
  */
 class blind_receiver
 {
@@ -30,10 +30,10 @@ public:
     void set_step_size(float step);
 
 private:
-    void be_eager();
+    void restore_credit();
     bool search();
     bool follow(int64_t last_chip);
-    void judge(std::vector<blind_segment>& segments);
+    void check_lock(std::vector<blind_segment>& segments);
     int64_t sample_position();
 
     blind_receiver_options d_options;
@@ -47,13 +47,13 @@ private:
 
     int64_t d_search_at = 0;
     int d_credit = 0;
-    int d_eager = 0;
+    int d_urgent_searches = 0; //!< searches that may still spend the saved credit
     float d_power = 0;
 
     bool d_locked = false;
     int64_t d_path_delay = 0; //!< samples from the channel's start to its strongest path
     float d_usual_mse = 0;
-    double d_judged_error = 0;
+    double d_checked_error = 0;
     blind_segment d_segment;
 };
 

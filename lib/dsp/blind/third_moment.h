@@ -9,8 +9,8 @@ namespace gr::ppmeq::dsp
 {
 
 /*!
- * Finds the chip-rate filter whose output is the most skewed: Klein and Huang, "A Cold Startup
- * Strategy for Blind Adaptive M-PPM Equalization", equation 9.
+ * Finds the chip-rate filter whose output z maximises the skewness E[z^3] / E[z^2]^1.5 (Klein and
+ * Huang, "A Cold Startup Strategy for Blind Adaptive M-PPM Equalization", eq. 9).
  *
  * The input is a block of real, mean-free planes, `stride` apart: I and Q of each sample of a chip.
  * A filter has `taps` values for each plane, oldest first, and z[i] = sum f[p][k] y[p][i + k]. So
@@ -27,7 +27,7 @@ public:
     };
 
     int size() const { return d_offsets.size(); }
-    //! Passes one plane at one lag.
+    //! The filter with a single tap of 1.
     filter spike(int plane, int lag) const;
 
     //! `count` outputs, and padding. They need count + taps - 1 chips.
@@ -45,7 +45,7 @@ public:
     //! f <- R^-1 gradient(), with unit output power. That output's skewness is positive.
     void step(filter& f) const;
 
-    //! After whiten(): where the steps lead from several spikes, most skewed first.
+    //! After whiten(): the filters that step() converges to from several spikes, most skewed first.
     std::vector<filter> search(const float* block, int chips);
 
 private:

@@ -13,9 +13,9 @@ class frame_bound
 {
 public:
     frame_bound(const frame_demodulator_options& options, const internal::frame_truth& truth)
-        : d_decoder(options, 2, channel_chips_for(options.delay_spread)), d_length(truth.length)
+        : d_decoder(options, 2), d_length(truth.length)
     {
-        frame_tracker& t = d_decoder.d_tracker;
+        channel_tracker& t = d_decoder.d_tracker;
         const int taps = 2 * t.d_channel_chips;
         check_range("the number of taps in channel", truth.channel.size(), taps, taps);
         for (int k = 0; k < taps; ++k) {
@@ -40,43 +40,32 @@ public:
 
     frame decode(const std::complex<float>* samples, size_t count)
     {
-        frame_tracker& tracker = d_decoder.d_tracker;
-        const payload_format& set = d_decoder.set();
+        channel_tracker& tracker = d_decoder.d_tracker;
         sample_store store(2, 2);
         size_t done = 0;
-        const auto decide = [&](section_equalizer& equalizer, int chips, uint8_t* symbols) {
-            while (store.end() < tracker.needs(chips, d_decoder.d_ahead)) {
+        const auto fill_store = [&] {
+            while (store.end() < d_decoder.needs()) {
                 if (done < count) {
                     done +=
                         store.push(reinterpret_cast<const float*>(samples + done), count - done);
                 } else {
-                    store.coast(format::period_chips);
+                    store.coast(preamble::period_chips);
                 }
             }
-            const planes& stretch = tracker.correct(store, chips, d_decoder.d_ahead);
-            return equalizer.decide(stretch, tracker.pulses(), symbols, nullptr);
         };
 
-        tracker.d_position = format::preamble_chips;
+        tracker.d_position = preamble::total_chips;
         tracker.d_pulses = d_decoder.d_preamble.pulses();
-        std::vector<uint8_t> symbols(format::header_symbols);
         d_decoder.d_header_equalizer.start(tracker);
-        decide(d_decoder.d_header_equalizer, format::header_chips, symbols.data());
-
-        frame result;
-        symbols.clear();
-        d_decoder.d_payload_equalizer->start(tracker);
-        d_decoder.d_blocks_left = format::payload_blocks(d_length, set);
-        while (const int blocks = d_decoder.stretch_blocks()) {
-            const size_t first = symbols.size();
-            symbols.resize(first + static_cast<size_t>(blocks) * set.symbols());
-            d_decoder.d_blocks_left -= blocks;
-            result.mse +=
-                decide(*d_decoder.d_payload_equalizer, blocks * set.chips(), &symbols[first]);
+        d_decoder.d_stage = frame_decoder::stage::header;
+        fill_store();
+        d_decoder.read_header(store);
+        d_decoder.start_payload(d_length);
+        while (d_decoder.stretch_blocks() > 0) {
+            fill_store();
+            d_decoder.decide_stretch(store);
         }
-        result.mse /= symbols.size();
-        result.crc_ok = format::decode_payload(symbols, set.order(), d_length, result.payload);
-        return result;
+        return d_decoder.finish();
     }
 
 private:

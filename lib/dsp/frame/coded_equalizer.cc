@@ -7,11 +7,12 @@ namespace gr::ppmeq::dsp
 {
 
 coded_equalizer::coded_equalizer(const coded_format& format,
-                                 const frame_tracker& tracker,
+                                 const channel_tracker& tracker,
                                  int max_chips)
-    : d_format(format),
-      d_beyond(format.matrix().order() * format.chips() + tracker.channel_chips()),
-      d_filter(format.is_complex() ? 2 : 1, tracker, max_chips + d_beyond),
+    : section_equalizer({format.is_complex() ? 2 : 1, tracker,
+                         max_chips + format.memory() * format.chips() + tracker.channel_chips()}),
+      d_format(format),
+      d_beyond(format.memory() * format.chips() + tracker.channel_chips()),
       d_kernel(d_filter.rails() * (format.chips() + d_beyond),
                format.symbols(),
                ceil_div(d_beyond - 1, format.chips()),
@@ -25,24 +26,8 @@ coded_equalizer::coded_equalizer(const coded_format& format,
 {
 }
 
-bool coded_equalizer::start(const frame_tracker& tracker)
+bool coded_equalizer::design()
 {
-    d_kernel.clear_history();
-    d_encoder.reset();
-    d_first = true;
-    return design(tracker);
-}
-
-void coded_equalizer::follow(const frame_tracker& tracker)
-{
-    if (d_filter.is_stale(tracker)) {
-        design(tracker);
-    }
-}
-
-bool coded_equalizer::design(const frame_tracker& tracker)
-{
-    d_filter.match(tracker);
     const polynomial_matrix& code = d_format.matrix();
     const int window = d_kernel.window();
     const int span = (code.order() + 1) * code.rows;
@@ -78,7 +63,11 @@ float coded_equalizer::decide(const planes& samples,
                               uint8_t* symbols,
                               float* /*metrics*/)
 {
-    // The header is no block of this code, so its echo is cancelled ahead of the DFE.
+    if (d_first) {
+        d_kernel.clear_history();
+        d_encoder.reset();
+    }
+    // The header is not a block of this code, so its echo is cancelled ahead of the DFE.
     constellation_job job;
     job.window = d_filter.apply(samples, pulses.chips() + d_beyond, d_first ? &pulses : nullptr);
     job.hop = d_filter.rails() * d_format.chips();

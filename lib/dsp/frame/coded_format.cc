@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/frame/coded_format.h"
 
-#include "dsp/alphabet/alphabet.h"
 #include "dsp/core/value_checks.h"
+#include "dsp/frame/format.h"
 #include "dsp/precoding/matrix_fir.h"
 
 #include <algorithm>
@@ -17,7 +17,7 @@ constexpr int most_rows = 128;
 constexpr int most_span = 256; // chips that one symbol reaches
 constexpr int most_order = 63;
 
-// That of the preamble, less its mean: both then fail at about the same SNR.
+// The power of the preamble without its mean, so that both fail at about the same SNR.
 constexpr float chip_power = 0.25F;
 
 //! The largest value of the chips' power spectrum.
@@ -43,12 +43,7 @@ float peak_density(const polynomial_matrix& code)
 
 } // namespace
 
-coded_format::coded_format(const polynomial_matrix& code, int order)
-    : d_order(order),
-      d_code(check_code(code, 2)),
-      d_complex(order == 4 || std::any_of(code.coefficients.begin(),
-                                          code.coefficients.end(),
-                                          [](std::complex<float> v) { return v.imag() != 0; }))
+coded_format::coded_format(const polynomial_matrix& code, int order) : d_code(check_code(code, 2))
 {
     if (order != 2 && order != 4) {
         refuse("order must be 2 (BPSK) or 4 (QPSK) with a code, not ", order);
@@ -72,13 +67,15 @@ coded_format::coded_format(const polynomial_matrix& code, int order)
                                       : std::complex<float>(level(symbol & 1), level(symbol & 2)) /
                                             std::sqrt(2.0F));
     }
-    d_spectrum = {chip_power * code.rows / code.columns,
-                  std::max(chip_power, 0.75F * peak_density(d_code))};
-}
-
-int coded_format::pad_blocks() const
-{
-    return ceil_div(pad_chips, chips()) + d_code.order();
+    d_number = format::coded_number;
+    d_order = order;
+    d_symbols = code.columns;
+    d_chips = code.rows;
+    d_memory = code.order();
+    d_complex = order == 4 || std::any_of(code.coefficients.begin(), code.coefficients.end(),
+                                          [](std::complex<float> v) { return v.imag() != 0; });
+    d_symbol_energy = chip_power * code.rows / code.columns;
+    d_spectrum.density = std::max(chip_power, 0.75F * peak_density(d_code));
 }
 
 void coded_format::add_pulses(const std::vector<uint8_t>& symbols,

@@ -9,19 +9,19 @@ namespace gr::ppmeq::dsp
 namespace
 {
 
-// Offsets are held still for one stretch. Longer ones cost less, and shorter ones follow faster.
+// The estimates are updated once per stretch. A longer one costs less, but follows more slowly.
 constexpr int stretch_chips = 384;
-constexpr int max_chips = std::max({stretch_chips, format::preamble_chips, format::header_chips});
+constexpr int max_chips = std::max({stretch_chips, preamble::total_chips, format::header_chips});
 
 } // namespace
 
-frame_decoder::frame_decoder(const frame_demodulator_options& options, int rails, int channel_chips)
+frame_decoder::frame_decoder(const frame_demodulator_options& options, int rails)
     : d_options(options),
       d_set(make_payload_format(options.signal_set, options.order, options.code, rails)),
-      d_ahead(frame_equalizer::ahead(channel_chips) +
-              (options.code ? options.code->order() * d_set->chips() : 0)),
-      d_tracker(options.sps, rails, channel_chips, max_chips, d_ahead),
-      d_preamble(format::preamble(), channel_chips, d_tracker.channel().phases()),
+      d_channel_chips(channel_chips_for(options.delay_spread)),
+      d_ahead(2 * d_channel_chips + d_set->memory() * d_set->chips()),
+      d_tracker(options.sps, rails, d_channel_chips, max_chips, d_ahead),
+      d_preamble(preamble::chips(), d_channel_chips, d_tracker.channel().phases()),
       d_header_equalizer(format::header_alphabet(), d_tracker, max_chips)
 {
     if (!options.code) {
@@ -76,7 +76,12 @@ std::optional<format::header> frame_decoder::read_header(const sample_store& sam
 
 void frame_decoder::expect_payload(int length)
 {
-    d_tracker.learn(format::header_alphabet());
+    d_tracker.learn(format::header_alphabet().spectrum());
+    start_payload(length);
+}
+
+void frame_decoder::start_payload(int length)
+{
     d_payload_equalizer->start(d_tracker);
     d_length = length;
     d_blocks_left = format::payload_blocks(length, set());
@@ -88,6 +93,14 @@ void frame_decoder::expect_payload(int length)
 
 bool frame_decoder::read_payload(const sample_store& samples)
 {
+    d_payload_equalizer->follow(d_tracker);
+    decide_stretch(samples);
+    d_tracker.learn(set().spectrum());
+    return stretch_blocks() == 0;
+}
+
+void frame_decoder::decide_stretch(const sample_store& samples)
+{
     const int order = d_options.order;
     const int count = stretch_blocks();
     const size_t done = d_symbols.size();
@@ -98,14 +111,9 @@ bool frame_decoder::read_payload(const sample_store& samples)
         d_metrics.resize(d_symbols.size() * order);
         metrics = &d_metrics[done * order];
     }
-
-    d_payload_equalizer->follow(d_tracker);
     const planes& stretch = d_tracker.correct(samples, count * set().chips(), d_ahead);
     d_squared_error +=
         d_payload_equalizer->decide(stretch, d_tracker.pulses(), &d_symbols[done], metrics);
-
-    d_tracker.learn(set());
-    return stretch_blocks() == 0;
 }
 
 frame frame_decoder::finish()
@@ -114,8 +122,10 @@ frame frame_decoder::finish()
     result.crc_ok = format::decode_payload(d_symbols, d_options.order, d_length, result.payload);
     result.mse = d_symbols.empty() ? 0 : d_squared_error / d_symbols.size();
     result.metrics = d_metrics;
+    result.start = d_tracker.start();
+    result.channel = d_tracker.response();
     d_tracker.report(result);
-    result.snr_db += 10 * std::log10(set().describe().symbol_energy);
+    result.snr_db += 10 * std::log10(set().symbol_energy());
     d_stage = stage::idle;
     return result;
 }

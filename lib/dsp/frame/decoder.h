@@ -2,17 +2,29 @@
 #pragma once
 
 #include "dsp/frame/equalizer.h"
+#include "dsp/frame/format.h"
+
+#include <gnuradio/ppmeq/frame_types.h>
 
 #include <memory>
 
 namespace gr::ppmeq::dsp
 {
 
-//! Takes one frame from its preamble to its CRC, a stretch at a time.
+/*!
+ * Decodes one frame, from the position that the search found to the payload's CRC.
+ *
+ * It works in three stages. The preamble gives the tracker its first estimates, from which an
+ * equalizer for 8-PPM is solved. That decides the header. The payload then goes by in stretches:
+ * the tracker corrects the samples, the payload's own equalizer decides them, and the tracker
+ * learns from the decisions. The equalizer is solved again whenever the channel has moved.
+ *
+ * The decoder keeps no samples. Its owner calls the next step once the store has reached needs().
+ */
 class frame_decoder
 {
 public:
-    frame_decoder(const frame_demodulator_options& options, int rails, int channel_chips);
+    frame_decoder(const frame_demodulator_options& options, int rails);
 
     enum class stage { idle, preamble, header, payload };
     stage current() const { return d_stage; }
@@ -40,11 +52,14 @@ private:
     friend class frame_bound;
 
     int stretch_blocks() const;
+    void start_payload(int length);
+    void decide_stretch(const sample_store& samples);
 
     frame_demodulator_options d_options;
     std::shared_ptr<const payload_format> d_set;
-    int d_ahead;
-    frame_tracker d_tracker;
+    int d_channel_chips;
+    int d_ahead; //!< chips that the equalizers read beyond a stretch
+    channel_tracker d_tracker;
     channel_fit d_preamble;
     frame_equalizer d_header_equalizer;
     std::unique_ptr<section_equalizer> d_payload_equalizer;

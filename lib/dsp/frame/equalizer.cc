@@ -20,12 +20,12 @@ int future_symbols(const alphabet& set, int channel_chips)
 } // namespace
 
 frame_equalizer::frame_equalizer(const alphabet& set,
-                                 const frame_tracker& tracker,
+                                 const channel_tracker& tracker,
                                  int max_chips,
                                  bool equalize)
-    : d_set(set),
+    : section_equalizer({set.is_complex() ? 2 : 1, tracker, max_chips + tracker.channel_chips()}),
+      d_set(set),
       d_equalize(equalize),
-      d_filter(set.is_complex() ? 2 : 1, tracker, max_chips + tracker.channel_chips()),
       d_kernel(set.order(),
                d_filter.rails() * (set.chips() + tracker.channel_chips()),
                feedback_rows(set, tracker.channel_chips() - 1)),
@@ -34,9 +34,8 @@ frame_equalizer::frame_equalizer(const alphabet& set,
 {
 }
 
-bool frame_equalizer::start(const frame_tracker& tracker)
+bool frame_equalizer::design()
 {
-    d_filter.match(tracker);
     const int order = d_set.order();
     const int window = d_kernel.window();
     const int last = order * (1 + future_symbols(d_set, d_filter.channel_chips()));
@@ -53,13 +52,6 @@ bool frame_equalizer::start(const frame_tracker& tracker)
         d_filter.noise(column, &d_solver.noise(0, column), window);
     }
     return d_solver.solve(d_kernel);
-}
-
-void frame_equalizer::follow(const frame_tracker& tracker)
-{
-    if (d_filter.is_stale(tracker)) {
-        start(tracker);
-    }
 }
 
 float frame_equalizer::decide(const planes& samples,
@@ -82,7 +74,8 @@ float frame_equalizer::decide(const planes& samples,
         slice(samples, job.count, symbols, metrics);
     }
 
-    // No linear filter can tell a pair of opposite symbols from another pair, nor does it need to.
+    // A linear estimate of a biorthogonal set's one-hot vector has this error even without noise.
+    // It does not affect the decisions, so it is not counted.
     const float unseen = d_set.is_biorthogonal() ? 0.5F - 1.0F / d_set.order() : 0;
     return std::max(0.0F, d_kernel.squared_error() - unseen * job.count);
 }

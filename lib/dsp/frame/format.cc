@@ -7,6 +7,7 @@
 
 #include <boost/crc.hpp>
 #include <gnuradio/ppmeq/frame_types.h>
+#include <gnuradio/ppmeq/internal/named_sets.h>
 
 #include <algorithm>
 #include <array>
@@ -22,24 +23,11 @@ constexpr int crc_bytes = 4;
 constexpr int header_bits = 3;
 constexpr int header_fields = 4; // bytes, before its CRC
 
-//! b[n] = the xor of b[n - lag] over the lags, after as many ones as the longest lag.
-bytes shift_register(const std::vector<int>& lags, int count)
-{
-    bytes bits(count, 1);
-    for (int n = lags.back(); n < count; ++n) {
-        bits[n] = 0;
-        for (const int lag : lags) {
-            bits[n] ^= bits[n - lag];
-        }
-    }
-    return bits;
-}
-
 const bytes& scrambler()
 {
     static const bytes sequence = [] {
         constexpr int skipped = 1024; // the register's first bits are mostly zeros
-        const bytes bits = shift_register({14, 15}, skipped + 8 * (max_payload + 256));
+        const bytes bits = preamble::shift_register({14, 15}, skipped + 8 * (max_payload + 256));
         return bit_packer(1, 8).repack({bits.begin() + skipped, bits.end()}, false);
     }();
     return sequence;
@@ -86,7 +74,7 @@ uint32_t read(const bytes& data, int first, int count)
 
 bytes encode_header(int length, const payload_format& set)
 {
-    bytes copy{version, static_cast<uint8_t>(set.code())};
+    bytes copy{version, static_cast<uint8_t>(waveform_byte(set))};
     append(copy, length, 2);
     append(copy, checksum<boost::crc_ccitt_type>(copy, header_fields), 2);
     bytes copies;
@@ -96,24 +84,30 @@ bytes encode_header(int length, const payload_format& set)
     return to_symbols(copies, header_bits, header_symbols);
 }
 
+int padded_blocks(int length, const payload_format& set)
+{
+    return payload_blocks(length, set) + ceil_div(pad_chips, set.chips()) + set.memory();
+}
+
 } // namespace
 
-const std::vector<float>& preamble()
+int waveform_byte(const payload_format& set)
 {
-    static const std::vector<float> chips = [] {
-        // Each part is a maximal-length sequence and a zero, so half of its chips are pulses.
-        std::vector<float> all;
-        const auto add = [&all](const bytes& bits) {
-            all.insert(all.end(), bits.begin(), bits.end());
-            all.push_back(0);
-        };
-        for (int chip = 0; chip < periodic_chips; chip += period_chips) {
-            add(shift_register({3, 5}, period_chips - 1));
+    return 16 * set.number() + bits_per_symbol(set.order());
+}
+
+std::string waveform_name(int byte)
+{
+    const int order = 1 << byte % 16;
+    if (byte / 16 == coded_number && (order == 2 || order == 4)) {
+        return order == 2 ? "coded BPSK" : "coded QPSK";
+    }
+    for (const internal::named_set& set : internal::named_set::all()) {
+        if (set.number == byte / 16 && order >= 2 && order <= max_order) {
+            return set.name + std::to_string(order);
         }
-        add(shift_register({4, 5, 6, 8}, unique_chips - 1));
-        return all;
-    }();
-    return chips;
+    }
+    return "";
 }
 
 int payload_blocks(int length, const payload_format& set)
@@ -129,24 +123,24 @@ const alphabet& header_alphabet()
 
 int frame_chips(int length, const payload_format& set)
 {
-    return preamble_chips + header_chips +
-           (payload_blocks(length, set) + set.pad_blocks()) * set.chips();
+    return preamble::total_chips + header_chips + padded_blocks(length, set) * set.chips();
 }
 
 std::vector<pulse> pulses(const bytes& payload, const payload_format& set)
 {
     const int length = check_range("the payload's length", payload.size(), 0, max_payload);
+    static const std::vector<float> known = preamble::chips();
     std::vector<pulse> all;
     int chip = 0;
-    for (; chip < preamble_chips; ++chip) {
-        if (preamble()[chip] != 0) {
+    for (; chip < preamble::total_chips; ++chip) {
+        if (known[chip] != 0) {
             all.push_back({chip, 1});
         }
     }
     header_alphabet().add_pulses(encode_header(length, set), chip, all);
     bytes data = payload;
     append(data, checksum<boost::crc_32_type>(payload, length), crc_bytes);
-    const int symbols = (payload_blocks(length, set) + set.pad_blocks()) * set.symbols();
+    const int symbols = padded_blocks(length, set) * set.symbols();
     set.add_pulses(to_symbols(data, bits_per_symbol(set.order()), symbols), chip + header_chips,
                    all);
     return all;
@@ -155,7 +149,8 @@ std::vector<pulse> pulses(const bytes& payload, const payload_format& set)
 std::optional<header> decode_header(const float* metrics)
 {
     static const bytes mask = to_symbols({}, header_bits, header_symbols);
-    // After a wrong decision is fed back, one copy can be sure and wrong: it gets a limited say.
+    // After a wrong decision is fed back, a copy can be confidently wrong, so its weight is
+    // limited.
     constexpr float worst = -12;
 
     bytes symbols(header_copy_symbols);

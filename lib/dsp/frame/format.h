@@ -1,39 +1,38 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The frame, as docs/frame-format.md defines it. Recordings depend on every value here.
+// The frame: a preamble, three copies of a header in 8-PPM, and the payload with its CRC-32. The
+// header and the payload are scrambled and end in a pad. Recordings depend on every value here.
 #pragma once
 
 #include "dsp/alphabet/alphabet.h"
+#include "dsp/sync/preamble.h"
 
-#include <cstdint>
 #include <optional>
-#include <vector>
 
 namespace gr::ppmeq::dsp::format
 {
 
 constexpr int version = 1;
-constexpr int max_frame_sps = 16;
-
-constexpr int period_chips = 32;
-constexpr int periodic_chips = 5 * period_chips;
-constexpr int unique_chips = 256;
-constexpr int preamble_chips = periodic_chips + unique_chips;
+//! The waveform number of a coded payload. Those of the signal sets are in named_sets.cc.
+constexpr int coded_number = 6;
+//! Symbols that carry nothing fill this many chips after a section, for the equalizer's look-ahead.
+constexpr int pad_chips = 32;
 
 constexpr int header_order = 8;
 constexpr int header_copies = 3;
 constexpr int header_copy_symbols = 16;
-constexpr int header_symbols =
-    header_copies * header_copy_symbols + payload_format::pad_chips / header_order;
+constexpr int header_symbols = header_copies * header_copy_symbols + pad_chips / header_order;
 constexpr int header_chips = header_symbols * header_order;
 
 struct header {
     int version;
-    int waveform; //!< payload_format::code()
+    int waveform; //!< waveform_byte()
     int length;   //!< of the payload, in bytes
 };
 
-//! One or zero for each chip.
-const std::vector<float>& preamble();
+//! The waveform's number in the upper four bits, and its bits per symbol in the lower four.
+int waveform_byte(const payload_format& set);
+//! The name of such a byte, such as "walsh8", or "" if it has none.
+std::string waveform_name(int byte);
 
 //! The blocks that hold a payload of `length` bytes and its CRC, without the pad.
 int payload_blocks(int length, const payload_format& set);
@@ -45,7 +44,7 @@ std::vector<pulse> pulses(const std::vector<uint8_t>& payload, const payload_for
 
 int frame_chips(int length, const payload_format& set);
 
-//! From `header_order` log-likelihoods for each header symbol. Empty if the CRC fails.
+//! Takes `header_order` log-likelihoods per header symbol. Empty if the CRC fails.
 std::optional<header> decode_header(const float* metrics);
 
 //! Gives `payload` its `length` bytes, and says whether the CRC holds.

@@ -2,6 +2,7 @@
 #include "dsp/frame/modulator.h"
 
 #include "dsp/core/checks.h"
+#include "dsp/sync/sample_store.h"
 
 namespace gr::ppmeq::dsp
 {
@@ -12,11 +13,10 @@ frame_modulator::frame_modulator(std::shared_ptr<const payload_format> set,
                                  int gap,
                                  float amplitude)
     : d_set(std::move(set)),
-      d_sps(check_range("sps", sps, 1, format::max_frame_sps)),
+      d_sps(check_range("sps", sps, 1, sample_store::max_sps)),
       d_pulse(std::move(shape)),
       d_gap(check_range("gap", gap, 0, 1 << 24))
 {
-
     check_range("the number of pulse_taps", d_pulse.size(), 1, 64 * sps);
     for (int phase = 0; phase < sps; ++phase) {
         float above = 0;
@@ -44,7 +44,7 @@ void frame_modulator::start(const std::vector<uint8_t>& payload)
     const int tail = std::max<int>(0, d_pulse.size() - 1) / d_sps; // in whole chips
     d_length = (chips + tail) * d_sps;
     d_done = 0;
-    // A code's chips can exceed the preamble's, but rarely by all they could: scale each frame.
+    // A code's chips can exceed the preamble's. The worst case is rare, so each frame is scaled.
     float largest = 1;
     for (const pulse& chip : d_pulses) {
         largest = std::max(largest, std::norm(chip.value) - 1e-6F);

@@ -20,12 +20,10 @@ double max_frequency(const frame_demodulator_options& options, int rails)
 } // namespace
 
 frame_receiver::frame_receiver(const frame_demodulator_options& options, int rails)
-    : d_samples(check_range("sps", options.sps, 1, format::max_frame_sps), rails),
+    : d_samples(options.sps, rails),
       d_search(channel_chips_for(options.delay_spread), max_frequency(options, rails)),
-      d_active(
-          std::make_unique<frame_decoder>(options, rails, channel_chips_for(options.delay_spread))),
-      d_challenger(
-          std::make_unique<frame_decoder>(options, rails, channel_chips_for(options.delay_spread)))
+      d_active(std::make_unique<frame_decoder>(options, rails)),
+      d_challenger(std::make_unique<frame_decoder>(options, rails))
 {
 }
 
@@ -97,7 +95,7 @@ bool frame_receiver::step_challenger(std::vector<frame>& frames)
         const bool early = d_search.too_early(near, *found);
         if (!d_second_look && (early || d_search.at_edge(near, *found))) {
             d_candidate =
-                preamble_detector::ending_at(d_samples, found->chip + format::periodic_chips);
+                preamble_detector::ending_at(d_samples, found->chip + preamble::periodic_chips);
             d_second_look = true;
         } else if (!early) {
             d_challenger->start(*found);
@@ -109,10 +107,10 @@ bool frame_receiver::step_challenger(std::vector<frame>& frames)
 
 void frame_receiver::accept(const format::header& header, int64_t now, std::vector<frame>& frames)
 {
-    const int64_t preamble_end = d_challenger_chip + format::preamble_chips;
+    const int64_t preamble_end = d_challenger_chip + preamble::total_chips;
     const bool known = header.version == format::version && header.length <= max_payload;
-    if (!known || header.waveform != d_active->set().code()) {
-        // One false find in 65536 passes the CRC, so this must not hide the candidates after it.
+    if (!known || header.waveform != format::waveform_byte(d_active->set())) {
+        // One false header in 65536 passes its CRC, so later candidates must still be searched.
         if (d_challenger_chip < d_foreign_to) {
             return;
         }
@@ -120,8 +118,7 @@ void frame_receiver::accept(const format::header& header, int64_t now, std::vect
         const bool ppm = known && header.waveform >= 1 && header.waveform <= 8;
         ++d_statistics.foreign;
         d_statistics.foreign_order = ppm ? 1 << header.waveform : 0;
-        d_statistics.foreign_waveform =
-            known ? alphabet::name_of(header.waveform).value_or("") : "";
+        d_statistics.foreign_waveform = known ? format::waveform_name(header.waveform) : "";
         return;
     }
     d_searched_to = preamble_end;

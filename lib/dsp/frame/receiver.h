@@ -9,11 +9,13 @@ namespace gr::ppmeq::dsp
 {
 
 /*!
- * Samples to frames, in bounded memory.
+ * Finds and decodes the frames in a stream of samples, in bounded memory.
  *
- * The detector keeps watching during a frame. A second decoder tries each new preamble, and takes
- * over only if its header is good, so a frame that was cut short does not cost the next one.
- * Every step waits for a fixed chip of the stream, so the cuts between pushes change nothing.
+ * The detector proposes candidates, the search confirms them, and a frame_decoder reads the frame.
+ * The detector keeps running during a frame. A second decoder, the challenger, tries each new
+ * preamble and takes over only if its header is good, so a frame that was cut short does not cost
+ * the next one. Every step waits for a fixed chip of the stream, so the result does not depend on
+ * how the stream is divided among calls.
  */
 class frame_receiver
 {

@@ -9,7 +9,7 @@ namespace gr::ppmeq::dsp::mode_s
 namespace
 {
 
-// Of the variance. Pulses reach 2, and with an echo about 5.
+// A sample's power relative to the burst's variance. Pulses reach 2, and with an echo about 5.
 constexpr float out_of_scale = 8;
 
 } // namespace

@@ -31,7 +31,7 @@ private:
     void remove(const burst& samples);
 
     gr::fft::fft_complex_fwd d_fft;
-    double d_frequency = 0; //!< cycles a grid sample
+    double d_frequency = 0; //!< cycles per grid sample
     std::complex<float> d_dc;
     burst d_oscillator{};
     burst d_baseband{};

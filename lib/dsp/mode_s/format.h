@@ -17,7 +17,7 @@ constexpr int burst_chips = preamble_chips + 2 * frame_bits;
 constexpr int known_chips = preamble_chips + 6;
 constexpr std::array<int, 7> known_pulses = {0, 2, 7, 9, 16, 19, 21};
 
-//! Bursts are resampled to this many samples a chip: the grid.
+//! Bursts are resampled to this many samples per chip: the grid.
 constexpr int sps = 2;
 constexpr double grid_rate = sps * chip_rate;
 

@@ -20,7 +20,7 @@ constexpr float threshold = 2.35F;
 // A segment casts one vote, so no single burst can elect a resting value, or unseat one.
 constexpr int least_votes = 24;
 constexpr int most_votes = 64;
-constexpr float least_unrest = 0.4F; // of the chips
+constexpr float least_off_rest = 0.4F; // of the chips
 
 } // namespace
 
@@ -36,7 +36,7 @@ void gate::reset()
     d_segments = 0;
     d_last_activity = 0;
     d_pairs.fill(0);
-    d_unrest.fill(0);
+    d_chips_off_rest.fill(0);
     d_rest = 0;
     d_votes = 0;
     d_epoch_floors.fill(0);
@@ -79,7 +79,7 @@ float gate::activity(const std::complex<float>* segment) const
     return std::abs(energy - std::norm(total) * d_share) * d_share;
 }
 
-int gate::unrest(const std::complex<float>* segment)
+int gate::chips_off_rest(const std::complex<float>* segment)
 {
     const auto differs = [this](std::complex<float> x) {
         return static_cast<int>(x.real() != d_rest.real()) |
@@ -121,13 +121,14 @@ bool gate::push(const std::complex<float>* segment)
     const auto ago = [this](int segments) { return (d_segments - segments) % kept; };
     const float latest = activity(segment);
     d_pairs[ago(0)] = latest + std::exchange(d_last_activity, latest);
-    d_unrest[ago(0)] = d_unrest[ago(1)] + unrest(segment);
+    d_chips_off_rest[ago(0)] = d_chips_off_rest[ago(1)] + chips_off_rest(segment);
     follow_floor((d_pairs[ago(0)] + d_pairs[ago(2)]) / 4);
 
     const float least_activity = half * threshold * std::min(d_floor, d_past_floor);
     const auto covered = [&](int end) {
-        const auto restless = static_cast<int>(d_unrest[ago(end)] - d_unrest[ago(end + half)]);
-        return restless >= least_unrest * half * d_chips &&
+        const auto restless =
+            static_cast<int>(d_chips_off_rest[ago(end)] - d_chips_off_rest[ago(end + half)]);
+        return restless >= least_off_rest * half * d_chips &&
                d_pairs[ago(end)] + d_pairs[ago(end + 2)] + d_pairs[ago(end + 4)] > least_activity;
     };
     return covered(delay - last_covered) && covered(delay - last_covered + half);

@@ -9,7 +9,7 @@ namespace gr::ppmeq::dsp::mode_s
 {
 
 /*!
- * Says where a burst could start, for a few additions a sample. Idle input goes no further.
+ * Finds where a burst could start, at a few additions per sample. Idle input goes no further.
  *
  * The stream is cut into segments of 8 us. A segment's activity is the variance of its chips,
  * which no DC offset changes. The noise floor is the least activity that four segments in a row had
@@ -48,7 +48,7 @@ private:
 
     float activity(const std::complex<float>* segment) const;
     //! How many chips are not at the resting value; all of them if there is none.
-    int unrest(const std::complex<float>* segment);
+    int chips_off_rest(const std::complex<float>* segment);
     void follow_floor(float recent);
 
     int d_chip_size; //!< samples summed as one chip
@@ -56,8 +56,8 @@ private:
     float d_share;   //!< of one of them
     uint64_t d_segments = 0;
     float d_last_activity = 0;
-    std::array<float, kept> d_pairs{};     //!< the activity of two segments, by the later one
-    std::array<uint64_t, kept> d_unrest{}; //!< summed from the start of the stream
+    std::array<float, kept> d_pairs{}; //!< the activity of two segments, by the later one
+    std::array<uint64_t, kept> d_chips_off_rest{}; //!< summed from the start of the stream
     std::complex<float> d_rest;
     int d_votes = 0;
     std::array<float, 8> d_epoch_floors{}; //!< oldest first

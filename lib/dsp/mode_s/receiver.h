@@ -13,7 +13,8 @@ namespace gr::ppmeq::dsp::mode_s
 {
 
 /*!
- * A stream of samples to extended squitters: gate, resampler, detector, demodulator.
+ * Decodes the extended squitters in a stream. The gate skips idle input, the rest is resampled to
+ * the grid, the detector looks for preambles there, and the demodulator tries each one.
  *
  * It advances by whole segments of the gate, counted from the start of the stream, so the output
  * does not depend on how the input is cut.

@@ -1,46 +1,31 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/mode_s/resampler.h"
 
+#include "dsp/core/sinc_table.h"
 #include "dsp/mode_s/format.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace gr::ppmeq::dsp::mode_s
 {
 namespace
 {
 
-// Wider keeps more of a pulse that is off frequency; narrower gives the detector less noise.
+// A wider filter keeps more of a pulse that is off frequency, but gives the detector more noise.
 constexpr double max_bandwidth = 2.8e6;
 constexpr int sinc_lobes = 8;
 constexpr int group = 8; // floats summed side by side, which compilers turn into vectors
-
-double sinc(double x)
-{
-    return x == 0 ? 1 : std::sin(M_PI * x) / (M_PI * x);
-}
 
 } // namespace
 
 resampler::resampler(double sample_rate)
     : d_step(sample_rate / grid_rate),
       d_bandwidth(std::min(sample_rate, max_bandwidth)),
-      d_taps(ceil_div(std::lround(sinc_lobes * sample_rate / d_bandwidth), group / 2) * group / 2),
-      d_bank((phases + 1) * 2 * d_taps)
+      d_taps(ceil_div(std::lround(sinc_lobes * sample_rate / d_bandwidth), group / 2) * group / 2)
 {
-    const int centre = d_taps / 2 - 1;
-    std::vector<double> taps(d_taps);
-    for (int phase = 0; phase <= phases; ++phase) {
-        for (int k = 0; k < d_taps; ++k) {
-            const double time = k - centre - static_cast<double>(phase) / phases;
-            taps[k] = sinc(time * d_bandwidth / sample_rate) * sinc(2 * time / d_taps);
-        }
-        // With the same gain in every phase, a DC offset stays a constant.
-        const double gain = std::accumulate(taps.begin(), taps.end(), 0.0);
-        for (int k = 0; k < 2 * d_taps; ++k) {
-            d_bank[phase * 2 * d_taps + k] = taps[k / 2] / gain;
-        }
+    const auto lanczos = [this](double t) { return sinc(2 * t / d_taps); };
+    for (const float tap : sinc_table(phases, d_taps, d_bandwidth / sample_rate, lanczos)) {
+        d_bank.insert(d_bank.end(), 2, tap);
     }
 }
 

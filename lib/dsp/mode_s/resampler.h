@@ -20,7 +20,7 @@ class resampler
 public:
     explicit resampler(double sample_rate);
 
-    //! Input samples a grid sample.
+    //! Input samples per grid sample.
     double step() const { return d_step; }
     //! How many input samples are read on each side of a grid sample, at most.
     int reach() const { return d_taps / 2 + 1; }

@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/sync/channel_fit.h"
 
-#include "dsp/frame/format.h"
 #include "dsp/linalg/inverse.h"
+#include "dsp/sync/preamble.h"
 
 namespace gr::ppmeq::dsp
 {
 
 channel_fit::channel_fit(const std::vector<float>& chips, int channel_chips, int phases)
     : d_channel_chips(channel_chips),
-      d_first(std::max(format::period_chips, channel_chips)),
+      d_first(std::max(preamble::period_chips, channel_chips)),
       d_pulses(channel_chips, chips.size()),
       d_correlation(phases, channel_chips),
       d_tone_channel(phases, channel_chips)

@@ -7,8 +7,9 @@ namespace gr::ppmeq::dsp
 {
 
 /*!
- * Fits the samples of known pulses by least squares, as X channel + offset * tone. The tone is what
- * the receiver's DC offset becomes once the carrier offset is removed.
+ * Estimates the channel h and the DC offset c from known pulses. It minimises |y - X h - c t|^2,
+ * where y holds the samples, X is the convolution matrix of the pulses, and t is the tone that a DC
+ * offset becomes once the carrier offset is removed. X^T X is inverted once, in the constructor.
  */
 class channel_fit
 {
@@ -18,7 +19,7 @@ public:
 
     //! False if these pulses cannot tell the taps of the channel apart.
     bool usable() const { return !d_inverse.empty(); }
-    //! The energy of the chips that are fitted, less their mean.
+    //! How many pulses the estimate is worth: the energy of the fitted chips without their mean.
     float evidence() const { return d_evidence; }
 
     //! The first chip that is fitted. Earlier ones may hold older echoes, or an AGC settling.
@@ -30,7 +31,7 @@ public:
         std::complex<float> offset;
         float residual_energy;
         float signal_energy;
-        double frequency_error; //!< radians a chip
+        double frequency_error; //!< the carrier offset that remains, in radians per chip
     };
 
     //! Both signals hold chips() chips, with zeros around them. The offset is taken off `samples`.

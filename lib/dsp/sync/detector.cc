@@ -9,7 +9,7 @@ namespace gr::ppmeq::dsp
 namespace
 {
 
-// White noise passes this in about one cell of 5000, and a preamble from an Es/N0 of about 6 dB.
+// White noise exceeds this in about one cell of 5000. A preamble does above an Es/N0 of about 6 dB.
 constexpr float threshold = 0.25F;
 
 float magnitude(std::complex<float> value)
@@ -21,7 +21,7 @@ float magnitude(std::complex<float> value)
 
 float periodicity(const preamble_detector::cell& total, float repeat_scale)
 {
-    // Most noise ends here: whatever the tone, so weak a repeat is below the threshold.
+    // A shortcut for most noise: so weak a correlation is below the threshold whatever the tone is.
     const float bound = threshold * total.energy / repeat_scale;
     if (std::norm(std::complex<double>(total.repeat)) <= double{bound} * bound) {
         return 0;
@@ -53,9 +53,9 @@ void preamble_detector::score(const cell& latest)
 
 candidate preamble_detector::ending_at(const sample_store& samples, int64_t chip)
 {
-    std::array<float, 2 * format::period_chips> previous{};
+    std::array<float, 2 * preamble::period_chips> previous{};
     std::array<cell, averaged> cells{};
-    measure_cells(samples, chip - averaged * format::period_chips, averaged, previous.data(),
+    measure_cells(samples, chip - averaged * preamble::period_chips, averaged, previous.data(),
                   cells.data());
     std::complex<float> repeat = 0;
     for (const cell& c : cells) {
@@ -66,12 +66,12 @@ candidate preamble_detector::ending_at(const sample_store& samples, int64_t chip
 
 std::optional<candidate> preamble_detector::next(const sample_store& samples)
 {
-    while ((d_cells + 1) * format::period_chips <= samples.end()) {
+    while ((d_cells + 1) * preamble::period_chips <= samples.end()) {
         const int slot = d_cells % batch;
         if (d_cells == d_measured) {
             const int count =
-                std::min<int64_t>(batch - slot, samples.end() / format::period_chips - d_cells);
-            measure_cells(samples, d_cells * format::period_chips, count, d_previous.data(),
+                std::min<int64_t>(batch - slot, samples.end() / preamble::period_chips - d_cells);
+            measure_cells(samples, d_cells * preamble::period_chips, count, d_previous.data(),
                           &d_batch[slot]);
             d_measured += count;
         }
@@ -84,7 +84,7 @@ std::optional<candidate> preamble_detector::next(const sample_store& samples)
             peak = at(0) > at(-step) && at(0) >= at(step);
         }
         if (peak) {
-            return candidate{(middle + 1) * format::period_chips,
+            return candidate{(middle + 1) * preamble::period_chips,
                              std::arg(d_repeat[middle % kept])};
         }
     }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/frame/format.h"
+#include "dsp/sync/preamble.h"
 #include "dsp/sync/sample_store.h"
 
 #include <array>
@@ -14,19 +14,20 @@ namespace gr::ppmeq::dsp
 //! Where the periodic part of a preamble may have ended.
 struct candidate {
     int64_t chip;
-    double turn; //!< the carrier's advance in one period, in radians, modulo a whole turn
+    double phase_per_period; //!< the carrier's advance in radians, modulo 2 pi
 };
 
 /*!
- * Watches for the periodic part of the preamble, at a cost of a few operations a sample.
+ * Watches for the periodic part of the preamble, at a cost of a few operations per sample.
  *
- * The stream is cut into cells of one period. With E a cell's energy, R its correlation with the
- * cell before, and T its correlation at a lag that is no period, all averaged over four cells,
+ * The stream is cut into cells of one period. Let E be a cell's energy, R its correlation with the
+ * cell before, and T its correlation at a lag of 13 chips, each averaged over four cells. Then
  *
- *     periodicity = (|R| - |T|) / (E - |T|).
+ *     periodicity = (|R| - |T|) / (E - |T|)
  *
- * This depends on neither level, channel nor carrier offset. A comb filter comes first, which
- * removes a DC spike of any size, and T takes out a tone, such as PPM's own carrier line.
+ * is near 1 during the periodic part, whatever the level, the channel and the carrier offset. A
+ * tone, such as PPM's own carrier line, repeats at every lag, so subtracting T discounts it. A comb
+ * filter in front removes a DC offset of any size. The phase of R measures the carrier offset.
  */
 class preamble_detector
 {
@@ -55,13 +56,13 @@ private:
     int64_t d_cells = 0; //!< scored
     int64_t d_measured = 0;
     std::array<cell, batch> d_batch{};
-    std::array<float, 2 * format::period_chips> d_previous{};
+    std::array<float, 2 * preamble::period_chips> d_previous{};
     std::array<cell, averaged> d_recent{};
     std::array<float, kept> d_periodicity{};
     std::array<std::complex<float>, kept> d_repeat{};
 };
 
-//! Measures cells from `chip` on. `previous` holds the filtered cell before, and then the last.
+//! Measures cells from `chip` on. `previous` carries the last filtered cell from call to call.
 void measure_cells(const sample_store& samples,
                    int64_t chip,
                    int count,

@@ -13,11 +13,11 @@ namespace gr::ppmeq::dsp::HWY_NAMESPACE
 {
 namespace hn = hwy::HWY_NAMESPACE;
 
-constexpr int period = format::period_chips;
+constexpr int period = preamble::period_chips;
 constexpr int half = period / 2;
 using tag = hn::CappedTag<float, half>;
 
-//! One value a chip, with no DC.
+//! Sums the samples of each chip, and removes DC with a comb filter.
 void filter(const sample_store& samples, int64_t chip, int chips, int rail, float* out)
 {
     constexpr int comb_lag = 5; // chips: enough to pass what a low-pass channel leaves

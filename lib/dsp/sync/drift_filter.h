@@ -31,7 +31,7 @@ public:
     double at(double time) const { return d_value + d_rate * (time - d_time); }
     double rate() const { return d_rate; }
 
-    //! `error` is the measured value at `time`, less at(time).
+    //! `error` is the measured value minus at(time), and `variance` is that of the measurement.
     void correct(double time, double error, double variance)
     {
         const double dt = time - d_time;

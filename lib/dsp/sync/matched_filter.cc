@@ -8,14 +8,14 @@ namespace gr::ppmeq::dsp
 namespace
 {
 
-// A design never counts on less noise than an Es/N0 of 37 dB, nor on a perfect spectral null: the
-// model is not that exact.
+// The channel model is not exact, so a design assumes an Es/N0 of at most 37 dB, and adds a little
+// white noise in case the channel seems to have a perfect spectral null.
 constexpr double least_noise = 1e-4;
 constexpr double white_share = 2e-3;
 
 } // namespace
 
-matched_filter::matched_filter(int rails, const frame_tracker& tracker, int max_chips)
+matched_filter::matched_filter(int rails, const channel_tracker& tracker, int max_chips)
     : d_rails(rails),
       d_channel_chips(tracker.channel_chips()),
       d_lags(rails == 2 ? d_channel_chips : ceil_div(d_channel_chips, 2)),
@@ -35,7 +35,7 @@ matched_filter::matched_filter(int rails, const frame_tracker& tracker, int max_
  * conj(h) y has the real part hI yI + hQ yQ, and the imaginary part hI yQ - hQ yI. These are two
  * sums over the same samples. The real part alone is split into its early and its late lags.
  */
-void matched_filter::match(const frame_tracker& tracker)
+void matched_filter::match(const channel_tracker& tracker)
 {
     for (int p = 0; p < d_channel.count(); ++p) {
         std::copy_n(tracker.channel()[p], d_channel_chips, d_channel[p]);
@@ -68,7 +68,7 @@ void matched_filter::match(const frame_tracker& tracker)
     d_noise = tracker.noise() + least_noise * d_correlation[0][0];
 }
 
-bool matched_filter::is_stale(const frame_tracker& tracker) const
+bool matched_filter::is_stale(const channel_tracker& tracker) const
 {
     const planes& now = tracker.channel();
     const float matched = d_correlation[0][0];

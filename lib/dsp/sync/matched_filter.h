@@ -7,32 +7,32 @@ namespace gr::ppmeq::dsp
 {
 
 /*!
- * A filter matched to the tracked channel, read once a chip.
+ * A filter matched to the tracked channel, with one output per chip.
  *
- * Its output holds all that the samples say about the chips, and for real chips its real part does.
- * So the equalizer after it is short whatever the sampling, and solving for its taps is cheap
- * enough to do again whenever the channel has moved.
+ * That output is a sufficient statistic for the chips, and for real chips its real part is one. So
+ * the equalizer after it is short whatever the sample rate, and its taps are cheap enough to solve
+ * for again whenever the channel has moved.
  */
 class matched_filter
 {
 public:
     //! `rails` is 2 to keep the imaginary part too, interleaved.
-    matched_filter(int rails, const frame_tracker& tracker, int max_chips);
+    matched_filter(int rails, const channel_tracker& tracker, int max_chips);
 
     int rails() const { return d_rails; }
     int channel_chips() const { return d_channel_chips; }
     const planes& channel() const { return d_channel; }
 
-    void match(const frame_tracker& tracker);
+    void match(const channel_tracker& tracker);
     //! Whether the channel has moved since match() by more than the noise in its estimate.
-    bool is_stale(const frame_tracker& tracker) const;
+    bool is_stale(const channel_tracker& tracker) const;
 
-    //! Adds to a window of `size` floats what a pulse in its chip `position` gives.
+    //! Adds the filter's response to one pulse to a window of `size` floats that starts at chip 0.
     void add_response(const pulse& part, double* window, int size) const;
     //! A column of the covariance of the noise in a window, from its diagonal to row `size`.
     void noise(int column, double* covariance, int size) const;
 
-    //! Filters `chips` chips, less the echoes of `cancelled`, which lie before them.
+    //! Filters `chips` chips, and subtracts the echoes of the earlier pulses `cancelled`, if given.
     const float* apply(const planes& samples, int chips, const pulse_train* cancelled);
 
 private:

@@ -11,8 +11,8 @@ namespace gr::ppmeq::dsp
 {
 
 /*!
- * A complex signal with `phases` samples a chip, as chip-rate arrays: I then Q of phase 0, I then Q
- * of phase 1. Each array can be read `margin` chips before its start, and as far past its end.
+ * A complex signal with `phases` samples per chip, as chip-rate arrays: I then Q of phase 0, I then
+ * Q of phase 1. Each array can be read `margin` chips before its start, and as far past its end.
  */
 class planes
 {

@@ -20,8 +20,9 @@ public:
     //! The chips that hold a pulse, in order; those before the stretch are negative.
     const std::vector<int>& positions() const { return d_positions; }
 
-    //! Starts an empty stretch of `chips` after this one, or after silence.
+    //! Starts an empty stretch of `chips` after this one.
     void advance(int chips);
+    //! Starts an empty stretch after silence.
     void restart(int chips);
     std::complex<float> value(size_t index) const
     {
@@ -40,7 +41,7 @@ public:
 
     //! residual = samples - X channel within the stretch, and zero around it.
     void subtract(const planes& samples, const planes& channel, planes& residual);
-    //! out = X^T signal. The signal must be zero for a channel's length around the stretch.
+    //! out = X^H signal. The signal must be zero for a channel's length around the stretch.
     void correlate(const planes& signal, planes& out);
 
 private:

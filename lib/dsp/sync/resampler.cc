@@ -1,38 +1,30 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/sync/resampler.h"
 
-#include <cmath>
+#include "dsp/core/checks.h"
+#include "dsp/core/sinc_table.h"
 
 namespace gr::ppmeq::dsp
 {
 namespace
 {
 
-// Output samples under the window: errors stay near -45 dB over the band of an RRC pulse.
+// The filter's length in output samples. Errors stay near -45 dB over the band of an RRC pulse.
 constexpr int span = 12;
 
 } // namespace
 
 resampler::resampler(int sps)
-    : d_sps(sps),
+    : d_sps(check_range("sps", sps, 1, sample_store::max_sps)),
       d_phases(std::min(sps, 2)),
       d_taps(span * sps / d_phases),
-      d_table(fractions * d_taps),
       d_offsets(d_taps + sps),
       d_weights(2 * d_offsets.size())
 {
-    const int centre = d_taps / 2 - 1;
-    for (int fraction = 0; fraction < fractions; ++fraction) {
-        float* taps = &d_table[fraction * d_taps];
-        for (int k = 0; k < d_taps; ++k) {
-            const double t =
-                (k - centre - static_cast<double>(fraction) / fractions) * d_phases / sps;
-            const double window = std::pow(std::cos(M_PI * t / (span + 1)), 2);
-            taps[k] = window * (t == 0 ? 1 : std::sin(M_PI * t) / (M_PI * t));
-        }
-        const float gain = sum(taps, d_taps);
-        std::for_each(taps, taps + d_taps, [gain](float& tap) { tap /= gain; });
-    }
+    const double bandwidth = static_cast<double>(d_phases) / sps;
+    d_table = sinc_table(fractions, d_taps, bandwidth, [bandwidth](double t) {
+        return std::pow(std::cos(M_PI * bandwidth * t / (span + 1)), 2);
+    });
 }
 
 int64_t resampler::needs(int64_t chip, double shift, int count) const

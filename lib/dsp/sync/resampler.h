@@ -8,8 +8,8 @@ namespace gr::ppmeq::dsp
 {
 
 /*!
- * Reads the store at any fractional time, at 2 samples a chip (1 if that is all there is). The
- * filter is a windowed sinc that cuts at half that rate, so white noise stays white.
+ * Reads the store at any fractional time, at 2 samples per chip, or at 1 if the input has only 1.
+ * The filter is a windowed sinc that cuts off at half the output rate, so white noise stays white.
  */
 class resampler
 {
@@ -17,7 +17,7 @@ public:
     explicit resampler(int sps);
 
     int phases() const { return d_phases; }
-    //! The variance of white noise that the last read() let through, as a share of the ideal.
+    //! The variance of white noise that the last read() let through, relative to an ideal filter.
     float noise_share() const { return d_noise_share; }
 
     //! The store must reach this chip for read().
@@ -32,7 +32,7 @@ private:
     int d_sps;
     int d_phases;
     int d_taps;
-    std::vector<float> d_table;
+    floats d_table;
     std::vector<int> d_offsets;
     std::vector<float> d_weights;
     float d_noise_share = 1;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/sync/sample_store.h"
 
+#include "dsp/core/checks.h"
 #include "dsp/core/vector_ops.h"
 
 #include <algorithm>
@@ -9,7 +10,7 @@ namespace gr::ppmeq::dsp
 {
 
 sample_store::sample_store(int sps, int rails, int history)
-    : d_sps(sps),
+    : d_sps(check_range("sps", sps, 1, max_sps)),
       d_rails(rails),
       d_history(history),
       d_capacity(3 * history + most_at_once),

@@ -9,14 +9,16 @@ namespace gr::ppmeq::dsp
 {
 
 /*!
- * The latest samples of a stream, dealt into planes: one chip-rate array for each sample of a chip
- * and each of I and Q. Filters then run along chips, with no shuffles, whatever `sps` is.
+ * The latest samples of a stream, split into planes: one chip-rate array for each sample of a chip
+ * and each rail (I or Q). Filters then run along chips, with no shuffles, whatever `sps` is.
  *
  * Chips are numbered from the start of the stream, and those before it are zero.
  */
 class sample_store
 {
 public:
+    static constexpr int max_sps = 16;
+
     //! A reader may be `history` chips behind end() when more is pushed.
     sample_store(int sps, int rails, int history = most_at_once);
 
@@ -27,10 +29,10 @@ public:
 
     //! Plane 0 at this chip. Reading a few vectors past end() is safe, and gives stale values.
     const float* at(int64_t chip) const { return &d_planes[chip - d_first]; }
-    //! From plane 0 to another.
+    //! The distance in floats from plane 0 to another.
     int offset(int phase, int rail) const { return (phase * d_rails + rail) * d_stride; }
 
-    //! Takes some of `count` samples, at least one, and says how many.
+    //! Takes some of `count` samples, at least one, and returns how many it took.
     size_t push(const float* samples, size_t count);
     //! Continues the stream for `chips` chips at its recent mean level.
     void coast(int chips);

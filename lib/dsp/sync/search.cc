@@ -21,7 +21,7 @@ int channel_chips_for(int delay_spread)
 
 std::vector<float> channel_window(int chips)
 {
-    // Sloped ends leave room for the tails of the pulse; a slight arch centres a short channel.
+    // The sloped ends leave room for the pulse's tails. The slight arch centres a short channel.
     std::vector<float> weights(chips);
     const float middle = (chips - 1) / 2.0F;
     for (int i = 0; i < chips; ++i) {
@@ -47,15 +47,16 @@ preamble_search::preamble_search(int channel_chips, double max_frequency)
       d_scratch(4 * size),
       d_power(size)
 {
-    // Less its own periodic mean, the reference is blind to the periodic part and to the carrier
-    // line, at every number of turns.
-    constexpr int periods = format::unique_chips / format::period_chips;
-    const float* chips = &format::preamble()[format::periodic_chips];
+    // With its own periodic mean removed, the reference does not correlate with the periodic part
+    // or with the carrier's spectral line, whichever frequency is tried.
+    constexpr int periods = preamble::unique_chips / preamble::period_chips;
+    const std::vector<float> whole = preamble::chips();
+    const float* chips = &whole[preamble::periodic_chips];
     std::fill_n(d_fft->forward.get_inbuf(), size, 0.0F);
-    for (int i = 0; i < format::unique_chips; ++i) {
+    for (int i = 0; i < preamble::unique_chips; ++i) {
         float mean = 0;
         for (int p = 0; p < periods; ++p) {
-            mean += chips[p * format::period_chips + i % format::period_chips] / periods;
+            mean += chips[p * preamble::period_chips + i % preamble::period_chips] / periods;
         }
         d_fft->forward.get_inbuf()[i] = (chips[i] - mean) / size;
     }
@@ -71,8 +72,8 @@ void preamble_search::transform(const sample_store& samples, int64_t first, doub
 {
     float* rails[] = {d_scratch.data(), &d_scratch[size]};
     float* turning[] = {&d_scratch[2 * size], &d_scratch[3 * size]};
-    std::array<int, format::max_frame_sps> offsets{};
-    std::array<float, format::max_frame_sps> shares{};
+    std::array<int, sample_store::max_sps> offsets{};
+    std::array<float, sample_store::max_sps> shares{};
     shares.fill(1.0F / samples.sps());
     for (int rail = 0; rail < 2; ++rail) {
         for (int phase = 0; phase < samples.sps(); ++phase) {
@@ -88,9 +89,9 @@ void preamble_search::transform(const sample_store& samples, int64_t first, doub
     d_fft->forward.execute();
 }
 
-void preamble_search::correlate(int turns)
+void preamble_search::correlate(int cycles)
 {
-    const int shift = (turns * (size / format::period_chips) + size) % size;
+    const int shift = (cycles * (size / preamble::period_chips) + size) % size;
     const gr_complex* spectrum = d_fft->forward.get_outbuf();
     gr_complex* product = d_fft->inverse.get_inbuf();
     volk_32fc_x2_multiply_32fc(product, spectrum + shift, d_reference.data(), size - shift);
@@ -103,28 +104,28 @@ void preamble_search::correlate(int turns)
 std::optional<acquisition> preamble_search::find(const sample_store& samples, const candidate& near)
 {
     const int64_t first = near.chip - lead;
-    const double fraction = d_max_frequency > 0 ? near.turn / (2 * M_PI) : 0;
-    transform(samples, first, 2 * M_PI * fraction / format::period_chips);
+    const double fraction = d_max_frequency > 0 ? near.phase_per_period / (2 * M_PI) : 0;
+    transform(samples, first, 2 * M_PI * fraction / preamble::period_chips);
 
-    // A tenth of a turn allows for the error in `fraction` at the edge of the range.
-    const double reach = d_max_frequency * format::period_chips + 0.1;
+    // The extra tenth of a cycle allows for the error in `fraction` at the edge of the range.
+    const double reach = d_max_frequency * preamble::period_chips + 0.1;
     const int starts = lags - d_channel_chips;
     std::optional<acquisition> found;
     float best = 0;
-    for (int turns = std::ceil(-reach - fraction); turns <= reach - fraction; ++turns) {
-        correlate(turns);
+    for (int cycles = std::ceil(-reach - fraction); cycles <= reach - fraction; ++cycles) {
+        correlate(cycles);
         weighted_sum(d_scratch.data(), starts, d_power.data(), d_steps.data(), d_weights.data(),
                      d_channel_chips);
         const auto peak = std::max_element(d_scratch.begin(), d_scratch.begin() + starts);
         const int lag = peak - d_scratch.begin();
 
-        // Five standard deviations of noise above the lags outside the channel.
+        // The lags inside the channel must exceed the others by five standard deviations of noise.
         const float inside = sum(&d_power[lag], d_channel_chips);
         const float outside = (sum(d_power.data(), lags) - inside) / starts * d_channel_chips;
         if (*peak > best && inside > outside * (1 + 5 / std::sqrt(d_channel_chips))) {
             best = *peak;
-            found = {first + lag - format::periodic_chips,
-                     2 * M_PI * (fraction + turns) / format::period_chips};
+            found = {first + lag - preamble::periodic_chips,
+                     2 * M_PI * (fraction + cycles) / preamble::period_chips};
         }
     }
     return found;

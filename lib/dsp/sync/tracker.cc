@@ -1,15 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/sync/tracker.h"
 
-#include <cmath>
-
 namespace gr::ppmeq::dsp
 {
 namespace
 {
 
-// Variances gained in one chip. The phase may wander 0.02 rad in a stretch, which costs nothing
-// to follow; the rates are those of free-running crystals.
+// The variance that each quantity gains per chip. The phase may wander by 0.02 rad per stretch,
+// which costs no sensitivity to follow. The two rates wander as free-running crystals do.
 constexpr double phase_wander = 1e-6;
 constexpr double frequency_wander = 1e-12;
 constexpr double timing_wander = 2e-8;
@@ -22,12 +20,12 @@ constexpr float least_noise = 1e-9F;
 
 } // namespace
 
-frame_tracker::frame_tracker(int sps, int rails, int channel_chips, int max_chips, int max_ahead)
+channel_tracker::channel_tracker(
+    int sps, int rails, int channel_chips, int max_chips, int max_ahead)
     : d_sps(sps),
       d_rails(rails),
       d_channel_chips(channel_chips),
       d_resampler(sps),
-
       d_pulses(channel_chips, max_chips),
       d_samples(d_resampler.phases(), max_chips + max_ahead, channel_chips),
       d_tone(d_samples),
@@ -40,8 +38,8 @@ frame_tracker::frame_tracker(int sps, int rails, int channel_chips, int max_chip
 {
 }
 
-//! Loads d_samples and d_tone from chip `first` of the frame, with the timing of chip `middle`.
-void frame_tracker::load(const sample_store& samples, int64_t first, double middle, int chips)
+//! Loads d_samples and d_tone from chip `first` after d_origin, with the timing of chip `middle`.
+void channel_tracker::load(const sample_store& samples, int64_t first, double middle, int chips)
 {
     d_resampler.read(samples, d_origin + first, d_timing.at(middle), chips, d_samples);
     phasors(d_tone[0], d_tone[1], -d_phase.at(first), -d_phase.rate(), chips);
@@ -55,27 +53,27 @@ void frame_tracker::load(const sample_store& samples, int64_t first, double midd
     }
 }
 
-float frame_tracker::noise_in(float residual_energy, int chips) const
+float channel_tracker::noise_in(float residual_energy, int chips) const
 {
     const float values = chips * d_samples.phases() * d_rails * d_resampler.noise_share();
     return std::max(residual_energy / values, least_noise);
 }
 
-int64_t frame_tracker::needs(const acquisition& found, const channel_fit& known) const
+int64_t channel_tracker::needs(const acquisition& found, const channel_fit& known) const
 {
     return d_resampler.needs(found.chip, 0, known.first() + known.chips());
 }
 
-bool frame_tracker::acquire(const sample_store& samples,
-                            const acquisition& found,
-                            channel_fit& known)
+bool channel_tracker::acquire(const sample_store& samples,
+                              const acquisition& found,
+                              channel_fit& known)
 {
     const int n = known.chips();
     const double middle = known.first() + n / 2.0;
     d_origin = found.chip;
     d_timing.start(middle, 0, 1e-5, clock_variance);
 
-    // Most of a large DC offset goes first, so that the fit does not run out of digits.
+    // Most of a large DC offset is removed first, so that the fit does not lose its precision.
     d_resampler.read(samples, d_origin + known.first(), 0, n, d_samples);
     d_offset = {sum(d_samples[0], n) / n, sum(d_samples[1], n) / n};
     d_gain = 1;
@@ -91,7 +89,7 @@ bool frame_tracker::acquire(const sample_store& samples,
         d_offset += fit.offset;
         frequency += d_rails == 2 ? fit.frequency_error : 0;
         if (d_rails == 1 || std::abs(fit.frequency_error) * n < 0.1) {
-            break; // so small a twist leaves the fit as it is
+            break; // a phase change this small does not alter the fit
         }
     }
 
@@ -123,19 +121,19 @@ bool frame_tracker::acquire(const sample_store& samples,
     return true;
 }
 
-const planes& frame_tracker::replay(const sample_store& samples, int chips)
+const planes& channel_tracker::replay(const sample_store& samples, int chips)
 {
     load(samples, 0, chips / 2.0, chips);
     return d_samples;
 }
 
-int64_t frame_tracker::needs(int chips, int ahead) const
+int64_t channel_tracker::needs(int chips, int ahead) const
 {
     return d_resampler.needs(d_origin + d_position, d_timing.at(d_position + chips / 2.0),
                              chips + ahead);
 }
 
-const planes& frame_tracker::correct(const sample_store& samples, int chips, int ahead)
+const planes& channel_tracker::correct(const sample_store& samples, int chips, int ahead)
 {
     load(samples, d_position, d_position + chips / 2.0, chips + ahead);
     d_pulses.advance(chips);
@@ -144,10 +142,10 @@ const planes& frame_tracker::correct(const sample_store& samples, int chips, int
 }
 
 /*
- * The least-squares error is (X^T X)^-1 X^T residual. X^T X is close to the energy of the pulses
- * times the identity, except along their spectral lines.
+ * Applies (X^H X)^-1 to d_channel_error without inverting it. X^H X is close to the energy of the
+ * pulses times the identity, except along their spectral lines, which are scaled down further.
  */
-void frame_tracker::estimate_channel_error(const payload_format::spectrum& chips, float pulses)
+void channel_tracker::estimate_channel_error(const chip_spectrum& chips, float pulses)
 {
     const int period = chips.line_period;
     const float lines = d_channel_chips * chips.line_power;
@@ -167,9 +165,9 @@ void frame_tracker::estimate_channel_error(const payload_format::spectrum& chips
     }
 }
 
-void frame_tracker::track_timing(double time, float noise, float pulses)
+void channel_tracker::track_timing(double time, float noise, float pulses)
 {
-    // At 2 samples a chip, a five-point difference gives dh/dt in chips.
+    // At 2 samples per chip, a five-point difference gives dh/dt in chips.
     for (int p = 0; p < 4; ++p) {
         const float* same = d_channel[p];
         const float* other = d_channel[p ^ 2] + p / 2; // other[lag] is half a chip later
@@ -184,10 +182,9 @@ void frame_tracker::track_timing(double time, float noise, float pulses)
     d_channel_error.add(-lead, d_slope, d_channel_chips);
 }
 
-void frame_tracker::learn(const payload_format& set)
+void channel_tracker::learn(const chip_spectrum& chips)
 {
     const int n = d_pulses.chips();
-    const payload_format::spectrum chips = set.describe();
     const float pulses = n * chips.density;
     const double time = d_position - n / 2.0;
     d_pulses.subtract(d_samples, d_channel, d_residual);
@@ -220,17 +217,14 @@ void frame_tracker::learn(const payload_format& set)
     d_evidence = std::min(d_evidence + weight, channel_memory);
 }
 
-void frame_tracker::report(frame& result) const
+std::vector<std::complex<float>> channel_tracker::response() const
 {
-    result.start = d_start;
-    result.snr_db = d_noise_total > 0 ? 10 * std::log10(d_signal_total / (2 * d_noise_total))
-                                      : -10 * std::log10(2 * d_noise);
-    result.clock_offset_ppm = 1e6 * d_timing.rate();
-    result.carrier_offset = d_phase.rate() / (2 * M_PI * d_sps * (1 + d_timing.rate()));
-    result.channel.resize(d_channel_chips * d_channel.phases());
-    for (size_t k = 0; k < result.channel.size(); ++k) {
-        result.channel[k] = d_channel.sample(k) / d_gain;
+    std::vector<std::complex<float>> taps(static_cast<size_t>(d_channel_chips) *
+                                          d_channel.phases());
+    for (size_t k = 0; k < taps.size(); ++k) {
+        taps[k] = d_channel.sample(k) / d_gain;
     }
+    return taps;
 }
 
 } // namespace gr::ppmeq::dsp

@@ -6,26 +6,30 @@
 #include "dsp/sync/resampler.h"
 #include "dsp/sync/search.h"
 
-#include <gnuradio/ppmeq/frame_types.h>
+#include <cmath>
 
 namespace gr::ppmeq::dsp
 {
 
 /*!
- * Follows one frame's channel, carrier, clock, DC offset and noise.
+ * Follows the channel, carrier, clock, DC offset and noise of one transmission.
  *
- * All of them start from known pulses. After that the frame goes by in stretches: correct() gives
- * the samples with the offsets removed, the caller adds the pulses that it decides, and learn()
- * compares the two. What is left, correlated with the pulses, is the error of the channel. The
- * part of it along j h is a phase error, the part along dh/dt is a timing error, and the rest
- * updates h.
+ * acquire() estimates them from known pulses. The signal then goes by in stretches of a few hundred
+ * chips, each in three steps. correct() resamples the stretch and removes the offsets, giving y.
+ * The caller decides its symbols and adds their pulses X to pulses(). learn() then estimates the
+ * error of the channel h by least squares:
+ *
+ *     e = (X^H X)^-1 X^H (y - X h).
+ *
+ * A small phase error adds a multiple of j h to the channel, and a small timing error a multiple of
+ * dh/dt. These two components of e each drive a drift_filter, and what remains is averaged into h.
+ * So both loops use the energy of every path, and neither needs a pilot or a known pulse shape.
  */
-class frame_tracker
+class channel_tracker
 {
 public:
-    //! `max_chips` bounds a stretch and the known pulses, and `max_ahead` what correct() gives
-    //! beyond it.
-    frame_tracker(int sps, int rails, int channel_chips, int max_chips, int max_ahead);
+    //! `max_chips` limits a stretch and the known pulses; `max_ahead` limits correct()'s `ahead`.
+    channel_tracker(int sps, int rails, int channel_chips, int max_chips, int max_ahead);
 
     //! The store must reach this chip for acquire().
     int64_t needs(const acquisition& found, const channel_fit& known) const;
@@ -44,8 +48,8 @@ public:
     //! Starts the next stretch, and returns it with `ahead` more chips. A pulse has unit energy.
     const planes& correct(const sample_store& samples, int chips, int ahead);
     pulse_train& pulses() { return d_pulses; }
-    //! Learns from the stretch, whose symbols are of this set.
-    void learn(const payload_format& set);
+    //! Updates the estimates from the stretch, whose chips have this spectrum.
+    void learn(const chip_spectrum& chips);
 
     int channel_chips() const { return d_channel_chips; }
     const planes& channel() const { return d_channel; }
@@ -53,18 +57,30 @@ public:
     float noise() const { return d_noise; }
     //! The same, at the level of the input.
     float input_noise() const { return d_noise / (d_gain * d_gain); }
-    //! Radians a chip.
+    //! The carrier offset in radians per chip.
     double frequency() const { return d_phase.rate(); }
 
-    //! Fills in what was measured.
-    void report(frame& result) const;
+    //! The sample at which the first known chip arrived by the strongest path.
+    int64_t start() const { return d_start; }
+    //! The response to one pulse, at the level of the input.
+    std::vector<std::complex<float>> response() const;
+
+    //! Sets the fields that a frame and a blind_segment share. The SNR is that of one pulse.
+    template <class Result>
+    void report(Result& result) const
+    {
+        result.snr_db = d_noise_total > 0 ? 10 * std::log10(d_signal_total / (2 * d_noise_total))
+                                          : -10 * std::log10(2 * d_noise);
+        result.clock_offset_ppm = 1e6 * d_timing.rate();
+        result.carrier_offset = d_phase.rate() / (2 * M_PI * d_sps * (1 + d_timing.rate()));
+    }
 
 private:
     friend class frame_bound;
 
     void load(const sample_store& samples, int64_t first, double middle, int chips);
     float noise_in(float residual_energy, int chips) const;
-    void estimate_channel_error(const payload_format::spectrum& chips, float pulses);
+    void estimate_channel_error(const chip_spectrum& chips, float pulses);
     void track_timing(double time, float noise, float pulses);
 
     int d_sps;
@@ -80,9 +96,9 @@ private:
     planes d_channel_error;
     planes d_slope;
 
-    int64_t d_origin = 0; //!< the frame's first chip in the store
+    int64_t d_origin = 0; //!< the first known chip in the store
     int64_t d_start = 0;
-    int64_t d_position = 0; //!< of the next stretch, in the frame
+    int64_t d_position = 0; //!< of the next stretch, from d_origin
     drift_filter d_phase;
     drift_filter d_timing;
     std::complex<float> d_offset;

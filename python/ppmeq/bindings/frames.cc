@@ -2,6 +2,7 @@
 #include "codes.h"
 
 #include <gnuradio/ppmeq/internal/frame_bound.h>
+#include <gnuradio/ppmeq/internal/named_sets.h>
 #include <gnuradio/ppmeq/ppm_frame_demodulator.h>
 #include <gnuradio/ppmeq/ppm_frame_modulator.h>
 
@@ -159,6 +160,20 @@ void bind_frames(py::module& m)
                       "The name of the last such frame's waveform, or '' if it is unknown.")
         .def_readonly("searches", &frame_statistics::searches,
                       "How often the detector asked for the costly preamble search.");
+
+    using internal::named_set;
+    py::class_<named_set>(m, "_NamedSet")
+        .def_static("all", &named_set::all)
+        .def_readonly("name", &named_set::name)
+        .def_readonly("kind", &named_set::kind)
+        .def("matrix", [](const named_set& set, int order) {
+            const int n = set.size(order);
+            py::array_t<std::complex<double>> matrix({n, n});
+            for (int i = 0; i < n * n; ++i) {
+                matrix.mutable_data()[i] = set.rule(i / n, i % n, n);
+            }
+            return matrix;
+        });
 
     bind_modulator<float>(m, "ppm_frame_modulator_f");
     bind_modulator<gr_complex>(m, "ppm_frame_modulator_c");

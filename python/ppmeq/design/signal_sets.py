@@ -9,16 +9,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._core.checks import MAX_ORDER, Array, choice, finite_array, whole_number
+from .._native import _NamedSet
 
 _KINDS = ("orthogonal", "biorthogonal", "transorthogonal")
-_NAMES = ("ppm", "biortho", "simplex", "walsh", "biwalsh", "fsk")
+_NAMED = {row.name: row for row in _NamedSet.all()}  # from lib/dsp/alphabet/named_sets.cc
 _MAX_CHIPS = 4096
 _TOLERANCE = 1e-4  # lets a matrix be typed in, or kept in single precision
 
 
 @dataclass(frozen=True, eq=False)
 class SignalSet:
-    """M waveforms of K chips each: a symbol is S a, with a the selection vector (equation 1.1).
+    """M waveforms of K chips each: the alphabet of PPM or one of its relatives.
+
+    A symbol's chips are S a, where the selection vector a has one element of 1 or -1 and is
+    otherwise zero (Klein, "Equalization for Energy Efficient Modulation", eq. 1.1).
 
     Attributes:
         kind: "orthogonal", "biorthogonal" or "transorthogonal".
@@ -56,17 +60,17 @@ class SignalSet:
 
     @property
     def order(self) -> int:
-        """M."""
+        """M, the number of symbols."""
         return self.columns * (2 if self.kind == "biorthogonal" else 1)
 
     @property
     def chips(self) -> int:
-        """K."""
+        """K, the number of chips per symbol."""
         return len(self.matrix)
 
     @property
     def energy(self) -> float:
-        """Of one symbol."""
+        """The energy of one symbol."""
         return float(np.sum(np.abs(self.matrix) ** 2)) / self.columns
 
     @property
@@ -80,35 +84,31 @@ class SignalSet:
         """M x K: the chips of each symbol."""
         return np.asarray(self.selections @ self.matrix.T)
 
+    @property
+    def is_complex(self) -> bool:
+        """Whether the chips have imaginary parts, so that real samples cannot carry them."""
+        return np.iscomplexobj(self.matrix)
+
+    @staticmethod
+    def names() -> tuple[str, ...]:
+        """The names that `named` knows, which are also the signal sets that frames can carry."""
+        return tuple(_NAMED)
+
     @classmethod
     def named(cls, name: str, order: int) -> "SignalSet":
-        """A common set, with `order` symbols of unit energy.
+        """The set with one of the `names()`, and `order` symbols of unit energy.
 
-        "ppm" is the identity, "walsh" Sylvester's Hadamard matrix and "fsk" the tones
-        exp(2 pi j s c / K). "biortho" and "biwalsh" are the first two with both signs, and
-        "simplex" is PPM less its mean.
+        The matrix of "ppm" is the identity, and that of "walsh" is Sylvester's Hadamard matrix. In
+        "fsk", chip c of symbol s is exp(2 pi j s c / K) / sqrt(K). "biortho" and "biwalsh" are PPM
+        and Walsh with both signs, and "simplex" is PPM with its mean removed.
         """
-        choice("the signal set", name, _NAMES)
+        row = _NAMED[choice("the signal set", name, cls.names())]
         whole_number("order", order, 2, MAX_ORDER)
-        if name.endswith("walsh") and order & (order - 1):
-            raise ValueError(f"order must be a power of two for {name}, not {order}")
-        if name == "biortho" and order % 2:
-            raise ValueError(f"order must be even for {name}, not {order}")
-        if name == "simplex":
-            return cls("transorthogonal", (np.eye(order) - 1 / order) / np.sqrt(1 - 1 / order))
-
-        kind, size = (
-            ("biorthogonal", order // 2) if name.startswith("bi") else ("orthogonal", order)
-        )
-        matrix: Array = np.eye(size)
-        if name == "fsk":
-            turns = np.outer(np.arange(size), np.arange(size)) % size / size
-            matrix = np.exp(2j * np.pi * turns).round(15) / np.sqrt(size)
-        elif name.endswith("walsh"):
-            matrix = np.ones((1, 1))
-            while len(matrix) < size:
-                matrix = np.kron([[1, 1], [1, -1]], matrix) / np.sqrt(2)
-        return cls(kind, matrix)
+        matrix = row.matrix(order)
+        if name == "fsk":  # the same tones, with the rounding of which saved runs hold a digest
+            turns = np.outer(np.arange(order), np.arange(order)) % order / order
+            matrix = np.exp(2j * np.pi * turns).round(15) / np.sqrt(order)
+        return cls(row.kind, matrix)
 
     @classmethod
     def parse(cls, text: str) -> "SignalSet":
@@ -116,7 +116,7 @@ class SignalSet:
         match = re.fullmatch(r"([a-z]+)([0-9]{1,9})", text)
         if not match:
             raise ValueError(
-                f"a signal set is one of {', '.join(_NAMES)} and an order, as in biortho8, "
+                f"a signal set is one of {', '.join(_NAMED)} and an order, as in biortho8, "
                 f"not {text!r}"
             )
         return cls.named(match[1], int(match[2]))
