@@ -237,6 +237,13 @@ class _FrameDemodulator(gr.block):
 class ppm_frame_demodulator_f(_FrameDemodulator): ...
 class ppm_frame_demodulator_c(_FrameDemodulator): ...
 
+class _NamedSet:
+    name: str
+    kind: str
+    @staticmethod
+    def all() -> list[_NamedSet]: ...
+    def matrix(self, order: int) -> NDArray[np.complex128]: ...
+
 def _decode_frame_bound(
     samples: ArrayLike,
     *,
