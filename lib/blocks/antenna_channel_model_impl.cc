@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/antenna_tags.h"
-#include "blocks/fair_mutex.h"
+#include "blocks/guarded.h"
 #include "blocks/messages.h"
 #include "blocks/sample_types.h"
+#include "blocks/step_block.h"
 #include "dsp/core/antennas.h"
 #include "dsp/core/checks.h"
-#include "dsp/precoding/antenna_channel.h"
+#include "dsp/precoding/antenna_channel_model.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/antenna_channel_model.h>
@@ -15,13 +15,13 @@ namespace gr::ppmeq
 namespace
 {
 
-constexpr int batch = 512; // samples an antenna
+constexpr int batch = 512; // samples per antenna
 
 template <class T>
-class antenna_channel_model_impl final : public antenna_channel_model<T>
+class antenna_channel_model_impl final : public step_block<antenna_channel_model<T>>
 {
 public:
-    antenna_channel_model_impl(dsp::antenna_channel channel, int inputs, int outputs)
+    antenna_channel_model_impl(dsp::antenna_channel_model channel, int inputs, int outputs)
         : gr::sync_block(typed_name<T>(typed_name<T>("antenna_channel_model_")),
                          io_signature::make(inputs, inputs, sizeof(T)),
                          io_signature::make(outputs, outputs, sizeof(T))),
@@ -31,35 +31,22 @@ public:
           d_sent(batch * inputs),
           d_received(batch * outputs)
     {
-        this->set_tag_propagation_policy(gr::block::TPP_DONT);
+        this->set_step(1, 1, inputs);
         add_vector_port(*this, this->d_logger, "channel", [this](const auto& values) {
             this->set_channel({d_outputs, d_inputs, values});
         });
     }
 
-    void set_channel(const polynomial_matrix& channel) override
-    {
-        const lock guard(d_mutex);
-        d_channel.set_taps(channel);
-    }
+    void set_channel(const polynomial_matrix& channel) override { d_channel->set_taps(channel); }
 
-    polynomial_matrix channel() override
-    {
-        const lock guard(d_mutex);
-        return d_channel.taps();
-    }
+    polynomial_matrix channel() override { return d_channel->taps(); }
 
     void set_noise_variance(double noise_variance) override
     {
-        const lock guard(d_mutex);
-        d_channel.set_noise_variance(noise_variance);
+        d_channel->set_noise_variance(noise_variance);
     }
 
-    double noise_variance() override
-    {
-        const lock guard(d_mutex);
-        return d_channel.noise_variance();
-    }
+    double noise_variance() override { return d_channel->noise_variance(); }
 
     std::vector<T> propagate(const T* samples, size_t count) override
     {
@@ -67,7 +54,6 @@ public:
             dsp::refuse("samples must hold as many for each of ", d_inputs, " antennas");
         }
         std::vector<T> received(count / d_inputs * d_outputs);
-        const lock guard(d_mutex);
         pass(samples, count / d_inputs, received.data());
         return received;
     }
@@ -76,35 +62,25 @@ public:
              gr_vector_const_void_star& input_items,
              gr_vector_void_star& output_items) override
     {
-        const lock guard(d_mutex);
         for (int first = 0; first < noutput_items; first += batch) {
             const int count = std::min(batch, noutput_items - first);
             dsp::interleave(input_items, first, count, d_sent.data());
             pass(d_sent.data(), count, d_received.data());
             dsp::deinterleave(d_received.data(), first, count, output_items);
         }
-        const auto read = [&](std::vector<tag_t>& tags, int port) {
-            this->get_tags_in_window(tags, port, 0, noutput_items);
-        };
-        for (const tag_t& tag : d_tags.gather(d_inputs, read)) {
-            for (int port = 0; port < d_outputs; ++port) {
-                this->add_item_tag(port, tag);
-            }
-        }
+        this->pass_tags(noutput_items);
         return noutput_items;
     }
 
 private:
     void pass(const T* sent, size_t count, T* received)
     {
-        d_channel.pass(as_floats(sent), count, reinterpret_cast<float*>(received));
+        d_channel->pass(as_floats(sent), count, reinterpret_cast<float*>(received));
     }
 
-    fair_mutex d_mutex;
-    dsp::antenna_channel d_channel;
+    guarded<dsp::antenna_channel_model> d_channel;
     int d_inputs, d_outputs;
     std::vector<T> d_sent, d_received;
-    antenna_tags d_tags;
 };
 
 } // namespace
@@ -114,7 +90,7 @@ typename antenna_channel_model<T>::sptr antenna_channel_model<T>::make(
     const polynomial_matrix& channel, double noise_variance, uint64_t seed)
 {
     return gnuradio::make_block_sptr<antenna_channel_model_impl<T>>(
-        dsp::antenna_channel(channel, noise_variance, seed, rails_of<T>), channel.columns,
+        dsp::antenna_channel_model(channel, noise_variance, seed, rails_of<T>), channel.columns,
         channel.rows);
 }
 

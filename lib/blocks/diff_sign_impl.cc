@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/fair_mutex.h"
+#include "blocks/guarded.h"
 #include "dsp/alphabet/sign_coder.h"
 
 #include <gnuradio/io_signature.h>
@@ -23,23 +23,20 @@ public:
              gr_vector_const_void_star& input_items,
              gr_vector_void_star& output_items) override
     {
-        const lock guard(d_mutex);
-        d_coder.run(static_cast<const uint8_t*>(input_items[0]), noutput_items,
-                    static_cast<uint8_t*>(output_items[0]));
+        d_coder->run(static_cast<const uint8_t*>(input_items[0]), noutput_items,
+                     static_cast<uint8_t*>(output_items[0]));
         return noutput_items;
     }
 
 protected:
     std::vector<uint8_t> coded(std::vector<uint8_t> symbols)
     {
-        const lock guard(d_mutex);
-        d_coder.run(symbols.data(), symbols.size(), symbols.data());
+        d_coder->run(symbols.data(), symbols.size(), symbols.data());
         return symbols;
     }
 
 private:
-    fair_mutex d_mutex;
-    dsp::sign_coder d_coder;
+    guarded<dsp::sign_coder> d_coder;
 };
 
 io_signature::sptr bytes()

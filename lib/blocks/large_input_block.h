@@ -9,11 +9,12 @@ namespace gr::ppmeq
 {
 
 /*!
- * A block so fast that, with the scheduler's default buffer, waking threads would take longer than
- * its work.
+ * A block that needs a larger input buffer than the scheduler's default, usually because it is so
+ * fast that waking threads would take longer than its work.
  *
- * The scheduler makes the input buffer large enough for two output multiples. It would also hold
- * back input until there is enough for one, so the large multiple holds only until the block runs.
+ * GNU Radio has no call for this, but it makes the input buffer large enough for two output
+ * multiples. It would also make the block wait for room for a whole multiple, so the large
+ * multiple is in force only while the flowgraph is stopped, which is when buffers are allocated.
  */
 class large_input_block : virtual public gr::block
 {
@@ -31,13 +32,16 @@ public:
     }
 
 protected:
-    static constexpr int half_buffer = 1 << 14; //!< input items
+    static constexpr int half_buffer = 1 << 14; //!< input items, by default
 
-    //! Takes the block's true output multiple, and the input items that make one.
-    void ask_for_buffer(int multiple, int input_items)
+    /*!
+     * `multiple` is the block's true output multiple, which is made from `input_items`. The buffer
+     * will hold about twice `half` input items.
+     */
+    void ask_for_buffer(int multiple, int input_items, int half = half_buffer)
     {
         d_multiple = multiple;
-        d_count = std::max(1, half_buffer / input_items);
+        d_count = std::max(1, half / input_items);
         set_output_multiple(d_multiple * d_count);
     }
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/fair_mutex.h"
+#include "blocks/guarded.h"
 #include "blocks/messages.h"
 #include "blocks/sample_types.h"
-#include "blocks/tags.h"
+#include "blocks/step_block.h"
 #include "dsp/core/antennas.h"
 #include "dsp/core/checks.h"
 #include "dsp/precoding/matrix_fir.h"
@@ -16,10 +16,10 @@ namespace
 {
 
 constexpr long output_buffer_bytes = 1 << 18;
-constexpr int batch = 1024; // samples that are dealt to the antennas at a time
+constexpr int batch = 1024; // samples that are distributed to the antennas at a time
 
 template <class T>
-class mc_encoder_impl final : public mc_encoder<T>
+class mc_encoder_impl final : public step_block<mc_encoder<T>>
 {
 public:
     mc_encoder_impl(const polynomial_matrix& code, int antennas)
@@ -32,29 +32,20 @@ public:
           d_length(code.rows / antennas),
           d_samples(antennas > 1 ? std::max(batch, d_rows) : 0)
     {
-        this->set_relative_rate(static_cast<uint64_t>(d_length), static_cast<uint64_t>(d_columns));
+        this->set_step(d_columns, d_length);
         this->set_output_multiple(d_length);
         // With the default buffer, waking the threads takes longer than the filtering.
         for (int port = 0; port < antennas; ++port) {
             this->set_min_output_buffer(port, output_buffer_bytes / sizeof(T));
         }
-        this->set_tag_propagation_policy(gr::block::TPP_DONT);
         add_vector_port(*this, this->d_logger, "code", [this](const auto& values) {
             this->set_code({d_rows, d_columns, values});
         });
     }
 
-    void set_code(const polynomial_matrix& code) override
-    {
-        const lock guard(d_mutex);
-        d_filter.set_code(code);
-    }
+    void set_code(const polynomial_matrix& code) override { d_filter->set_code(code); }
 
-    polynomial_matrix code() override
-    {
-        const lock guard(d_mutex);
-        return d_filter.code();
-    }
+    polynomial_matrix code() override { return d_filter->code(); }
 
     std::vector<T> encode(const T* symbols, size_t count) override
     {
@@ -66,11 +57,7 @@ public:
         return samples;
     }
 
-    void reset() override
-    {
-        const lock guard(d_mutex);
-        d_filter.reset();
-    }
+    void reset() override { d_filter->reset(); }
 
     void forecast(int noutput_items, gr_vector_int& required) override
     {
@@ -84,14 +71,7 @@ public:
     {
         const int blocks = std::min(noutput_items / d_length, ninput_items[0] / d_columns);
         send(static_cast<const T*>(input_items[0]), blocks, output_items);
-        this->get_tags_in_window(d_tags, 0, 0, blocks * d_columns);
-        for (const tag_t& tag : d_tags) {
-            const uint64_t block = (tag.offset - this->nitems_read(0)) / d_columns;
-            const uint64_t offset = this->nitems_written(0) + block * d_length;
-            for (size_t port = 0; port < output_items.size(); ++port) {
-                this->add_item_tag(port, moved_tag(tag, offset, d_length, d_columns));
-            }
-        }
+        this->pass_tags(blocks);
         this->consume_each(blocks * d_columns);
         return blocks * d_length;
     }
@@ -99,8 +79,7 @@ public:
 private:
     void filter(const T* symbols, size_t blocks, T* samples)
     {
-        const lock guard(d_mutex);
-        d_filter.filter(as_floats(symbols), blocks, reinterpret_cast<float*>(samples));
+        d_filter->filter(as_floats(symbols), blocks, reinterpret_cast<float*>(samples));
     }
 
     void send(const T* symbols, int blocks, const gr_vector_void_star& outputs)
@@ -117,13 +96,11 @@ private:
         }
     }
 
-    fair_mutex d_mutex;
-    dsp::matrix_fir d_filter;
+    guarded<dsp::matrix_fir> d_filter;
     int d_rows;
     int d_columns;
     int d_length; //!< the samples of a block at one antenna
     std::vector<T> d_samples;
-    std::vector<tag_t> d_tags;
 };
 
 } // namespace

@@ -25,17 +25,9 @@ public:
                             const auto& values) { this->set_code({rows, columns, values}); });
     }
 
-    void set_code(const polynomial_matrix& code) override
-    {
-        const lock guard(this->d_mutex);
-        this->detector().set_code(code);
-    }
+    void set_code(const polynomial_matrix& code) override { this->d_mlse->set_code(code); }
 
-    polynomial_matrix code() override
-    {
-        const lock guard(this->d_mutex);
-        return this->detector().code();
-    }
+    polynomial_matrix code() override { return this->d_mlse->code(); }
 };
 
 } // namespace

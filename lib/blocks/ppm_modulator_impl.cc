@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/messages.h"
 #include "blocks/sample_types.h"
-#include "blocks/tags.h"
+#include "blocks/step_block.h"
 #include "dsp/alphabet/ppm_mapping.h"
 
 #include <gnuradio/io_signature.h>
@@ -15,7 +15,7 @@ namespace
 {
 
 template <class T>
-class ppm_modulator_impl : public ppm_modulator<T>
+class ppm_modulator_impl : public step_block<ppm_modulator<T>>
 {
 public:
     explicit ppm_modulator_impl(const dsp::symbol_modulator<T>& mapping)
@@ -25,7 +25,7 @@ public:
                                 mapping.samples_per_symbol()),
           d_mapping(mapping)
     {
-        this->set_tag_propagation_policy(gr::block::TPP_DONT);
+        this->set_step(1, mapping.samples_per_symbol());
     }
 
     void modulate(const uint8_t* symbols, size_t count, T* samples) override
@@ -42,22 +42,16 @@ public:
              gr_vector_const_void_star& input_items,
              gr_vector_void_star& output_items) override
     {
-        const auto* in = static_cast<const uint8_t*>(input_items[0]);
-        T* out = static_cast<T*>(output_items[0]);
-        const int span = d_mapping.samples_per_symbol();
-        const int count = noutput_items / span;
-        modulate(in, count, out);
-        this->get_tags_in_window(d_tags, 0, 0, count);
-        for (const tag_t& tag : d_tags) {
-            this->add_item_tag(0, moved_tag(tag, tag.offset * span, span, 1));
-        }
+        const int count = noutput_items / d_mapping.samples_per_symbol();
+        modulate(static_cast<const uint8_t*>(input_items[0]), count,
+                 static_cast<T*>(output_items[0]));
+        this->pass_tags(count);
         return noutput_items;
     }
 
 private:
     dsp::symbol_modulator<T> d_mapping;
     std::atomic<bool> d_warned = false;
-    std::vector<tag_t> d_tags;
 };
 
 } // namespace

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/sample_types.h"
-#include "blocks/tags.h"
+#include "blocks/step_block.h"
 #include "dsp/alphabet/ppm_mapping.h"
 
 #include <gnuradio/io_signature.h>
@@ -15,7 +15,7 @@ namespace
 {
 
 template <class T>
-class ppm_slicer_impl : public ppm_slicer<T>
+class ppm_slicer_impl : public step_block<ppm_slicer<T>>
 {
 public:
     explicit ppm_slicer_impl(const dsp::symbol_slicer<T>& mapping)
@@ -25,7 +25,7 @@ public:
                              mapping.samples_per_symbol()),
           d_mapping(mapping)
     {
-        this->set_tag_propagation_policy(gr::block::TPP_DONT);
+        this->set_step(mapping.samples_per_symbol(), 1);
     }
 
     void slice(const T* samples, size_t count, uint8_t* symbols) override
@@ -44,20 +44,14 @@ public:
              gr_vector_const_void_star& input_items,
              gr_vector_void_star& output_items) override
     {
-        const T* in = static_cast<const T*>(input_items[0]);
-        auto* out = static_cast<uint8_t*>(output_items[0]);
-        const int span = d_mapping.samples_per_symbol();
-        slice(in, noutput_items, out);
-        this->get_tags_in_window(d_tags, 0, 0, noutput_items * span);
-        for (const tag_t& tag : d_tags) {
-            this->add_item_tag(0, moved_tag(tag, tag.offset / span, 1, span));
-        }
+        slice(static_cast<const T*>(input_items[0]), noutput_items,
+              static_cast<uint8_t*>(output_items[0]));
+        this->pass_tags(noutput_items);
         return noutput_items;
     }
 
 private:
     dsp::symbol_slicer<T> d_mapping;
-    std::vector<tag_t> d_tags;
 };
 
 } // namespace

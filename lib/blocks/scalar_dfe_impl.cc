@@ -11,70 +11,48 @@ namespace
 {
 
 template <class T>
-class scalar_dfe_impl final : public dfe_block<scalar_dfe, T, dsp::scalar::scalar_dfe>
+class scalar_dfe_impl final : public dfe_block<scalar_dfe<T>, T, dsp::scalar::scalar_dfe>
 {
-    using base = dfe_block<scalar_dfe, T, dsp::scalar::scalar_dfe>;
+    using base = dfe_block<scalar_dfe<T>, T, dsp::scalar::scalar_dfe>;
     using base::d_dfe;
-    using base::d_mutex;
 
 public:
-    scalar_dfe_impl(const scalar_dfe_options& options, dsp::scalar::scalar_dfe&& dfe, int samples)
+    scalar_dfe_impl(const scalar_dfe_options& options, dsp::scalar::scalar_dfe&& dfe)
         : gr::block(typed_name<T>("scalar_dfe_", "b"),
                     io_signature::make(1, 1, sizeof(T)),
                     io_signature::makev(1, 2, {1, dfe.order() * static_cast<int>(sizeof(float))})),
-          base(std::move(dfe), options.training_start_tag, samples, 1, 1),
+          base(std::move(dfe), options.training_start_tag),
           d_options(options)
     {
-        d_options.delay = d_dfe.delay();
+        d_options.delay = d_dfe->delay();
         if (options.training_start_tag.empty()) {
-            d_dfe.control().start_training();
+            d_dfe->control().start_training();
         }
     }
 
     const scalar_dfe_options& options() const override { return d_options; }
 
-    void set_taps(const scalar_dfe_taps& taps) override
-    {
-        const lock guard(d_mutex);
-        d_dfe.control().set_taps(taps);
-    }
-
-    scalar_dfe_taps taps() override
-    {
-        const lock guard(d_mutex);
-        return d_dfe.control().taps();
-    }
-
     void set_algorithm(const std::string& algorithm) override
     {
-        const lock guard(d_mutex);
-        d_dfe.control().set_algorithm(algorithm);
+        d_dfe->control().set_algorithm(algorithm);
     }
 
     void set_tracking_step_size(std::optional<float> step_size) override
     {
-        const lock guard(d_mutex);
-        d_dfe.control().set_tracking_step_size(step_size);
-    }
-
-    void equalize(const T* samples,
-                  size_t count,
-                  bool end,
-                  std::vector<uint8_t>& symbols,
-                  std::vector<float>* metrics) override
-    {
-        const lock guard(d_mutex);
-        d_dfe.equalize(as_floats(samples), count, end, symbols, metrics);
+        d_dfe->control().set_tracking_step_size(step_size);
     }
 
 private:
-    int decide(int first, int steps, gr_vector_void_star& outputs) override
+    int decide(dsp::scalar::scalar_dfe& dfe,
+               int first,
+               int steps,
+               gr_vector_void_star& outputs) override
     {
-        for (size_t port = 0; d_dfe.control().switched() && port < outputs.size(); ++port) {
+        for (size_t port = 0; dfe.control().switched() && port < outputs.size(); ++port) {
             this->add_item_tag(port, this->nitems_written(port) + first, d_switch_key, pmt::PMT_T);
         }
-        return d_dfe.run(steps, static_cast<uint8_t*>(outputs[0]) + first,
-                         base::template output<float>(outputs, 1, first * d_dfe.order()));
+        return dfe.run(steps, static_cast<uint8_t*>(outputs[0]) + first,
+                       base::template output<float>(outputs, 1, first * dfe.order()));
     }
 
     scalar_dfe_options d_options;
@@ -86,9 +64,8 @@ private:
 template <class T>
 typename scalar_dfe<T>::sptr scalar_dfe<T>::make(const scalar_dfe_options& options)
 {
-    dsp::scalar::scalar_dfe dfe(options, rails_of<T>);
-    const int samples = dfe.samples_per_symbol();
-    return gnuradio::make_block_sptr<scalar_dfe_impl<T>>(options, std::move(dfe), samples);
+    return gnuradio::make_block_sptr<scalar_dfe_impl<T>>(
+        options, dsp::scalar::scalar_dfe(options, rails_of<T>));
 }
 
 template class scalar_dfe<float>;

@@ -13,7 +13,7 @@ namespace gr::ppmeq
  * read in step, and the stream ends with the shortest.
  *
  * The scheduler retires a block, without a last call, once its input is finished and empty. So the
- * block leaves the last item that it has read unconsumed. That item buys one more call when the
+ * block leaves the last item that it has read unconsumed. That item causes one more call when the
  * stream ends, and is consumed when the block has nothing left to give.
  */
 class stream_end
@@ -34,21 +34,30 @@ public:
     bool ends_after(int count) const
     {
         for (int port = 0; port < d_block.detail()->ninputs(); ++port) {
-            const auto input = d_block.detail()->input(port);
-            const gr::thread::scoped_lock guard(*input->mutex());
-            if (input->done() && input->items_available() == count) {
+            if (port_ends_after(port, count)) {
                 return true;
             }
         }
         return false;
     }
 
-    //! Consumes, given that the first `count` items of the input, held() among them, are read.
-    void consume(int count, bool finished)
+    bool port_ends_after(int port, int count) const
+    {
+        const auto input = d_block.detail()->input(port);
+        const gr::thread::scoped_lock guard(*input->mutex());
+        return input->done() && input->items_available() == count;
+    }
+
+    //! Notes that the first `count` items, held() among them, are read. Returns how many to
+    //! consume.
+    int mark_read(int count, bool finished)
     {
         d_read = d_block.nitems_read(0) + count;
-        d_block.consume_each(finished || count == 0 ? count : count - 1);
+        return finished || count == 0 ? count : count - 1;
     }
+
+    //! The same, and consumes them on every input.
+    void consume(int count, bool finished) { d_block.consume_each(mark_read(count, finished)); }
 
 private:
     bool upstream_done(int port) const

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/fair_mutex.h"
+#include "blocks/guarded.h"
 #include "blocks/messages.h"
 #include "blocks/sample_types.h"
 #include "dsp/precoding/tomlinson_harashima.h"
@@ -29,27 +29,17 @@ public:
 
     void set_channel(const std::vector<gr_complex>& channel) override
     {
-        const lock guard(d_mutex);
-        d_precoder.set_channel(channel);
+        d_precoder->set_channel(channel);
     }
 
-    std::vector<gr_complex> channel() override
-    {
-        const lock guard(d_mutex);
-        return d_precoder.channel();
-    }
+    std::vector<gr_complex> channel() override { return d_precoder->channel(); }
 
     void encode(const T* symbols, size_t count, T* samples) override
     {
-        const lock guard(d_mutex);
-        d_precoder.run(as_floats(symbols), count, reinterpret_cast<float*>(samples));
+        d_precoder->run(as_floats(symbols), count, reinterpret_cast<float*>(samples));
     }
 
-    void reset() override
-    {
-        const lock guard(d_mutex);
-        d_precoder.reset();
-    }
+    void reset() override { d_precoder->reset(); }
 
     int work(int noutput_items,
              gr_vector_const_void_star& input_items,
@@ -61,8 +51,7 @@ public:
     }
 
 private:
-    fair_mutex d_mutex;
-    dsp::modulo_precoder d_precoder;
+    guarded<dsp::tomlinson_harashima_precoder> d_precoder;
 };
 
 template <class T>
@@ -77,16 +66,11 @@ public:
     {
     }
 
-    void set_first_tap(gr_complex first_tap) override
-    {
-        const lock guard(d_mutex);
-        d_receiver.set_first_tap(first_tap);
-    }
+    void set_first_tap(gr_complex first_tap) override { d_receiver->set_first_tap(first_tap); }
 
     void decode(const T* samples, size_t count, T* symbols) override
     {
-        const lock guard(d_mutex);
-        d_receiver.run(as_floats(samples), count, reinterpret_cast<float*>(symbols));
+        d_receiver->run(as_floats(samples), count, reinterpret_cast<float*>(symbols));
     }
 
     int work(int noutput_items,
@@ -99,8 +83,7 @@ public:
     }
 
 private:
-    fair_mutex d_mutex;
-    dsp::modulo_receiver d_receiver;
+    guarded<dsp::tomlinson_harashima_modulo> d_receiver;
 };
 
 } // namespace

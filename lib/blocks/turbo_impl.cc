@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/fair_mutex.h"
+#include "blocks/guarded.h"
 #include "blocks/messages.h"
 #include "blocks/sample_types.h"
+#include "blocks/step_block.h"
 #include "blocks/stream_end.h"
-#include "blocks/tags.h"
 #include "dsp/core/checks.h"
 #include "dsp/fec/turbo_decoder.h"
 
@@ -18,7 +18,7 @@ namespace
 
 //! Turns each frame of T into a frame of bytes. Frames may be larger than the scheduler's buffers.
 template <class Interface, class T>
-class frame_block : public Interface
+class frame_block : public step_block<Interface>
 {
 public:
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
@@ -38,15 +38,13 @@ public:
             std::copy(static_cast<const T*>(input_items[0]) + held,
                       static_cast<const T*>(input_items[0]) + read, d_in.begin() + d_filled);
             d_filled += read - held;
-            this->get_tags_in_window(d_tags, 0, held, read);
-            for (const tag_t& tag : d_tags) {
-                this->add_item_tag(0, moved_tag(tag, this->nitems_written(0), out_size, in_size));
+            for (const tag_t& tag : this->input_tags(held, read)) {
+                this->pass_tag_to(tag, this->nitems_written(0));
             }
         }
         const bool end = d_end.ends_after(read);
         if (d_filled == in_size || (end && d_filled > 0 && d_pads)) {
             std::fill(d_in.begin() + d_filled, d_in.end(), T{});
-            const lock guard(d_mutex);
             convert(d_in.data(), d_out.data());
             d_filled = 0;
             d_unsent = out_size;
@@ -68,8 +66,7 @@ protected:
         d_in.resize(in_size);
         d_out.resize(out_size);
         d_pads = pads;
-        this->set_relative_rate(uint64_t{out_size}, uint64_t{in_size});
-        this->set_tag_propagation_policy(gr::block::TPP_DONT);
+        this->set_step(in_size, out_size);
     }
 
     size_t frame_items() const { return d_in.size(); }
@@ -81,14 +78,11 @@ protected:
         }
         const size_t frames = count / d_in.size();
         std::vector<uint8_t> out(frames * d_out.size());
-        const lock guard(d_mutex);
         for (size_t frame = 0; frame < frames; ++frame) {
             convert(in + frame * d_in.size(), &out[frame * d_out.size()]);
         }
         return out;
     }
-
-    fair_mutex d_mutex;
 
 private:
     virtual void convert(const T* in, uint8_t* out) = 0;
@@ -99,7 +93,6 @@ private:
     int d_filled = 0;
     int d_unsent = 0;
     stream_end d_end{*this};
-    std::vector<tag_t> d_tags;
 };
 
 class turbo_encoder_impl final : public frame_block<turbo_encoder_bb, uint8_t>
@@ -109,7 +102,7 @@ public:
         : gr::block("turbo_encoder_bb", io_signature::make(1, 1, 1), io_signature::make(1, 1, 1)),
           d_word(turbo)
     {
-        set_frames(d_word.frame_bits(), d_word.sent_bits(), true);
+        set_frames(d_word.sizes().frame_bits(), d_word.sizes().sent_bits(), true);
     }
 
     std::vector<uint8_t> encode(const uint8_t* bits, size_t count) override
@@ -118,9 +111,9 @@ public:
     }
 
 private:
-    void convert(const uint8_t* in, uint8_t* out) override { d_word.encode(in, out); }
+    void convert(const uint8_t* in, uint8_t* out) override { d_word->encode(in, out); }
 
-    dsp::turbo_codeword d_word;
+    guarded<dsp::turbo_codeword> d_word;
 };
 
 template <class T>
@@ -133,36 +126,30 @@ public:
                     io_signature::make(1, 1, 1)),
           d_decoder(options, rails_of<T>)
     {
-        this->set_frames(d_decoder.frame_floats() / rails_of<T>, d_decoder.frame_bits(), false);
+        this->set_frames(d_decoder.sizes().frame_floats() / rails_of<T>,
+                         d_decoder.sizes().frame_bits(), false);
         add_vector_port(*this, this->d_logger, "channel",
                         [this](const auto& taps) { this->set_channel(taps); });
     }
 
     void set_channel(const std::vector<gr_complex>& channel) override
     {
-        const lock guard(this->d_mutex);
-        d_decoder.link().set_channel(channel);
+        d_decoder->link().set_channel(channel);
     }
 
     void set_noise_variance(double noise_variance) override
     {
-        const lock guard(this->d_mutex);
-        d_decoder.link().set_noise_variance(noise_variance);
+        d_decoder->link().set_noise_variance(noise_variance);
     }
 
     void set_max_iterations(int max_iterations) override
     {
-        const lock guard(this->d_mutex);
-        d_decoder.set_max_iterations(max_iterations);
+        d_decoder->set_max_iterations(max_iterations);
     }
 
     size_t samples_per_frame() const override { return this->frame_items(); }
 
-    int iterations() override
-    {
-        const lock guard(this->d_mutex);
-        return d_decoder.iterations();
-    }
+    int iterations() override { return d_decoder->iterations(); }
 
     std::vector<uint8_t> decode(const T* samples, size_t count) override
     {
@@ -170,9 +157,9 @@ public:
     }
 
 private:
-    void convert(const T* in, uint8_t* out) override { d_decoder.decode(as_floats(in), out); }
+    void convert(const T* in, uint8_t* out) override { d_decoder->decode(as_floats(in), out); }
 
-    dsp::turbo_decoder d_decoder;
+    guarded<dsp::turbo_decoder> d_decoder;
 };
 
 } // namespace

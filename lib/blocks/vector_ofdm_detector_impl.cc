@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/fair_mutex.h"
+#include "blocks/guarded.h"
 #include "blocks/messages.h"
-#include "blocks/tags.h"
+#include "blocks/step_block.h"
 #include "dsp/ofdm/vector_ofdm_detector.h"
 
 #include <gnuradio/io_signature.h>
@@ -14,7 +14,7 @@ namespace gr::ppmeq
 namespace
 {
 
-class vector_ofdm_detector_impl final : public vector_ofdm_detector_cb
+class vector_ofdm_detector_impl final : public step_block<vector_ofdm_detector_cb>
 {
 public:
     explicit vector_ofdm_detector_impl(const vector_ofdm_detector_options& options)
@@ -22,55 +22,38 @@ public:
                     io_signature::make(1, 1, sizeof(gr_complex)),
                     io_signature::makev(1, 3, {1, sizeof(gr_complex), sizeof(float)})),
           d_detector(options),
-          d_in(d_detector.values_in()),
-          d_out(d_detector.symbols_out()),
-          d_vector_in(options.vector_size),
-          d_vector_out(d_out / options.fft_len),
+          d_in(d_detector->values_in()),
+          d_out(d_detector->symbols_out()),
           d_channel_key(key_or_none(options.channel_tag))
     {
         set_output_multiple(d_out);
-        set_relative_rate(d_vector_out, d_vector_in);
-        set_tag_propagation_policy(TPP_DONT);
+        set_step(options.vector_size, d_out / options.fft_len); // tags keep their subcarrier
         add_vector_port(*this, d_logger, "channel",
                         [this](const auto& channel) { set_channel(channel); });
     }
 
     void set_channel(const std::vector<gr_complex>& channel) override
     {
-        const lock guard(d_mutex);
-        d_detector.set_channel(channel);
+        d_detector->set_channel(channel);
     }
 
-    std::vector<gr_complex> channel() override
-    {
-        const lock guard(d_mutex);
-        return d_detector.channel();
-    }
+    std::vector<gr_complex> channel() override { return d_detector->channel(); }
 
     void set_noise_variance(double noise_variance) override
     {
-        const lock guard(d_mutex);
-        d_detector.set_noise_variance(noise_variance);
+        d_detector->set_noise_variance(noise_variance);
     }
 
-    double noise_variance() override
-    {
-        const lock guard(d_mutex);
-        return d_detector.noise_variance();
-    }
+    double noise_variance() override { return d_detector->noise_variance(); }
 
-    std::vector<float> error_variances() override
-    {
-        const lock guard(d_mutex);
-        return d_detector.error_variances();
-    }
+    std::vector<float> error_variances() override { return d_detector->error_variances(); }
 
     void equalize(const gr_complex* samples,
                   size_t count,
                   std::vector<uint8_t>& symbols,
                   std::vector<gr_complex>* estimates) override
     {
-        const lock guard(d_mutex);
+        const auto detector = d_detector.hold();
         const auto append = [&](const gr_complex* in, size_t whole) {
             const size_t added = whole * d_out;
             symbols.resize(symbols.size() + added);
@@ -79,7 +62,7 @@ public:
                 estimates->resize(estimates->size() + added);
                 soft = estimates->data() + (estimates->size() - added);
             }
-            d_detector.detect(in, whole, symbols.data() + (symbols.size() - added), soft);
+            detector->detect(in, whole, symbols.data() + (symbols.size() - added), soft);
         };
         const size_t missing = std::min(count, (d_in - d_waiting.size()) % d_in);
         d_waiting.insert(d_waiting.end(), samples, samples + missing);
@@ -102,51 +85,47 @@ public:
                      gr_vector_const_void_star& input_items,
                      gr_vector_void_star& output_items) override
     {
-        const lock guard(d_mutex);
+        const auto detector = d_detector.hold();
         const int count = std::min(noutput_items / d_out, ninput_items[0] / d_in);
         const auto* in = static_cast<const gr_complex*>(input_items[0]);
 
-        get_tags_in_window(d_tags, 0, 0, static_cast<uint64_t>(count) * d_in);
         int done = 0;
-        for (const gr::tag_t& tag : d_tags) { // in order of offset
+        for (const gr::tag_t& tag : input_tags(0, count * d_in)) {
             const int at = static_cast<int>(tag.offset - nitems_read(0));
             if (pmt::eq(tag.key, d_channel_key)) {
-                detect(in, done, at / d_in, output_items);
+                detect(*detector, in, done, at / d_in, output_items);
                 done = at / d_in;
                 set_or_log(d_logger, "channel tag",
-                           [&] { d_detector.set_channel(values_from_pmt(tag.value)); });
+                           [&] { detector->set_channel(values_from_pmt(tag.value)); });
             }
-            const uint64_t offset = nitems_written(0) + at / d_vector_in * d_vector_out;
-            for (unsigned port = 0; port < output_items.size(); ++port) {
-                add_item_tag(port, moved_tag(tag, offset, d_vector_out, d_vector_in));
-            }
+            pass_tag(tag, origin_at());
         }
-        detect(in, done, count, output_items);
+        detect(*detector, in, done, count, output_items);
         consume_each(count * d_in);
         return count * d_out;
     }
 
 private:
     //! OFDM symbols `first` to `end` of this call.
-    void detect(const gr_complex* in, size_t first, size_t end, const gr_vector_void_star& out)
+    void detect(dsp::vector_ofdm_detector& detector,
+                const gr_complex* in,
+                size_t first,
+                size_t end,
+                const gr_vector_void_star& out) const
     {
-        d_detector.detect(
+        detector.detect(
             in + first * d_in, end - first, static_cast<uint8_t*>(out[0]) + first * d_out,
             out.size() > 1 ? static_cast<gr_complex*>(out[1]) + first * d_out : nullptr);
         for (size_t i = first; out.size() > 2 && i < end; ++i) {
-            std::copy_n(d_detector.error_variances().data(), d_out,
+            std::copy_n(detector.error_variances().data(), d_out,
                         static_cast<float*>(out[2]) + i * d_out);
         }
     }
 
-    fair_mutex d_mutex;
-    dsp::vector_ofdm_detector d_detector;
+    guarded<dsp::vector_ofdm_detector> d_detector;
     int d_in; //!< items in an OFDM symbol
     int d_out;
-    int d_vector_in; //!< items on a subcarrier
-    int d_vector_out;
     pmt::pmt_t d_channel_key;
-    std::vector<gr::tag_t> d_tags;
     std::vector<gr_complex> d_waiting; //!< for equalize()
 };
 

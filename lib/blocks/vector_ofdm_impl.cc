@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The vector OFDM modulator and demodulator, and the prefix blocks.
-#include "blocks/fair_mutex.h"
+#include "blocks/guarded.h"
 #include "blocks/large_input_block.h"
-#include "blocks/tags.h"
+#include "blocks/step_block.h"
 #include "dsp/core/checks.h"
 #include "dsp/ofdm/symbol_transform.h"
 
@@ -28,13 +28,14 @@ io_signature::sptr one_stream()
 }
 
 //! Whole symbols in, whole symbols out.
-class symbol_block : public large_input_block
+template <class Interface>
+class symbol_block : public step_block<Interface>, public large_input_block
 {
 public:
     // Asked for more, the scheduler would halve the call until it fits, and so make several.
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
-        required[0] = d_transform.input_len();
+        required[0] = d_transform.sizes().input_len();
     }
 
     int general_work(int noutput_items,
@@ -42,18 +43,17 @@ public:
                      gr_vector_const_void_star& input_items,
                      gr_vector_void_star& output_items) override
     {
-        const int in_len = d_transform.input_len();
-        const int out_len = d_transform.output_len();
+        const int in_len = d_transform.sizes().input_len();
+        const int out_len = d_transform.sizes().output_len();
         const int symbols = std::min(noutput_items / out_len, ninput_items[0] / in_len);
-        run(static_cast<const gr_complex*>(input_items[0]), symbols,
-            static_cast<gr_complex*>(output_items[0]));
+        d_transform->run(static_cast<const gr_complex*>(input_items[0]), symbols,
+                         static_cast<gr_complex*>(output_items[0]));
 
         const int consumed = symbols * in_len;
-        get_tags_in_window(d_tags, 0, 0, consumed);
-        for (const tag_t& tag : d_tags) {
+        for (const tag_t& tag : this->input_tags(0, consumed)) {
             const auto at = static_cast<int>(tag.offset - nitems_read(0));
-            const int to = at / in_len * out_len + d_transform.output_position(at % in_len);
-            add_item_tag(0, moved_tag(tag, nitems_written(0) + to, out_len, in_len));
+            const int to = at / in_len * out_len + d_transform.sizes().output_position(at % in_len);
+            this->pass_tag_to(tag, nitems_written(0) + to);
         }
         consume_each(consumed);
         return symbols * out_len;
@@ -62,38 +62,30 @@ public:
 protected:
     explicit symbol_block(dsp::symbol_transform transform) : d_transform(std::move(transform))
     {
-        set_relative_rate(static_cast<uint64_t>(d_transform.output_len()),
-                          static_cast<uint64_t>(d_transform.input_len()));
-        ask_for_buffer(d_transform.output_len(), d_transform.input_len());
+        const int in_len = d_transform.sizes().input_len();
+        const int out_len = d_transform.sizes().output_len();
+        this->set_step(in_len, out_len);
+        ask_for_buffer(out_len, in_len);
         // With the default buffer, waking the threads takes longer than the transforms.
         set_min_output_buffer(0, output_buffer_bytes / sizeof(gr_complex));
-        set_tag_propagation_policy(TPP_DONT);
     }
 
     std::vector<gr_complex> whole_symbols(const char* name, const gr_complex* values, size_t count)
     {
-        const size_t in_len = d_transform.input_len();
+        const size_t in_len = d_transform.sizes().input_len();
         if (count % in_len != 0) {
             dsp::refuse(name, " must be whole symbols of ", in_len, ", not ", count, " values");
         }
-        std::vector<gr_complex> out(count / in_len * d_transform.output_len());
-        run(values, count / in_len, out.data());
+        std::vector<gr_complex> out(count / in_len * d_transform.sizes().output_len());
+        d_transform->run(values, count / in_len, out.data());
         return out;
     }
 
 private:
-    void run(const gr_complex* in, size_t symbols, gr_complex* out)
-    {
-        const lock guard(d_mutex);
-        d_transform.run(in, symbols, out);
-    }
-
-    fair_mutex d_mutex;
-    dsp::symbol_transform d_transform;
-    std::vector<tag_t> d_tags;
+    guarded<dsp::symbol_transform> d_transform;
 };
 
-class vector_prefixer_impl final : public vector_prefixer_cc, public symbol_block
+class vector_prefixer_impl final : public symbol_block<vector_prefixer_cc>
 {
 public:
     vector_prefixer_impl(int fft_len, int vector_size, int cp_len)
@@ -108,7 +100,7 @@ public:
     }
 };
 
-class vector_prefix_remover_impl final : public vector_prefix_remover_cc, public symbol_block
+class vector_prefix_remover_impl final : public symbol_block<vector_prefix_remover_cc>
 {
 public:
     vector_prefix_remover_impl(int fft_len, int vector_size, int cp_len)
@@ -123,7 +115,7 @@ public:
     }
 };
 
-class vector_ofdm_modulator_impl final : public vector_ofdm_modulator_cc, public symbol_block
+class vector_ofdm_modulator_impl final : public symbol_block<vector_ofdm_modulator_cc>
 {
 public:
     vector_ofdm_modulator_impl(int fft_len, int vector_size, int cp_len)
@@ -138,7 +130,7 @@ public:
     }
 };
 
-class vector_ofdm_demodulator_impl final : public vector_ofdm_demodulator_cc, public symbol_block
+class vector_ofdm_demodulator_impl final : public symbol_block<vector_ofdm_demodulator_cc>
 {
 public:
     vector_ofdm_demodulator_impl(int fft_len, int vector_size, int cp_len)

@@ -26,13 +26,15 @@ double folded(double value, double modulus)
 
 } // namespace
 
-modulo_precoder::modulo_precoder(const values& channel, double modulus, int rails)
+tomlinson_harashima_precoder::tomlinson_harashima_precoder(const values& channel,
+                                                           double modulus,
+                                                           int rails)
     : d_modulus(checked_modulus(modulus)), d_rails(rails), d_sent(batch * rails)
 {
     set_channel(channel);
 }
 
-void modulo_precoder::set_channel(const values& channel)
+void tomlinson_harashima_precoder::set_channel(const values& channel)
 {
     const int taps = check_range("the number of channel taps", channel.size(), 1, max_channel_taps);
     check_samples("channel", channel, d_rails);
@@ -56,7 +58,7 @@ void modulo_precoder::set_channel(const values& channel)
     d_channel = channel;
 }
 
-void modulo_precoder::run(const float* in, size_t count, float* out)
+void tomlinson_harashima_precoder::run(const float* in, size_t count, float* out)
 {
     const flush_denormals guard;
     const int reach = d_echo.size();
@@ -88,25 +90,27 @@ void modulo_precoder::run(const float* in, size_t count, float* out)
     }
 }
 
-void modulo_precoder::reset()
+void tomlinson_harashima_precoder::reset()
 {
     std::fill(d_sent.begin(), d_sent.end(), 0.0);
 }
 
-modulo_receiver::modulo_receiver(std::complex<float> first_tap, double modulus, int rails)
+tomlinson_harashima_modulo::tomlinson_harashima_modulo(std::complex<float> first_tap,
+                                                       double modulus,
+                                                       int rails)
     : d_modulus(checked_modulus(modulus)), d_rails(rails)
 {
     set_first_tap(first_tap);
 }
 
-void modulo_receiver::set_first_tap(std::complex<float> first_tap)
+void tomlinson_harashima_modulo::set_first_tap(std::complex<float> first_tap)
 {
     check_samples("first_tap", {first_tap}, d_rails);
     check_range("the magnitude of first_tap", std::abs(first_tap), 1 / max_sample, max_sample);
     d_gain = 1.0 / std::complex<double>(first_tap);
 }
 
-void modulo_receiver::run(const float* in, size_t count, float* out) const
+void tomlinson_harashima_modulo::run(const float* in, size_t count, float* out) const
 {
     const flush_denormals guard;
     for (size_t k = 0; k < count * d_rails; k += d_rails) {

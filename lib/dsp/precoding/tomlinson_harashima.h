@@ -10,12 +10,12 @@ namespace gr::ppmeq::dsp
 {
 
 //! Each sample needs the one before it, so this runs a sample at a time.
-class modulo_precoder
+class tomlinson_harashima_precoder
 {
 public:
     using values = std::vector<std::complex<float>>;
 
-    modulo_precoder(const values& channel, double modulus, int rails);
+    tomlinson_harashima_precoder(const values& channel, double modulus, int rails);
 
     //! It acts on past samples too, as far back as the longest channel so far.
     void set_channel(const values& channel);
@@ -33,10 +33,10 @@ private:
     int d_past = 0;
 };
 
-class modulo_receiver
+class tomlinson_harashima_modulo
 {
 public:
-    modulo_receiver(std::complex<float> first_tap, double modulus, int rails);
+    tomlinson_harashima_modulo(std::complex<float> first_tap, double modulus, int rails);
 
     void set_first_tap(std::complex<float> first_tap);
     void run(const float* in, size_t count, float* out) const;

@@ -8,6 +8,7 @@ namespace gr::ppmeq::dsp
 
 bcjr::bcjr(const bcjr_options& options, int rails)
     : d_link(options.link, rails, options.overlap),
+      d_rails(rails),
       d_extrinsic(options.extrinsic),
       d_terminated(options.terminated),
       d_tail(options.terminated ? d_link.tail() : 0)
@@ -35,9 +36,18 @@ size_t bcjr::priors_wanted(bool end) const
     return needed - std::min(needed, d_priors.size());
 }
 
-void bcjr::push_samples(const float* samples, size_t count)
+size_t bcjr::push_samples(const float* samples, size_t count)
 {
-    d_samples.insert(d_samples.end(), samples, samples + count);
+    count = std::min(count, samples_wanted() / d_rails);
+    d_samples.insert(d_samples.end(), samples, samples + count * d_rails);
+    return count;
+}
+
+size_t bcjr::push_wanted_priors(const float* priors, size_t count)
+{
+    count = std::min(count, priors_wanted(false));
+    push_priors(priors, count);
+    return count;
 }
 
 void bcjr::push_priors(const float* priors, size_t count)

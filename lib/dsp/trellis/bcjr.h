@@ -7,9 +7,10 @@ namespace gr::ppmeq::dsp
 {
 
 /*!
- * The BCJR algorithm on a stream that starts after silence.
+ * The BCJR (forward-backward) algorithm on a stream that starts after silence.
  *
- * Ratios come in batches, at places in the stream that do not depend on how it is cut.
+ * It gives one log-likelihood ratio per bit. They come in batches, at places in the stream that do
+ * not depend on how it is cut.
  */
 class bcjr
 {
@@ -23,8 +24,11 @@ public:
     size_t samples_wanted() const;
     //! The same for priors; with `end`, for the symbols that are in hand.
     size_t priors_wanted(bool end) const;
-    //! No more than samples_wanted().
-    void push_samples(const float* samples, size_t count);
+    //! Each takes as many of `count` samples or priors as the next batch lacks, and returns how
+    //! many.
+    size_t push_samples(const float* samples, size_t count);
+    size_t push_wanted_priors(const float* priors, size_t count);
+    //! Takes all of them.
     void push_priors(const float* priors, size_t count);
 
     //! Once no samples are wanted: appends a batch of ratios. Missing priors count as 0.
@@ -40,6 +44,7 @@ private:
     void run(int steps, int count, bool ends_at_zero, std::vector<float>& ratios);
 
     link_siso d_link;
+    int d_rails;
     bool d_extrinsic;
     bool d_terminated;
     int d_tail;     //!< floats at the end of the stream that start no symbol

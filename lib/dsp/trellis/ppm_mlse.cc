@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/trellis/ppm_mlse.h"
 
-#include "dsp/core/checks.h"
+#include "dsp/core/value_checks.h"
 
 #include <algorithm>
-#include <cmath>
 
 namespace gr::ppmeq::dsp
 {
@@ -13,18 +12,6 @@ namespace
 
 constexpr int max_channel_taps = 16384;
 constexpr int max_chips = 4096;
-
-void check_values(const char* name, const ppm_mlse::values& values, int rails)
-{
-    for (const std::complex<float> value : values) {
-        if (!std::isfinite(value.real()) || !std::isfinite(value.imag())) {
-            refuse(name, " must be finite");
-        }
-        if (rails == 1 && value.imag() != 0) {
-            refuse(name, " must be real for real samples");
-        }
-    }
-}
 
 ppm_mlse::values checked_alphabet(const ppm_mlse_options& options, int rails)
 {
@@ -39,7 +26,7 @@ ppm_mlse::values checked_alphabet(const ppm_mlse_options& options, int rails)
     if (options.symbols.size() % order != 0 || options.symbols.size() / order > max_chips) {
         refuse("the signal set must have ", order, " symbols of 1 to ", max_chips, " chips");
     }
-    check_values("the signal set", options.symbols, rails);
+    check_samples("the signal set", options.symbols, rails);
     return options.symbols;
 }
 
@@ -70,7 +57,7 @@ void ppm_mlse::set_channel(const values& channel)
     const link_shape& shape = d_decoder.graph().shape();
     const int taps =
         check_range("the number of channel taps", channel.size(), 1, shape.memory * d_span + d_sps);
-    check_values("channel", channel, d_rails);
+    check_samples("channel", channel, d_rails);
     d_decoder.set_responses(through_block_fir(shape, d_rails, d_alphabet, [&](int row, int chip) {
         const int tap = row - chip * d_sps;
         return tap >= 0 && tap < taps ? channel[tap] : 0.0F;

@@ -139,7 +139,7 @@ void adaptive_dfe::set_tracking_step_size(std::optional<float> step)
 
 void adaptive_dfe::set_forgetting_factor(std::optional<double> factor)
 {
-    // A memory of 20 symbols a tap adds 2.5% to the MSE.
+    // A memory of 20 symbols per tap adds 2.5% to the MSE.
     const int memory = std::max(500, 20 * (d_kernel.window() + d_kernel.feedback_chips()));
     d_forgetting_factor =
         check_range("forgetting_factor", factor.value_or(1 - 1.0 / memory), 0.9, 1);
@@ -180,7 +180,8 @@ void adaptive_dfe::run(dfe_job rest, uint16_t* states)
         dfe_job job = rest;
         const dfe_state now = state();
         const bool training = now == dfe_state::training;
-        job.count = std::min({rest.count, d_epoch_left, training ? d_training_left : rest.count});
+        job.count =
+            std::min({rest.count, d_mse.remaining(), training ? d_training_left : rest.count});
         job.known = training ? &d_training[d_training.size() - d_training_left] : nullptr;
         job.step = step();
         if (d_rls && job.step > 0) {
@@ -198,10 +199,9 @@ void adaptive_dfe::run(dfe_job rest, uint16_t* states)
         }
 
         rest.advance(job.count, d_kernel.order());
-        d_epoch_left -= job.count;
-        d_epoch_done += job.count;
+        d_mse.update(job.count, d_kernel.squared_error());
         d_training_left -= training ? job.count : 0;
-        if (d_epoch_left == 0 || (training && d_training_left == 0)) {
+        if (d_mse.remaining() == 0 || (training && d_training_left == 0)) {
             end_epoch(job.step > 0 ? now : dfe_state::idle);
             d_on_probation = false;
             begin_epoch(d_epoch);
@@ -211,40 +211,39 @@ void adaptive_dfe::run(dfe_job rest, uint16_t* states)
 
 void adaptive_dfe::begin_epoch(int length)
 {
-    d_epoch_left = length;
-    d_epoch_done = 0;
     d_input_energy = 0;
     d_rls_weight = 0;
     d_total_squared_error = total_squared_error();
+    d_mse.begin_epoch(length);
     d_kernel.clear_errors();
 }
 
 void adaptive_dfe::end_epoch(dfe_state state)
 {
     const float mse_without_taps = d_kernel.antipodal() ? 1 : 1 - 1.0F / d_kernel.order();
-    d_mse = d_kernel.squared_error() / d_epoch_done;
+    const float measured = d_mse.end_epoch();
 
     if (state == dfe_state::idle) {
         scale_to_input();
-    } else if (d_on_probation && !(d_mse <= mse_without_taps)) {
+    } else if (d_on_probation && !(measured <= mse_without_taps)) {
         forget();
-    } else if (!std::isfinite(d_mse) || (state == dfe_state::decision_directed && guarded() &&
-                                         d_mse > suspect_share * mse_without_taps &&
-                                         d_mse > suspect_growth * d_trusted_mse)) {
+    } else if (!std::isfinite(measured) || (state == dfe_state::decision_directed && guarded() &&
+                                            measured > suspect_share * mse_without_taps &&
+                                            measured > suspect_growth * d_trusted_mse)) {
         fall_back();
     } else {
         const bool training = state == dfe_state::training;
-        learn_covariance((training ? 0.5F : 0.125F) * d_epoch_done / d_epoch);
+        learn_covariance((training ? 0.5F : 0.125F) * d_mse.count() / d_epoch);
         trust();
-        // The bar only falls while tracking, or noise could raise it little by little.
-        d_trusted_mse = training ? settled_mse() : std::min(d_trusted_mse, d_mse);
+        // The reference MSE only falls while tracking, or noise could raise it little by little.
+        d_trusted_mse = training ? settled_mse() : std::min(d_trusted_mse, measured);
     }
 }
 
 float adaptive_dfe::settled_mse() const
 {
     if (d_rls_weight == 0) {
-        return d_mse;
+        return mse();
     }
     float total = 0;
     for (int i = 0; i < d_kernel.outputs(); ++i) {
@@ -258,7 +257,7 @@ void adaptive_dfe::scale_to_input()
     if (d_unit_window_energy == 0 || d_input_energy == 0 || d_awaits_training) {
         return;
     }
-    const double gain = std::sqrt(d_unit_window_energy * d_epoch_done / d_input_energy);
+    const double gain = std::sqrt(d_unit_window_energy * d_mse.count() / d_input_energy);
     for (float& tap : d_trusted.forward) {
         tap *= gain;
     }
@@ -269,7 +268,7 @@ void adaptive_dfe::scale_to_input()
 void adaptive_dfe::learn_covariance(float weight)
 {
     const int size = d_kernel.outputs();
-    const float count = d_rls ? d_rls_weight : d_epoch_done;
+    const float count = d_rls ? d_rls_weight : d_mse.count();
     const bool first = d_trusted.error_covariance.empty();
     // How often each symbol chanced to come moves its metric by about (M/2) sqrt(M/count) nats.
     if (!d_whitened || size > max_scatter_outputs || count < (first ? 4 * size : 1)) {
@@ -277,7 +276,7 @@ void adaptive_dfe::learn_covariance(float weight)
     }
     // A few errors must not make a direction look noise-free.
     const float loading = 0.25F * settled_mse();
-    const bool unsettled = d_rls && count < settled_weight * d_epoch_done;
+    const bool unsettled = d_rls && count < settled_weight * d_mse.count();
     const float shrink = unsettled ? chance_share(d_kernel, count) : 0;
     const float white = shrink * count * settled_mse() / (d_kernel.antipodal() ? size : size - 1);
     d_covariance.resize(size * size);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/core/running_mse.h"
 #include "dsp/dfe/ppm/kernel.h"
 #include "dsp/dfe/ppm/rls.h"
 
@@ -10,14 +11,17 @@ namespace gr::ppmeq::dsp
 {
 
 /*!
- * Decides when, and how fast, a dfe_kernel learns.
+ * Controls when, and how fast, a dfe_kernel adapts.
  *
- * Symbols are counted off in epochs. At the end of each, the errors update the covariance behind
- * the whitened decision, and the taps are kept as trusted or, if they overflowed, given up. NLMS
- * is guarded further, so that whatever lies between bursts does no lasting harm: an epoch of
- * decisions with a large error is undone, and training that finds the taps worse than none starts
- * from none. LMS is the plain algorithm of Klein and Duhamel's equation 28. RLS undoes
- * epochs as NLMS does, and starts every training from no taps.
+ * The symbols are divided into epochs. At the end of each, the errors update the covariance that
+ * the whitened decision uses, and the taps are saved as the trusted ones. If the taps have
+ * overflowed, the last trusted ones are restored instead.
+ *
+ * Normalized LMS (NLMS) has two more guards, so that noise between bursts does no lasting harm. An
+ * epoch of decision-directed updates is undone if its error was large. And if the first symbols of
+ * training (the probation) show that the taps are worse than zeros, they are reset to zero.
+ * Recursive least squares (RLS) undoes epochs in the same way, and starts every training from
+ * zero. Plain LMS, taps += step * input * (u - z)^T (Klein and Duhamel, eq. 28), has neither guard.
  */
 class adaptive_dfe
 {
@@ -27,9 +31,9 @@ public:
     const dfe_kernel& kernel() const { return d_kernel; }
     dfe_state state() const;
     //! The mean of |z - u|^2 over the last whole epoch.
-    float mse() const { return d_mse; }
+    float mse() const { return d_mse.value(); }
     //! The sum of |z - u|^2 over every symbol so far.
-    double total_squared_error() const { return d_total_squared_error + d_kernel.squared_error(); }
+    double total_squared_error() const { return d_total_squared_error + d_mse.sum(); }
 
     void set_weights(dfe_weights weights);
     //! A first guess that suits unit pulses. It is scaled to the input, or dropped by training.
@@ -80,10 +84,8 @@ private:
 
     int d_update_period;
     int d_epoch;
-    int d_epoch_left = 0;
-    int d_epoch_done = 0;
     bool d_on_probation = false;
-    float d_mse = 0;
+    running_mse d_mse;
     double d_total_squared_error = 0;
 
     float d_unit_window_energy = 0; //!< nonzero until the weights are scaled

@@ -65,12 +65,12 @@ block_dfe_kernel(const dfe_taps& taps, const std::complex<float>* samples, size_
     dsp::dfe_kernel kernel = dfe.control().kernel();
 
     dsp::check_range("the number of samples", count, options.num_taps_forward, 1 << 24);
-    std::vector<uint8_t> symbols((count - options.num_taps_forward) / dfe.samples_per_symbol() + 1);
+    std::vector<uint8_t> symbols((count - options.num_taps_forward) / dfe.samples_per_step() + 1);
     const auto* values = reinterpret_cast<const float*>(samples);
     const dsp::floats aligned(values, values + 2 * count); // as the block's own buffer is
     dsp::dfe_job job;
     job.window = aligned.data();
-    job.hop = 2 * dfe.samples_per_symbol();
+    job.hop = 2 * dfe.samples_per_step();
     job.count = symbols.size();
     job.symbols = symbols.data();
     const dsp::flush_denormals guard;

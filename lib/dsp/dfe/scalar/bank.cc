@@ -19,8 +19,8 @@ constexpr float silence = 1e-30F;
 constexpr float level_jump = 4; // in power; smaller changes are left to the adaptation
 constexpr float outlier = 100;  // a window this far from the level teaches nothing
 constexpr float max_excess = 3; // of a symbol's power: blind errors grow as the cube of the output
-constexpr float hopeless = 25;  // a squared error that shows taps to be worse than none
-constexpr float clear_win = 0.93F;
+constexpr float reset_error = 25;     // a squared error that shows the taps to be worse than zeros
+constexpr float switch_ratio = 0.93F; // a challenger must cost less than this share of the leader
 constexpr float negligible_cost = 2e-3F;
 constexpr int level_memory = 16; // epochs
 constexpr int max_branches = 128;
@@ -145,8 +145,13 @@ scalar_dfe_taps bank::taps() const
 
 void bank::set_algorithm(const std::string& name)
 {
-    const auto chosen = static_cast<algorithm>(
-        check_choice("algorithm", name, {"lms", "ltbomb", "trombone", "fixed"}));
+    // The option `normalized` scales the step of every algorithm, so "nlms" is "lms" with it on.
+    const int index =
+        check_choice("algorithm", name, {"nlms", "lms", "ltbomb", "trombone", "fixed"});
+    const auto chosen = static_cast<algorithm>(std::max(0, index - 1));
+    if (name == "nlms" && !d_normalized) {
+        refuse("algorithm nlms needs normalized to be true; use lms for the plain update");
+    }
     const bool blind = is_blind(chosen);
     if (blind && !d_kernel.is_biorthogonal()) {
         refuse("algorithm ", name, " needs a biorthogonal signal set");
@@ -237,7 +242,7 @@ void bank::launch(int index, const filter& from, int chips)
     if (chips == 0) {
         b.dfe.feedback = from.feedback;
     }
-    b.now = d_normalized && !d_anchored ? phase::listening : phase::adapting;
+    b.now = d_normalized && !d_anchored ? phase::measuring_gain : phase::adapting;
     b.age = 0;
 }
 
@@ -276,7 +281,7 @@ int bank::run(const float* window, float* metrics)
         const bool usual = instant * outlier > d_level && instant < d_level * outlier;
         adapt = adapt && power > silence && (usual || d_level == 0 || is_training());
     }
-    if (adapt && d_prewhitener && (d_epochs < eager_epochs || d_epoch_done % lazy_period == 0)) {
+    if (adapt && d_prewhitener && (d_epochs < eager_epochs || d_mse.count() % lazy_period == 0)) {
         feed(*d_prewhitener, window);
     }
 
@@ -295,11 +300,12 @@ int bank::run(const float* window, float* metrics)
     }
 
     d_switched = false;
-    if (++d_epoch_done == epoch || d_training_left == 1) {
+    d_mse.update(1, d_branches[d_leader].error_sum);
+    if (d_mse.remaining() == 0 || d_training_left == 1) {
         end_epoch();
     }
     d_training_left -= is_training() ? 1 : 0;
-    if (d_epoch_done == 0) {
+    if (d_mse.count() == 0) {
         set_steps();
     }
     return symbol;
@@ -324,7 +330,7 @@ int bank::run_branch(branch& b, const float* window, float power, bool adapt)
     }
 
     if (adapt && b.now == phase::adapting) {
-        if (d_normalized && is_training() && !(squared_error < hopeless)) {
+        if (d_normalized && is_training() && !(squared_error < reset_error)) {
             clear_taps(b.dfe);
         } else {
             update(b, window, power);
@@ -334,7 +340,8 @@ int bank::run_branch(branch& b, const float* window, float power, bool adapt)
     return decided;
 }
 
-//! Equation F.6, or its counterpart in section 5.3.1.
+//! e_s = z_s (|z|^2 - 1) for LTBOMB (Klein's thesis, eq. F.6), and e_s = z_s (|z|^2 - z_s^2) for
+//! TROMBONE (section 5.3.1).
 void bank::set_blind_error()
 {
     const float power = energy(d_outputs);
@@ -392,7 +399,7 @@ void bank::feed(prewhitener& whitener, const float* window)
 
 void bank::begin_epoch()
 {
-    d_epoch_done = 0;
+    d_mse.begin_epoch(epoch);
     d_power_sum = 0;
     for (branch& b : d_branches) {
         b.error_sum = b.forward_power_sum = 0;
@@ -402,8 +409,8 @@ void bank::begin_epoch()
 
 void bank::end_epoch()
 {
-    const float level = d_power_sum / d_epoch_done;
-    d_mse = d_branches[d_leader].error_sum / d_epoch_done;
+    const float level = d_power_sum / d_mse.count();
+    d_mse.end_epoch();
     if (level > silence && d_algorithm != algorithm::fixed && !d_awaits_training) {
         d_power = level;
         const bool jumped = d_normalized && d_level > 0 &&
@@ -443,18 +450,19 @@ void bank::follow_level(float level)
     d_level = level;
 }
 
-//! Scales the taps to the input, after turning them if the signal is in quadrature to them.
-void bank::end_listening(branch& b, float level) const
+//! Scales the taps to the input, after rotating them by 90 degrees if the signal is in quadrature
+//! to them.
+void bank::set_initial_gain(branch& b, float level) const
 {
     floats& taps = b.dfe.forward;
-    const float power = b.forward_power_sum / d_epoch_done;
+    const float power = b.forward_power_sum / d_mse.count();
     const float expected = level * dot(taps.data(), taps.data(), taps.size());
-    if (d_kernel.rails() == 2 && b.now == phase::listening && power < expected / 2) {
+    if (d_kernel.rails() == 2 && b.now == phase::measuring_gain && power < expected / 2) {
         for (size_t at = 0; at < taps.size(); at += 2) {
             std::swap(taps[at], taps[at + 1]);
             taps[at] = -taps[at];
         }
-        b.now = phase::listening_turned;
+        b.now = phase::measuring_quadrature_gain;
         return;
     }
     if (power > silence && std::isfinite(power)) {
@@ -470,17 +478,18 @@ void bank::review(int index)
         return;
     }
     if (b.now != phase::adapting) {
-        end_listening(b, d_power);
+        set_initial_gain(b, d_power);
         return;
     }
-    // Feedback can sustain a perfect output while the forward filter hears nothing.
-    const float heard = b.forward_power_sum / d_epoch_done;
-    const bool deaf = d_normalized && heard < energy(b.dfe.feedback) && heard < 0.1F;
-    if (deaf || !std::isfinite(b.error_sum)) {
+    // Feedback can sustain a perfect output while the forward filter passes no signal.
+    const float forward_power = b.forward_power_sum / d_mse.count();
+    const bool self_sustained =
+        d_normalized && forward_power < energy(b.dfe.feedback) && forward_power < 0.1F;
+    if (self_sustained || !std::isfinite(b.error_sum)) {
         launch(index, d_start, index);
         return;
     }
-    const float cost = b.error_sum / d_epoch_done;
+    const float cost = b.error_sum / d_mse.count();
     b.cost = b.age == 0 ? cost : b.cost + (cost - b.cost) / std::max(1, d_round / 8);
     b.age = std::min(b.age + 1, d_round);
 }
@@ -489,15 +498,15 @@ void bank::review(int index)
 void bank::guard_tracking(float level)
 {
     filter& dfe = d_branches[0].dfe;
-    const bool suspect = d_normalized && !is_training() && d_mse > d_kernel.ideal_power() / 4 &&
-                         d_mse > 1.5F * d_trusted_mse;
-    if (suspect || !std::isfinite(d_mse)) {
+    const bool suspect = d_normalized && !is_training() && mse() > d_kernel.ideal_power() / 4 &&
+                         mse() > 1.5F * d_trusted_mse;
+    if (suspect || !std::isfinite(mse())) {
         copy_taps(d_trusted, dfe);
         return;
     }
     copy_taps(dfe, d_trusted);
-    if (d_epoch_done == epoch) {
-        d_trusted_mse = is_training() ? d_mse : std::min(d_trusted_mse, d_mse);
+    if (d_mse.count() == epoch) {
+        d_trusted_mse = is_training() ? mse() : std::min(d_trusted_mse, mse());
     }
     d_level = level;
 }
@@ -510,12 +519,13 @@ void bank::choose_leader()
     }
     // Each switch may slip a symbol, so it takes a clear win.
     const branch& leader = d_branches[d_leader];
-    float bar = leader.age == 0 ? unknown_mse : leader.cost * clear_win - negligible_cost;
+    float cost_to_beat =
+        leader.age == 0 ? unknown_mse : leader.cost * switch_ratio - negligible_cost;
     const int least_age = d_challenges == 0 ? 1 : d_round / 2;
     for (int index = 0; index < count; ++index) {
         const branch& b = d_branches[index];
-        if (b.now == phase::adapting && b.age >= least_age && b.cost < bar) {
-            bar = b.cost;
+        if (b.now == phase::adapting && b.age >= least_age && b.cost < cost_to_beat) {
+            cost_to_beat = b.cost;
             d_leader = index;
             d_switched = true;
         }

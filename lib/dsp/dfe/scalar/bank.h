@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/core/running_mse.h"
 #include "dsp/dfe/scalar/kernel.h"
 #include "dsp/dfe/scalar/prewhitener.h"
 
@@ -17,9 +18,10 @@ namespace gr::ppmeq::dsp::scalar
  * same as moving the symbol boundary. The one nearest to its own decisions gives the output. (The
  * thesis compares the blind cost, which for a Walsh set is the same at every timing.)
  *
- * After that first round only the leader and one challenger run. The challenger starts from the
- * leader's taps at each other timing in turn, where a false minimum is unstable, and then from
- * cold. So the bank needs no test of lock to recover from noise or a new channel.
+ * After that first round only two branches run: the leader, which gives the output, and one
+ * challenger. Each round starts the challenger from the leader's taps at another symbol timing,
+ * where a false minimum is unstable. When all timings have been tried, it gets a cold start. The
+ * bank therefore recovers from noise or a new channel without having to detect a loss of lock.
  *
  * Levels, steps and branches are reviewed every `epoch` symbols.
  */
@@ -40,7 +42,7 @@ public:
     void set_training_sequence(const std::vector<uint8_t>& symbols);
     void start_training();
     void clear_history();
-    float mse() const { return d_mse; }
+    float mse() const { return d_mse.value(); }
 
     //! Whether the next symbol is the first from another branch.
     bool switched() const { return d_switched; }
@@ -49,7 +51,7 @@ public:
 
 private:
     enum class algorithm { lms, ltbomb, trombone, fixed };
-    enum class phase { off, listening, listening_turned, adapting };
+    enum class phase { off, measuring_gain, measuring_quadrature_gain, adapting };
 
     struct branch {
         filter dfe;
@@ -77,7 +79,7 @@ private:
     void begin_epoch();
     void end_epoch();
     void follow_level(float level);
-    void end_listening(branch& b, float level) const;
+    void set_initial_gain(branch& b, float level) const;
     void review(int index);
     void guard_tracking(float level);
     void choose_leader();
@@ -108,12 +110,11 @@ private:
     filter d_trusted;
     float d_trusted_mse = 0;
 
-    int d_epoch_done = 0;
     int d_epochs = 0; //!< up to the prewhitener's steady state, within which it wraps
     double d_power_sum = 0;
     float d_power = 0; //!< of the regressors in the last epoch, for each tap
     float d_level = 0; //!< the same, when the taps were last known to fit it
-    float d_mse = 0;
+    running_mse d_mse;
 
     std::vector<float> d_outputs, d_error;
     floats d_gradient, d_whitened;

@@ -61,11 +61,13 @@ kernel::kernel(const scalar_dfe_options& options, int rails)
     d_row_values.resize(d_offsets.size());
 }
 
-void kernel::place_turned_copy(int distance)
+kernel kernel::with_quadrature_offset(int offset) const
 {
+    kernel placed = *this;
     for (size_t row = d_real_rows; row < d_offsets.size(); ++row) {
-        d_offsets[row] += distance;
+        placed.d_offsets[row] += offset;
     }
+    return placed;
 }
 
 filter kernel::silent_filter() const
@@ -87,7 +89,7 @@ void kernel::forward_outputs(const filter& dfe, const float* window, float* outp
 }
 
 template <class Visit>
-void kernel::each_echo(const filter& dfe, Visit visit) const
+void kernel::for_each_feedback_tap(const filter& dfe, Visit visit) const
 {
     for (size_t lag = 0; lag < dfe.history.size(); ++lag) {
         const int symbol = dfe.history[lag];
@@ -104,13 +106,14 @@ void kernel::each_echo(const filter& dfe, Visit visit) const
 
 void kernel::add_feedback(const filter& dfe, float* outputs) const
 {
-    each_echo(dfe, [&](int s, int tap, float sign) { outputs[s] += sign * dfe.feedback[tap]; });
+    for_each_feedback_tap(
+        dfe, [&](int s, int tap, float sign) { outputs[s] += sign * dfe.feedback[tap]; });
 }
 
 void kernel::update_feedback(filter& dfe, const float* error, float step) const
 {
-    each_echo(dfe,
-              [&](int s, int tap, float sign) { dfe.feedback[tap] -= step * sign * error[s]; });
+    for_each_feedback_tap(
+        dfe, [&](int s, int tap, float sign) { dfe.feedback[tap] -= step * sign * error[s]; });
 }
 
 void kernel::centre(float* outputs) const

@@ -40,9 +40,9 @@ public:
     float matrix_energy() const { return d_matrix_energy; }
     float ideal_power() const { return d_signed ? 1 : 1 - 1.0F / d_columns; }
 
-    bool needs_turned_copy() const { return d_complex_set; }
-    //! How many floats after a sample its copy times -j lies.
-    void place_turned_copy(int distance);
+    bool needs_quadrature_copy() const { return d_complex_set; }
+    //! This kernel, for a buffer in which each sample times -j lies `offset` floats after it.
+    kernel with_quadrature_offset(int offset) const;
 
     filter silent_filter() const;
 
@@ -63,7 +63,7 @@ public:
 private:
     //! Calls visit(output, tap, sign) for each feedback tap that meets a past symbol.
     template <class Visit>
-    void each_echo(const filter& dfe, Visit visit) const;
+    void for_each_feedback_tap(const filter& dfe, Visit visit) const;
 
     int d_rails;
     bool d_signed;

@@ -9,11 +9,14 @@ namespace gr::ppmeq::dsp
 {
 
 //! r(t) = sum over k of H(k) s(t - k) + white Gaussian noise, from silence (Xia, 6.1.1).
-class antenna_channel
+class antenna_channel_model
 {
 public:
     //! `rails` is 1 for real samples and 2 for interleaved I and Q.
-    antenna_channel(const polynomial_matrix& taps, double noise_variance, uint64_t seed, int rails);
+    antenna_channel_model(const polynomial_matrix& taps,
+                          double noise_variance,
+                          uint64_t seed,
+                          int rails);
 
     const polynomial_matrix& taps() const { return d_filter.code(); }
     //! For the same antennas.

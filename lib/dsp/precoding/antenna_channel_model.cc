@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dsp/precoding/antenna_channel.h"
+#include "dsp/precoding/antenna_channel_model.h"
 
 #include "dsp/core/antennas.h"
 #include "dsp/core/value_checks.h"
@@ -27,16 +27,16 @@ polynomial_matrix check_channel(const polynomial_matrix& taps, int rails)
 
 } // namespace
 
-antenna_channel::antenna_channel(const polynomial_matrix& taps,
-                                 double noise_variance,
-                                 uint64_t seed,
-                                 int rails)
+antenna_channel_model::antenna_channel_model(const polynomial_matrix& taps,
+                                             double noise_variance,
+                                             uint64_t seed,
+                                             int rails)
     : d_rails(rails), d_filter(check_channel(taps, rails), rails), d_engine(seed)
 {
     set_noise_variance(noise_variance);
 }
 
-void antenna_channel::set_taps(const polynomial_matrix& taps)
+void antenna_channel_model::set_taps(const polynomial_matrix& taps)
 {
     const polynomial_matrix& old = d_filter.code();
     if (taps.rows != old.rows || taps.columns != old.columns) {
@@ -46,12 +46,12 @@ void antenna_channel::set_taps(const polynomial_matrix& taps)
     d_filter.set_code(check_channel(taps, d_rails));
 }
 
-void antenna_channel::set_noise_variance(double noise_variance)
+void antenna_channel_model::set_noise_variance(double noise_variance)
 {
     d_variance = check_range("noise_variance", noise_variance, 0, max_variance);
 }
 
-void antenna_channel::pass(const float* in, size_t count, float* out)
+void antenna_channel_model::pass(const float* in, size_t count, float* out)
 {
     d_filter.filter(in, count, out);
     if (d_variance > 0) {
