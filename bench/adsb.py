@@ -21,7 +21,7 @@ RATES = [2e6, 2.048e6, 2.4e6, 2.5e6, 3.2e6, 4e6, 8e6, 10e6, 20e6]
 
 def receive(samples: Samples, rate: float) -> list[bytes]:
     receiver = ppmeq.adsb_receiver(rate)
-    return [frame.payload for frame in receiver.demodulate(samples) + receiver.flush()]
+    return [frame.payload for frame in receiver.process(samples) + receiver.flush()]
 
 
 def df17(samples: Samples, rate: float = 2e6) -> list[bytes]:
@@ -63,7 +63,7 @@ def print_load(name: str, rate: float, seconds: int, bursts_a_second: int = 0) -
     for _ in range(20 * seconds):
         samples = bursts + noise(rng, len(bursts), 0.06)
         start = time.thread_time()
-        frames += len(receiver.demodulate(samples))
+        frames += len(receiver.process(samples))
         cpu += time.thread_time() - start
     print(
         f"{name}, {rate / 1e6:g} MS/s, {seconds} s: {frames} frames, "

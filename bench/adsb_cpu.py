@@ -36,7 +36,7 @@ def real_bursts(recording: Path) -> list[Samples]:
     """Each squitter that we find, with 4 us on either side."""
     samples = resample_poly(from_cu8(recording.read_bytes()), 6, 5).astype(np.complex64)
     receiver = ppmeq.adsb_receiver(RATE)
-    starts = [frame.start for frame in receiver.demodulate(samples) + receiver.flush()]
+    starts = [frame.start for frame in receiver.process(samples) + receiver.flush()]
     return [samples[max(start - 10, 0) : start + 298] for start in starts]
 
 

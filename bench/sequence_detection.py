@@ -33,7 +33,7 @@ def link(
 
 def error_rate(block: Any, sent: Array, samples: Array) -> float:
     """The last symbols of a stream lack their echoes, and are not counted."""
-    return float(np.mean((np.r_[block.equalize(samples), block.flush()] != sent)[:-UNCOUNTED]))
+    return float(np.mean((np.r_[block.process(samples), block.flush()] != sent)[:-UNCOUNTED]))
 
 
 def bound(rng: np.random.Generator) -> None:
@@ -86,15 +86,15 @@ def calibration(rng: np.random.Generator) -> None:
         sent, samples = link(channel, order, variance, 3_000_000, rng)
         taps = design.mmse_block_dfe(channel, order, forward, feedback, variance)
         make = ppmeq.block_dfe_fb if np.isrealobj(channel) else ppmeq.block_dfe_cb
-        real = make(taps).equalize(samples, soft=True)[1]
-        known = make(taps, training_sequence=sent).equalize(samples, soft=True)[1]
+        real = make(taps).process(samples, soft=True)[1]
+        known = make(taps, training_sequence=sent).process(samples, soft=True)[1]
         bits = (sent[: len(real), None] >> np.arange(order.bit_length() - 1)[::-1]).ravel() & 1
         for label, metrics, given in (
             ("true symbols fed back", known, None),
             ("without taps", real, None),
             ("with taps", real, taps),
         ):
-            ratios = ppmeq.soft_bits_ff(order, taps=given).convert(metrics)
+            ratios = ppmeq.soft_bits_ff(order, taps=given).process(metrics)
             wrong, bins = (ratios > 0) != bits, np.digitize(np.abs(ratios), BINS)
             measured, predicted = np.bincount(bins, wrong), np.bincount(bins, expit(-abs(ratios)))
             cells = [f"{m / p:.2f} ({m:.0f})" for m, p in zip(measured, predicted, strict=True)]

@@ -20,7 +20,7 @@ def error_rates(order: int, rng: np.random.Generator) -> list[float]:
         dfe = ppmeq.block_dfe_cb(
             order, max(16, 2 * order), 8, training_sequence=sent[:TRAINING], update_period=period
         )
-        decided = dfe.equalize(samples)
+        decided = dfe.process(samples)
         rates.append(float(np.mean(decided[TRAINING:] != sent[TRAINING : len(decided)])))
     return rates
 

@@ -32,10 +32,10 @@ def excess_db(channel: NDArray[Any], algorithm: str, length: int) -> float:
     sent, samples = link(channel, length + 1)
     sizes = ORDER, FORWARD, FEEDBACK
     dfe = ppmeq.block_dfe_cb(*sizes, algorithm=algorithm, training_sequence=sent)
-    dfe.equalize(samples)
+    dfe.process(samples)
     sent, samples = link(channel, 520)
     frozen = ppmeq.block_dfe_cb(dfe.taps(), training_sequence=sent)
-    frozen.equalize(samples)
+    frozen.process(samples)
     best = ppmeq.design.mmse_block_dfe(channel, *sizes, NOISE, delay=1).mse
     assert best is not None
     return float(10 * np.log10(frozen.mse() / best))
@@ -53,5 +53,5 @@ for name in ("fixed", "nlms", "rls"):
         ORDER, FORWARD, FEEDBACK, algorithm=name, training_sequence=symbols[:2000]
     )
     start = time.thread_time()
-    block.equalize(stream)
+    block.process(stream)
     print(name, f"{len(stream) / (time.thread_time() - start) / 1e6:.1f} Msamples/s")

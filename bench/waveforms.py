@@ -24,7 +24,7 @@ WAVEFORMS = {
 def required_ebn0(waveform: Waveform, taps: list[float], rng: np.random.Generator) -> int | None:
     """The least whole dB at which nine frames of ten arrive, by bisection."""
     modulator = waveform.modulator()
-    sent = np.concatenate([modulator.modulate(rng.bytes(SIZE)) for _ in range(FRAMES)])
+    sent = np.concatenate([modulator.process(rng.bytes(SIZE)) for _ in range(FRAMES)])
     bit_energy = np.sum(np.abs(sent) ** 2) / (8 * SIZE * FRAMES)
     channel = np.kron(taps, np.eye(waveform.sps)[0])
     clean = Impairments(channel, 50, 0.02).apply(sent, sent, rng)
@@ -40,7 +40,7 @@ def required_ebn0(waveform: Waveform, taps: list[float], rng: np.random.Generato
 def main() -> None:
     rng = np.random.default_rng(0)
     for name, waveform in WAVEFORMS.items():
-        burst = waveform.modulator().modulate(rng.bytes(SIZE))
+        burst = waveform.modulator().process(rng.bytes(SIZE))
         power = np.abs(burst) ** 2
         needs = [f"{key}: {required_ebn0(waveform, taps, rng)}" for key, taps in CHANNELS.items()]
         print(

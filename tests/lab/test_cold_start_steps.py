@@ -17,8 +17,8 @@ def test_the_papers_start_up_updates_its_taps_after_every_symbol(monkeypatch):
 
     unused = made[1]
     symbols = trial.noisy[: 50 * cold_start.ORDER].reshape(50, -1)
-    unused.equalize(symbols[:40].ravel())
+    unused.process(symbols[:40].ravel())
     for symbol in symbols[40:]:
         before = unused.taps().forward
-        unused.equalize(symbol)
+        unused.process(symbol)
         assert not np.array_equal(unused.taps().forward, before)

@@ -42,7 +42,7 @@ def test_eb_and_n0_are_those_that_the_samples_have(arrived, waveform, taps):
     clean = arrived(study, 200)
     n0 = np.var(arrived(study, 5) - clean) * (2 if waveform.real else 1)
     modulator = waveform.modulator()
-    samples_per_bit = (len(modulator.modulate(bytes(8000))) - len(modulator.modulate(b""))) / 64000
+    samples_per_bit = (len(modulator.process(bytes(8000))) - len(modulator.process(b""))) / 64000
     eb = np.mean(np.abs(clean[len(clean) // 4 : -len(clean) // 4]) ** 2) * samples_per_bit
     # Both are means over 30,000 samples or more, which scatter by about 0.04 dB.
     assert 10 * np.log10(eb / n0) == pytest.approx(5, abs=0.15)

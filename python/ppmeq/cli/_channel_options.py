@@ -15,8 +15,8 @@ from ..design.equalizers.window import MAX_TAPS
 from ..io import load_signal_set, read_antenna_channel, read_channels
 from ..lab.channels import ChannelModel, GivenChannels, Infrared, Rayleigh, Uwb, ceiling_bounce
 from ..lab.presets import PRESETS
+from ..links.waveform import MAX_FRAME_SPS
 from ._options import engineering_float, integer, number, sample_rate
-from ._waveform_options import MAX_SPS
 
 _MODELS = "rayleigh[:TAPS[:DECAY]], gaussian[:TAPS[:DECAY]], cm1 to cm4, infrared[:SPREAD[:SPREAD]]"
 _TIMED = re.compile(r"cm[1-4]|infrared")
@@ -52,7 +52,7 @@ def add_channel_arguments(
     )
     parser.add_argument(
         "--sps",
-        type=integer(1, MAX_SPS),
+        type=integer(1, MAX_FRAME_SPS),
         metavar="N",
         help="samples a chip in a file or a list of taps (default: 1)",
     )
@@ -61,7 +61,6 @@ def add_channel_arguments(
 def add_link_arguments(
     parser: argparse.ArgumentParser,
     default_channel: str | None,
-    more_waveforms: str = "",
     antennas: bool = False,
 ) -> None:
     """Add the channel's options, and those for `choose_signal_set` and `choose_sizes`."""
@@ -70,9 +69,14 @@ def add_link_arguments(
         "--waveform",
         default="ppm8",
         metavar="W",
-        help=f"ppm, biortho, simplex, walsh, biwalsh or fsk, and an order{more_waveforms}; "
+        help="ppm, biortho, simplex, walsh, biwalsh or fsk, and an order; "
         "or a file with a column for each symbol (default: %(default)s)",
     )
+    add_equalizer_arguments(parser)
+
+
+def add_equalizer_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the options for `choose_sizes`, and --delay."""
     parser.add_argument(
         "--forward-taps",
         type=integer(1, MAX_TAPS),

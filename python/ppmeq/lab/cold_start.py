@@ -10,9 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._core.checks import Array
-from .._native import blind_adapter_cf, blind_adapter_ff, block_dfe_cb, block_dfe_fb
+from .._factories import blind_adapter, block_dfe, ppm_blind_receiver
 from ..design import BlockDfeTaps
-from ..links.blind import ppm_blind_receiver
 from .impairments import ppm_chips, white_noise
 
 ORDER, CHANNEL_TAPS, NUM_TAPS, SNR_DB = 4, 10, 30, 10.0
@@ -48,11 +47,11 @@ def draw_trial(rng: np.random.Generator, real: bool = True) -> Trial:
 def receiver_opens_eye(trial: Trial) -> bool:
     """Whether `ppm_blind_receiver` does, at its first try."""
     receiver = ppm_blind_receiver(ORDER, real=not np.iscomplexobj(trial.noisy), num_taps=NUM_TAPS)
-    receiver.demodulate(trial.noisy)
+    receiver.process(trial.noisy)
     if not receiver.locked():
         return False
     receiver.set_step_size(0)
-    segments = receiver.demodulate(trial.clean)
+    segments = receiver.process(trial.clean)
     return bool(segments) and _is_sent(np.concatenate([s.symbols for s in segments]), trial)
 
 
@@ -61,11 +60,11 @@ def paper_opens_eye(
 ) -> bool:
     """Whether the paper's own four steps do (section IV), with this blind update."""
     real = not np.iscomplexobj(trial.noisy)
-    adapter = (blind_adapter_ff if real else blind_adapter_cf)(
-        NUM_TAPS, algorithm=algorithm, window=window, step_size=step_size
+    adapter = blind_adapter(
+        NUM_TAPS, algorithm=algorithm, window=window, step_size=step_size, real=real
     )
     blind = trial.noisy[: BLIND_SYMBOLS * ORDER]
-    adapter.equalize(blind)
+    adapter.process(blind)
     taps = adapter.taps()
     chips = np.convolve(blind - blind.mean(), taps.conj())[: len(blind)].real
     if np.mean(chips**3) < 0:
@@ -84,12 +83,12 @@ def paper_opens_eye(
         forward.real if real else forward, np.zeros((0, ORDER)), np.zeros(ORDER), 0
     )
     power = float(np.mean(np.abs(blind) ** 2)) * len(forward)
-    dfe = (block_dfe_fb if real else block_dfe_cb)(
-        start, algorithm="lms", tracking_step_size=0.2 / power, update_period=1
+    dfe = block_dfe(
+        start, algorithm="lms", tracking_step_size=0.2 / power, update_period=1, real=real
     )
-    dfe.equalize(trial.noisy[len(blind) + boundary :])
+    dfe.process(trial.noisy[len(blind) + boundary :])
     dfe.set_adapt_after_training(False)
-    return _is_sent(dfe.equalize(trial.clean), trial)
+    return _is_sent(dfe.process(trial.clean), trial)
 
 
 def _is_sent(decided: Array, trial: Trial) -> bool:

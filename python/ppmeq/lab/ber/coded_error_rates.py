@@ -9,11 +9,12 @@ import numpy as np
 import scipy.signal
 
 from ..._core.checks import Array, whole_number
-from ..._native import antenna_channel_model_cc, antenna_channel_model_ff
+from ..._factories import antenna_channel_model
 from ...design import PolynomialMatrix
+from ...links.precoders import Precoder
 from ..channels import ChannelModel
 from ..impairments import white_noise
-from .coded_links import CodedLink, CodedSettings, DesignedCode, Precoder, Prediction
+from .coded_links import CodedLink, CodedSettings, DesignedCode, Prediction
 from .coded_receivers import _antennas, _receivers_for
 from .engine import _symbol_and_bit_errors
 from .error_rates import _BATCH_SAMPLES, BaseStudy, Point
@@ -56,9 +57,8 @@ class CodedStudy(BaseStudy):
         if channel.ndim == 3:
             self._check_antennas(transmit)
         known = _receivers_for(self.settings, channel)
+        self._check_receivers(known)
         for name in self.receivers:
-            if name not in known:
-                raise ValueError(f"the receiver {name!r} is not one of {', '.join(known)}")
             if not isinstance(code, known[name].codes):
                 raise ValueError(f"the receiver {name} needs {_NEEDS[known[name].codes[0]]}")
         size = self.batch_symbols or max(1, _BATCH_SAMPLES // n) * k
@@ -132,8 +132,7 @@ class CodedStudy(BaseStudy):
 def _propagate(samples: Array, channel: Array) -> Array:
     if channel.ndim == 1:
         return np.asarray(scipy.signal.oaconvolve(samples, channel)[: len(samples)])
-    block = antenna_channel_model_cc if np.iscomplexobj(samples) else antenna_channel_model_ff
-    return block(channel).propagate(samples)
+    return antenna_channel_model(channel, real=np.isrealobj(samples)).process(samples)
 
 
 @_cached

@@ -9,13 +9,13 @@ import numpy as np
 from ..._core.checks import Array, choice, whole_number
 from ...design import (
     CONSTELLATIONS,
-    FILTERBANK_PRECODERS,
     PolynomialMatrix,
     combined_code,
     constellation_points,
 )
 from ...design.codes.limits import MAX_BLOCK_SIZE
-from ...design.equalizers.constellation_taps import MAX_BLOCK, MAX_LAGS, MAX_WINDOW
+from ...design.equalizers.constellation_taps import MAX_LAGS, MAX_WINDOW
+from ...links.precoders import Precoder
 from .turbo_trials import TurboCoded
 from .vector_ofdm_theory import VectorOfdm
 
@@ -34,20 +34,6 @@ class DesignedCode:
         whole_number("N", self.n, 1, MAX_BLOCK_SIZE)
         whole_number("K", self.k, 1, self.n)
         whole_number("order", self.order, 0, MAX_LAGS)
-
-
-@dataclass(frozen=True)
-class Precoder:
-    """The arguments of `design.filterbank_precoder`, which is called for each channel."""
-
-    kind: str
-    block_size: int
-    redundancy: int
-
-    def __post_init__(self) -> None:
-        choice("the precoder", self.kind, FILTERBANK_PRECODERS)
-        whole_number("block_size", self.block_size, 1, MAX_BLOCK)
-        whole_number("redundancy", self.redundancy, 0, MAX_BLOCK)
 
 
 @dataclass(frozen=True)

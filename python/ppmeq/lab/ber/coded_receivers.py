@@ -11,10 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from ... import _native, design
+from ... import _factories, design
 from ..._core.checks import Array
 from ...design import ConstellationDfeTaps, DistanceSpectrum, PolynomialMatrix
-from .coded_links import CodedLink, CodedSettings, DesignedCode, Precoder, Prediction
+from ...links.precoders import Precoder
+from .coded_links import CodedLink, CodedSettings, DesignedCode, Prediction
 from .receivers import _cached, _decisions
 from .theory import constellation_dfe_error_rate, modulo_error_rate
 from .turbo_trials import TurboCoded
@@ -58,8 +59,8 @@ def _antennas(channel: Array) -> tuple[int, int]:
 
 
 def _encode(code: PolynomialMatrix, symbols: Array, antennas: int = 1) -> Array:
-    block = _native.mc_encoder_cc if np.iscomplexobj(symbols) else _native.mc_encoder_ff
-    return block(code, num_antennas=antennas).encode(symbols)
+    encoder = _factories.mc_encoder(code, num_antennas=antennas, real=np.isrealobj(symbols))
+    return encoder.process(symbols)
 
 
 def _given_code(settings: CodedSettings, channel: Array) -> PolynomialMatrix:
@@ -80,7 +81,7 @@ def _dfe_link(
     ebn0_db: float,
 ) -> CodedLink:
     real = _is_real(settings, code, channel)
-    block = _native.constellation_dfe_fb if real else _native.constellation_dfe_cb
+    block = functools.partial(_factories.constellation_dfe, real=real)
     receive, transmit = _antennas(channel)
     reach = (len(channel) + taps.forward.shape[1] // receive) // (code.rows // transmit)
     return CodedLink(
@@ -215,8 +216,9 @@ def _mlse(settings: CodedSettings, channel: Array, ebn0_db: float) -> CodedLink:
         settings.noise_density(code, channel, ebn0_db),
     )
     make = functools.partial(
-        _native.mc_mlse_fb if real else _native.mc_mlse_cb,
+        _factories.mc_mlse,
         code,
+        real=real,
         constellation=points,
         max_states=settings.max_states,
     )
@@ -244,9 +246,8 @@ def _mlse(settings: CodedSettings, channel: Array, ebn0_db: float) -> CodedLink:
 
 
 def _precode(channel: Array, modulus: float, symbols: Array) -> Array:
-    if np.iscomplexobj(symbols):
-        return _native.tomlinson_harashima_precoder_cc(channel, modulus).encode(symbols)
-    return _native.tomlinson_harashima_precoder_ff(channel, modulus).encode(symbols)
+    precoder = _factories.tomlinson_harashima_precoder(channel, modulus, real=np.isrealobj(symbols))
+    return precoder.process(symbols)
 
 
 @_cached
@@ -266,10 +267,10 @@ def _tomlinson_harashima(settings: CodedSettings, channel: Array, ebn0_db: float
     modulus = 4 * level
     density = settings.noise_density(_UNCODED, channel, ebn0_db)
     density *= _precoded_energy(settings, channel, modulus)
-    block = _native.tomlinson_harashima_modulo_ff if real else _native.tomlinson_harashima_modulo_cc
 
     def detect(samples: Array) -> Array:
-        folded = block(front.channel[0], modulus).decode(_filtered(front, samples))
+        modulo = _factories.tomlinson_harashima_modulo(front.channel[0], modulus, real=real)
+        folded = modulo.process(_filtered(front, samples))
         bits = (folded.real > 0) + 2 * (folded.imag > 0)
         return np.asarray(bits % len(settings.points), np.uint8)
 
@@ -314,7 +315,7 @@ def _turbo(settings: CodedSettings, channel: Array, ebn0_db: float) -> CodedLink
     variance = density / 2 if real else density
     return CodedLink(
         lambda points: system._encode(turbo, (points.real > 0).astype(np.uint8)),
-        lambda samples: system._decoder(turbo, channel, variance).decode(samples),
+        lambda samples: system._decoder(turbo, channel, variance).process(samples),
         Prediction,
         density,
         real,

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.signal
 
-from ..._core.checks import MAX_MEGABYTES, Array, choice, rails, whole_number
+from ..._core.checks import MAX_MEGABYTES, Array, rails, whole_number
 from ..channels import ChannelModel, noise_variance, received_energy
 from ..impairments import white_noise
 from ..runner.batches import batch_generator
@@ -95,6 +95,11 @@ class BaseStudy(ABC):
         ).progress(seen)
         return min(share, 0.99) if listed and seen.batches % listed else share
 
+    def _check_receivers(self, known: Mapping[str, object]) -> None:
+        for name in self.receivers:
+            if name not in known:
+                raise ValueError(f"the receiver {name!r} is not one of {', '.join(known)}")
+
     def _most_samples(self, *parts: Array) -> int:
         """What memory allows in a batch, whose samples are complex if the channel or a part is."""
         channel = self.channels.draw(0, self._generator(0, _CHANNEL))
@@ -136,8 +141,7 @@ class Study(BaseStudy):
             raise ValueError(f"the order must be a power of two to carry bits, not {order}")
         if self.settings.sps != self.channels.sps:
             raise ValueError("the settings and the channels must have the same samples per chip")
-        for name in self.receivers:
-            choice("a receiver", name, list(RECEIVERS))
+        self._check_receivers(RECEIVERS)
         most = self._most_samples(self.settings.signal_set.matrix) // self._span
         both = most * 6 // 7  # training and payload are held apart, and again together
         defaults = {

@@ -57,7 +57,7 @@ class KnownTransmission:
         gain = np.vdot(exact, samples).real / np.vdot(exact, exact).real
         response = gain * np.convolve(pulse, np.asarray(link.channel))
         noise = np.sum(np.abs(response) ** 2) / 10 ** (link.esn0_db / 10)
-        bursts = [modulator.modulate(payload) for payload in payloads]
+        bursts = [modulator.process(payload) for payload in payloads]
         return cls(
             waveform,
             link,
@@ -84,7 +84,8 @@ class KnownTransmission:
                 self.samples[skipped : int(end) + _MARGIN],
                 order=self.waveform.order,
                 delay_spread=delay_spread,
-                **self.waveform._payload,
+                signal_set="ppm" if self.waveform.code else self.waveform.signal_set,
+                code=self.waveform.code,
                 length=length,
                 start=start - skipped,
                 channel=gain * channel,

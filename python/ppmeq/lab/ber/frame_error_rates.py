@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._core.checks import Array, whole_number
 from ..._native import MAX_PAYLOAD
-from ...design import SignalSet, pulse_taps
+from ...design import pulse_taps
 from ...links.file_transfer import DEFAULT_FRAME_SIZE, PREFIX_SIZE
 from ...links.waveform import Waveform
 from ..channels import ChannelModel, _column_energy
@@ -79,7 +79,7 @@ class FramedStudy(BaseStudy):
             raise ValueError("give the channel and the noise to the study, not in its impairments")
         whole_number("payload_size", self.payload_size, 1, MAX_PAYLOAD)
         self.waveform.demodulator(**self.receiver_options)
-        length = len(self.waveform.modulator().modulate(bytes(self.payload_size)))
+        length = len(self.waveform.modulator().process(bytes(self.payload_size)))
         frames = self.batch_frames or max(1, _BATCH_SAMPLES // length)
         whole_number("batch_frames", frames, 1, max(1, self._most_samples() // 4 // length))
         object.__setattr__(self, "batch_frames", frames)
@@ -112,7 +112,7 @@ class FramedStudy(BaseStudy):
     def run_batch(self, number: int, points: Sequence[Point]) -> dict[Point, tuple[int, int]]:
         """The frames that each point loses in one batch, and the payload bits in them."""
         payloads, modulator = self._payloads(number), self.waveform.modulator()
-        frames = [modulator.modulate(payload) for payload in payloads]
+        frames = [modulator.process(payload) for payload in payloads]
         sent, channel = np.concatenate(frames), self.channel(number)
         path = np.convolve(channel, self._arrival(number))
         pulse = self._reference_pulse(frames, path)
@@ -146,12 +146,12 @@ class FramedStudy(BaseStudy):
         """The pulse, at the level at which it leaves `path` with the energy Es."""
         waveform = self.waveform
         if waveform.code is None:
-            chips = SignalSet.parse(waveform.name).matrix
+            chips = waveform.signals.matrix
         else:
             chips = np.concatenate(waveform.code.normalized().coefficients)
             chips = chips * math.sqrt(_CODED_CHIP_ENERGY)
         # The modulator scales each frame to its peak, which the first pulse of the frame shows.
-        shape = pulse_taps(waveform.pulse, waveform.sps)
+        shape = pulse_taps(waveform.pulse, waveform.sps, waveform.rolloff)
         power = np.mean([abs(frame[0] / shape[0]) ** 2 for frame in frames])
         response = np.convolve(shape, path)
         energy = power * _column_energy(chips, response, waveform.sps)

@@ -12,14 +12,7 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 
 from ..._core.checks import MAX_SPS, Array, whole_number
-from ..._native import (
-    block_dfe_cb,
-    block_dfe_fb,
-    ppm_mlse_cb,
-    ppm_mlse_fb,
-    scalar_dfe_cb,
-    scalar_dfe_fb,
-)
+from ..._factories import block_dfe, ppm_mlse, scalar_dfe
 from ...design import (
     BlockDfeTaps,
     ScalarDfeTaps,
@@ -80,11 +73,11 @@ _LMS_SHARE = 0.15  # of the step at which LMS would fit each window exactly
 
 
 def _decisions(block: Any, samples: Array) -> Array:
-    return np.concatenate([block.equalize(samples), block.flush()])
+    return np.concatenate([block.process(samples), block.flush()])
 
 
 def _fixed(taps: BlockDfeTaps, samples: Array) -> Array:
-    return _decisions((block_dfe_cb if np.iscomplexobj(samples) else block_dfe_fb)(taps), samples)
+    return _decisions(block_dfe(taps, real=np.isrealobj(samples)), samples)
 
 
 def _slicer(settings: Settings, samples: Array, channel: Array, variance: float) -> Array:
@@ -164,14 +157,15 @@ def _mmse(
 
 
 def _scalar(settings: Settings, samples: Array, channel: Array, variance: float) -> Array:
-    block = scalar_dfe_cb if np.iscomplexobj(samples) else scalar_dfe_fb
-    return _decisions(block(taps=_scalar_design(settings, channel, variance)), samples)
+    taps = _scalar_design(settings, channel, variance)
+    return _decisions(scalar_dfe(taps=taps, real=np.isrealobj(samples)), samples)
 
 
 def _mlse(settings: Settings, samples: Array, channel: Array, variance: float) -> Array:
     signals = settings.signal_set
     make = functools.partial(
-        ppm_mlse_cb if np.iscomplexobj(samples) else ppm_mlse_fb,
+        ppm_mlse,
+        real=np.isrealobj(samples),
         order=signals.order,
         sps=settings.sps,
         signal_set=signals,
@@ -192,7 +186,7 @@ def _adaptive(algorithm: str, settings: Settings, samples: Array, training: Arra
         window = settings.num_taps_forward * power + settings.num_taps_feedback / signals.columns
         step = _LMS_SHARE / window
     options: dict[str, Any] = {} if step is None or algorithm == "rls" else {"step_size": step}
-    block = (block_dfe_cb if np.iscomplexobj(samples) else block_dfe_fb)(
+    block = block_dfe(
         signals.order,
         settings.num_taps_forward,
         settings.num_taps_feedback,
@@ -201,6 +195,7 @@ def _adaptive(algorithm: str, settings: Settings, samples: Array, training: Arra
         algorithm=algorithm,
         training_sequence=training,
         signal_set=signals,
+        real=np.isrealobj(samples),
         **options,
     )
     return _decisions(block, samples)
@@ -208,13 +203,14 @@ def _adaptive(algorithm: str, settings: Settings, samples: Array, training: Arra
 
 def _scalar_lms(settings: Settings, samples: Array, training: Array) -> Array:
     options: dict[str, Any] = {"step_size": settings.step_size} if settings.step_size else {}
-    block = (scalar_dfe_cb if np.iscomplexobj(samples) else scalar_dfe_fb)(
+    block = scalar_dfe(
         settings.signal_set,
         settings.num_taps_forward,
         settings.num_taps_feedback,
         settings.sps,
         delay=settings.delay,
         training_sequence=training,
+        real=np.isrealobj(samples),
         **options,
     )
     return _decisions(block, samples)

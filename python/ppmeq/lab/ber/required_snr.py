@@ -67,7 +67,7 @@ def _trial(
     chips, channel, variance = ppm_chips(sent, order), channels[number], 10 ** (-snr_db / 10)
     samples = np.convolve(chips, channel)[: len(chips)].astype(np.float32)
     samples += np.float32(variance**0.5) * noise[number : number + len(chips)]
-    decided = block_dfe_fb(design(channel, variance)).equalize(samples)
+    decided = block_dfe_fb(design(channel, variance)).process(samples)
     return count_errors(decided[:symbols], sent[:symbols])
 
 

@@ -13,13 +13,8 @@ import numpy as np
 import scipy.optimize
 
 from ..._core.checks import Array
-from ..._native import (
-    mc_encoder_cc,
-    mc_encoder_ff,
-    turbo_decoder_cb,
-    turbo_decoder_fb,
-    turbo_encoder_bb,
-)
+from ..._factories import mc_encoder, turbo_decoder
+from ..._native import turbo_encoder_bb
 from ...design import PolynomialMatrix, TurboCode, information_rates, turbo_code
 from ..impairments import white_noise
 from ..runner.batches import seeded_batches
@@ -50,14 +45,13 @@ class TurboCoded:
         return turbo_code(self.frame_bits, self.rate, multiple=self.code.columns, seed=seed)
 
     def _encode(self, turbo: TurboCode, bits: Array) -> Array:
-        block = mc_encoder_cc if np.iscomplexobj(self.code.coefficients) else mc_encoder_ff
-        return block(self.code).encode(_BPSK[turbo_encoder_bb(turbo).encode(bits)])
+        encoder = mc_encoder(self.code, real=np.isrealobj(self.code.coefficients))
+        return encoder.process(_BPSK[turbo_encoder_bb(turbo).process(bits)])
 
     def _decoder(self, turbo: TurboCode, channel: Array, variance: float) -> Any:
         real = not (np.iscomplexobj(channel) or np.iscomplexobj(self.code.coefficients))
-        return (turbo_decoder_fb if real else turbo_decoder_cb)(
-            turbo, channel, _BPSK, variance, code=self.code, max_iterations=self.max_iterations
-        )
+        options = {"code": self.code, "max_iterations": self.max_iterations}
+        return turbo_decoder(turbo, channel, _BPSK, variance, real=real, **options)
 
 
 @dataclass(frozen=True)
@@ -121,7 +115,7 @@ class TurboLink:
         decoder = system._decoder(turbo, self.channel, variance)
         return np.array(
             [
-                (count_errors(decoder.decode(frame), bits).errors, decoder.iterations())
+                (count_errors(decoder.process(frame), bits).errors, decoder.iterations())
                 for frame, bits in zip(np.split(samples, _BATCH), data, strict=True)
             ]
         )

@@ -34,7 +34,7 @@ class Measured(NamedTuple):
 
 def _modulate(system: VectorOfdm, points: Array) -> Array:
     modulator = _native.vector_ofdm_modulator_cc(system.fft_len, system.vector_size, system.cp_len)
-    return modulator.modulate(_native.mc_encoder_cc(system.matrix).encode(points))
+    return modulator.process(_native.mc_encoder_cc(system.matrix).process(points))
 
 
 def _detect(
@@ -47,14 +47,14 @@ def _detect(
 ) -> Array:
     """The samples are cut into equal parts, one for each row of `channels`."""
     sizes = system.fft_len, system.vector_size
-    values = _native.vector_ofdm_demodulator_cc(*sizes, system.cp_len).demodulate(samples)
+    values = _native.vector_ofdm_demodulator_cc(*sizes, system.cp_len).process(samples)
     detector = _native.vector_ofdm_detector_cb(
         *sizes, [1], constellation, code=system.matrix, method=method, noise_variance=noise_variance
     )
     decided = []
     for channel, part in zip(channels, np.split(values, len(channels)), strict=True):
         detector.set_channel(channel)
-        decided.append(detector.equalize(part))
+        decided.append(detector.process(part))
     return np.concatenate(decided)
 
 

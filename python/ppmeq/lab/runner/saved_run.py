@@ -18,13 +18,13 @@ from typing import Any
 
 from ... import __version__
 from ..._core.terminal import printable
-from ...io._input import parse_json
 from .description import describe, fingerprint
 
 FORMAT_VERSION = 1
 _FORMAT = "ppmeq-run"
 _RECORD_START = b'{"key":'
 _LONGEST_LINE = 1 << 24
+_MOST_CONTAINERS = 1 << 20  # in a line; each takes far more memory than its two brackets
 _SYNC_SECONDS = 5.0
 
 
@@ -223,9 +223,11 @@ def _checksum(key: str, values: Mapping[str, object]) -> int:
 
 def _parse(line: bytes) -> dict[str, Any]:
     """The object on a whole line, or an empty one."""
+    if line.count(b"[") + line.count(b"{") > _MOST_CONTAINERS:
+        return {}
     try:
-        found = parse_json(line)
-    except ValueError:
+        found = json.loads(line)
+    except (ValueError, RecursionError):
         return {}
     return found if isinstance(found, dict) and line.endswith(b"\n") else {}
 

@@ -1,0 +1,115 @@
+"""`ppmeq ber --framed` measures the link that `tx` sends and `rx` receives."""
+
+import csv
+import io
+import json
+import re
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+import pytest
+from gnuradio.ppmeq import Waveform, lab
+from gnuradio.ppmeq.cli.main import main
+from gnuradio.ppmeq.links.file_transfer import FileSender
+
+SHORT = "--payload-size 20 --batch-frames 2 --jobs 1"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+
+    def command(line, status=0):
+        assert main(line.split()) == status
+        return capsys.readouterr()
+
+    return command
+
+
+@pytest.mark.parametrize(
+    ("options", "real"),
+    [
+        ("", False),
+        ("--waveform biortho16 --sps 4 --pulse rect", False),
+        ("--order 4", True),
+        ("--waveform filterbank", False),
+        ("--waveform filterbank", True),
+        ("--subcarriers 4 --vector-size 3 --constellation bpsk --sps 1", False),
+        ("--code code.txt", False),
+    ],
+)
+def test_its_samples_are_those_of_tx(run, rng, monkeypatch, options, real):
+    Path("code.txt").write_text("1.2\n0.7\n")
+    Path("file").write_bytes(rng.bytes(512))
+    run(f"tx file {options} -o sent.raw --format {'f32' if real else 'cf32'}")
+    with Path("file").open("rb") as file, FileSender(file) as sender:
+        payloads = list(sender.payloads())
+    seen, apply = [], lab.Impairments.apply
+
+    def noted(self, samples, *rest):
+        seen.append(samples)
+        return apply(self, samples, *rest)
+
+    monkeypatch.setattr(lab.FramedStudy, "_payloads", lambda *_: payloads)
+    monkeypatch.setattr(lab.Impairments, "apply", noted)
+    line = f"ber --framed {options} {'--real' * real} --ebn0 25 --max-bits 1 --batch-frames 2"
+    report = json.loads(run(f"{line} --jobs 1 --json").out)
+    assert seen[0].tobytes() == Path("sent.raw").read_bytes()
+    assert report["payload_size"] == len(payloads[0])
+    assert report["points"][0]["frame_errors"] == 0
+
+
+def test_a_script_the_table_the_csv_and_a_resumed_run_agree(run):
+    study = lab.FramedStudy(
+        Waveform.parse("ppm4"),
+        lab.Rayleigh(3),
+        (5.0, 8.0),
+        payload_size=20,
+        impairments=lab.Impairments(clock_offset_ppm=80, carrier_offset=-0.01),
+        fading=True,
+        max_bits=4000,
+        batch_frames=2,
+    )
+    rows = [asdict(row) for row in lab.run_study(study)]
+    assert 0 < rows[1]["frame_errors"] < rows[0]["frame_errors"] < rows[0]["frames"]
+
+    line = f"ber --framed --waveform ppm4 --channel rayleigh:3 --fading --ebn0 5,8 {SHORT} "
+    line += "--clock-offset 80 --carrier-offset -0.01 --save run.jsonl"
+    run(f"{line} --max-bits 1k")
+    table, err = run(f"{line} --max-bits 4k -o out.json --plot out.svg")
+    assert "resuming" in err
+    assert json.loads(Path("out.json").read_text())["points"] == rows
+    as_csv = csv.DictReader(io.StringIO(run(f"{line} --max-bits 4k -o -").out))
+    assert [float(row["fer"]) for row in as_csv] == [row["fer"] for row in rows]
+    assert all(f"{row['fer']:.2e}  {row['fer_low']:.1e} to" in table for row in rows)
+    assert "frame error rate, with 95% limits" in Path("out.svg").read_text()
+    assert "it has impairments clock_offset_ppm 80" in run(f"{line} --clock-offset 9", 2).err
+
+
+@pytest.mark.parametrize(
+    "channel", ["severe", "gaussian:4", "cm1", "infrared:1n:3n --real", "many.npy --channel-sps 2"]
+)
+def test_frames_are_lost_in_noise_and_arrive_without_it_on_every_kind_of_channel(run, channel):
+    np.save("many.npy", [[1, 0.5j], [0.3, 1]])
+    line = f"ber --framed --channel {channel} --snr 0,30 --max-bits 1k {SHORT} --json"
+    assert [point["fer"] for point in json.loads(run(line).out)["points"]] == [1, 0]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("--payload-size 9", "--payload-size goes only with --framed"),
+        ("--framed --receivers dfe", "--receivers goes only with"),
+        ("--framed --forward-taps 8", "--forward-taps goes only with"),
+        ("--framed --waveform mc", "needs --code"),
+        ("--framed --waveform turbo", "waveform must be one of"),
+        ("--framed --channel severe --sps 3", "a multiple of that, not 3"),
+        ("--framed --real --channel rayleigh", "only a real channel"),
+        ("--framed --batch-frames 1M", "batch_frames must be from 1 to"),
+    ],
+)
+def test_a_mistake_gets_one_line(run, options, cause):
+    out, err = run(f"ber {options} --jobs 1", 2)
+    assert (out, len(err.splitlines())) == ("", 1)
+    assert re.search(cause, err)
