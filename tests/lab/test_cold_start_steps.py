@@ -7,11 +7,11 @@ def test_the_papers_start_up_updates_its_taps_after_every_symbol(monkeypatch):
     made = []
 
     def recorded(*args, **options):
-        made.append(ppmeq.block_dfe_fb(*args, **options))
-        made.append(ppmeq.block_dfe_fb(*args, **options))
+        made.append(ppmeq.block_dfe(*args, **options))
+        made.append(ppmeq.block_dfe(*args, **options))
         return made[0]
 
-    monkeypatch.setattr(cold_start, "block_dfe_fb", recorded)
+    monkeypatch.setattr(cold_start, "block_dfe", recorded)
     trial = cold_start.draw_trial(np.random.default_rng(0))
     cold_start.paper_opens_eye(trial, "whitened")
 

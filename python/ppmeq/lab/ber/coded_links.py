@@ -24,7 +24,10 @@ ENERGIES = ("transmitted", "received")
 
 @dataclass(frozen=True)
 class DesignedCode:
-    """An (N, K) modulated code, designed for each channel and receiver. `order` is for MLSE."""
+    """An (N, K) modulated code, designed for each channel and receiver.
+
+    `order` is its memory in blocks, which only the design for MLSE uses.
+    """
 
     n: int = 2
     k: int = 1

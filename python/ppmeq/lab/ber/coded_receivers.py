@@ -91,7 +91,7 @@ def _dfe_link(
         settings.noise_density(code, channel, ebn0_db),
         real,
         code.columns,
-        2 + taps.delay + code.order + reach,
+        2 + taps.delay + code.memory + reach,
     )
 
 
@@ -107,17 +107,17 @@ def _solve(
         combined = design.combined_code(code, channel)
     else:
         combined = design.block_antenna_channel(channel, code.rows // channel.shape[2]) @ code
-    reach, dfe = combined.order + 1, kind.endswith("dfe")
+    reach, dfe = combined.memory + 1, kind.endswith("dfe")
     forward = _blocks(settings.num_taps_forward, combined.rows) or (2 if dfe else 4) * reach
     feedback = _blocks(settings.num_taps_feedback, code.columns)
     delay = settings.delay
     if delay is None and forward * combined.rows > _MOST_SEARCHED_WINDOW:
-        delay = forward - 1 if dfe else (forward + combined.order) // 2
+        delay = forward - 1 if dfe else (forward + combined.memory) // 2
     solve = design.zf_constellation_dfe if kind.startswith("zf") else design.mmse_constellation_dfe
     return solve(
         combined,
         forward * combined.rows,
-        (combined.order if feedback is None else feedback) if dfe else 0,
+        (combined.memory if feedback is None else feedback) if dfe else 0,
         _variance(settings, code, channel, ebn0_db),
         delay=delay,
         successive=dfe,
@@ -208,7 +208,7 @@ def _spectrum(code: PolynomialMatrix, channel: Array, points: Array) -> Distance
 def _mlse(settings: CodedSettings, channel: Array, ebn0_db: float) -> CodedLink:
     points, sizes = settings.points, settings.code
     if isinstance(sizes, DesignedCode):
-        code = _mlse_code(channel, sizes.n, sizes.k, order=sizes.order, constellation=points).code
+        code = _mlse_code(channel, sizes.n, sizes.k, memory=sizes.order, constellation=points).code
     else:
         code = _given_code(settings, channel)
     real, density = (
@@ -241,7 +241,7 @@ def _mlse(settings: CodedSettings, channel: Array, ebn0_db: float) -> CodedLink:
         density,
         real,
         code.columns,
-        _MLSE_GUARD + code.order + (len(channel) + front.delay) // code.rows,
+        _MLSE_GUARD + code.memory + (len(channel) + front.delay) // code.rows,
     )
 
 

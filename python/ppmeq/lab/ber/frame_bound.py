@@ -84,7 +84,7 @@ class KnownTransmission:
                 self.samples[skipped : int(end) + _MARGIN],
                 order=self.waveform.order,
                 delay_spread=delay_spread,
-                signal_set="ppm" if self.waveform.code else self.waveform.signal_set,
+                signal_set="ppm" if self.waveform.code else str(self.waveform.signal_set),
                 code=self.waveform.code,
                 length=length,
                 start=start - skipped,
