@@ -12,6 +12,11 @@ def printable(text: str, keep: str = "") -> str:
     return "".join(c if c.isprintable() or c in keep else ascii(c)[1:-1] for c in text)
 
 
+def counted(count: int, noun: str) -> str:
+    """A count with its noun: 1 frame, 2 frames."""
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
 def shortened(text: str, length: int) -> str:
     """Cut the middle out of a message, which a file can make quote megabytes."""
     return text if len(text) <= length else f"{text[: length // 2]} ... {text[-length // 2 :]}"
