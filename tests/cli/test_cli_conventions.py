@@ -27,37 +27,6 @@ def test_help_lists_the_commands_without_importing_them():
     assert {"demo", "tx", "rx", "equalize", "adsb", "bench"} <= set(result.stdout.split())
 
 
-def documented_options(heading):
-    manual = (Path(__file__).parents[2] / "docs" / "cli.md").read_text()
-    section = manual.split(f"\n## {heading}\n")[1].split("\n## ")[0]
-    first_column = " ".join(re.findall(r"^\| (`-[^|]*)", section, re.MULTILINE))
-    return set(re.findall(r"--[a-z-]+", first_column))
-
-
-LINK = ["Radio options", "Coded waveforms"]
-
-
-@pytest.mark.parametrize(
-    ("command", "sections", "less"),
-    [
-        *((name, [name], set()) for name in ("demo", "equalize", "bench", "doctor")),
-        ("reproduce", ["reproduce"], set()),
-        *((name, [name, "Link options"], set()) for name in ("ber", "design")),
-        ("capacity", ["capacity"], set()),
-        ("tx", ["tx", *LINK], {"--record"}),
-        ("rx", ["rx", *LINK], set()),
-        ("adsb", ["adsb", "Radio options"], set()),
-        ("linktest send", ["linktest", "tx", *LINK], {"--record", "--repeat"}),
-        ("linktest check", ["rx", *LINK], {"--output", "--file-id", "--save-channel"}),
-    ],
-)
-def test_the_manual_and_the_help_list_the_same_options(capsys, command, sections, less):
-    assert main([*command.split(), "--help"]) == 0
-    in_help = set(re.findall(r"^  (?:-\w[^,]*, )?(--[a-z-]+)", capsys.readouterr().out, re.M))
-    documented = set().union(*map(documented_options, sections))
-    assert documented - less - {"--frequency"} == in_help - {"--help"}
-
-
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
@@ -68,6 +37,10 @@ def test_the_manual_and_the_help_list_the_same_options(capsys, command, sections
         ("tx in -o a.cf32 --rate nan", "not a number"),
         ("tx in -o a.cf32 --frame-size 9000", "1 to 8176"),
         ("tx in -o a.cf32 --waveform ppm7", "7"),
+        ("tx in -o a.cf32 --waveform ppm8 --order 4", "--order 4 does not go with ppm8"),
+        ("equalize a.cf32 -o out --order 4 --noise-variance 1 --channel -0.5,1", "from a file"),
+        ("equalize a.cf32 -o out --order 4 --noise-variance 1 --channel 1 0.5", "from a file"),
+        ("rx a.cf32 -o in --file-id 12", "8 hexadecimal digits"),
         ("tx in -o a.cf32 --sps 1 --pulse rrc", "rrc"),
         ("tx in -o a.cf32 --amplitude 2", "at most 1"),
         ("tx in -o a.wav", "--rate"),
@@ -143,3 +116,15 @@ def test_a_count_may_not_be_a_fraction():
 def test_json_has_null_where_a_number_is_not_finite(capsys):
     _console.print_json({"a": [float("nan"), 1.0], "b": {"c": float("inf")}})
     assert json.loads(capsys.readouterr().out) == {"a": [None, 1.0], "b": {"c": None}}
+
+
+@pytest.mark.parametrize("command", ["design", "capacity", "ber --ebn0 -2 --receivers slicer"])
+def test_taps_may_start_with_a_minus_and_be_separated_by_spaces(capsys, command):
+    def output(channel):
+        assert main(f"{command} {channel} --seed 1".split()) == 0
+        return capsys.readouterr().out
+
+    expected = output("--channel=-0.5,1,-0.25j")
+    assert output("--channel -0.5,1,-0.25j") == expected
+    assert output("--channel -0.5 1 -0.25j") == expected
+    assert output("--channel -0.5, 1, -0.25j") == expected

@@ -9,4 +9,5 @@ def test_starting_a_receiver_loads_no_large_part_of_scipy():
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )
     large = {f"scipy.{name}" for name in ("linalg", "optimize", "signal", "sparse", "special")}
+    large.add("gnuradio.soapy")  # only a radio needs it
     assert large.intersection(result.stdout.split()) == set()

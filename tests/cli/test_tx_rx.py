@@ -34,7 +34,7 @@ def transmitted(options="", source="in"):
 
 
 def one_burst():
-    return Waveform().modulator().modulate(bytes(16 + 256))
+    return Waveform().modulator().process(bytes(16 + 256))
 
 
 def noise(size, deviation):
@@ -58,6 +58,8 @@ def receive(capsys, samples, options=""):
         ("a.wav", "--format s16", ""),
         ("a.cs8", "--pulse rect", ""),
         ("a.cf32", "--waveform ppm4 --sps 1", "--waveform ppm4 --sps 1"),
+        ("a.cf32", "--order 16", "--waveform ppm16"),
+        ("a.cf32", "--waveform walsh4", "--waveform walsh --order 4"),
         ("a.cf32", "--frame-size 8176", "--delay-spread 4"),
         ("a.sigmf-meta", "--waveform ppm2 --sps 5 --format cu8", ""),
         ("a.sigmf-data", "--waveform ppm64 --format f32", ""),

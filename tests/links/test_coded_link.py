@@ -39,8 +39,8 @@ def test_codes_of_any_shape_come_out_of_their_own_burst(rng, shape, real, name):
     waveform = Waveform.coded(rng.normal(size=shape), name, real=real)
     payload = rng.bytes(60)
     samples = transmit([payload], waveform, Impairments([1, 0.4, -0.3], 20, esn0_db=30), rng)
-    assert np.abs(waveform.modulator(amplitude=0.5).modulate(payload)).max() <= 0.5 + 1e-6
-    assert good(waveform.demodulator().demodulate(samples)) == [payload]
+    assert np.abs(waveform.modulator(amplitude=0.5).process(payload)).max() <= 0.5 + 1e-6
+    assert good(waveform.demodulator().process(samples)) == [payload]
 
 
 def test_on_a_flat_channel_the_bit_error_rate_is_near_that_of_qpsk(rng):
@@ -85,7 +85,7 @@ def test_another_code_gives_damaged_frames_and_another_waveform_is_named(rng):
     assert [f.crc_ok for f in receive(samples, Waveform.coded())] == [False]
     for other in (Waveform(), Waveform.coded(constellation="bpsk")):
         demodulator = other.demodulator()
-        assert demodulator.demodulate(samples) == []
+        assert demodulator.process(samples) == []
         assert demodulator.statistics().foreign_waveform == "coded QPSK"
 
 

@@ -14,7 +14,7 @@ from reference import frame
 def test_the_modulator_sends_the_documented_chips(rng, order, length):
     payload = rng.bytes(length)
     modulator = ppmeq.ppm_frame_modulator_f(order, 1, [1], gap=0, amplitude=1)
-    np.testing.assert_array_equal(modulator.modulate(payload), frame.chips(payload, order))
+    np.testing.assert_array_equal(modulator.process(payload), frame.chips(payload, order))
 
 
 @pytest.mark.parametrize("name", frame.SETS)
@@ -23,7 +23,7 @@ def test_every_signal_set_is_as_documented(rng, name, order):
     payload = rng.bytes(20)
     modulator = ppmeq.ppm_frame_modulator_c(order, 1, [1], gap=0, amplitude=1, signal_set=name)
     expected = frame.chips(payload, order, name=name)
-    np.testing.assert_allclose(modulator.modulate(payload), expected, atol=1e-6)
+    np.testing.assert_allclose(modulator.process(payload), expected, atol=1e-6)
 
 
 @pytest.mark.parametrize("shape", [(1, 1, 1), (1, 40, 32), (3, 5, 3)])
@@ -31,13 +31,13 @@ def test_every_signal_set_is_as_documented(rng, name, order):
 def test_a_coded_payload_is_as_documented(rng, shape, order):
     payload, code = rng.bytes(21), rng.normal(size=(*shape, 2)) @ [1, 1j]
     modulator = ppmeq.ppm_frame_modulator_c(order, 1, [1], gap=0, amplitude=1, code=code)
-    samples, expected = modulator.modulate(payload), frame.chips(payload, order, code=code)
+    samples, expected = modulator.process(payload), frame.chips(payload, order, code=code)
     np.testing.assert_allclose(samples, expected / np.abs(expected).max(), atol=1e-5)
 
 
 def test_a_frame_of_another_signal_set_is_named():
     demodulator = ppmeq.ppm_frame_demodulator_c()
-    assert demodulator.demodulate(samples_of(frame.chips(bytes(50), 16, name="biwalsh"))) == []
+    assert demodulator.process(samples_of(frame.chips(bytes(50), 16, name="biwalsh"))) == []
     assert demodulator.statistics().foreign_waveform == "biwalsh16"
 
 
@@ -59,7 +59,7 @@ def samples_of(*bursts):
 def test_a_header_that_is_not_ours_is_counted_and_skipped(fields, order):
     demodulator = ppmeq.ppm_frame_demodulator_c()
     samples = samples_of(frame.chips(b"other", 8, **fields), frame.chips(b"ours", 8))
-    frames = demodulator.demodulate(samples) + demodulator.flush()
+    frames = demodulator.process(samples) + demodulator.flush()
     assert [f.payload for f in frames] == [b"ours"]
     assert (demodulator.statistics().foreign, demodulator.statistics().foreign_order) == (1, order)
 

@@ -76,7 +76,7 @@ def test_a_frame_comes_out_of_an_open_stream_long_before_the_input_buffer_is_ful
     source, receiver = _QueueSource(1 << 16), ppmeq.ppm_receiver()
     graph = gr.top_block()
     graph.connect(source, receiver)
-    burst = Waveform().modulator().modulate(b"now")
+    burst = Waveform().modulator().process(b"now")
     graph.start()
     try:
         for count in (1, 2):
@@ -93,7 +93,7 @@ def test_a_frame_comes_out_of_an_open_stream_long_before_the_input_buffer_is_ful
 
 
 def test_a_damaged_frame_leaves_by_its_own_port():
-    samples = Waveform().modulator().modulate(b"a" * 200)
+    samples = Waveform().modulator().process(b"a" * 200)
     samples[5000:5200] = 0
     assert receive_pdus(ppmeq.ppm_receiver(), samples) == []
     receiver = ppmeq.ppm_receiver()
@@ -115,7 +115,7 @@ def test_bursts_are_tagged_and_what_cannot_be_sent_is_dropped(chunk):
     graph.connect(modulator, output.sink)
     graph.run(chunk)
 
-    first, second = (Waveform().modulator(amplitude=0.5).modulate(p) for p in (b"a", b"bc"))
+    first, second = (Waveform().modulator(amplitude=0.5).process(p) for p in (b"a", b"bc"))
     np.testing.assert_array_equal(output.data, np.r_[first, second])
     assert output.tags == [
         (0, "packet_len", len(first)),
@@ -126,4 +126,4 @@ def test_bursts_are_tagged_and_what_cannot_be_sent_is_dropped(chunk):
 
 def test_a_payload_that_is_too_long_is_refused_with_the_limit():
     with pytest.raises(ValueError, match="8192"):
-        Waveform().modulator().modulate(bytes(8193))
+        Waveform().modulator().process(bytes(8193))

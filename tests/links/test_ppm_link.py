@@ -48,7 +48,7 @@ def test_every_waveform_crosses_16_chips_of_delay_spread(rng, order, sps):
 @pytest.mark.parametrize("order", [2, 4, 8, 32])
 def test_every_signal_set_crosses_multipath_with_offsets(rng, name, order):
     waveform, data = Waveform.parse(f"{name}{order}"), payloads(rng, 2, 1000)
-    assert np.abs(waveform.modulator(amplitude=1).modulate(data[0])).max() <= 1
+    assert np.abs(waveform.modulator(amplitude=1).process(data[0])).max() <= 1
     link = Impairments(SEVERE_CHANNEL, 50, -0.02, 19, 1, 8)
     frames = receive(transmit(data, waveform, link, rng), waveform)
     assert good(frames) == data
@@ -76,7 +76,7 @@ def test_a_longer_channel_needs_and_gets_a_larger_delay_spread(rng):
 @pytest.mark.parametrize("coupling_chips", [None, 300])
 def test_light_crosses_a_diffuse_channel_and_an_ac_coupled_amplifier(rng, order, coupling_chips):
     waveform, data = Waveform(order, 4, "rect", real=True), payloads(rng)
-    assert waveform.modulator().modulate(data[0]).min() == 0
+    assert waveform.modulator().process(data[0]).min() == 0
     samples = transmit(data, waveform, Impairments(np.exp(-np.arange(48) / 8), 50, 0, 26, 5), rng)
     if coupling_chips:
         samples = scipy.signal.lfilter(
@@ -136,7 +136,7 @@ def test_a_drifting_carrier_with_phase_noise_is_tracked(rng):
 
 def test_a_channel_that_changes_within_the_frame_is_tracked(rng):
     data = payloads(rng, 1, ppmeq.MAX_PAYLOAD)
-    sent = Waveform().modulator().modulate(data[0])
+    sent = Waveform().modulator().process(data[0])
     echo = 0.9 * np.roll(sent, 9) * np.exp(4j * np.pi * np.arange(len(sent)) / len(sent))
     assert good(receive(sent + echo + white_noise(len(sent), 0.01, rng), Waveform())) == data
 

@@ -25,14 +25,14 @@ def good(frames):
 def test_dc_and_noise_give_no_frames_and_hardly_a_search(rng, spike):
     demodulator = Waveform().demodulator()
     samples = white_noise(6_400_000, 1, rng) + np.complex64(spike)
-    assert demodulator.demodulate(samples) + demodulator.flush() == []
+    assert demodulator.process(samples) + demodulator.flush() == []
     assert demodulator.statistics().searches < 200  # in 100,000 cells
 
 
 def test_a_tone_or_a_constant_gives_no_frames_and_no_searches():
     demodulator = Waveform().demodulator()
     for cycles in (0, 0.001, 1 / 64, 0.2):
-        assert demodulator.demodulate(np.exp(2j * np.pi * cycles * np.arange(200_000))) == []
+        assert demodulator.process(np.exp(2j * np.pi * cycles * np.arange(200_000))) == []
     assert demodulator.statistics().searches < 10  # at the changes
 
 
@@ -57,7 +57,7 @@ def test_a_faint_frame_right_after_a_loud_one_decodes():
 
 @pytest.mark.parametrize(("order", "sps", "rolloff"), [(2, 2, 0.05), (8, 2, 0.35), (4, 7, 1)])
 def test_transmit_peaks_stay_within_full_scale(rng, order, sps, rolloff):
-    samples = Waveform(order, sps).modulator(amplitude=1, rolloff=rolloff).modulate(rng.bytes(4000))
+    samples = Waveform(order, sps).modulator(amplitude=1, rolloff=rolloff).process(rng.bytes(4000))
     assert 0.75 < np.abs(samples).max() <= 1
 
 
@@ -76,7 +76,7 @@ def test_swapped_i_and_q_decode():
 @given(st.lists(st.integers(0, len(SAMPLES)), max_size=40))
 def test_any_cuts_between_calls_give_the_same_frames_and_measurements(cuts):
     demodulator = Waveform().demodulator()
-    frames = [f for piece in np.split(SAMPLES, sorted(cuts)) for f in demodulator.demodulate(piece)]
+    frames = [f for piece in np.split(SAMPLES, sorted(cuts)) for f in demodulator.process(piece)]
 
     def facts(frames):
         return [(f.payload, f.start, f.snr_db, f.mse, f.carrier_offset) for f in frames]
@@ -95,15 +95,13 @@ def test_any_leading_delay_gives_the_same_frames():
 def test_a_frame_comes_out_of_its_own_burst_with_no_flush():
     for order in (2, 8, 256):
         waveform = Waveform(order)
-        assert good(waveform.demodulator().demodulate(waveform.modulator().modulate(b"x"))) == [
-            b"x"
-        ]
+        assert good(waveform.demodulator().process(waveform.modulator().process(b"x"))) == [b"x"]
 
 
 @pytest.mark.sweep
 def test_a_recording_that_ends_on_the_last_pulse_decodes():
     waveform = Waveform(pulse="rect")
-    samples = np.trim_zeros(waveform.modulator().modulate(b"last"), "b")
+    samples = np.trim_zeros(waveform.modulator().process(b"last"), "b")
     assert good(receive(samples + 3, waveform)) == [b"last"]
 
 
@@ -144,9 +142,9 @@ def test_ten_thousand_frames_with_no_gap_all_arrive_in_flat_memory(rng):
     sent = [n.to_bytes(2, "big") * (1 + n % 9) for n in range(10_000)]
     arrived, memory = [], []
     for first in range(0, len(sent), 100):
-        samples = np.concatenate([modulator.modulate(p) for p in sent[first : first + 100]])
+        samples = np.concatenate([modulator.process(p) for p in sent[first : first + 100]])
         samples += 0.8j * np.pad(samples, (7, 0))[:-7] + white_noise(len(samples), 0.01, rng)
-        arrived += good(demodulator.demodulate(samples))
+        arrived += good(demodulator.process(samples))
         memory.append(resident_bytes())
     assert arrived + good(demodulator.flush()) == sent
     assert memory[-1] - memory[10] < 20e6  # 190 MB of samples passed

@@ -14,7 +14,7 @@ def frame(rng, carrier_offset):
 
 
 def decodes(demodulator, *pieces):
-    frames = demodulator.demodulate(np.concatenate(pieces)) + demodulator.flush()
+    frames = demodulator.process(np.concatenate(pieces)) + demodulator.flush()
     return [f.payload for f in frames if f.crc_ok] == [PAYLOAD]
 
 

@@ -62,7 +62,7 @@ def test_the_automatic_pulse_is_rectangular_for_light(sps, real, pulse):
 
 def test_a_smaller_rolloff_narrows_the_spectrum():
     def share_beyond_the_band(rolloff):
-        samples = Waveform(sps=4, rolloff=rolloff).modulator().modulate(bytes(range(256)))
+        samples = Waveform(sps=4, rolloff=rolloff).modulator().process(bytes(range(256)))
         power = np.abs(np.fft.fft(samples)) ** 2
         return power[np.abs(np.fft.fftfreq(len(power))) > 0.65 / 4].sum() / power.sum()
 

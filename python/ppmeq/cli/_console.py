@@ -9,10 +9,12 @@ import signal
 import sys
 from collections.abc import Callable, Iterator, Mapping
 
+from .._core.terminal import counted as counted
 from .._core.terminal import printable as printable
 from .._core.terminal import shortened
 
 INTERRUPTED = 128 + signal.SIGINT
+STANDARD_OUTPUT = ("-", "/dev/stdout")
 _LONGEST_MESSAGE = 4000
 
 
@@ -29,11 +31,6 @@ def warn(message: str) -> None:
 def print_json(result: Mapping[str, object]) -> None:
     """Print one JSON object on stdout, with null for NaN and infinity."""
     print(json.dumps(_finite(result)))
-
-
-def counted(count: int, noun: str) -> str:
-    """A count with its noun: 1 frame, 2 frames."""
-    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 @contextlib.contextmanager

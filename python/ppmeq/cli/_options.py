@@ -1,4 +1,4 @@
-"""Argument types, and the options of every subcommand that reads a recording."""
+"""The types of arguments, and the small options that many subcommands share."""
 
 from __future__ import annotations
 
@@ -8,8 +8,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from ..io import RecordingReader, SampleFormat, SampleSource
-from ._console import counted, warn
+from ..io import SampleFormat
 
 _MOST_LEVELS = 200
 _EXPONENTS = {"p": -12, "n": -9, "u": -6, "µ": -6, "m": -3, "k": 3, "K": 3, "M": 6, "G": 9}
@@ -59,11 +58,11 @@ def number(low: float, high: float) -> Callable[[str], float]:
 
 
 def sample_rate(text: str) -> float:
-    """An argument type: samples a second, such as 2M or 48kHz."""
+    """An argument type: samples per second, such as 2M or 48kHz."""
     value = engineering_float(_RATE_UNIT.sub("", text))
     if not 1 <= value <= 1e12:
         hint = " (m is milli; mega is M)" if "m" in text else ""
-        raise argparse.ArgumentTypeError(f"must be 1 to 1000G samples a second, not {text}{hint}")
+        raise argparse.ArgumentTypeError(f"must be 1 to 1000G samples per second, not {text}{hint}")
     return value
 
 
@@ -107,50 +106,5 @@ def add_seed_argument(parser: argparse.ArgumentParser) -> None:
         type=integer(0, 2**63),
         default=0,
         metavar="N",
-        help="for the random data and noise (default: %(default)s)",
+        help="the seed of the random data and noise (default: %(default)s)",
     )
-
-
-def add_recording_arguments(parser: argparse.ArgumentParser, optional: bool = False) -> None:
-    """Add RECORDING, --rate, --format and --input-channel, for `open_recording`."""
-    parser.add_argument(
-        "recording",
-        nargs="?" if optional else None,
-        metavar="RECORDING",
-        help="SigMF, WAV or raw samples; - is standard input",
-    )
-    parser.add_argument(
-        "--rate",
-        type=sample_rate,
-        metavar="R",
-        help="samples a second, such as 2M (default: from the metadata; a radio has its own)",
-    )
-    parser.add_argument(
-        "--format",
-        type=sample_format,
-        metavar="F",
-        help="cf32, cs16, cs8, cu8, f32, s16, ... "
-        "(default: from the metadata or extension; cf32 on a pipe)",
-    )
-    parser.add_argument(
-        "--input-channel",
-        type=integer(0, 65534),
-        metavar="N",
-        help="which channel of a recording with several to read, from 0",
-    )
-
-
-def open_recording(args: argparse.Namespace) -> RecordingReader:
-    """Open the recording that the arguments name."""
-    return RecordingReader(args.recording, args.format, args.rate, args.input_channel)
-
-
-def warn_about_input(source: SampleSource, num_samples: int) -> None:
-    """After reading `num_samples`, tell the user of clipping and of anything odd in the file."""
-    if isinstance(source, RecordingReader):
-        for warning in source.warnings:
-            warn(f"{source.name}: {warning}")
-    if source.num_clipped:
-        share = 100 * source.num_clipped / max(num_samples, source.num_clipped)
-        advice = "check --format, or lower the gain" if share > 25 else "lower the gain"
-        warn(f"{counted(source.num_clipped, 'sample')} clipped ({share:.3g}%); {advice}")

@@ -16,7 +16,6 @@ from ..links.precoders import DEFAULT_OFDM, DEFAULT_PRECODER, PRECODERS, precode
 from ..links.waveform import CODED_SETS, CONSTELLATIONS, MAX_FRAME_SPS, SIGNAL_SETS, Waveform
 from ._options import integer
 
-MAX_SPS = MAX_FRAME_SPS
 _MOST_CHIPS = 128
 _SIZES = tuple(dict.fromkeys(size for name in PRECODERS for size in precoder_options(name)))
 _DEFAULTS = {
@@ -70,7 +69,12 @@ def add_waveform_arguments(
         type=integer(2, MAX_ORDER),
         metavar="M",
     )
-    add("sps", f"samples per chip, 1 to {MAX_SPS}", type=integer(1, MAX_SPS), metavar="N")
+    add(
+        "sps",
+        f"samples per chip, 1 to {MAX_FRAME_SPS}",
+        type=integer(1, MAX_FRAME_SPS),
+        metavar="N",
+    )
     add("pulse", "the shape of a chip: root raised cosine or rectangular", choices=PULSES)
     add(
         "code",

@@ -26,20 +26,20 @@ _PICTURE_FORMATS = ("png", "svg", "pdf")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the options of `ppmeq demo`."""
-    parser.add_argument("--message", default=_MESSAGE, metavar="TEXT", help="what to send")
+    parser.add_argument("--message", default=_MESSAGE, metavar="TEXT", help="the text to send")
     parser.add_argument(
         "--snr",
         type=number(-20, 60),
         default=20.0,
         metavar="DB",
-        help="Es/N0 in dB (default: %(default)s)",
+        help="the energy per symbol over the noise density, Es/N0, in dB (default: %(default)s)",
     )
     parser.add_argument(
         "-o",
         "--output",
         default="ppmeq-demo.png",
         metavar="PICTURE",
-        help=".png, .svg or .pdf (default: %(default)s)",
+        help="the picture to draw: .png, .svg or .pdf (default: %(default)s)",
     )
     add_seed_argument(parser)
     parser.add_argument("--json", action="store_true", help="print JSON in place of the text")

@@ -1,4 +1,4 @@
-"""Check the installation, and say how to mend each fault. Looks for radios only with --radios."""
+"""Check the installation, and say how to mend each fault. Only --radios looks for radios."""
 
 from __future__ import annotations
 
@@ -7,8 +7,8 @@ import dataclasses
 import shlex
 
 from .. import __version__
+from .._health import check_installation, environment, find_radios
 from ._console import print_json, printable
-from ._health import check_installation, environment, find_radios
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,79 +1,83 @@
-"""Equalize unframed PPM from any transmitter, given its channel, its first symbols or nothing.
+"""Equalize unframed PPM from any transmitter, given its channel, its first symbols, or nothing.
 
-The recording starts at a symbol boundary. Output symbol n is transmitted symbol n, one a byte.
-With --blind it may start anywhere, and the output starts at lock.
+The recording must start at a symbol boundary, and byte n of the output is transmitted symbol n.
+With --blind the recording may start anywhere, and the output starts where the receiver locks.
 """
 
 from __future__ import annotations
 
 import argparse
-import itertools
-from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from .._core.checks import MAX_ORDER, MAX_SPS, Array
-from ..design import ChannelEstimate, estimate_channel
 from ..design.equalizers.window import MAX_TAPS
-from ..io import OutputFile, Samples, read_channel
-from ..links.unframed import UnframedEqualizer, known_channel
-from ._blind import equalize_blindly
-from ._console import INTERRUPTED, counted, print_json, progress, say, warn
-from ._options import (
-    add_recording_arguments,
-    engineering_float,
-    integer,
-    open_recording,
-    warn_about_input,
-)
+from ..io import read_channel
+from ..links import InputReport, equalize_blindly, equalize_recording
+from ._console import INTERRUPTED, STANDARD_OUTPUT, counted, print_json, say
+from ._display import Display, output_name
+from ._link_options import add_recording_arguments, open_recording
+from ._options import engineering_float, integer
 
 _MAX_TRAINING = 1 << 24
-_ESTIMATION_CHIPS = 1 << 15
-_LEAST_EXPLAINED = 0.01
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the options of `ppmeq equalize`."""
     parser.add_argument(
-        "-o", "--output", required=True, metavar="SYMBOLS", help="- is standard output"
+        "-o",
+        "--output",
+        required=True,
+        metavar="SYMBOLS",
+        help="the file of decided symbols, one per byte; - is standard output",
     )
     add_recording_arguments(parser)
     parser.add_argument(
-        "--order", required=True, type=integer(2, MAX_ORDER), metavar="M", help="chips a symbol"
+        "--order", required=True, type=integer(2, MAX_ORDER), metavar="M", help="chips per symbol"
     )
     start = parser.add_mutually_exclusive_group(required=True)
     start.add_argument(
-        "--channel", metavar="FILE", help="the samples of one received pulse, as text, .npy or .mat"
+        "--channel",
+        metavar="FILE",
+        help="a file with the samples of one received pulse, as text, .npy or .mat",
     )
-    start.add_argument("--training", metavar="FILE", help="the first symbols sent, one a byte")
-    start.add_argument("--blind", action="store_true", help="lock with nothing known; M is 3 to 32")
+    start.add_argument(
+        "--training", metavar="FILE", help="a file with the first symbols sent, one per byte"
+    )
+    start.add_argument(
+        "--blind",
+        action="store_true",
+        help="lock with no training and no known channel; M must be from 3 to 32",
+    )
     parser.add_argument(
         "--noise-variance",
         type=engineering_float,
         metavar="V",
-        help="with --channel: the mean of |noise|^2 in one sample",
+        help="with --channel: the mean squared magnitude of the noise per sample",
     )
     parser.add_argument(
-        "--sps", type=integer(1, MAX_SPS), default=1, help="samples a chip (default: %(default)s)"
+        "--sps", type=integer(1, MAX_SPS), default=1, help="samples per chip (default: %(default)s)"
     )
     parser.add_argument(
         "--forward-taps",
         type=integer(1, MAX_TAPS),
         metavar="NF",
-        help="in samples (default: a symbol and twice the channel)",
+        help="the length of the forward filter, in samples "
+        "(default: one symbol plus twice the channel)",
     )
     parser.add_argument(
         "--feedback-taps",
         type=integer(0, MAX_TAPS),
         metavar="NG",
-        help="in chips (default: a symbol and the channel)",
+        help="the length of the feedback filter, in chips (default: one symbol plus the channel)",
     )
     parser.add_argument(
         "--delay",
         type=integer(0, MAX_TAPS),
         metavar="D",
-        help="the decision delay, in symbols (default: the best)",
+        help="the decision delay, in symbols (default: the one with the least error)",
     )
     parser.add_argument(
         "--track", action="store_true", help="with --channel: follow the channel as it changes"
@@ -83,58 +87,75 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Run `ppmeq equalize`."""
-    if args.json and args.output in ("-", "/dev/stdout"):
+    if args.json and args.output in STANDARD_OUTPUT:
         raise ValueError("--json and the symbols cannot both go to standard output")
-    trained = args.training is not None
+    if "," in (args.channel or "") and not Path(args.channel.partition(":")[0]).exists():
+        raise ValueError(f"--channel {args.channel}: no such file; equalize reads taps from a file")
     if (args.channel is None) == (args.noise_variance is not None):
         raise ValueError("give --noise-variance with --channel, and only with it")
     if args.blind and args.delay is not None:
         raise ValueError("--blind finds its own delay; leave out --delay")
-    given = args.training if trained else args.channel
-    training = _read_training(given, args.order) if trained else np.zeros(0, np.uint8)
-
-    samples = symbols = 0
-    interrupted = False
-    inputs = [] if args.blind else [given]
-    with (
-        open_recording(args) as reader,
-        OutputFile(args.output, [*reader.paths, *inputs]) as output,
-    ):
-        if output.isatty():
-            raise ValueError("symbols are binary; send them to a file or a pipe")
-        if args.blind:
-            return equalize_blindly(args, reader, output)
-        chunks = reader.chunks()
-        if trained:
-            model, chunks = _learn(chunks, training, args)
-        else:
-            model = known_channel(read_channel(given), args.noise_variance, reader.real)
-        equalizer = UnframedEqualizer(
-            model,
-            args.order,
+    with open_recording(args) as reader, Display() as display:
+        report, summary, figures = (_blind if args.blind else _informed)(
+            args,
+            source=reader,
+            path=args.output,
+            order=args.order,
             sps=args.sps,
             num_taps_forward=args.forward_taps,
             num_taps_feedback=args.feedback_taps,
-            delay=args.delay,
-            training=training,
-            track=trained or args.track,
+            progress=display,
         )
-        try:
-            with progress(reader.num_samples, "S") as advance:
-                for chunk in chunks:
-                    output.write((decided := equalizer.equalize(chunk)).tobytes())
-                    samples, symbols = samples + len(chunk), symbols + len(decided)
-                    advance(len(chunk))
-            output.write((decided := equalizer.flush()).tobytes())
-            symbols += len(decided)
-        except KeyboardInterrupt:
-            interrupted = True
-        if symbols == 0:
-            raise ValueError(f"{reader.name} ended before its first whole symbol")
-        warn_about_input(reader, samples)
+    display.conclude(report)
+    say(f"{output_name(args.output)}: {counted(figures['symbols'], 'symbol')}{summary}")
+    if args.json:
+        print_json({"output": args.output} | figures)
+    return INTERRUPTED if report.interrupted else 0
 
-    _report(args, output.name, symbols, equalizer, model)
-    return INTERRUPTED if interrupted else 0
+
+def _informed(args: argparse.Namespace, **options: Any) -> tuple[InputReport, str, dict[str, Any]]:
+    report = equalize_recording(
+        **options,
+        channel=None if args.channel is None else read_channel(args.channel),
+        noise_variance=args.noise_variance,
+        training=None if args.training is None else _read_training(args.training, args.order),
+        delay=args.delay,
+        track=args.track,
+        inputs=[args.channel or args.training],
+    )
+    taps, predicted = report.taps, report.taps.mse or 0.0
+    summary = (
+        f"; {taps.num_taps_forward} forward and {taps.num_taps_feedback} feedback taps, "
+        f"delay {taps.delay}; MSE {predicted:.3g} predicted"
+        + (f", {report.mse:.3g} at the end" if report.mse else "")
+    )
+    figures = {
+        "symbols": report.num_symbols,
+        "forward_taps": taps.num_taps_forward,
+        "feedback_taps": taps.num_taps_feedback,
+        "delay": taps.delay,
+        "noise_variance": report.noise_variance,
+        "predicted_mse": predicted,
+        "mse": report.mse,
+    }
+    return report, summary, figures
+
+
+def _blind(_: argparse.Namespace, **options: Any) -> tuple[InputReport, str, dict[str, Any]]:
+    def tell(locked: bool, sample: int, symbol: int) -> None:
+        if locked:
+            say(f"locked at sample {sample}, output symbol {symbol}")
+        else:
+            say(f"lock lost at sample {sample}, after output symbol {symbol - 1}")
+
+    report = equalize_blindly(**options, on_lock=tell)
+    measures = ("snr_db", "carrier_offset", "clock_offset_ppm", "mse")
+    figures = {
+        "symbols": report.num_symbols,
+        "locks": [{"sample": sample, "symbol": symbol} for sample, symbol in report.locks],
+        **{name: getattr(report, name) for name in measures},
+    }
+    return report, f", Es/N0 {report.snr_db:.1f} dB", figures
 
 
 def _read_training(path: str, order: int) -> Array:
@@ -146,58 +167,6 @@ def _read_training(path: str, order: int) -> Array:
     if (wrong := np.flatnonzero(symbols >= order)).size:
         raise ValueError(
             f"{path}: byte {wrong[0]} is {symbols[wrong[0]]}, but --order {order} has symbols "
-            f"0 to {order - 1}; the file holds one byte a symbol, not text"
+            f"0 to {order - 1}; the file holds one byte per symbol, not text"
         )
     return symbols
-
-
-def _learn(
-    chunks: Iterator[Samples], training: Array, args: argparse.Namespace
-) -> tuple[ChannelEstimate, Iterator[Samples]]:
-    """The channel from the start of the stream, and the whole stream again."""
-    known = training[: _ESTIMATION_CHIPS // args.order]
-    head: list[Samples] = []
-    for chunk in chunks:
-        head.append(chunk)
-        if sum(map(len, head)) >= len(known) * args.order * args.sps:
-            break
-    start = np.concatenate(head) if head else np.zeros(0)
-    start = np.where(np.abs(start) < 1e12, start, 0)
-    model = estimate_channel(start, known, args.order, sps=args.sps)
-    if model.explained < _LEAST_EXPLAINED:
-        raise ValueError(
-            "the recording does not start with the training symbols; "
-            "check --order, --sps and --format, and remove any carrier offset"
-        )
-    return model, itertools.chain(head, chunks)
-
-
-def _report(
-    args: argparse.Namespace,
-    name: str,
-    symbols: int,
-    equalizer: UnframedEqualizer,
-    model: ChannelEstimate,
-) -> None:
-    taps, predicted = equalizer.taps, equalizer.taps.mse or 0.0
-    mse = equalizer.mse() or None  # none until enough symbols have passed
-    say(
-        f"{name}: {counted(symbols, 'symbol')}; {taps.num_taps_forward} forward and "
-        f"{taps.num_taps_feedback} feedback taps, delay {taps.delay}; "
-        f"MSE {predicted:.3g} predicted" + (f", {mse:.3g} at the end" if mse else "")
-    )
-    if mse and mse > 2 * predicted + 0.1:
-        warn("the error is far above its prediction; check the channel, the level and the timing")
-    if args.json:
-        print_json(
-            {
-                "output": args.output,
-                "symbols": symbols,
-                "forward_taps": taps.num_taps_forward,
-                "feedback_taps": taps.num_taps_feedback,
-                "delay": taps.delay,
-                "noise_variance": model.noise_variance,
-                "predicted_mse": predicted,
-                "mse": mse,
-            }
-        )

@@ -11,19 +11,20 @@ import contextlib
 import errno
 import importlib
 import os
+import re
 import signal
 import sys
 import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from .. import __version__
 from ._console import INTERRUPTED, say
 
 _COMMANDS = {
     "demo": "send a message through a severe multipath channel and recover it",
-    "tx": "send a file as PPM frames, to a recording or a radio",
+    "tx": "send a file as frames, to a recording or a radio",
     "rx": "recover a file from a recording or a radio",
     "linktest": "measure the frame and bit error rates of a link",
     "equalize": "equalize unframed PPM from any transmitter",
@@ -49,7 +50,16 @@ _BAD_PATH = {
 }
 
 
+_TAPS = re.compile(r"\[?[-+]?\.?\d[-+.,\deEij]*\]?")
+
+
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # Abbreviations stay off: a new option would change what they mean in users' scripts.
+        super().__init__(**settings, allow_abbrev=False)
+        # argparse takes a value such as -0.5,1 or -250k for an option, unless it matches this.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
     def error(self, message: str) -> NoReturn:
         say(f"{self.prog}: error: {message} (see '{self.prog} --help')")
         raise SystemExit(2)
@@ -81,17 +91,15 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: list[str]) -> int:
-    # Abbreviations stay off: a new option would change what they mean in users' scripts.
     parser = _Parser(
         prog="ppmeq",
         description="Pulse-position modulation over dispersive channels, with a block DFE.",
         epilog="'ppmeq COMMAND --help' lists a command's options. Try 'ppmeq demo' first.",
-        allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"ppmeq {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, summary in _COMMANDS.items():
-        command = commands.add_parser(name, help=summary, allow_abbrev=False)
+        command = commands.add_parser(name, help=summary)
         if arguments[:1] == [name]:
             module = importlib.import_module(f".{name}", __package__)
             command.description = module.__doc__
@@ -102,13 +110,25 @@ def _run(arguments: list[str]) -> int:
         return 2
     try:
         if arguments[0] in _COMMANDS:
-            args = chosen.parse_args(arguments[1:])
+            args = chosen.parse_args(_with_taps_joined(arguments[1:]))
         else:
             parser.parse_args(arguments[:1])
             parser.error("the command must come first")
     except SystemExit as stop:
         return int(stop.code or 0)
     return int(module.run(args))
+
+
+def _with_taps_joined(arguments: list[str]) -> list[str]:
+    """Make `--channel 1 0.5` mean `--channel 1,0.5`, unless a file is named 0.5."""
+    joined: list[str] = []
+    for word in arguments:
+        follows_taps = joined[-2:-1] == ["--channel"] and _TAPS.fullmatch(joined[-1])
+        if follows_taps and _TAPS.fullmatch(word) and not os.path.lexists(word):
+            joined[-1] = f"{joined[-1].rstrip(',')},{word}"
+        else:
+            joined.append(word)
+    return joined
 
 
 def _fail(message: str, status: int) -> int:

@@ -1,30 +1,27 @@
-"""Send a file as numbered frames, to a recording or a radio; 'ppmeq rx' turns them back."""
+"""Send a file as numbered frames, to a recording or a radio. 'ppmeq rx' gets it back."""
 
 from __future__ import annotations
 
 import argparse
-import contextlib
-import itertools
-import sys
-from pathlib import Path
-from typing import IO
 
-from ..links.file_transfer import DEFAULT_FRAME_SIZE, MAX_FRAME_SIZE, FileSender
-from ._console import counted, print_json, progress, say
-from ._endpoints import Transmission, add_sending_arguments
+from ..links import send_file
+from ..links.file_transfer import DEFAULT_FRAME_SIZE, MAX_FRAME_SIZE
+from ._console import counted, print_json, say
+from ._display import Display, sent_json, sent_summary
+from ._link_options import add_sending_arguments, sending_options
 from ._options import integer
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the options of `ppmeq tx`."""
-    parser.add_argument("input", metavar="INPUT", help="any file; - is standard input")
+    parser.add_argument("input", metavar="INPUT", help="the file to send; - is standard input")
     add_sending_arguments(parser)
     parser.add_argument(
         "--frame-size",
         type=integer(1, MAX_FRAME_SIZE),
         default=DEFAULT_FRAME_SIZE,
         metavar="BYTES",
-        help=f"bytes of the file in a frame, 1 to {MAX_FRAME_SIZE} (default: %(default)s)",
+        help=f"bytes of the file per frame, 1 to {MAX_FRAME_SIZE} (default: %(default)s)",
     )
     parser.add_argument(
         "--repeat",
@@ -37,27 +34,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Run `ppmeq tx`."""
-    link = Transmission(args, [args.input])
-    repeats = args.repeat or (None if args.duration else 1)
-    with _open_input(args.input) as stream, FileSender(stream, args.frame_size) as sender:
-        info = sender.info
-        rounds = (sender.payloads() for _ in itertools.islice(itertools.count(), repeats))
-        with link, progress(repeats and info.num_frames * repeats, "frame") as advance:
-            for payload in itertools.chain.from_iterable(rounds):
-                link.send(payload)
-                advance(1)
-                if link.time_is_up:
-                    break
-
-    frames = counted(link.num_frames, f"{link.waveform.name} frame")
-    say(f"{link.sink.name}: {counted(info.size, 'byte')} in {frames}, {link.summary()}")
+    options = sending_options(args) | {"frame_size": args.frame_size, "repeat": args.repeat}
+    with Display("frame") as display:
+        report = send_file(args.input, **options, progress=display)
+    file = report.file
+    assert file is not None
+    frames = counted(report.num_frames, f"{report.waveform.name} frame")
+    say(f"{report.destination}: {counted(file.size, 'byte')} in {frames}, {sent_summary(report)}")
     if args.json:
-        file = {"file_id": info.file_id, "size": info.size, "frame_size": info.frame_size}
-        print_json(link.report() | file | {"frames_total": info.num_frames})
-    if link.num_frames < info.num_frames:
-        raise RuntimeError(f"--duration ended after {link.num_frames} of {info.num_frames} frames")
+        print_json(sent_json(report, args.output) | vars(file) | {"frames_total": file.num_frames})
+    if not report.complete:
+        raise RuntimeError(
+            f"--duration ended after {report.num_frames} of {file.num_frames} frames"
+        )
     return 0
-
-
-def _open_input(path: str) -> contextlib.AbstractContextManager[IO[bytes]]:
-    return contextlib.nullcontext(sys.stdin.buffer) if path == "-" else Path(path).open("rb")

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._core.checks import Array
-from .._native import Frame, block_dfe_cb
+from .._factories import block_dfe
+from .._native import Frame
 from ..design import mmse_block_dfe
-from ..links.ppm import ppm_receiver
+from ..links.framed import ppm_receiver
 from ..links.waveform import Waveform
 from .impairments import Impairments, ppm_chips
 from .link_trial import receive, sent_pulse, transmit
@@ -27,7 +28,7 @@ class Demo:
         equalized, plain: the frame with and without the equalizer; None if it was not found.
         learning: the squared error of each training symbol of an NLMS block DFE that starts from
             nothing on the same channel, and `least_mse` the MMSE design's prediction for it.
-        speed: samples a second of `ppm_receiver`, in a flowgraph, on that frame again and again.
+        speed: samples per second of `ppm_receiver`, in a flowgraph, on that frame again and again.
     """
 
     impairments: Impairments
@@ -64,10 +65,10 @@ def _learning_curve(pulse: Array, esn0_db: float, rng: np.random.Generator) -> t
     symbols = rng.integers(0, order, _TRAINING_SYMBOLS)
     chips = ppm_chips(symbols, order, sps).astype(np.complex64)
     samples = Impairments(pulse, esn0_db=esn0_db).apply(chips, np.ones(1), rng)
-    dfe = block_dfe_cb(
+    dfe = block_dfe(
         order, _FORWARD, _FEEDBACK, sps, delay=_DELAY, training_sequence=symbols, decision="largest"
     )
-    outputs = dfe.equalize(samples, soft=True)[1][: len(symbols)]
+    outputs = dfe.process(samples, soft=True)[1][: len(symbols)]
     wanted = np.eye(order)[symbols[: len(outputs)]] - 1 / order
 
     variance = float(np.sum(np.abs(pulse) ** 2)) / 10 ** (esn0_db / 10)

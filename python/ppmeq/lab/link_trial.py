@@ -14,8 +14,8 @@ from .impairments import Impairments
 
 def sent_pulse(waveform: Waveform) -> Array:
     """One pulse at the level at which the modulator sends it."""
-    shape = pulse_taps(waveform.pulse, waveform.sps)
-    first_sample = waveform.modulator().modulate(b"")[0]  # a frame starts with a pulse
+    shape = pulse_taps(waveform.pulse, waveform.sps, waveform.rolloff)
+    first_sample = waveform.modulator().process(b"")[0]  # a frame starts with a pulse
     return np.asarray(shape * first_sample.real / shape[0])
 
 
@@ -27,11 +27,11 @@ def transmit(
 ) -> Array:
     """The payloads as back-to-back frames, as received."""
     modulator = waveform.modulator()
-    samples = np.concatenate([modulator.modulate(payload) for payload in payloads])
+    samples = np.concatenate([modulator.process(payload) for payload in payloads])
     return impairments.apply(samples, sent_pulse(waveform), rng)
 
 
 def receive(samples: Array, waveform: Waveform, **options: Any) -> list[Frame]:
     """Every frame in a whole recording, good or damaged."""
     demodulator = waveform.demodulator(**options)
-    return demodulator.demodulate(samples) + demodulator.flush()
+    return demodulator.process(samples) + demodulator.flush()

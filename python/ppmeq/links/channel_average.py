@@ -14,8 +14,8 @@ _LEFT_OUT = 0.005  # the share of the energy that is cut off the tail
 class ChannelAverage:
     """Averages the power spectrum of frames' channels, folded to the chip rate.
 
-    That is all that a receiver with a matched filter feels of a channel, and unlike the taps it
-    does not depend on a frame's phase and timing.
+    A receiver with a matched filter depends on the channel only through that spectrum. Unlike
+    the taps, it does not change with a frame's carrier phase and timing, so it can be averaged.
     """
 
     def __init__(self, waveform: Waveform) -> None:
@@ -33,7 +33,7 @@ class ChannelAverage:
             self.num_frames += 1
 
     def taps(self) -> Array:
-        """The minimum-phase channel with that spectrum: one tap a chip, with unit energy."""
+        """The minimum-phase channel with that spectrum: one tap per chip, with unit energy."""
         if not self.num_frames:
             raise ValueError("no frame has measured the channel")
         taps = np.fft.ifft(minimum_phase_factor(self._power))

@@ -1,4 +1,8 @@
-"""Any file as numbered frame payloads, and back. docs/file-transfer.md gives the format."""
+"""Any file as numbered frame payloads, and back.
+
+Each payload starts with 16 bytes, big-endian: 0xF1, the file's identity (4 bytes), its size (5),
+the frame size (2) and the frame's number (4).
+"""
 
 from __future__ import annotations
 
@@ -23,7 +27,7 @@ _MAX_FILE_SIZE = (1 << 40) - 1
 _MAX_FRAMES = 1 << 32
 _BLOCK_SIZE = 1 << 20
 
-# What a receiver spends on a prefix's word alone.
+# A prefix may be false, so these limit the memory and the disk space that prefixes can claim.
 _MAX_FILES = 1024
 _MAX_RUNS = 1 << 20
 _FILL_ALLOWANCE = 64 << 20

@@ -1,4 +1,8 @@
-"""Numbered frames of known bits, for measuring a link. docs/frame-format.md defines them."""
+"""Numbered frames of known bits, for measuring a link.
+
+A payload is the byte 0xE1; the run's identity, the frame's number and the run's length, as 32 bits
+each, big-endian; and then the output of SHAKE-128 for one byte, the frame's number modulo 16.
+"""
 
 import hashlib
 import struct
@@ -63,7 +67,7 @@ class Checker:
                 return
             self._count(run, number, total)
         else:
-            # Its number cannot be trusted, but the nearest pattern can: the others are half wrong.
+            # Its number may be wrong, so take the nearest pattern; the others are half wrong.
             errors = min(_distance(body, _pattern(i, len(body))) for i in range(_PATTERNS))
             if errors > 0.4 * 8 * len(body):
                 return

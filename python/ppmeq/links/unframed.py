@@ -1,6 +1,7 @@
 """A receiver for PPM that has no frames of ours: a known channel, or known first symbols."""
 
 import contextlib
+import functools
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.checks import Array, finite_array
-from .._native import block_dfe_cb, block_dfe_fb
+from .._factories import block_dfe
 from ..design import BlockDfeTaps, ChannelEstimate, SignalSet, estimate_channel, mmse_block_dfe
 from ..design.equalizers.sizes import default_sizes
 
@@ -60,7 +61,7 @@ class UnframedEqualizer:
         self.taps = self._design(model, delay)
         self._model = model
         self._track = track
-        self._block = block_dfe_cb if np.iscomplexobj(model.channel) else block_dfe_fb
+        self._block = functools.partial(block_dfe, real=not np.iscomplexobj(model.channel))
         self._offset = model.offset if np.iscomplexobj(model.channel) else model.offset.real
         self._dfe = self._block(
             self.taps,
@@ -78,10 +79,10 @@ class UnframedEqualizer:
         """The mean squared error of the latest symbols, against the decisions."""
         return self._dfe.mse()
 
-    def equalize(self, samples: Array) -> Array:
-        """The symbols that the next piece of the stream settles."""
+    def process(self, samples: Array) -> Array:
+        """Take the next samples, and return the symbols that can now be decided."""
         samples = samples - self._offset if self._offset else samples
-        symbols = self._dfe.equalize(samples)
+        symbols = self._dfe.process(samples)
         dropped = max(0, len(self._symbols) + len(symbols) - self._kept)
         self._symbols = np.concatenate([self._symbols, symbols])[dropped:]
         self._samples = np.concatenate([self._samples, samples])[dropped * self._span :]
@@ -90,8 +91,8 @@ class UnframedEqualizer:
     def flush(self) -> Array:
         """The last `delay` symbols, whose windows reach past the end of the stream.
 
-        Each gets taps of its own for the samples that there are: a window that ends early is
-        a whole window on a channel that starts late.
+        Each gets taps of its own, designed for the samples that exist. A window that lacks its
+        last n samples is treated as a whole window on a channel delayed by n samples.
         """
         samples = np.where(np.abs(self._samples) < 1e12, self._samples, 0)
         symbols = list(self._symbols)
@@ -109,7 +110,7 @@ class UnframedEqualizer:
             seen = (self.taps.num_taps_forward + len(delayed.channel) - 2) // self._span
             taps = self._design(delayed, min(self.taps.delay - early, seen))
             dfe = self._block(taps, training_sequence=symbols)
-            symbols.append(dfe.equalize(np.pad(samples, (late, 0)))[index])
+            symbols.append(dfe.process(np.pad(samples, (late, 0)))[index])
         return np.array(symbols[len(self._symbols) :], np.uint8)
 
     @property

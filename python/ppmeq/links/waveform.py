@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from .. import _native
 from .._core.checks import MAX_SPS, Array, choice, whole_number
+from .._factories import ppm_frame_demodulator, ppm_frame_modulator
 from ..design import PolynomialMatrix, SignalSet, constellation_points, pulse_taps
 from ..design.constellations import CONSTELLATIONS as _POINTS
 from ..design.pulses import PULSES
@@ -19,7 +20,7 @@ from ..io import array_from_json, array_to_json
 from .precoders import PRECODERS, Precoder, precoder_options
 
 MAX_FRAME_SPS = 16
-SIGNAL_SETS = ("ppm", "biortho", "simplex", "walsh", "biwalsh", "fsk")
+SIGNAL_SETS = SignalSet.names()
 CODED_SETS = ("mc", *PRECODERS)
 CONSTELLATIONS = {name: len(points) for name, points in _POINTS.items()}
 _FRAME_ORDERS = tuple(2**bits for bits in range(1, 9))
@@ -248,19 +249,21 @@ class Waveform:
     def needs_complex(self) -> bool:
         """Whether the chips have imaginary parts."""
         if not self.is_coded:
-            return np.iscomplexobj(self.signals.matrix)
+            return self.signals.is_complex
         return np.iscomplexobj(self.points) or bool(self.code and self.code.coefficients.imag.any())
 
     def modulator(self, *, rolloff: float | None = None, **options: Any) -> _native._FrameModulator:
         """A `ppm_frame_modulator` for this waveform, with any further options of that block."""
-        block = _native.ppm_frame_modulator_f if self.real else _native.ppm_frame_modulator_c
         taps = pulse_taps(self.pulse, self.sps, self.rolloff if rolloff is None else rolloff)
-        return block(self.order, self.sps, list(taps), **self._payload, **options)
+        return ppm_frame_modulator(
+            self.order, self.sps, list(taps), real=self.real, **self._payload, **options
+        )
 
     def demodulator(self, **options: Any) -> _native._FrameDemodulator:
         """A `ppm_frame_demodulator` for this waveform, with any further options of that block."""
-        block = _native.ppm_frame_demodulator_f if self.real else _native.ppm_frame_demodulator_c
-        return block(self.order, self.sps, **self._payload, **options)
+        return ppm_frame_demodulator(
+            self.order, self.sps, real=self.real, **self._payload, **options
+        )
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Waveform) and self._key() == other._key()

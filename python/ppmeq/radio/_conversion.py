@@ -1,4 +1,4 @@
-"""GNU Radio's own blocks between a signal and a radio that runs faster, and off centre."""
+"""Resampling and frequency shifts, for a radio that runs faster than its signal and off centre."""
 
 import math
 from typing import Any
@@ -8,7 +8,7 @@ from gnuradio import blocks, filter, gr
 
 from .tuning import Tuning
 
-# In units of the signal's sample rate; an RRC signal at 2 samples a chip ends at 0.34.
+# In units of the signal's sample rate; an RRC signal at 2 samples per chip ends at 0.34.
 _CUTOFF, _TRANSITION = 0.45, 0.14
 _ATTENUATION_DB = 60
 _ARMS = 32

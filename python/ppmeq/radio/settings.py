@@ -14,7 +14,7 @@ class Profile:
 
     Attributes:
         least_rate, most_rate: the sample rates within which it works well.
-        receive_gain: in all, or by stage; None is the middle of its range.
+        receive_gain: the total, or that of each stage; None is the middle of its range.
         lead, tail: the fewest zeros to send before and after a transmission.
     """
 
@@ -48,7 +48,8 @@ class RadioSettings:
         device: SoapySDR arguments that name a driver, such as "driver=hackrf", or just "hackrf".
         frequency: the centre of the signal, in Hz.
         sample_rate: of the samples that are read or written. The radio itself may run faster.
-        gain: in dB, in all or by stage. By default moderate to receive, and the least to send.
+        gain: in dB: the total, or a mapping from the name of each stage. The default is moderate
+            when receiving, and the lowest when transmitting.
         antenna, bandwidth: by default the driver's own, and wide enough for the signal.
         ppm: how fast the radio's crystal runs, in parts per million.
         tune_offset: how far below the signal the radio is tuned, to keep its DC spike out of the

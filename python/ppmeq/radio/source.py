@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
-from collections.abc import Iterator
+import os
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from gnuradio import gr
 
 from .._native import _LevelMeter, _QueueSink
-from ..io import Samples
+from ..io import RecordingWriter, Samples
 from . import _conversion
 from .settings import RadioSettings
 from .tuning import Tuning, open_radio
@@ -43,26 +45,56 @@ class Levels:
 class RadioSource:
     """An `io.SampleSource` that receives for `duration` seconds, or until it is closed.
 
+    Args:
+        record: a recording in which to save the samples too. If writing it fails, what fitted is
+            kept, a warning is added, and reception goes on.
+        link_settings: what that recording stores about its waveform.
+
     Attributes:
+        name: the radio, for messages.
         tuning: the radio's settings, as read back.
         failure: why `chunks()` ended early, if the radio was lost.
+        warnings: what went wrong with the recording.
+        num_recorded: the samples in the recording, once it is closed.
     """
 
     real = False
 
-    def __init__(self, settings: RadioSettings, duration: float | None = None) -> None:
+    def __init__(
+        self,
+        settings: RadioSettings,
+        duration: float | None = None,
+        *,
+        record: str | os.PathLike[str] | None = None,
+        link_settings: Mapping[str, object] | None = None,
+    ) -> None:
+        self.name = f"the {settings.driver} radio"
         self.frequency = settings.frequency
-        self.sample_rate = settings.sample_rate
-        self.num_samples = None if duration is None else round(duration * settings.sample_rate)
+        self.sample_rate = rate = settings.sample_rate
+        self.num_samples = None if duration is None else round(duration * rate)
         self.failure: str | None = None
-        radio, tuning = open_radio(settings, transmit=False)
-        self.tuning: Tuning = tuning
-        self._queue, self._meter = _QueueSink(_QUEUE), _LevelMeter()
-        self._graph = gr.top_block()
-        chain = [radio, *_conversion.from_radio(tuning, self.sample_rate), self._queue]
-        _conversion.connect(self._graph, chain)
-        self._graph.connect(radio, self._meter)
-        self._graph.start()
+        self.warnings: list[str] = []
+        self.num_recorded = 0
+        self._writer: RecordingWriter | None = None
+        if record == "-":
+            raise ValueError("--record needs the name of a file")
+        with contextlib.ExitStack() as on_failure:
+            if record is not None:
+                writer = RecordingWriter(
+                    record, None, rate, frequency=self.frequency, link_settings=link_settings
+                )
+                self._writer = on_failure.enter_context(writer)
+                if writer.sample_format.real:
+                    raise ValueError(f"{record}: a radio's samples are complex")
+            radio, tuning = open_radio(settings, transmit=False)
+            self.tuning: Tuning = tuning
+            self._queue, self._meter = _QueueSink(_QUEUE), _LevelMeter()
+            self._graph = gr.top_block()
+            chain = [radio, *_conversion.from_radio(tuning, rate), self._queue]
+            _conversion.connect(self._graph, chain)
+            self._graph.connect(radio, self._meter)
+            self._graph.start()
+            on_failure.pop_all()
 
     def levels(self) -> Levels:
         return Levels(*self._meter.totals())
@@ -80,6 +112,7 @@ class RadioSource:
             silent_polls = 0 if len(chunk) else silent_polls + 1
             if len(chunk):
                 done += len(chunk)
+                self._record(chunk)
                 yield chunk
             elif silent_polls * _POLL_SECONDS > (_LOST_SECONDS if done else _START_SECONDS):
                 self.failure = (
@@ -90,11 +123,35 @@ class RadioSource:
                 return
 
     def close(self) -> None:
-        self._graph.stop()
-        self._graph.wait()
+        """Finish the recording, and stop the radio."""
+        try:
+            self._finish_recording()
+        finally:
+            self._graph.stop()
+            self._graph.wait()
 
     def __enter__(self) -> RadioSource:
         return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _record(self, chunk: Samples) -> None:
+        if self._writer is not None:
+            try:
+                self._writer.write(chunk)
+            except OSError as error:
+                cause = f"{error.filename}: {error.strerror}"
+                self.warnings.append(f"recording stopped, reception goes on: {cause}")
+                self._finish_recording()
+
+    def _finish_recording(self) -> None:
+        writer, self._writer = self._writer, None
+        if writer is not None and writer.num_samples == 0:
+            writer.discard()
+        elif writer is not None:
+            try:
+                writer.commit()
+                self.num_recorded = writer.num_samples
+            except OSError as error:  # what was received matters more, and is still to be saved
+                self.warnings.append(f"the recording is lost: {error.filename}: {error.strerror}")

@@ -13,9 +13,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from .. import _startup
+from . import _startup
 
-_PACKAGE = Path(__file__).absolute().parents[1]
+_PACKAGE = Path(__file__).absolute().parent
 _A_BLOCK = "ppmeq_ppm_receiver.block.yml"
 _SET_ENVIRONMENT = 'run eval "$(ppmeq doctor --env)" in the shell that starts GRC or your script'
 _RADIOS = {"hackrf": "HackRF", "uhd": "USRP", "rtlsdr": "RTL-SDR"}
@@ -44,7 +44,7 @@ def check_installation() -> Iterator[Check]:
     yield _python_path()
     yield _grc_blocks()
     try:
-        native = importlib.import_module(".._native", __package__)
+        native = importlib.import_module("._native", __package__)
     except ImportError as error:
         yield Check("native", "fault", str(error), _startup.native_remedy(error))
         return
@@ -167,7 +167,7 @@ def _own_blocks() -> Path | None:
 def _drivers() -> Iterator[Check]:
     try:
         importlib.import_module("gnuradio.soapy")
-        from ..radio import drivers
+        from .radio import drivers
     except ImportError as error:
         yield Check("soapy", "warning", str(error), "for radios, install GNU Radio with gr-soapy")
         return

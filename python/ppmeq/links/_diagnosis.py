@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from .._core.terminal import counted
 from ..io import RecordingReader, SampleFormat
-from ._console import counted
+from ._input import PathLike
 from ._reception import Reception
-from ._waveform_options import MAX_SPS
+from .waveform import MAX_FRAME_SPS, Waveform
 
 _USUAL_FORMATS = ("cf32", "f32", "cs16", "cs8", "cu8", "s16")
 _RARE_FORMATS = ("cf64", "cs32", "s8", "u8", "f64", "cf32_be", "cs16_be", "f32_be", "s16_be")
@@ -18,14 +20,28 @@ _TRIAL_CHUNK = 1 << 15
 _CLEARLY_BETTER_DB = 3  # a tie goes to the earlier, likelier trial
 
 
-def diagnose(reception: Reception, sender: str) -> str:
+def diagnose(
+    recording: PathLike | RecordingReader, waveform: Waveform | None = None, **options: Any
+) -> str | None:
+    """Say why a recording gives no intact frame, and what to try; None if it does give one.
+
+    It reads the start again in other sample formats and at other numbers of samples per chip,
+    and names the settings that decode it as `ppmeq rx` spells them. `waveform` and the keyword
+    arguments are those of `receive_file`.
+    """
+    with Reception(recording, waveform, **options) as reception:
+        reception.run(lambda _: False)
+    return None if reception.num_intact else why_nothing_came(reception, "tx")
+
+
+def why_nothing_came(reception: Reception, sender: str) -> str:
     """The likeliest reason why `reception` found no frame from `ppmeq SENDER`, and what to try."""
-    reader, statistics = reception.source, reception.demodulator.statistics()
+    reader, statistics = reception.input.reader, reception.demodulator.statistics()
     if reception.num_intact:
         return f"it has {counted(reception.num_intact, 'frame')}, but not from 'ppmeq {sender}'"
-    if reception.num_samples == 0:
+    if reception.input.num_samples == 0:
         return "it holds no samples"
-    if reception.interrupted:
+    if reception.input.interrupted:
         return "interrupted"
     if statistics.foreign_waveform.startswith("coded "):
         constellation = statistics.foreign_waveform.split()[1].lower()
@@ -37,7 +53,7 @@ def diagnose(reception: Reception, sender: str) -> str:
         return f"its frames are {name}, not {reception.waveform.name}; give --waveform {name}"
     if statistics.foreign:
         return "its frames are of a newer version or an unknown waveform; update gr-ppmeq"
-    if isinstance(reader, RecordingReader) and (options := _options_that_decode(reader, reception)):
+    if reader and (options := _options_that_decode(reader, reception)):
         return f"its start decodes with {options}"
     if reception.num_damaged:
         code = "" if reception.waveform.code is None else "has another code or precoder, "
@@ -45,17 +61,18 @@ def diagnose(reception: Reception, sender: str) -> str:
             f"{counted(reception.num_damaged, 'frame')} failed the CRC; the signal is too weak, "
             f"{code}is cut short, or has echoes beyond --delay-spread {reception.delay_spread}"
         )
-    if not isinstance(reader, RecordingReader):
+    if not reader:
         return "no preamble; check --freq, --rate, --sps and the gain at both ends"
     head = reader.head(reader.sample_format)
-    if reception.num_samples == len(head) and np.all(head == head[0]):
+    if reception.input.num_samples == len(head) and np.all(head == head[0]):
         return "it is silent: every sample is the same"
     likely = reader.likely_format()
     if likely is not None and likely != reader.sample_format:
         return f"it was read as {reader.sample_format.name} but looks like --format {likely.name}"
+    samples = counted(reception.input.num_samples, f"{reader.sample_format.name} sample")
     return (
-        f"no preamble in {counted(reception.num_samples, reader.sample_format.name + ' sample')} "
-        f"at --sps {reception.waveform.sps}; check the tuning, the level and the sample rate"
+        f"no preamble in {samples} at --sps {reception.waveform.sps}; "
+        "check the tuning, the level and the sample rate"
     )
 
 
@@ -73,7 +90,7 @@ def _options_that_decode(reader: RecordingReader, reception: Reception) -> str |
         samples = reader.head(sample_format)[:_TRIAL_SAMPLES]
         frames = []
         for start in range(0, len(samples), _TRIAL_CHUNK):
-            frames += demodulator.demodulate(samples[start : start + _TRIAL_CHUNK])
+            frames += demodulator.process(samples[start : start + _TRIAL_CHUNK])
             if frames:
                 break
         frames += demodulator.flush()
@@ -89,13 +106,13 @@ def _options_that_decode(reader: RecordingReader, reception: Reception) -> str |
 
 
 def _trials(reader: RecordingReader, given_sps: int) -> list[tuple[SampleFormat, int]]:
-    """The formats and samples a chip to try, likeliest first.
+    """The formats and samples per chip to try, likeliest first.
 
     The order matters because several readings can decode: cf32 is also f32 at twice the sps.
     """
 
     def every_sps(sample_format: SampleFormat) -> list[tuple[SampleFormat, int]]:
-        return [(sample_format, sps) for sps in range(1, MAX_SPS + 1)]
+        return [(sample_format, sps) for sps in range(1, MAX_FRAME_SPS + 1)]
 
     given = reader.sample_format
     likely = reader.likely_format() or given

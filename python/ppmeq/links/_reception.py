@@ -1,0 +1,175 @@
+"""Run a recording or a radio through the frame receiver, keeping count."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import signal
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from .._native import Frame
+from ..io import Samples
+from ._input import Input, InputReport, OnProgress, PathLike
+from .waveform import Waveform
+
+if TYPE_CHECKING:
+    from ._input import Source
+
+MEASURES = ("snr_db", "carrier_offset", "clock_offset_ppm", "mse")
+_USUAL_CARRIER_OFFSET, _MOST_CARRIER_OFFSET = 0.025, 0.25
+_CRYSTAL_ERROR = 50e-6  # between two cheap radios
+
+
+@dataclass(frozen=True)
+class ReceptionReport(InputReport):
+    """What the frame receiver found. A measurement is the mean over the intact frames, or NaN.
+
+    Attributes:
+        error: why the job failed, and what to try; None if it succeeded. The advice spells
+            options as the `ppmeq` command does.
+        num_intact, num_damaged: the frames with a good and with a bad CRC.
+        snr_db: Es/N0.
+        carrier_offset: in cycles per sample.
+        mse: the mean squared error at the equalizer's output.
+    """
+
+    error: str | None
+    waveform: Waveform
+    num_intact: int
+    num_damaged: int
+    snr_db: float
+    carrier_offset: float
+    clock_offset_ppm: float
+    mse: float
+
+
+class Reception(contextlib.AbstractContextManager["Reception"]):
+    """One pass of the receiver over a source. `receive_file` describes the arguments.
+
+    Attributes:
+        cut_short: it ended by Ctrl-C, `duration` or a lost radio, so more may have been sent.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        waveform: Waveform | None = None,
+        *,
+        delay_spread: int = 16,
+        max_carrier_offset: float | None = None,
+        timeout: float = 10.0,
+        duration: float | None = None,
+        record: PathLike | None = None,
+        progress: OnProgress = None,
+    ) -> None:
+        if not timeout > 0:
+            raise ValueError(f"timeout must be positive, not {timeout}")
+        recorded = None if record is None else (waveform or Waveform()).to_metadata()
+        with contextlib.ExitStack() as on_failure:
+            self.input = on_failure.enter_context(
+                Input(source, progress, duration, record, recorded)
+            )
+            opened, reader = self.input.source, self.input.reader
+            stored = reader.link_settings if reader else {}
+            waveform = waveform or Waveform.from_metadata(stored, opened.real)
+            self.waveform = replace(waveform, real=opened.real)
+            if max_carrier_offset is None:
+                crystals = (
+                    _CRYSTAL_ERROR * (opened.frequency or 0) / (opened.sample_rate or math.inf)
+                )
+                max_carrier_offset = min(max(_USUAL_CARRIER_OFFSET, crystals), _MOST_CARRIER_OFFSET)
+            self.demodulator = self.waveform.demodulator(
+                delay_spread=delay_spread, max_carrier_offset=max_carrier_offset
+            )
+            on_failure.pop_all()
+        self.delay_spread = delay_spread
+        self.num_intact = self.num_damaged = 0
+        self.input.status["num_damaged"] = 0
+        self.cut_short = False
+        self._patience = timeout * (opened.sample_rate or 0)
+        self._deadline = math.inf  # the sample at which a radio stops
+        self._satisfied = False
+        self._sums = dict.fromkeys(MEASURES, 0.0)
+
+    def __exit__(self, *_: object) -> None:
+        self.input.source.close()
+
+    def run(self, take: Callable[[Frame], bool]) -> None:
+        """Give `take` every frame, damaged ones too.
+
+        It returns whether it has all that it wants. That ends reception from a radio, but a
+        recording is always read to its end.
+        """
+
+        def process(chunk: Samples) -> bool:
+            with _interrupt_deferred():
+                self._count(self.demodulator.process(chunk), take)
+            return self._radio_is_done()
+
+        self.input.run(process)
+        self.cut_short = self.input.interrupted or bool(
+            self.input.radio and not self._radio_is_done()
+        )
+        self._count(self.demodulator.flush(), take)
+
+    def report(self, error: str | None, *warnings: str) -> dict[str, Any]:
+        """The fields of a `ReceptionReport`."""
+        return {
+            **self.input.report(*warnings),
+            "error": error,
+            "waveform": self.waveform,
+            "num_intact": self.num_intact,
+            "num_damaged": self.num_damaged,
+            **{name: total / (self.num_intact or math.nan) for name, total in self._sums.items()},
+        }
+
+    @property
+    def failure(self) -> str | None:
+        return self.input.radio.failure if self.input.radio else None
+
+    def _radio_is_done(self) -> bool:
+        return bool(self.input.radio) and (
+            self._satisfied or self.input.num_samples >= self._deadline
+        )
+
+    def _count(self, frames: Iterable[Frame], take: Callable[[Frame], bool]) -> None:
+        rate = self.input.source.sample_rate
+        for frame in frames:
+            self._satisfied |= take(frame)
+            self._deadline = self.input.num_samples + self._patience
+            if frame.crc_ok:
+                self.num_intact += 1
+                for name in MEASURES:
+                    self._sums[name] += getattr(frame, name)
+            else:
+                self.num_damaged += 1
+            self.input.status.update(
+                num_intact=self.num_intact,
+                num_damaged=self.num_damaged,
+                snr_db=frame.snr_db,
+                carrier_offset_hz=rate and frame.carrier_offset * rate,
+            )
+
+
+@contextlib.contextmanager
+def _interrupt_deferred() -> Iterator[None]:
+    """Hold Ctrl-C back until the block ends, so that no decoded frame is lost or half stored."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    caught: list[int] = []
+    previous = {
+        kind: signal.signal(kind, lambda received, _: caught.append(received))
+        for kind in (signal.SIGINT, signal.SIGTERM)
+        if signal.getsignal(kind) is not None  # Python cannot restore a handler that C installed
+    }
+    try:
+        yield
+    finally:
+        for kind, handler in previous.items():
+            signal.signal(kind, handler)
+    if caught:
+        signal.raise_signal(caught[0])

@@ -1,0 +1,172 @@
+"""The two ends of a framed link, as hierarchical blocks."""
+
+from dataclasses import replace
+
+from gnuradio import gr
+from numpy.typing import ArrayLike
+
+from .._native import FrameStatistics
+from ..design import PolynomialMatrix
+from .waveform import Waveform
+
+
+def _samples(waveform: Waveform) -> gr.io_signature:
+    return gr.io_signature(1, 1, gr.sizeof_float if waveform.real else gr.sizeof_gr_complex)
+
+
+class link_transmitter(gr.hier_block2):
+    """Sends each PDU of up to 8192 bytes on "pdus" as one frame: a burst of samples.
+
+    The first sample of a burst carries a `packet_len` tag, and the PDU's metadata as tags.
+
+    Args:
+        waveform: the `Waveform` that both ends share.
+        gap: chips of silence after each frame.
+        amplitude: the largest sample that any frame can have, at most 1.
+    """
+
+    def __init__(self, waveform: Waveform, *, gap: int = 64, amplitude: float = 0.9) -> None:
+        super().__init__(type(self).__name__, gr.io_signature(0, 0, 0), _samples(waveform))
+        self._modulator = waveform.modulator(gap=gap, amplitude=amplitude)
+        self.message_port_register_hier_in("pdus")
+        self.msg_connect(self, "pdus", self._modulator, "pdus")
+        self.connect(self._modulator, self)
+
+    def set_amplitude(self, amplitude: float) -> None:
+        """Set the largest sample, from the next frame on."""
+        self._modulator.set_amplitude(amplitude)
+
+
+class link_receiver(gr.hier_block2):
+    """Finds, equalizes and checks frames. They leave on "pdus", or on "damaged" if the CRC fails.
+
+    It measures the channel on each frame's preamble, and solves for the MMSE block DFE. The pulse
+    is measured as part of the channel, so any pulse shape and any level will do. A PDU's metadata
+    holds `snr_db` (Es/N0), `carrier_offset` (cycles per sample), `clock_offset_ppm`, `mse`,
+    `start` (a sample number) and `channel`.
+
+    Args:
+        waveform: the `Waveform` that both ends share.
+        delay_spread: the longest channel, in chips, up to 64.
+        max_carrier_offset: in cycles per sample, up to 0.25.
+        sample_rate: if given, the metadata also holds `carrier_offset_hz`.
+        equalize: False decides the payload on the strongest path alone, for comparison.
+        keep_metrics: whether the metadata also holds the decision `metrics`.
+    """
+
+    def __init__(
+        self,
+        waveform: Waveform,
+        *,
+        delay_spread: int = 16,
+        max_carrier_offset: float = 0.025,
+        sample_rate: float = 0.0,
+        equalize: bool = True,
+        keep_metrics: bool = False,
+    ) -> None:
+        super().__init__(type(self).__name__, _samples(waveform), gr.io_signature(0, 0, 0))
+        self._demodulator = waveform.demodulator(
+            delay_spread=delay_spread,
+            max_carrier_offset=max_carrier_offset,
+            sample_rate=sample_rate,
+            equalize=equalize,
+            keep_metrics=keep_metrics,
+        )
+        self.connect(self, self._demodulator)
+        for port in ("pdus", "damaged"):
+            self.message_port_register_hier_out(port)
+            self.msg_connect(self._demodulator, port, self, port)
+
+    def set_sample_rate(self, sample_rate: float) -> None:
+        """Set the sample rate, which serves only to give the carrier offset in Hz."""
+        self._demodulator.set_sample_rate(sample_rate)
+
+    def statistics(self) -> FrameStatistics:
+        """The counts of good frames, damaged ones, and those of another waveform."""
+        return self._demodulator.statistics()
+
+
+class ppm_transmitter(link_transmitter):
+    """A `link_transmitter` for PPM and its relatives, given the fields of its `Waveform`."""
+
+    def __init__(
+        self,
+        order: int = 8,
+        sps: int = 2,
+        pulse: str = "rrc",
+        *,
+        real: bool = False,
+        rolloff: float = 0.35,
+        gap: int = 64,
+        amplitude: float = 0.9,
+        signal_set: str = "ppm",
+    ) -> None:
+        waveform = Waveform(order, sps, pulse, real, signal_set, rolloff=rolloff)
+        super().__init__(waveform, gap=gap, amplitude=amplitude)
+
+
+class ppm_receiver(link_receiver):
+    """A `link_receiver` for PPM and its relatives, given the fields of its `Waveform`."""
+
+    def __init__(
+        self,
+        order: int = 8,
+        sps: int = 2,
+        *,
+        real: bool = False,
+        delay_spread: int = 16,
+        max_carrier_offset: float = 0.025,
+        sample_rate: float = 0.0,
+        equalize: bool = True,
+        keep_metrics: bool = False,
+        signal_set: str = "ppm",
+    ) -> None:
+        super().__init__(
+            Waveform(order, sps, "auto", real, signal_set),
+            delay_spread=delay_spread,
+            max_carrier_offset=max_carrier_offset,
+            sample_rate=sample_rate,
+            equalize=equalize,
+            keep_metrics=keep_metrics,
+        )
+
+
+class coded_transmitter(link_transmitter):
+    """A `link_transmitter` for a code or a precoder, given the arguments of `Waveform.coded`."""
+
+    def __init__(
+        self,
+        code: PolynomialMatrix | ArrayLike | None = None,
+        constellation: str | None = None,
+        sps: int = 2,
+        pulse: str = "rrc",
+        *,
+        real: bool = False,
+        rolloff: float = 0.35,
+        gap: int = 64,
+        amplitude: float = 0.9,
+    ) -> None:
+        waveform = replace(Waveform.coded(code, constellation, sps, pulse, real), rolloff=rolloff)
+        super().__init__(waveform, gap=gap, amplitude=amplitude)
+
+
+class coded_receiver(link_receiver):
+    """A `link_receiver` for a code or a precoder, given the arguments of `Waveform.coded`."""
+
+    def __init__(
+        self,
+        code: PolynomialMatrix | ArrayLike | None = None,
+        constellation: str | None = None,
+        sps: int = 2,
+        *,
+        real: bool = False,
+        delay_spread: int = 16,
+        max_carrier_offset: float = 0.025,
+        sample_rate: float = 0.0,
+    ) -> None:
+        super().__init__(
+            Waveform.coded(code, constellation, sps, "auto", real),
+            delay_spread=delay_spread,
+            max_carrier_offset=max_carrier_offset,
+            sample_rate=sample_rate,
+        )
