@@ -6,7 +6,7 @@ from ._startup import load_native as _load_native
 _old_names.install()
 _load_native()
 
-from . import _native, design, io
+from . import _native, design, io, links
 from ._factories import (
     antenna_channel_model,
     bcjr,
@@ -90,14 +90,13 @@ from ._native import (
     vector_prefixer_cc,
 )
 from ._wide_integers import guard_blocks as _guard_blocks
+from .links import Waveform, link_receiver, link_transmitter, receive_file, send_file
 from .links.blind_filterbank import blind_filterbank_receiver
-from .links.coded import coded_receiver, coded_transmitter
 from .links.error_rate import symbol_error_rate_bf
 from .links.file_blocks import file_transfer_sink, file_transfer_source
 from .links.frame_monitor import frame_monitor
+from .links.framed import coded_receiver, coded_transmitter, ppm_receiver, ppm_transmitter
 from .links.parmc import parmc_receiver
-from .links.ppm import ppm_receiver, ppm_transmitter
-from .links.waveform import Waveform
 
 _guard_blocks(_native)
 
@@ -142,6 +141,9 @@ __all__ = [
     "instruction_set",
     "instruction_sets",
     "io",
+    "link_receiver",
+    "link_transmitter",
+    "links",
     "mc_encoder",
     "mc_encoder_cc",
     "mc_encoder_ff",
@@ -169,9 +171,11 @@ __all__ = [
     "ppm_slicer_cb",
     "ppm_slicer_fb",
     "ppm_transmitter",
+    "receive_file",
     "scalar_dfe",
     "scalar_dfe_cb",
     "scalar_dfe_fb",
+    "send_file",
     "set_instruction_set",
     "soft_bits_ff",
     "subspace_estimator_cc",

@@ -77,6 +77,8 @@ MOVED = {
     "lab.vector_ofdm_theory": "lab.ber.vector_ofdm_theory",
     "lab.vector_ofdm_trials": "lab.ber.vector_ofdm_trials",
     "lab.workers": "lab.runner.workers",
+    "links.coded": "links.framed",
+    "links.ppm": "links.framed",
     "links.waveform.DEFAULT_OFDM": "links.precoders:DEFAULT_OFDM",
     "links.waveform.DEFAULT_PRECODER": "links.precoders:DEFAULT_PRECODER",
     "links.waveform.default_code": "links.precoders:default_code",
@@ -131,6 +133,7 @@ RENAMED = {
     "design.polynomial_matrix:block_channel(n)": "samples_per_block",
     "links.blind_filterbank:blind_filterbank_receiver.equalize": "process",
     "links.parmc:parmc_receiver.equalize": "process",
+    "links.unframed:UnframedEqualizer.equalize": "process",
 }
 
 

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...links.coded import coded_receiver
-from ...links.ppm import ppm_receiver
+from ...links.framed import coded_receiver, ppm_receiver
 from ...links.waveform import Waveform
 from ..impairments import Impairments, white_noise
 from ..link_trial import transmit
