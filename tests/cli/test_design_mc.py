@@ -24,7 +24,7 @@ def run(tmp_path, monkeypatch, capsys):
     ("options", "printed"),
     [
         ("-N 2 -K 1 --receiver zf-dfe", 1.17),
-        ("-N 2 -K 1 --receiver mlse --order 3", 2.62),
+        ("-N 2 -K 1 --receiver mlse --memory 3", 2.62),
         ("-N 20 -K 10 --receiver isi-free --delay 0 --order 1", 1.85),
     ],
 )
@@ -64,8 +64,10 @@ def test_the_table_shows_the_gain_and_the_code(run):
     [
         ("mc", "-N 4 -K 2"),
         ("mc -N 2 -K 3", "at most -N"),
-        ("mc -N 2 -K 1 --order 1", "--order does not go with --receiver mmse-dfe"),
-        ("mc -N 2 -K 1 --sps 2", "one sample a chip"),
+        ("mc -N 2 -K 1 --memory 1 --order 1", "give only one"),
+        ("mc -N 2 -K 1 --receiver mlse --save-taps t", "--save-taps does not go"),
+        ("mc -N 2 -K 1 --memory 1", "--memory does not go with --receiver mmse-dfe"),
+        ("mc -N 2 -K 1 --sps 2", "one sample per chip"),
         ("mc -N 2 -K 1 --waveform ppm4", "--constellation"),
         ("mc -N 2 -K 2 --receiver isi-free", "lower K"),
         ("mc -N 32 -K 16 --receiver mlse", "2^16 states"),
@@ -101,7 +103,7 @@ def test_the_saved_code_and_taps_make_a_link(run, rng, receiver):
     [
         ("mc -N 5 -K 2", "multiple of the 2 transmit antennas"),
         ("mc -N 6 -K 4", "at most the 3 samples received"),
-        ("mc -N 6 -K 2 --receiver mlse", "--antenna-channel does not go with --receiver mlse"),
+        ("mc -N 6 -K 2 --receiver mlse", "--receiver mlse is for one antenna"),
         ("mc -N 6 -K 2 --save-taps ./c.json", "two files"),
         ("mc -N 6 -K 2 --save-taps h.npy", "also the input"),
         ("mc -N 6 -K 2 --save-taps absent/t.json", "folder does not exist"),

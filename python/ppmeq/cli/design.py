@@ -3,29 +3,37 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
+import json
 import math
-import re
 import sys
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from .._core.checks import Array
-from ..design import BlockDfeTaps, SignalSet, mmse_block_dfe, mmse_scalar_dfe, zf_block_dfe
+from .._core.checks import MAX_ORDER, Array
+from .._core.units import decibels
+from ..design.codes.limits import DEFAULT_STARTS
 from ..io import OutputFile
+from ..io.code_file import encode_code
 from ..io.taps_file import encode_taps
-from ..lab.channels import ChannelModel, noise_variance, received_energy
+from ..lab.designs import CODE_RECEIVERS, DFE_KINDS, CodeDesign, design_code, design_dfe
 from ._channel_options import (
-    add_link_arguments,
+    add_channel_arguments,
+    add_equalizer_arguments,
     choose_antenna_channel,
     choose_channels,
     choose_one_channel,
-    choose_signal_set,
-    choose_sizes,
 )
+from ._code_sizes import STANDARD_OUTPUT, add_size_arguments, keywords_as_flags
 from ._console import counted, printable, say
-from ._design_code import OPTIONS as CODE_OPTIONS
-from ._design_code import add_code_arguments, design_code
 from ._options import add_seed_argument, integer, number
+from ._waveform_options import add_waveform_arguments, choose_waveform
+
+_CODE_OPTIONS = ("samples_per_block", "symbols_per_block", "receiver", "memory", "constellation")
+_PRECODER_OPTIONS = ("code", "precoder", "block_size", "redundancy", "subcarriers", "vector_size")
+_MANY_STATES = 1 << 16
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,18 +41,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "kind",
         nargs="?",
-        choices=("dfe", "zf", "scalar", "mc"),
+        choices=(*DFE_KINDS, "mc"),
         default="dfe",
-        help="dfe is the MMSE block DFE, zf the zero-forcing one, scalar the MMSE scalar DFE "
-        "in block form, and mc a modulated code (default: %(default)s)",
+        help="dfe is the MMSE block decision-feedback equalizer, zf the zero-forcing one, scalar "
+        "the MMSE scalar DFE in block form, and mc a modulated code (default: %(default)s)",
     )
-    add_link_arguments(parser, default_channel=None, antennas=True)
+    add_channel_arguments(parser, default_channel=None, antennas=True)
     parser.add_argument(
-        "--row",
-        type=integer(0, 2**31),
-        metavar="N",
-        help="which channel of a file that holds several, from 0",
+        "--row", type=integer(0, 2**31), metavar="N", help="which of a file's channels, from 0"
     )
+    add_waveform_arguments(
+        parser,
+        {"constellation": "bpsk for real samples, otherwise qpsk"},
+        omit=("order", "sps", "pulse", *_PRECODER_OPTIONS),
+        framed=False,
+    )
+    parser.add_argument(
+        "--order",
+        dest="alphabet_order",
+        type=integer(0, MAX_ORDER),
+        metavar="M",
+        help="the number of symbols in the alphabet; with mc, another name for --memory",
+    )
+    add_equalizer_arguments(parser)
     noise = parser.add_mutually_exclusive_group()
     noise.add_argument(
         "--ebn0",
@@ -65,116 +84,165 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="how the outputs become a symbol (default: whitened)",
     )
     parser.add_argument(
-        "--complex",
-        action="store_true",
-        help="design for complex samples, even though the channel is real",
+        "--complex", action="store_true", help="complex samples, even though the channel is real"
     )
     add_seed_argument(parser)
     parser.add_argument("-o", "--output", metavar="FILE", help="save the result; - is stdout")
     parser.add_argument("--json", action="store_true", help="print JSON, not the table")
-    add_code_arguments(parser)
-    parser.set_defaults(default_waveform=parser.get_default("waveform"))
+
+    group = parser.add_argument_group(
+        "modulated codes", "For mc, --delay counts blocks and --feedback-taps counts symbols."
+    )
+    add_size_arguments(group)
+    group.add_argument(
+        "--receiver", choices=CODE_RECEIVERS, help="what the code is for (default: mmse-dfe)"
+    )
+    group.add_argument(
+        "--memory",
+        type=integer(0, 256),
+        metavar="P",
+        help="the code's memory in blocks (default: 0 for mlse, and enough for isi-free)",
+    )
+    group.add_argument(
+        "--starts",
+        type=integer(1, 100_000),
+        metavar="S",
+        help=f"starts of the search for mlse (default: {DEFAULT_STARTS})",
+    )
+    group.add_argument("--save-taps", metavar="FILE", help="save the receiver's taps too")
 
 
 def run(args: argparse.Namespace) -> int:
     """Run `ppmeq design`."""
-    if args.kind == "mc":
-        return design_code(args, _code_channel(args))
-    for option in CODE_OPTIONS:
-        if getattr(args, option) is not None:
-            raise ValueError(f"--{option.replace('_', '-')} goes only with 'ppmeq design mc'")
-    signals, channels = choose_signal_set(args), choose_channels(args)
-    channel = choose_one_channel(args, channels)
-    if args.complex or np.iscomplexobj(signals.matrix):
-        channel = channel.astype(complex)
-    variance = args.noise_variance
-    if variance is None:
-        energy = received_energy(signals, channel, channels.sps)
-        variance = energy * noise_variance(signals, args.ebn0, not np.iscomplexobj(channel))
-
-    taps = _design(args, signals, channels, channel, variance)
-    notes = {"waveform": args.waveform, "channel": args.channel, "noise_variance": variance}
-    contents = encode_taps(taps, notes)
-    if args.output is not None:
-        with OutputFile(args.output, [args.channel, args.waveform]) as output:
-            output.write(contents)
-    summary = _summary(args, taps, variance)
-    if args.output is None and not args.json:
-        print(summary)
-        _print_taps(taps)
-        return 0
-    if args.json and args.output not in ("-", "/dev/stdout"):
-        sys.stdout.write(contents.decode())
-    say(summary)
+    options = {key: getattr(args, key) for key in ("noise_variance", "delay", "decision")}
+    options |= {"num_taps_forward": args.forward_taps, "num_taps_feedback": args.feedback_taps}
+    (_run_code if args.kind == "mc" else _run_dfe)(args, options | {"ebn0_db": args.ebn0})
     return 0
 
 
-def _code_channel(args: argparse.Namespace) -> Array:
-    if args.waveform.lower() not in ("mc", args.default_waveform):
-        raise ValueError("mc takes --constellation, not --waveform")
-    if antennas := choose_antenna_channel(args):
-        return antennas.coefficients
-    channels = choose_channels(args)
-    if channels.sps != 1:
-        raise ValueError(f"mc needs a channel of one sample a chip, not {channels.sps}")
-    return choose_one_channel(args, channels)
+def _run_dfe(args: argparse.Namespace, options: dict[str, Any]) -> None:
+    for option in (*_CODE_OPTIONS, "starts", "antenna_channel", "save_taps"):
+        if getattr(args, option) is not None:
+            raise ValueError(f"--{option.replace('_', '-')} goes only with 'ppmeq design mc'")
+    waveform, channels = choose_waveform(args, framed=False), choose_channels(args)
+    signals = waveform.signals if waveform.signal_set != "ppm" else waveform.name
+    channel = choose_one_channel(args, channels) + (0j if args.complex else 0)
+    with keywords_as_flags():
+        taps, variance = design_dfe(channel, signals, args.kind, sps=channels.sps, **options)
 
-
-def _design(
-    args: argparse.Namespace,
-    signals: SignalSet,
-    channels: ChannelModel,
-    channel: Array,
-    variance: float,
-) -> BlockDfeTaps:
-    carried = None if re.fullmatch(r"ppm\d+", args.waveform.lower()) else signals
-    if args.kind == "zf":
-        for option in ("forward_taps", "feedback_taps", "delay", "decision"):
-            if getattr(args, option) is not None:
-                raise ValueError(f"zero forcing leaves no choice of --{option.replace('_', '-')}")
-        if channels.sps != 1:
-            raise ValueError("zero forcing needs one sample a chip")
-        return zf_block_dfe(channel, signals.order, variance, signal_set=carried)
-    sizes = choose_sizes(args, signals, channels)
-    if args.kind == "scalar":
-        if args.decision == "whitened":
-            raise ValueError("the scalar DFE has no whitened decision")
-        return mmse_scalar_dfe(
-            channel, signals, *sizes, variance, sps=channels.sps, delay=args.delay
-        ).to_block()
-    return mmse_block_dfe(
-        channel,
-        signals.order,
-        *sizes,
-        variance,
-        sps=channels.sps,
-        delay=args.delay,
-        decision=args.decision or "whitened",
-        signal_set=carried,
-    )
-
-
-def _summary(args: argparse.Namespace, taps: BlockDfeTaps, variance: float) -> str:
-    mse = taps.mse or 0.0
-    return printable(
-        f"{args.waveform} on {args.channel}: {taps.num_taps_forward} "
+    name = args.waveform or waveform.name
+    notes = {"waveform": name, "channel": args.channel, "noise_variance": variance}
+    contents = encode_taps(taps, notes)
+    if args.output is not None:
+        with OutputFile(args.output, [args.channel, name]) as output:
+            output.write(contents)
+    summary = (
+        f"{name} on {args.channel}: {taps.num_taps_forward} "
         f"{'complex' if np.iscomplexobj(taps.forward) else 'real'} forward and "
         f"{counted(taps.num_taps_feedback, 'feedback tap')}, delay {taps.delay}; "
-        f"noise variance {variance:.3g}; predicted MSE {mse:.3g}"
-        + (f" ({10 * math.log10(mse):.1f} dB)" if mse > 0 else "")
+        f"noise variance {variance:.3g}; predicted MSE {taps.mse:.3g}"
+        + (f" ({decibels(taps.mse):.1f} dB)" if taps.mse else "")
     )
+    if args.json and args.output not in STANDARD_OUTPUT:
+        sys.stdout.write(contents.decode())
+    if args.json or args.output is not None:
+        say(summary)
+        return
+    print(printable(summary))
+    _print_taps("Forward taps, newest sample first, one column per output", taps.forward)
+    _print_taps("Feedback taps, newest first", taps.feedback)
+    _print_taps("Bias", taps.bias[None, :])
 
 
-def _print_taps(taps: BlockDfeTaps) -> None:
-    for title, rows in (
-        ("Forward taps, newest sample first, one column an output", taps.forward),
-        ("Feedback taps, newest first", taps.feedback),
-        ("Bias", taps.bias[None, :]),
-    ):
-        if len(rows):
-            print(f"\n{title}:")
-            # Five digits of the largest value; what is only rounding then shows as zero.
-            shown = np.round(rows, 4 - math.floor(math.log10(np.abs(rows).max() or 1))) + 0.0
-            cells = [[f"{value:.5g}" for value in row] for row in shown]
-            width = max(len(cell) for row in cells for cell in row)
-            print("\n".join("".join(f"  {cell:>{width}}" for cell in row) for row in cells))
+def _run_code(args: argparse.Namespace, options: dict[str, Any]) -> None:
+    _check_code_options(args)
+    if antennas := choose_antenna_channel(args):
+        channel = antennas.coefficients
+    elif (channels := choose_channels(args)).sps == 1:
+        channel = choose_one_channel(args, channels)
+    else:
+        raise ValueError(f"mc needs a channel of one sample per chip, not {channels.sps}")
+    options |= {key: getattr(args, key) for key in ("constellation", "starts", "seed")}
+    options["memory"] = args.alphabet_order if args.memory is None else args.memory
+    n, k, receiver = args.samples_per_block, args.symbols_per_block, args.receiver or "mmse-dfe"
+    with keywords_as_flags():
+        result = design_code(channel, n, k, receiver, complex_samples=args.complex, **options)
+
+    source = args.antenna_channel or args.channel
+    notes = {"channel": source, **result.figures}
+    contents, files = encode_code(result.code, notes), {}
+    if args.save_taps is not None and result.taps:
+        files[args.save_taps] = encode_taps(result.taps, notes)
+    if args.output is not None and not (args.json and args.output in STANDARD_OUTPUT):
+        files[args.output] = contents
+    with contextlib.ExitStack() as stack:  # a code is never left beside another's taps
+        for path, data in files.items():
+            stack.enter_context(OutputFile(path, [source])).write(data)
+    if result.taps is None:
+        _warn_of_limits(result.figures, args.starts or DEFAULT_STARTS)
+    if args.json:
+        document = json.loads(contents)
+        del document["notes"]
+        print(json.dumps(result.figures | document))
+    if args.json or args.output is not None:
+        say(_code_summary(result, source))
+        return
+    print(printable(_code_summary(result, source)))
+    for power, matrix in enumerate(np.round(result.code.coefficients, 4) + 0.0):
+        print(f"\nG[{power}], one row per sample, one column per symbol:")
+        print("\n".join("".join(f"  {value: .4f}" for value in row) for row in matrix))
+
+
+def _check_code_options(args: argparse.Namespace) -> None:
+    if (args.waveform or "mc").lower() not in ("mc", "ppm8"):
+        raise ValueError("mc takes --constellation, not --waveform")
+    if args.samples_per_block is None or args.symbols_per_block is None:
+        raise ValueError("mc needs the size of the code, such as -N 4 -K 2")
+    if None not in (args.memory, args.alphabet_order):
+        raise ValueError("with mc, --order is another name for --memory; give only one")
+    if args.save_taps is None:
+        return
+    if args.receiver == "mlse":
+        raise ValueError("--save-taps does not go with --receiver mlse")
+    if args.save_taps in STANDARD_OUTPUT:
+        raise ValueError("--save-taps needs a file; standard output is for the code")
+    if args.output and Path(args.save_taps).resolve() == Path(args.output).resolve():
+        raise ValueError("--save-taps and --output must be two files")
+
+
+def _code_summary(result: CodeDesign, source: str) -> str:
+    figures = result.figures
+    parts = [
+        "({samples_per_block}, {symbols_per_block}) code of memory {memory} for {receiver} "
+        "on {source}: coding gain {coding_gain_db:.2f} dB"
+    ]
+    if receive := figures.get("num_receive_antennas"):
+        gain = figures["coding_gain_db"] + decibels(figures["channel_energy"] / receive)
+        parts.append(f"{gain:.2f} dB at the level given")
+        parts.append("{num_transmit_antennas} transmit and {num_receive_antennas} receive antennas")
+    if result.taps:
+        parts.append("delay {delay}; noise variance {noise_variance:.3g}; predicted MSE {mse:.3g}")
+    else:
+        parts.append("squared free distance {squared_free_distance:.6g} with {constellation}")
+        parts.append("{num_states} states")
+    return "; ".join(parts).format(source=source, **figures)
+
+
+def _warn_of_limits(figures: dict[str, Any], starts: int) -> None:
+    if (tried := figures["starts"]) < starts:
+        say(f"ppmeq: the search reached its limit of work after {tried} of {starts} starts")
+    if (states := figures["num_states"]) > _MANY_STATES:
+        say(
+            f"ppmeq: this gain needs a trellis of {states} states, too many to decode "
+            "in real time; fewer states or a DFE may lose some of it"
+        )
+
+
+def _print_taps(title: str, rows: Array) -> None:
+    if len(rows):
+        print(f"\n{title}:")
+        # Five digits of the largest value; what is only rounding then shows as zero.
+        shown = np.round(rows, 4 - math.floor(math.log10(np.abs(rows).max() or 1))) + 0.0
+        cells = [[f"{value:.5g}" for value in row] for row in shown]
+        width = max(len(cell) for row in cells for cell in row)
+        print("\n".join("".join(f"  {cell:>{width}}" for cell in row) for row in cells))

@@ -2,10 +2,13 @@
 
 import io
 from collections.abc import Mapping
+from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from .._core.checks import Array
+from .capacity import report_title, report_unit
 
 # The curves that may be drawn: a label, a colour and a line.
 _STYLES = {
@@ -15,6 +18,17 @@ _STYLES = {
     "coded_iid": ("i.i.d. rate with the code", "#d55e00", "-"),
     "no_isi": ("no ISI, at the same channel gain", "#555555", ":"),
 }
+
+
+def plot_report(
+    report: Mapping[str, Any], name: str = "channel", file_format: str = "png"
+) -> bytes:
+    """The picture of a `capacity.rate_report` of rising SNRs, as "png", "svg" or "pdf"."""
+    curves = {key: np.array([row[key] for row in report["points"]]) for key in report["points"][0]}
+    found = report["code"]["crossovers"] if report["code"] else ()
+    crossovers = {point["snr_db"]: point["rate"] for point in found}
+    title, unit = report_title(report, name), report_unit(report)
+    return draw_rates(title, unit, curves["snr_db"], curves, crossovers, file_format)
 
 
 def draw_rates(

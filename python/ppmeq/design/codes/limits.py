@@ -9,6 +9,7 @@ from .._arguments import matrix_taps
 
 MAX_CHANNEL_TAPS = 128
 MAX_BLOCK_SIZE = 256
+DEFAULT_STARTS = 64  # of the search for a code
 
 
 def code_arguments(channel: ArrayLike, n: int, k: int) -> tuple[Array, int, int]:

@@ -17,7 +17,7 @@ from ..analysis.error_trellis import (
 )
 from ..polynomial_matrix import PolynomialMatrix, block_channel
 from .dfe_codes import zf_dfe_code
-from .limits import code_arguments, column_phases
+from .limits import DEFAULT_STARTS, code_arguments, column_phases
 
 _MAX_UNKNOWNS = 128
 _MAX_STATE_BITS = 48
@@ -54,7 +54,7 @@ def mlse_code(
     *,
     memory: int = 0,
     constellation: Any = None,
-    starts: int = 64,
+    starts: int = DEFAULT_STARTS,
     seed: int = 0,
 ) -> MlseCode:
     """Search for the (N, K) code with the greatest `squared_free_distance` on this channel.

@@ -18,8 +18,8 @@ _MAX_SYMBOLS = 2048
 def required_resistance(samples_per_block: int, code_rows: int, channel_order: int) -> int:
     """The resistance r that a code of N rows needs, if each block is received as M samples.
 
-    With q the order of the M x N channel matrix H(z), r = q + ceil((N q + N - M) / (M - N)), which
-    is q plus the order of the shortest inverse of H (Xia, Modulated Coding, eq. 8.3.8). Its
+    With q > 0 the order of the M x N channel matrix H(z), r = q + ceil((N q + N - M) / (M - N)).
+    That is q plus the order of the shortest inverse of H (Xia, Modulated Coding, eq. 8.3.8). Its
     equation 8.3.3 gives the same for q = 1, and too little above that.
     """
     order = whole_number("channel_order", channel_order, 0, 64)
