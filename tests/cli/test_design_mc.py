@@ -92,9 +92,9 @@ def test_the_saved_code_and_taps_make_a_link(run, rng, receiver):
     channel, sent = rng.normal(size=(4, 3, 2, 2)) @ [1, 1j], rng.integers(0, 2, 300)
     np.save("h.npy", channel)
     run(f"mc --antenna-channel h.npy -N 4 -K 3 --receiver {receiver} -o c.json --save-taps t.json")
-    samples = ppmeq.mc_encoder_cc(io.load_code("c.json"), num_antennas=2).encode(2 * sent - 1)
+    samples = ppmeq.mc_encoder_cc(io.load_code("c.json"), num_antennas=2).process(2 * sent - 1)
     dfe = ppmeq.constellation_dfe_cb(io.load_taps("t.json"), num_antennas=3)
-    decided = dfe.equalize(ppmeq.antenna_channel_model_cc(channel).propagate(samples))
+    decided = dfe.process(ppmeq.antenna_channel_model_cc(channel).process(samples))
     assert np.array_equal(decided[:270], sent[:270])
 
 

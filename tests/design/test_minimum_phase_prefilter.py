@@ -32,7 +32,7 @@ def test_it_rescues_a_reduced_trellis_on_a_channel_whose_energy_comes_late(rng):
 
     def error_rate(taps, received):
         block = ppmeq.ppm_mlse_cb(taps, 4, max_states=16, terminated=True)
-        return np.mean(np.r_[block.equalize(received), block.flush()] != sent)
+        return np.mean(np.r_[block.process(received), block.flush()] != sent)
 
     front = minimum_phase_prefilter(channel)
     assert error_rate(channel, samples) > 0.1

@@ -34,8 +34,8 @@ def test_the_block_form_makes_the_same_decisions(name, kind, sps, feedback, rng)
         if np.iscomplexobj(samples)
         else (ppmeq.scalar_dfe_fb, ppmeq.block_dfe_fb)
     )
-    decided = scalar(taps=taps).equalize(samples)
-    assert np.array_equal(decided, block(taps.to_block()).equalize(samples))
+    decided = scalar(taps=taps).process(samples)
+    assert np.array_equal(decided, block(taps.to_block()).process(samples))
     assert 0 < np.mean(decided != sent[: len(decided)]) < 1 - 1 / signals.order
 
 

@@ -60,7 +60,7 @@ def test_the_predicted_error_is_what_the_receiver_measures(rng, shape, make):
     dfe = ppmeq.constellation_dfe_cb(
         result.taps, points, training_sequence=sent, num_antennas=shape[1]
     )
-    _, soft = dfe.equalize(received, soft=True)
+    _, soft = dfe.process(received, soft=True)
     error = np.mean(np.abs(soft - points[sent[: len(soft)]]) ** 2)
     assert error == pytest.approx(result.taps.mse, rel=0.05)  # the standard error is 1%
 

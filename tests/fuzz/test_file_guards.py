@@ -1,5 +1,6 @@
 """No file makes us allocate without bound, write elsewhere, unpickle or drive the terminal."""
 
+import dataclasses
 import json
 import os
 import pickle
@@ -47,7 +48,7 @@ def meta(**fields):
 
 def samples_of(*payloads):
     modulator = ppmeq.Waveform().modulator()
-    return b"".join(modulator.modulate(payload).tobytes() for payload in payloads)
+    return b"".join(modulator.process(payload).tobytes() for payload in payloads)
 
 
 def file_payloads(data):
@@ -167,7 +168,11 @@ def test_what_is_beyond_the_limits_is_refused_within_a_gigabyte():
 
 
 def test_a_file_that_could_not_be_loaded_is_not_saved(monkeypatch):
-    monkeypatch.setattr(design.code_file, "_MAX_FILE_SIZE", 1000)
+    monkeypatch.setattr(
+        ppmeq.io.code_file,
+        "_FORMAT",
+        dataclasses.replace(ppmeq.io.code_file._FORMAT, max_size=1000),
+    )
     with pytest.raises(ValueError, match="a code file is at most"):
         ppmeq.io.save_code("code.json", np.ones((40, 40)))
     assert not Path("code.json").exists()

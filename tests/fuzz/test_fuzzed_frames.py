@@ -56,7 +56,7 @@ def test_no_header_hides_the_next_frame_or_passes_a_wrong_payload(link, headers,
     # A header may also be all that is sent, and the stream may end on one.
     bursts = [np.r_[burst[: 832 if cut else None], np.zeros(64)] for burst in bursts]
     samples = np.concatenate([*bursts, honest(link), bursts[0]]).astype(np.complex64)
-    frames = demodulator.demodulate(samples) + demodulator.flush()
+    frames = demodulator.process(samples) + demodulator.flush()
 
     intact = [f.payload for f in frames if f.crc_ok]
     assert intact.count(b"ours") == 1

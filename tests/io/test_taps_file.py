@@ -37,7 +37,7 @@ def test_a_version_1_file_cancels_the_echo_that_it_was_written_for(tmp_path, rng
     chips = np.eye(2)[sent].ravel()
     chips[2::2] += 2 * chips[1:-1:2]
     dfe = ppmeq.block_dfe_fb(ppmeq.io.load_taps(tmp_path / "taps.json"))
-    assert np.array_equal(dfe.equalize(chips), sent)
+    assert np.array_equal(dfe.process(chips), sent)
 
 
 @pytest.mark.parametrize(
@@ -89,6 +89,13 @@ def test_the_argument_order_of_release_0_1_writes_the_same_file(tmp_path):
     ppmeq.io.save_taps(taps=taps, path=tmp_path / "named")
     for name in ("old", "mixed", "named"):
         assert (tmp_path / name).read_bytes() == (tmp_path / "new").read_bytes()
+
+
+def test_notes_are_stored_with_taps_and_codes(tmp_path):
+    ppmeq.io.save_taps(tmp_path / "t", design.zf_block_dfe([1], 2), {"site": "roof"})
+    ppmeq.io.save_code(tmp_path / "c", [[1]], {"site": "roof"})
+    for name in "tc":
+        assert json.loads((tmp_path / name).read_text())["notes"] == {"site": "roof"}
 
 
 def test_a_complex_array_survives_json():

@@ -146,7 +146,7 @@ RANGES = {
             "ppm_frame_demodulator_c(2, n)",
             "coded_receiver(sps=n)",
         ],
-        "payload": ["#Waveform().modulator().modulate(bytes(n))"],
+        "payload": ["#Waveform().modulator().process(bytes(n))"],
         "gap": ["ppm_transmitter(gap=n)", "coded_transmitter(gap=n)"],
         "delay_spread": ["ppm_receiver(delay_spread=n)", "coded_receiver(delay_spread=n)"],
     },

@@ -14,9 +14,13 @@ _FORMAT = _json.Format("ppmeq-code", "a code file", 64 << 20)
 _START_SIZE = 4096
 
 
-def save_code(path: str | os.PathLike[str], code: PolynomialMatrix | ArrayLike) -> None:
-    """Write the code, without loss, to a file or "-" (standard output)."""
-    contents = encode_code(code)
+def save_code(
+    path: str | os.PathLike[str],
+    code: PolynomialMatrix | ArrayLike,
+    notes: Mapping[str, object] | None = None,
+) -> None:
+    """Write the code, without loss, to a file or "-" (standard output), with any `notes`."""
+    contents = encode_code(code, notes)
     with OutputFile(path) as output:
         output.write(contents)
 

@@ -11,12 +11,13 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
+from .._core.transaction import Transaction
 from ._input import split_variable
 
 _OPEN_DESCRIPTORS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
 
 
-class OutputFile:
+class OutputFile(Transaction):
     """A binary file that appears at `path` on `commit`, and not at all on `discard`.
 
     As a context manager it commits unless the block raises. "-" is standard output; it, devices
@@ -103,15 +104,6 @@ class OutputFile:
             self._temporary.unlink(missing_ok=True)
         if not self._is_stdout:
             self._stream.close()
-
-    def __enter__(self) -> OutputFile:
-        return self
-
-    def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
-        if error_type is None:
-            self.commit()
-        else:
-            self.discard()
 
     def _open_temporary(self, path: str, existing: os.stat_result | None) -> BinaryIO:
         if path.endswith(os.sep):

@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from .._core.checks import Array
 from ..design import BlockDfeTaps, ConstellationDfeTaps, ScalarDfeTaps, SignalSet
 from . import _input, _json
 from .output_file import OutputFile
@@ -32,12 +31,15 @@ def _also_with_the_taps_first(function: Any) -> Any:
 
 
 @_also_with_the_taps_first
-def save_taps(path: str | os.PathLike[str], taps: _Taps) -> None:
+def save_taps(
+    path: str | os.PathLike[str], taps: _Taps, notes: Mapping[str, object] | None = None
+) -> None:
     """Write taps, without loss, to a file or "-" (standard output).
 
-    `taps` is a `BlockDfeTaps`, a `ConstellationDfeTaps` or a `ScalarDfeTaps`.
+    `taps` is a `BlockDfeTaps`, a `ConstellationDfeTaps` or a `ScalarDfeTaps`. `notes` are stored
+    for people to read.
     """
-    contents = encode_taps(taps)
+    contents = encode_taps(taps, notes)
     with OutputFile(path) as output:
         output.write(contents)
 
@@ -142,9 +144,3 @@ _KINDS: dict[str, tuple[type, Callable[[_Document], _Taps]]] = {
     "constellation_dfe": (ConstellationDfeTaps, _constellation_taps),
     "scalar_dfe": (ScalarDfeTaps, _scalar_taps),
 }
-
-_plain = _json.array_to_json
-
-
-def _array(parent: Any, key: str, may_be_complex: bool = False) -> Array:
-    return _json.array(parent, key)

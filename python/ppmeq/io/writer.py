@@ -8,6 +8,7 @@ import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from .._core.transaction import Transaction
 from . import _sigmf, _wav
 from .output_file import OutputFile
 from .sample_format import SampleFormat, Samples
@@ -15,7 +16,7 @@ from .sample_format import SampleFormat, Samples
 _WAV, _RAW = ".wav", "raw"
 
 
-class RecordingWriter:
+class RecordingWriter(Transaction):
     """A recording that appears at `path` on `commit`, like an `OutputFile`.
 
     All metadata is written before the first sample. So after Ctrl-C or a failed `write`, on a
@@ -133,15 +134,6 @@ class RecordingWriter:
         self._finished = True
         for output in self._outputs:
             output.discard()
-
-    def __enter__(self) -> RecordingWriter:
-        return self
-
-    def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
-        if error_type is None:
-            self.commit()
-        else:
-            self.discard()
 
     def _header(self, size: int | None) -> bytes:
         if self._container == _WAV:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import design
 from .._core.checks import MAX_SPS, Array, whole_number
+from .._core.terminal import counted
 from ..design.analysis.spectra import Matrices, channel_matrices
 from .designs import code_sizes
 
@@ -78,7 +79,7 @@ def rate_report(
 
 def report_title(report: Mapping[str, Any], name: str) -> str:
     """The channel, which is called `name`, and the code of a `rate_report` in words."""
-    parts = ["1 tap" if report["num_taps"] == 1 else "{num_taps} taps"]
+    parts = [counted(report["num_taps"], "tap")]
     if report["sps"] > 1:
         parts.append("{sps} samples per chip")
     if report["transmit_antennas"] * report["receive_antennas"] > 1:
