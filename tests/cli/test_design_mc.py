@@ -115,3 +115,9 @@ def test_a_mistake_with_antennas_gets_one_line_and_writes_nothing(run, options, 
     (line,) = run(f"{options} --antenna-channel h.npy -o c.json", status=2).err.splitlines()
     assert cause in line
     assert [path.name for path in Path().iterdir()] == ["h.npy"]
+
+
+def test_order_is_the_size_of_the_alphabet_for_an_equalizer(run):
+    assert len(json.loads(run("--channel 1,1 --order 4 --json").out)["bias"]) == 4
+    np.save("set.npy", np.eye(2))
+    assert "--order 4 does not go" in run("--channel 1 --waveform set.npy --order 4", status=2).err

@@ -15,7 +15,7 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import ppmeq
-from gnuradio.ppmeq import design, io
+from gnuradio.ppmeq import io
 from gnuradio.ppmeq.cli.main import main
 from gnuradio.ppmeq.io import _wav
 from gnuradio.ppmeq.lab.runner.saved_run import SavedRun

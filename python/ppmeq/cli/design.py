@@ -52,7 +52,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_waveform_arguments(
         parser,
-        {"constellation": "bpsk for real samples, otherwise qpsk"},
+        {
+            "waveform": "ppm8; this command takes no precoder",
+            "constellation": "bpsk for real samples, otherwise qpsk",
+        },
         omit=("order", "sps", "pulse", *_PRECODER_OPTIONS),
         framed=False,
     )
@@ -125,6 +128,8 @@ def _run_dfe(args: argparse.Namespace, options: dict[str, Any]) -> None:
         if getattr(args, option) is not None:
             raise ValueError(f"--{option.replace('_', '-')} goes only with 'ppmeq design mc'")
     waveform, channels = choose_waveform(args, framed=False), choose_channels(args)
+    if args.alphabet_order not in (None, waveform.order):
+        raise ValueError(f"--order {args.alphabet_order} does not go with {args.waveform}")
     signals = waveform.signals if waveform.signal_set != "ppm" else waveform.name
     channel = choose_one_channel(args, channels) + (0j if args.complex else 0)
     with keywords_as_flags():

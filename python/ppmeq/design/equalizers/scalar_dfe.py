@@ -25,7 +25,7 @@ class ScalarDfeTaps:
 
     With y[t] the last sample of a chip `delay` symbols later, that chip's estimate is
     z = sum_k conj(forward[k]) y[t - k]. With a[m] the elements of the decided selection vectors in
-    time order, N a symbol, output s of symbol n is
+    time order, N per symbol, output s of symbol n is
 
         Re(S^H z)[s] + sum_j feedback[j] a[N (n - 1) + s - j]
 
