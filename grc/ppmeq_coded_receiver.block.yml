@@ -71,11 +71,13 @@ templates:
     - set_sample_rate(${sample_rate})
 
 documentation: |-
-    As PPM Receiver, for the bursts of Coded Transmitter. It measures the channel on each frame, and solves for the MMSE block DFE of the code and the channel together.
+    Finds, equalizes and checks the frames of Coded Transmitter, at any level and with any pulse shape. It measures the channel on each frame's preamble, and solves for the MMSE block DFE.
+
+    Frames leave as PDUs on pdus, or on damaged if their CRC fails. Their metadata holds snr_db (Es/N0), carrier_offset (cycles per sample), carrier_offset_hz, clock_offset_ppm, mse, start (a sample number) and channel.
 
     Code, Constellation, Samples per Chip: as at the transmitter. With another code, frames leave on damaged.
-    Delay Spread: the longest channel, up to 64 chips.
-    Max Carrier Offset: as a share of the sample rate, up to 0.25.
-    Sample Rate: serves only to give the carrier offset in Hz; may be 0.
+    Delay Spread: the delay of the longest echo, up to 64 chips.
+    Max Carrier Offset: the largest to search for, as a fraction of the sample rate, up to 0.25.
+    Sample Rate: serves only to give the carrier offset in Hz, and may be 0.
 
 file_format: 1

@@ -68,13 +68,13 @@ templates:
     - set_amplitude(${amplitude})
 
 documentation: |-
-    As PPM Transmitter, with a payload of BPSK or QPSK through a modulated code or a filterbank precoder.
+    Sends each PDU of up to 8192 bytes as one frame: a burst of samples that holds a preamble, a header, and the payload with its CRC-32. The first sample of a burst carries a packet_len tag, and the PDU's metadata as tags. It is a Link Transmitter for BPSK or QPSK through a modulated code or a precoder, with the waveform's settings in the block.
 
-    Code: ppmeq.io.load_code(path), ppmeq.design.filterbank_precoder('hadamard', 32, 8), ppmeq.design.vector_ofdm_precoder(8, 4, 8), or a matrix of N rows and K columns. None sends blocks of 32 symbols and 8 zeros.
-    Constellation: QPSK, and a complex code, need complex samples.
-    Pulse: root raised cosine (2 samples a chip or more), or rectangular.
-    Roll-off: of the root raised cosine.
-    Gap: silence after each frame.
-    Amplitude: the largest sample that any frame can have.
+    Code: ppmeq.io.load_code(path), ppmeq.design.filterbank_precoder('hadamard', 32, 8), ppmeq.design.vector_ofdm_precoder(8, 4, 8), or a matrix of N rows and K columns. None sends blocks of 32 symbols followed by 8 zeros.
+    Constellation: the symbols that the code carries. QPSK needs complex samples, as does a complex code.
+    Pulse: root raised cosine for radio, which needs at least 2 samples per chip; or rectangular for light.
+    Roll-off: the excess bandwidth of the root raised cosine.
+    Gap: chips of silence after each frame.
+    Amplitude: the largest sample that any frame can have, at most 1.
 
 file_format: 1

@@ -86,13 +86,15 @@ templates:
     - set_sample_rate(${sample_rate})
 
 documentation: |-
-    Finds, equalizes and checks the bursts of PPM Frame Modulator, at any level and with any pulse shape. Frames leave as PDUs on pdus, or on damaged if their CRC fails. The metadata holds snr_db (Es/N0), carrier_offset, carrier_offset_hz, clock_offset_ppm, mse, start and channel.
+    Finds, equalizes and checks the frames of PPM Frame Modulator, at any level and with any pulse shape. It measures the channel on each frame's preamble, and solves for the MMSE block DFE.
+
+    Frames leave as PDUs on pdus, or on damaged if their CRC fails. Their metadata holds snr_db (Es/N0), carrier_offset (cycles per sample), carrier_offset_hz, clock_offset_ppm, mse, start (a sample number) and channel.
 
     Signal Set, Order, Samples per Chip: as at the transmitter.
-    Delay Spread: the longest channel, up to 64 chips.
-    Max Carrier Offset: as a share of the sample rate, up to 0.25.
-    Sample Rate: serves only to give the carrier offset in Hz; may be 0.
-    Equalize: No slices the payload on the strongest path alone, for comparison.
+    Delay Spread: the delay of the longest echo, up to 64 chips.
+    Max Carrier Offset: the largest to search for, as a fraction of the sample rate, up to 0.25.
+    Sample Rate: serves only to give the carrier offset in Hz, and may be 0.
+    Equalize: No decides the payload on the strongest path alone, for comparison.
     Keep Metrics: adds the decision metrics to the metadata.
 
 file_format: 1

@@ -63,12 +63,12 @@ templates:
     - set_amplitude(${amplitude})
 
 documentation: |-
-    Sends each PDU of up to 8192 bytes as a burst of PPM: preamble, header, and payload with CRC-32. The first sample of a burst carries a packet_len tag, and the PDU's metadata as tags.
+    Sends each PDU of up to 8192 bytes as one frame: a burst of samples that holds a preamble, a header, and the payload with its CRC-32. The first sample of a burst carries a packet_len tag, and the PDU's metadata as tags.
 
-    Signal Set: of the payload. Only PPM is never negative, and FSK needs complex samples.
-    Order: the size of the alphabet; a power of two, 2 to 256.
-    Pulse Taps: the shape of one pulse, at any scale. PPM Transmitter has the usual ones built in.
-    Gap: silence after each frame.
-    Amplitude: the largest sample that any frame can have.
+    Signal Set: the waveforms of the payload's symbols. Only PPM is never negative, as light needs, and FSK needs complex samples.
+    Order: the number of symbols in the alphabet; a power of two from 2 to 256.
+    Pulse Taps: the samples of one pulse, at any scale. Link Transmitter has the usual pulses built in.
+    Gap: chips of silence after each frame.
+    Amplitude: the largest sample that any frame can have, at most 1.
 
 file_format: 1

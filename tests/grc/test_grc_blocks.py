@@ -1,7 +1,9 @@
 """Every block file, through GRC's own loader and code generator."""
 
+import itertools
 import re
 import runpy
+import time
 from pathlib import Path
 from unittest import mock
 
@@ -13,6 +15,7 @@ from gnuradio import gr, ppmeq
 GRC = Path(__file__).parents[2] / "grc"
 FILES = {path.name.split(".")[0]: yaml.safe_load(path.read_text()) for path in GRC.glob("*.yml")}
 DFE, TAPS = "ppmeq_block_dfe", "ppmeq_variable_block_dfe_taps"
+WAVEFORM = "ppmeq_variable_waveform"
 
 
 def variants():
@@ -112,6 +115,8 @@ def test_a_block_runs_and_its_callbacks_reach_it(canvas, tmp_path, key, choice):
             values[parameter["id"]] = name
             if name == "taps" and choice.get("start") == "taps":
                 canvas.add(TAPS, id=name, type=choice["type"])
+            elif name == "waveform":
+                canvas.add(WAVEFORM, id=name, type=choice["type"])
             else:
                 canvas.add("variable", id=name, value=parameter["default"])
     canvas.terminate(canvas.add(key, id="subject", **values))
@@ -147,6 +152,8 @@ def test_a_block_runs_and_its_callbacks_reach_it(canvas, tmp_path, key, choice):
         ("ppmeq_ppm_transmitter", {"order": 6}),
         ("ppmeq_ppm_transmitter", {"sps": 1}),
         ("ppmeq_ppm_receiver", {"delay_spread": 65}),
+        ("ppmeq_link_transmitter", {"type": "float"}),
+        ("ppmeq_link_receiver", {"waveform": 8}),
         ("ppmeq_adsb_receiver", {"sample_rate": 1e6}),
         ("ppmeq_file_transfer_sink", {"path": ""}),
         ("ppmeq_antenna_channel_model", {"num_receive": 3}),
@@ -179,7 +186,7 @@ def test_the_dfe_follows_a_design_variable_to_a_channel_with_another_best_delay(
 
     sent = rng.integers(0, 8, 500)
     samples = np.convolve(np.eye(8)[sent].ravel(), channel)
-    decided = np.concatenate([graph.dfe.equalize(samples), graph.dfe.flush()])
+    decided = np.concatenate([graph.dfe.process(samples), graph.dfe.flush()])
     assert graph.taps.delay == 0
     assert np.array_equal(decided, sent)
 
@@ -190,3 +197,45 @@ def test_the_dfe_takes_its_taps_from_a_file(canvas, tmp_path):
     loaded = f"ppmeq.io.load_taps('{tmp_path / 'taps.json'}')"
     canvas.terminate(canvas.add(DFE, id="dfe", type="complex", start="taps", taps=loaded))
     assert canvas.instantiate(tmp_path).dfe.taps().forward == pytest.approx(taps.forward, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("values", "expected"),
+    [
+        ({"waveform_name": "walsh16", "sps": 4}, ppmeq.Waveform(16, 4, signal_set="walsh")),
+        ({"type": "float"}, ppmeq.Waveform(pulse="rect", real=True)),
+        (
+            {
+                "waveform_name": "filterbank",
+                "sizes": "dict(block_size=4)",
+                "constellation": "'bpsk'",
+            },
+            ppmeq.Waveform.parse("filterbank", block_size=4, constellation="bpsk"),
+        ),
+    ],
+)
+def test_both_ends_of_a_link_share_a_waveform_variable(canvas, tmp_path, values, expected):
+    canvas.add(WAVEFORM, id="shared", **values)
+    ends = {"type": values.get("type", "complex"), "waveform": "shared"}
+    transmitter = canvas.add("ppmeq_link_transmitter", **ends)
+    receiver = canvas.add("ppmeq_link_receiver", id="receiver", **ends)
+    pdu = "pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(3, [1, 2, 3]))"
+    strobe = canvas.add("blocks_message_strobe", msg=pdu, period=1)
+    head = canvas.add("blocks_head", type=ends["type"], num_items=30_000)
+    for source, sink in itertools.pairwise([strobe, transmitter, head, receiver]):
+        canvas.graph.connect(source.sources[0], sink.sinks[0])
+    graph = canvas.instantiate(tmp_path)
+    assert graph.shared == expected
+
+    graph.start()
+    deadline = time.monotonic() + 120
+    while graph.receiver.statistics().frames < 3 and time.monotonic() < deadline:
+        time.sleep(0.01)
+    graph.stop()
+    graph.wait()
+    assert graph.receiver.statistics().frames >= 3
+
+
+def test_a_waveform_that_cannot_exist_is_an_error(canvas):
+    canvas.add(WAVEFORM, waveform_name="ppm7")
+    assert any("power of two" in error for error in canvas.errors())

@@ -144,7 +144,7 @@ def sent(tmp_path, rng):
 def test_the_file_receiver_gets_the_file_back(home, tmp_path, sent):
     modulator = ppmeq.Waveform(4, 2).modulator()
     with sent.open("rb") as stream:
-        samples = np.concatenate([modulator.modulate(p) for p in FileSender(stream).payloads()])
+        samples = np.concatenate([modulator.process(p) for p in FileSender(stream).payloads()])
     np.convolve(samples, [0.6, 0, 0.7j]).astype(np.complex64).tofile(tmp_path / "link.cf32")
 
     options = "--recording", tmp_path / "link.cf32", "--output", tmp_path / "copy", "--order", "4"
