@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// What joins a transmitter to a receiver: a named pipe, or a file. docs/test-driver.md has the
-// format.
+// What joins a transmitter to a receiver: a named pipe, or a file. It holds packets, each a
+// packet_header followed by `count` complex floats.
 #pragma once
 
 #include "options.h"

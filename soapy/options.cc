@@ -130,6 +130,7 @@ void options::set(const std::string& key, const std::string& value)
         {"lose_first", {&lose_first, 0, 32}},
         {"lose_last", {&lose_last, 0, 32}},
         {"master_clock", {&master_clock, 0, 1e10}},
+        {"max_overflows", {&max_overflows, 0, 1e18}},
         {"noise", {&noise, 0, 10}},
         {"overflow_every", {&overflow_every, 0, 1e9}},
         {"overflow_samples", {&overflow_samples, 0, 1e8}},

@@ -28,7 +28,7 @@ struct abilities {
     double usual_gain; //!< the total receive gain at which `level` holds
 };
 
-//! The device arguments; docs/test-driver.md describes each.
+//! The device arguments. options::set() has the limits of each.
 struct options {
     //! Throws std::invalid_argument, naming the argument.
     explicit options(const SoapySDR::Kwargs& args);
@@ -54,6 +54,7 @@ struct options {
     double dc = 0;
     double overflow_every = 0;
     double overflow_samples = 10000;
+    double max_overflows = 1e18;
     double seed = 0;
     double signal_rate = 0;
     double signal_freq = 0;

@@ -110,7 +110,9 @@ int receive_stream::read(sample* samples, size_t count, const state& now, long t
         if (const int error = d_clock.unplugged(timeout_us)) {
             return error;
         }
-        if (d_next_overflow > 0 && d_to_drop == 0 && d_clock.seconds() >= d_next_overflow) {
+        const bool overflowing = d_next_overflow > 0 && d_overflows < d_options.max_overflows;
+        if (overflowing && d_to_drop == 0 && d_clock.seconds() >= d_next_overflow) {
+            ++d_overflows;
             // The next is timed from the end of this one, so that some samples always get through.
             d_to_drop = d_options.overflow_samples;
             d_next_overflow =

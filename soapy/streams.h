@@ -74,6 +74,7 @@ private:
     size_t d_used = 0;
     size_t d_to_drop = 0;
     double d_next_overflow;
+    size_t d_overflows = 0;
 };
 
 } // namespace ppmeq_soapy

@@ -55,6 +55,8 @@ def test_one_short_frame_leaves_a_hackrf_only_when_padded(tmp_path, padded, expe
     graph.connect(modulator, *[ppmeq.burst_padder_cc(1_000_000, 2_600_000)] * padded, sink)
     graph.run()
 
-    with RadioSource(RadioSettings(device, 400e6, 8e6, tune_offset=0), 0.3) as source:
+    # The padder sends zeros for as long as the modulator is late, so the whole file must be read.
+    seconds = (tmp_path / "air").stat().st_size / 8 / 8e6 + 0.01
+    with RadioSource(RadioSettings(device, 400e6, 8e6, tune_offset=0), seconds) as source:
         samples = np.concatenate(list(source.chunks()))
     assert [frame.payload for frame in receive(samples, ppmeq.Waveform())] == expected

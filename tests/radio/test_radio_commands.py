@@ -69,10 +69,12 @@ def test_two_processes_move_a_megabyte_through_hackrf_like_radios(rng, start):
     assert report["clock_offset_ppm"] == pytest.approx(25, abs=1)
 
 
-def test_paced_radios_with_rounded_rates_carry_a_file(rng, start):
+def test_a_paced_transmitter_with_a_rounded_rate_carries_a_file(rng, start):
     Path("sent").write_bytes(rng.bytes(3000))
-    receiver = start("rx -o got --freq 433.92M --rate 700k --device ppmeq,imitate=rtlsdr,pipe=air")
-    sender = start("tx sent --freq 433.92M --rate 700k --device ppmeq,imitate=uhd,pipe=air")
+    link = "--freq 433.92M --rate 700k --device ppmeq,pipe=air"
+    # A paced receiver would hear a gap whenever the machine held the transmitter up.
+    receiver = start(f"rx -o got {link},imitate=rtlsdr,paced=false")
+    sender = start(f"tx sent {link},imitate=uhd")
     assert (receiver.wait(), sender.wait()) == (0, 0)
     assert Path("got").read_bytes() == Path("sent").read_bytes()
 
@@ -87,20 +89,23 @@ def test_one_short_frame_leaves_a_radio_that_loses_buffers(rng):
 @pytest.mark.sweep
 def test_overflows_cost_only_the_frames_that_they_hit_and_are_counted(rng, capsys):
     data = send(rng, 100_000)
-    assert ppmeq(receive_line("overflow_every=0.1,overflow_samples=3000", "--timeout 0.05")) == 1
+    # The radio runs ahead of the decoder, by up to 2 s on a busy machine. So the overflows are
+    # limited to those within the transmission, which every run reads.
+    faults = "overflow_every=0.1,overflow_samples=3000,max_overflows=13"
+    assert ppmeq(receive_line(faults, "--timeout 0.05")) == 1
     report = json.loads(capsys.readouterr().out)
 
     # At 12 MS/s a frame lasts 40944 samples, and the first starts after 1.2M less 3 lost buffers.
     # The driver overflows at the end of a piece of 16384 samples.
     frame, first, position, hit = 40944, 1_200_000 + 3 * 64 - 3 * 131072, 0, set()
-    while position < first + 391 * frame:
+    for _ in range(13):
         position = -(-(position + 1_200_000) // 16384) * 16384
         hit |= {(position + shift - first) // frame for shift in (-100, 3100)}
         position += 3000
     missing = {n for low, high in report["missing_frames"] for n in range(low, high + 1)}
     assert len(missing) >= 13
     assert missing <= hit
-    assert 13 <= report["radio"]["overflows"] <= 25  # a few more in the silence at the end
+    assert report["radio"]["overflows"] == 13
     got = Path("got").read_bytes()
     assert all(got[256 * n :][:256] == data[256 * n :][:256] for n in set(range(391)) - missing)
 
@@ -133,7 +138,8 @@ def test_unplugging_the_transmitter_says_so(rng, capsys):
 def test_ctrl_c_keeps_the_data_and_a_valid_recording_that_decodes(rng, start):
     send(rng, 20_000)
     receiver = start(receive_line("overflow_every=0.2", "--record rec --timeout 100"))
-    while "frames 7" not in receiver.stderr.readline():
+    # The one overflow during the 79 frames hits one. Only the final count is the same in every run.
+    while "frames 78 " not in receiver.stderr.readline():
         assert receiver.poll() is None
     receiver.send_signal(signal.SIGINT)
     out, _ = receiver.communicate()
@@ -143,7 +149,7 @@ def test_ctrl_c_keeps_the_data_and_a_valid_recording_that_decodes(rng, start):
     recording.validate()
     assert recording.get_global_field("core:sample_rate") == 4e6
     assert recording.get_captures()[0]["core:frequency"] == 915e6
-    assert json.loads(out)["frames_received"] >= 70
+    assert json.loads(out)["frames_received"] == 78
     assert ppmeq("rx rec.sigmf-meta -o again") == 1
     assert Path("again").read_bytes() == Path("got").read_bytes()
 
