@@ -9,7 +9,7 @@ namespace gr::ppmeq::dsp
 namespace
 {
 
-// White noise exceeds this in about one cell of 5000. A preamble does above an Es/N0 of about 6 dB.
+// White noise gives a candidate in one cell of 1000. A preamble does from an Es/N0 of about 6 dB.
 constexpr float threshold = 0.25F;
 
 float magnitude(std::complex<float> value)
