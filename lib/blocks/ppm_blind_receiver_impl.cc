@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/fair_mutex.h"
-#include "blocks/sample_types.h"
-#include "blocks/stream_end.h"
+#include "blocks/receiver_block.h"
 #include "blocks/tags.h"
 #include "dsp/blind/receiver.h"
 
@@ -17,28 +15,24 @@ namespace
 
 pmt::pmt_t lock_message(const blind_segment& segment)
 {
-    pmt::pmt_t dict = pmt::make_dict();
-    const auto add = [&dict](const char* key, const pmt::pmt_t& value) {
-        dict = pmt::dict_add(dict, pmt::mp(key), value);
-    };
-    add("locked", pmt::from_bool(segment.starts_lock));
-    add("start", pmt::from_long(segment.start));
-    add("snr_db", pmt::from_double(segment.snr_db));
-    add("carrier_offset", pmt::from_double(segment.carrier_offset));
-    add("clock_offset_ppm", pmt::from_double(segment.clock_offset_ppm));
-    add("mse", pmt::from_double(segment.mse));
-    return dict;
+    return to_dict({{"locked", pmt::from_bool(segment.starts_lock)},
+                    {"start", pmt::from_long(segment.start)},
+                    {"snr_db", pmt::from_double(segment.snr_db)},
+                    {"carrier_offset", pmt::from_double(segment.carrier_offset)},
+                    {"clock_offset_ppm", pmt::from_double(segment.clock_offset_ppm)},
+                    {"mse", pmt::from_double(segment.mse)}});
 }
 
 template <class T>
-class ppm_blind_receiver_impl : public ppm_blind_receiver<T>
+class ppm_blind_receiver_impl
+    : public receiver_block<ppm_blind_receiver<T>, dsp::blind_receiver, T, blind_segment>
 {
 public:
     explicit ppm_blind_receiver_impl(const blind_receiver_options& options)
         : gr::block(typed_name<T>("ppm_blind_receiver_", "b"),
                     io_signature::make(1, 1, sizeof(T)),
                     io_signature::make(1, 1, 1)),
-          d_receiver(options, rails_of<T>),
+          ppm_blind_receiver_impl::receiver_block(options, rails_of<T>),
           d_span(options.order * options.sps)
     {
         this->set_relative_rate(1, static_cast<uint64_t>(d_span));
@@ -48,35 +42,19 @@ public:
 
     void set_step_size(float step_size) override
     {
-        const lock guard(d_mutex);
-        d_receiver.set_step_size(step_size);
+        const lock guard(this->d_mutex);
+        this->d_receiver.set_step_size(step_size);
     }
 
     bool locked() override
     {
-        const lock guard(d_mutex);
-        return d_receiver.locked();
-    }
-
-    std::vector<blind_segment> demodulate(const T* samples, size_t count) override
-    {
-        const lock guard(d_mutex);
-        std::vector<blind_segment> segments;
-        d_receiver.push(as_floats(samples), count, segments);
-        return segments;
-    }
-
-    std::vector<blind_segment> flush() override
-    {
-        const lock guard(d_mutex);
-        std::vector<blind_segment> segments;
-        d_receiver.flush(segments);
-        return segments;
+        const lock guard(this->d_mutex);
+        return this->d_receiver.locked();
     }
 
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
-        required[0] = d_end.required(!d_symbols.empty());
+        required[0] = this->d_end.required(!d_symbols.empty());
     }
 
     int general_work(int noutput_items,
@@ -84,36 +62,37 @@ public:
                      gr_vector_const_void_star& input_items,
                      gr_vector_void_star& output_items) override
     {
-        int read = d_end.held();
+        int read = this->d_end.held();
         if (d_symbols.empty()) {
             this->get_tags_in_window(d_new_tags, 0, read, ninput_items[0]);
             for (tag_t& tag : d_new_tags) {
                 tag.offset += d_pushed - (this->nitems_read(0) + read);
                 d_tags.push_back(tag);
             }
-            queue(demodulate(static_cast<const T*>(input_items[0]) + read, ninput_items[0] - read));
+            queue(this->demodulate(static_cast<const T*>(input_items[0]) + read,
+                                   ninput_items[0] - read));
             d_pushed += ninput_items[0] - read;
             read = ninput_items[0];
             drop_tags_before(horizon());
         }
-        const bool ended = d_end.ends_after(read);
+        const bool ended = this->d_end.ends_after(read);
         if (ended && d_pushed > 0) {
-            queue(flush());
+            queue(this->flush());
             d_tags.clear();
             d_pushed = 0;
         }
         const int count = std::min<size_t>(noutput_items, d_symbols.size());
         std::copy_n(d_symbols.begin(), count, static_cast<uint8_t*>(output_items[0]));
         d_symbols.erase(d_symbols.begin(), d_symbols.begin() + count);
-        d_end.consume(read, ended && d_symbols.empty());
+        this->d_end.consume(read, ended && d_symbols.empty());
         return count;
     }
 
 private:
     int64_t horizon()
     {
-        const lock guard(d_mutex);
-        return d_receiver.horizon();
+        const lock guard(this->d_mutex);
+        return this->d_receiver.horizon();
     }
 
     //! Tags on samples that gave no symbol have nowhere to go.
@@ -146,11 +125,8 @@ private:
         }
     }
 
-    fair_mutex d_mutex;
-    dsp::blind_receiver d_receiver;
     int d_span;
     pmt::pmt_t d_lock_key = pmt::mp("lock");
-    stream_end d_end{*this};
     uint64_t d_pushed = 0;
     std::vector<tag_t> d_new_tags;
     std::deque<tag_t> d_tags;

@@ -35,6 +35,37 @@ def test_a_coded_payload_is_as_documented(rng, shape, order):
     np.testing.assert_allclose(samples, expected / np.abs(expected).max(), atol=1e-5)
 
 
+@pytest.mark.parametrize("name", ppmeq.design.SignalSet.names())
+@pytest.mark.parametrize("order", [2, 4, 8, 16, 32, 64, 128, 256])
+def test_each_row_of_the_table_gives_frames_its_matrix_and_a_header_of_its_own(name, order):
+    signals = ppmeq.design.SignalSet.named(name, order)
+    assert signals.energy == pytest.approx(1)
+    modulator = ppmeq.ppm_frame_modulator(
+        order, 1, [1], gap=0, amplitude=1, signal_set=name, real=not signals.is_complex
+    )
+    samples = modulator.process(b"")
+    symbols = frame.blocks_of_symbols(bytes(4), order, 1, -(-32 // signals.chips))  # the CRC is 0
+    expected = signals.symbols[symbols].ravel()
+    np.testing.assert_allclose(samples[-len(expected) :], expected, atol=1e-6)
+
+    other = ppmeq.ppm_frame_demodulator(4 if order == 2 else 2, 1)
+    assert other.process(np.pad(samples, 1000)) == []
+    assert other.statistics().foreign_waveform == f"{name}{order}"
+
+
+@pytest.mark.parametrize(
+    ("name", "digest"),
+    [
+        ("simplex8", "e66c0201a21ada03"),
+        ("walsh8", "45840e036ce04b22"),
+        ("biwalsh256", "035fc3843f653bc1"),
+    ],
+)
+def test_a_named_matrix_keeps_the_exact_values_by_which_saved_runs_know_it(name, digest):
+    matrix = ppmeq.design.SignalSet.parse(name).matrix
+    assert hashlib.sha256(matrix.tobytes()).hexdigest()[:16] == digest  # from release 0.1
+
+
 def test_a_frame_of_another_signal_set_is_named():
     demodulator = ppmeq.ppm_frame_demodulator_c()
     assert demodulator.process(samples_of(frame.chips(bytes(50), 16, name="biwalsh"))) == []

@@ -19,14 +19,14 @@ constexpr int max_payload = 8192;
 struct frame {
     std::vector<uint8_t> payload;
     bool crc_ok = false;
-    int64_t start = 0;           //!< the sample at which its first pulse peaked, by the best path
+    int64_t start = 0;           //!< where its first pulse peaked on the strongest path, in samples
     double snr_db = 0;           //!< Es/N0
-    double carrier_offset = 0;   //!< cycles a sample
+    double carrier_offset = 0;   //!< cycles per sample
     double clock_offset_ppm = 0; //!< positive if the receiver's clock is the faster
     double mse = 0;              //!< of the equalizer, against its decisions
-    //! The response to one pulse at the frame's end: 2 samples a chip, or 1 if sps is 1.
+    //! The response to one pulse at the frame's end: 2 samples per chip, or 1 if sps is 1.
     std::vector<std::complex<float>> channel;
-    std::vector<float> metrics; //!< `order` for each payload symbol, if asked for
+    std::vector<float> metrics; //!< `order` values per payload symbol, with keep_metrics
 };
 
 struct frame_statistics {
@@ -40,15 +40,14 @@ struct frame_statistics {
 
 struct frame_demodulator_options {
     int order = 8;                     //!< a power of two, 2 to 256
-    int sps = 2;                       //!< samples a chip, 1 to 16
+    int sps = 2;                       //!< samples per chip, 1 to 16
     int delay_spread = 16;             //!< in chips, up to 64
-    double max_carrier_offset = 0.025; //!< in cycles a sample, up to 0.25
+    double max_carrier_offset = 0.025; //!< in cycles per sample, up to 0.25
     double sample_rate = 0;            //!< if given, PDUs carry the carrier offset in Hz too
     bool equalize = true;              //!< false slices the payload on the strongest path alone
     bool keep_metrics = false;
-    std::string signal_set = "ppm"; //!< or biortho, simplex, walsh, biwalsh, fsk
-    //! In place of a signal set: a modulated code or precoder, for BPSK (order 2) or QPSK (order
-    //! 4).
+    std::string signal_set = "ppm"; //!< or another name, as for ppm_frame_modulator
+    //! A modulated code or precoder in place of the signal set, with order 2 (BPSK) or 4 (QPSK).
     std::optional<polynomial_matrix> code;
 };
 

@@ -9,11 +9,11 @@ namespace gr::ppmeq
 {
 
 /*!
- * \brief PDUs on "pdus" to bursts of PPM: preamble, header, payload with CRC-32, and a gap.
+ * \brief Sends each PDU on "pdus" as a burst: preamble, header, payload with CRC-32, and a gap.
  *
  * The first sample of a burst carries a `packet_len` tag, and the PDU's metadata as tags. Nothing
- * is produced between bursts. A message that is no PDU of at most max_payload bytes is logged and
- * dropped.
+ * is produced between bursts. A message that is not a PDU of at most max_payload bytes is logged
+ * and dropped.
  */
 template <class T>
 class PPMEQ_API ppm_frame_modulator : virtual public gr::sync_block
@@ -23,12 +23,12 @@ public:
 
     /*!
      * \param order a power of two, 2 to 256
-     * \param sps samples a chip, 1 to 16
+     * \param sps samples per chip, 1 to 16
      * \param pulse_taps the shape of one pulse, at any scale
      * \param gap silent chips after each frame
      * \param amplitude the largest sample that any frame can have, at most 1
-     * \param signal_set of the payload: ppm, biortho, simplex, walsh, biwalsh or fsk
-     * \param code in its place: a modulated code or precoder, for BPSK (order 2) or QPSK (order 4)
+     * \param signal_set the payload's alphabet, such as "ppm", "biortho", "walsh" or "fsk"
+     * \param code a modulated code or precoder in place of that, with order 2 (BPSK) or 4 (QPSK)
      */
     static sptr make(int order,
                      int sps,

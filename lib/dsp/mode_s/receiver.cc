@@ -59,18 +59,15 @@ void receiver::reset()
     d_grid_start = d_grid_end = d_busy_until - lead;
 }
 
-void receiver::push(const std::complex<float>* samples,
-                    size_t count,
-                    std::vector<adsb_frame>& frames)
+void receiver::push(const float* samples, size_t count, std::vector<adsb_frame>& frames)
 {
     while (count > 0) {
         drop_used_input();
         const size_t taken =
             std::min<size_t>(count, d_input.size() - (d_input_end - d_input_start));
-        copy_sanitized(reinterpret_cast<float*>(input_at(d_input_end)),
-                       reinterpret_cast<const float*>(samples), 2 * taken);
+        copy_sanitized(reinterpret_cast<float*>(input_at(d_input_end)), samples, 2 * taken);
         d_input_end += static_cast<int64_t>(taken);
-        samples += taken;
+        samples += 2 * taken;
         count -= taken;
         process(frames);
     }

@@ -24,8 +24,8 @@ class receiver
 public:
     explicit receiver(double sample_rate);
 
-    //! Appends the frames that these samples complete.
-    void push(const std::complex<float>* samples, size_t count, std::vector<adsb_frame>& frames);
+    //! Takes `count` pairs of I and Q, and appends the frames that they complete.
+    void push(const float* samples, size_t count, std::vector<adsb_frame>& frames);
     //! Ends the stream, appends its last frames, and starts a new one.
     void flush(std::vector<adsb_frame>& frames);
 

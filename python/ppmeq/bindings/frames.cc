@@ -12,32 +12,32 @@ namespace
 {
 
 const char* const modulator_doc =
-    R"(PDUs on "pdus" to bursts of PPM: preamble, header, payload with CRC-32, and a gap.
+    R"(Sends each PDU on "pdus" as a burst: preamble, header, payload with CRC-32, and a gap.
 
 The first sample of a burst carries a `packet_len` tag, and the PDU's metadata as tags.
 
-order: a power of two, 2 to 256.
-sps: samples a chip, 1 to 16.
+order: the number of symbols in the alphabet: a power of two, 2 to 256.
+sps: samples per chip, 1 to 16.
 pulse_taps: the shape of one pulse, at any scale; see design.pulse_taps().
-gap: silent chips after each frame.
+gap: the number of silent chips after each frame.
 amplitude: the largest sample that any frame can have, at most 1.
-signal_set: of the payload: "ppm", "biortho", "simplex", "walsh", "biwalsh" or "fsk".
+signal_set: the payload's alphabet: "ppm", or another of design.SignalSet.names().
 code: a modulated code or a precoder, as a design.PolynomialMatrix, to send the payload through in
     place of a signal set. `order` is then 2 for BPSK or 4 for QPSK.)";
 
-const char* const demodulator_doc = R"(Finds, equalizes and checks bursts of PPM.
+const char* const demodulator_doc =
+    R"(Finds, equalizes and checks the bursts of ppm_frame_modulator.
 
 Frames leave as PDUs on "pdus", or on "damaged" if their CRC fails, with the measurements of Frame
 as metadata. The pulse shape is measured as part of the channel, so any will do.
 
-order: a power of two, 2 to 256.
-sps: samples a chip, 1 to 16.
-delay_spread: the longest channel, in chips, up to 64.
-max_carrier_offset: in cycles a sample, up to 0.25.
+order, signal_set, code: the payload's waveform, as given to the modulator.
+sps: samples per chip, 1 to 16.
+delay_spread: the longest echo to equalize, in chips, up to 64.
+max_carrier_offset: the largest offset to search for, in cycles per sample, up to 0.25.
 sample_rate: if given, PDUs also carry `carrier_offset_hz`.
 equalize: False slices the payload on the strongest path alone, for comparison.
-keep_metrics: whether frames carry their decision metrics.
-signal_set, code: as at the modulator.)";
+keep_metrics: whether frames carry their decision metrics.)";
 
 std::optional<polynomial_matrix> as_optional_code(const py::object& given)
 {
@@ -60,11 +60,11 @@ void bind_modulator(py::module& m, const char* name)
         .def("set_amplitude", &block::set_amplitude, py::arg("amplitude"),
              "Set the peak, from the next frame on.")
         .def(
-            "modulate",
+            "process",
             [](block& b, const py::object& payload) {
                 return to_array(b.modulate(as_bytes(payload, "payload")));
             },
-            py::arg("payload"), "The samples of one burst, without a scheduler.");
+            py::arg("payload"), "Return the samples of one burst, without a scheduler.");
 }
 
 template <class T>
@@ -90,15 +90,17 @@ void bind_demodulator(py::module& m, const char* name)
         .def("statistics", &block::statistics, py::call_guard<py::gil_scoped_release>(),
              "Counts since the block was made.")
         .def(
-            "demodulate",
+            "process",
             [](block& b, const py::object& given) {
                 const auto samples = as_vector<T>(given, "samples");
                 const py::gil_scoped_release release;
                 return b.demodulate(samples.data(), samples.size());
             },
             py::arg("samples"),
-            "The frames, good and damaged, that the next piece of a stream completes.")
-        .def("flush", &block::flush, "End the stream given to demodulate(); its last frames.");
+            "Take the next piece of a stream, and return the frames, good or damaged, that it "
+            "ends.")
+        .def("flush", &block::flush,
+             "End the stream given to process(), and return its last frames.");
 }
 
 void bind_bound(py::module& m)
@@ -137,21 +139,22 @@ void bind_frames(py::module& m)
         .def_property_readonly("payload", [](const frame& f) { return to_bytes(f.payload); })
         .def_readonly("crc_ok", &frame::crc_ok)
         .def_readonly("start", &frame::start, "The sample at which the first pulse peaked.")
-        .def_readonly("snr_db", &frame::snr_db, "Es/N0.")
-        .def_readonly("carrier_offset", &frame::carrier_offset, "In cycles a sample.")
+        .def_readonly("snr_db", &frame::snr_db, "Es/N0 in dB.")
+        .def_readonly("carrier_offset", &frame::carrier_offset, "In cycles per sample.")
         .def_readonly("clock_offset_ppm", &frame::clock_offset_ppm,
-                      "Positive if the receiver's clock is the faster.")
-        .def_readonly("mse", &frame::mse, "Of the equalizer, against its decisions.")
+                      "In parts per million; positive if the receiver's clock is the faster.")
+        .def_readonly("mse", &frame::mse,
+                      "The equalizer's mean squared error against its decisions.")
         .def_property_readonly(
             "channel", [](const frame& f) { return to_array(f.channel); },
-            "The response to one pulse, at 2 samples a chip (1 if sps is 1).")
+            "The response to one pulse, at 2 samples per chip (1 if sps is 1).")
         .def_property_readonly(
             "metrics", [](const frame& f) { return to_array(f.metrics); },
-            "`order` values for each payload symbol, if the block keeps them.");
+            "`order` decision metrics per payload symbol, with keep_metrics=True.");
 
     py::class_<frame_statistics>(m, "FrameStatistics", "What a frame demodulator has seen.")
-        .def_readonly("frames", &frame_statistics::frames, "With a good CRC.")
-        .def_readonly("damaged", &frame_statistics::damaged, "With a bad CRC, or cut short.")
+        .def_readonly("frames", &frame_statistics::frames, "Frames with a good CRC.")
+        .def_readonly("damaged", &frame_statistics::damaged, "Frames with a bad CRC, or cut short.")
         .def_readonly("foreign", &frame_statistics::foreign,
                       "Headers of another waveform, or a later version.")
         .def_readonly("foreign_order", &frame_statistics::foreign_order,
