@@ -146,7 +146,7 @@ def choose_waveform(
             stored or {}, real, name=name, order=order, framed=framed, **options
         )
     except ValueError as error:
-        message = str(error)
+        message = str(error).replace("symbols_per_block", "--block-size")
         if " does not go with " in message:
             message = "--" + message.replace("_", "-")
         elif stored and not (name and options["sps"]) and "metadata" not in message:

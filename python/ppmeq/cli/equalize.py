@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from .._core.checks import MAX_ORDER, MAX_SPS, Array
-from ..design.equalizers.window import MAX_TAPS
 from ..io import read_channel
 from ..links import InputReport, equalize_blindly, equalize_recording
+from ._channel_options import add_equalizer_arguments
 from ._console import INTERRUPTED, STANDARD_OUTPUT, counted, print_json, say
 from ._display import Display, output_name
 from ._link_options import add_recording_arguments, open_recording
@@ -60,25 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--sps", type=integer(1, MAX_SPS), default=1, help="samples per chip (default: %(default)s)"
     )
-    parser.add_argument(
-        "--forward-taps",
-        type=integer(1, MAX_TAPS),
-        metavar="NF",
-        help="the length of the forward filter, in samples "
-        "(default: one symbol plus twice the channel)",
-    )
-    parser.add_argument(
-        "--feedback-taps",
-        type=integer(0, MAX_TAPS),
-        metavar="NG",
-        help="the length of the feedback filter, in chips (default: one symbol plus the channel)",
-    )
-    parser.add_argument(
-        "--delay",
-        type=integer(0, MAX_TAPS),
-        metavar="D",
-        help="the decision delay, in symbols (default: the one with the least error)",
-    )
+    add_equalizer_arguments(parser)
     parser.add_argument(
         "--track", action="store_true", help="with --channel: follow the channel as it changes"
     )

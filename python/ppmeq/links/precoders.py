@@ -1,7 +1,8 @@
 """The precoders that a waveform can name.
 
 To add one, write a function that builds its matrix from keyword arguments, and list it in
-`PRECODERS`. `Waveform.parse`, `--waveform` and SigMF metadata then know it.
+`PRECODERS`. `Waveform.parse`, `--waveform` and SigMF metadata then know it. An argument that no
+other precoder takes also needs its flag, in `add_waveform_arguments`.
 """
 
 import inspect

@@ -77,7 +77,7 @@ class Waveform:
             object.__setattr__(self, "code", self.precoder.matrix())
         self._check_alphabet()
         if self.real and self.needs_complex:
-            what = "QPSK, or a complex code," if self.is_coded else f"signal_set {self.name}"
+            what = "QPSK, or a complex code," if self.is_coded else f"signal_set {self._family}"
             raise ValueError(f"{what} needs complex samples")
 
     def _check_alphabet(self) -> None:

@@ -7,6 +7,7 @@ import time
 import numpy as np
 from gnuradio import gr
 
+from .._core.transaction import Transaction
 from .._native import _QueueSource
 from ..io import Samples
 from . import _conversion
@@ -20,7 +21,7 @@ _LOST_SECONDS = 5.0
 _LEAD_SECONDS, _TAIL_SECONDS = 0.1, 0.25
 
 
-class RadioSink:
+class RadioSink(Transaction):
     """Transmits what is written, with the silence before and after it that the radio needs.
 
     As a context manager it sends everything, unless the block raises: then it stops at once.
@@ -66,15 +67,6 @@ class RadioSink:
         """Stop at once."""
         self._graph.stop()
         self._graph.wait()
-
-    def __enter__(self) -> RadioSink:
-        return self
-
-    def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
-        if error_type is None:
-            self.commit()
-        else:
-            self.discard()
 
     def _silence(self, seconds: float, radio_samples: int) -> None:
         seconds = max(seconds, radio_samples / self.tuning.rate)
