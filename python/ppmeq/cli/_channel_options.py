@@ -81,13 +81,13 @@ def add_equalizer_arguments(parser: argparse.ArgumentParser) -> None:
         "--forward-taps",
         type=integer(1, MAX_TAPS),
         metavar="NF",
-        help="in samples (default: a symbol and twice the channel)",
+        help="the forward filter's length in samples (default: one symbol plus twice the channel)",
     )
     parser.add_argument(
         "--feedback-taps",
         type=integer(0, MAX_TAPS),
         metavar="NG",
-        help="in chips (default: a symbol and the channel)",
+        help="the feedback filter's length in chips (default: one symbol plus the channel)",
     )
     parser.add_argument(
         "--delay",
