@@ -1,4 +1,9 @@
-"""Compute published results again, and show each printed value beside ours with a verdict."""
+"""Compute published results again, and compare ours with them.
+
+Each row is held against a value or claim that the source prints, against a closed form, or against
+our own reference implementation. A line that starts with = gives the tolerance and its reason, and
+one that starts with > a remark. Neither is repeated for the next row.
+"""
 
 from __future__ import annotations
 
@@ -6,17 +11,15 @@ import argparse
 import itertools
 import sys
 import textwrap
-from collections import Counter
-from dataclasses import asdict
 
-from ..lab.reproduce import Experiment, Row, experiments, run_experiment
+from ..lab.reproduce import Experiment, Row, count_verdicts, experiments, run_experiment
 from ..lab.runner.saved_run import SavedRun
 from ._console import INTERRUPTED, print_json, say
 from ._long_run import add_long_run_arguments, open_run
 from ._options import add_seed_argument
 
 _FORMAT_VERSION = 1
-_WIDTHS = (42, 20, 22, 10)
+_WIDTHS = (34, 13, 17, 16, 10)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--list", action="store_true", help="name the experiments, and run none")
     parser.add_argument(
-        "--quick", action="store_true", help="use fewer trials, so that a verdict can be chance"
+        "--quick", action="store_true", help="use fewer trials, and wider tolerances to match"
     )
     add_seed_argument(parser)
     parser.add_argument("--json", action="store_true", help="print JSON in place of the table")
@@ -38,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Run `ppmeq reproduce`."""
-    chosen = _choose(args.names)
+    chosen = list(experiments(args.names).values())
     if args.list:
         if args.json:
             listed = [{"name": each.name, "source": each.source} for each in chosen]
@@ -59,7 +62,7 @@ def _report(args: argparse.Namespace, chosen: list[Experiment], saved: SavedRun 
     done: list[tuple[Experiment, list[Row]]] = []
     try:
         for experiment in chosen:
-            rows = _rows(args, experiment, saved)
+            rows = run_experiment(experiment, args.seed, args.quick, saved)
             done.append((experiment, rows))
             if args.json:
                 say(f"{experiment.name}: done ({len(done)} of {len(chosen)})")
@@ -68,6 +71,7 @@ def _report(args: argparse.Namespace, chosen: list[Experiment], saved: SavedRun 
     except KeyboardInterrupt:
         say("ppmeq: interrupted")
     interrupted = len(done) < len(chosen)
+    summary = count_verdicts(row for _, rows in done for row in rows)
 
     if args.json:
         print_json(
@@ -76,45 +80,31 @@ def _report(args: argparse.Namespace, chosen: list[Experiment], saved: SavedRun 
                 "seed": args.seed,
                 "quick": args.quick,
                 "interrupted": interrupted,
+                "summary": summary,
                 "experiments": [
-                    {"name": each.name, "source": each.source, "rows": list(map(asdict, rows))}
+                    {"name": each.name, "source": each.source, "rows": list(map(Row.to_json, rows))}
                     for each, rows in done
                 ],
             }
         )
     elif done:
-        verdicts = Counter(row.verdict for _, rows in done for row in rows)
-        print(", ".join(f"{verdict}: {count}" for verdict, count in verdicts.most_common()))
+        for against, counts in summary.items():
+            print(f"{against:14}", ", ".join(f"{verdict}: {n}" for verdict, n in counts.items()))
     sys.stdout.flush()
     return not interrupted
 
 
-def _rows(args: argparse.Namespace, experiment: Experiment, saved: SavedRun | None) -> list[Row]:
-    if saved and (found := saved.get(experiment.name)):
-        return [Row(**row) for row in found["rows"]]
-    rows = run_experiment(experiment, args.seed, args.quick)
-    if saved:
-        saved.add(experiment.name, {"rows": list(map(asdict, rows))})
-    return rows
-
-
-def _choose(names: list[str]) -> list[Experiment]:
-    known = experiments()
-    chosen = {}
-    for name in names:
-        found = {key: each for key, each in known.items() if f"{key}-".startswith(f"{name}-")}
-        if not found:
-            raise ValueError(f"no experiment is named {name!r}; see 'ppmeq reproduce --list'")
-        chosen.update(found)
-    return list((chosen or known).values())
-
-
 def _table(experiment: Experiment, rows: list[Row]) -> str:
+    """A row's criterion and reason are left out where they repeat those of the row above."""
     lines = textwrap.wrap(f"{experiment.name}: {experiment.source}", 100)
-    lines += _columns("", "printed", "ours", "verdict")
+    lines += _columns("", "against", "expected", "ours", "verdict")
+    above: tuple[str, ...] = ()
     for row in rows:
-        lines += _columns(row.quantity, row.printed, row.ours, row.verdict)
-        lines += textwrap.wrap(row.reason, 100, initial_indent="    > ", subsequent_indent="    > ")
+        lines += _columns(row.quantity, row.against, row.printed, row.ours, row.verdict)
+        for mark, note in (("    = ", row.criterion), ("    > ", row.reason)):
+            if note not in above:
+                lines += textwrap.wrap(note, 100, initial_indent=mark, subsequent_indent=mark)
+        above = row.criterion, row.reason
     return "\n".join([*lines, ""])
 
 

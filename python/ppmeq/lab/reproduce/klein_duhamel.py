@@ -1,4 +1,4 @@
-"""Klein and Duhamel, "Decision-Feedback Equalization for Pulse-Position Modulation", section III.
+"""Klein and Duhamel, section III, and the same experiment in Klein's thesis, figure 3.4.
 
 Our values are held against what the text says of each figure, not against points read off its
 curves. The text gives no error rate for its gains, and does not define SNR; a gain in dB does not
@@ -6,24 +6,28 @@ depend on the definition.
 """
 
 import math
+from functools import partial
 
 import numpy as np
 
 from ..._core.checks import Array
-from ..._native import block_dfe_fb
-from ...design import BlockDfeTaps, minimum_distance, zf_block_dfe
+from ..._factories import block_dfe
+from ...design import BlockDfeTaps, minimum_distance, mmse_block_dfe, zf_block_dfe
+from ..ber.engine import StoppingRule, count_errors, measure
+from ..ber.error_counts import ErrorCount
 from ..ber.required_snr import Design, Sizes, gaussian_channels, minimum_phase, required_snr_db
 from ..impairments import ppm_chips, white_noise
-from .model import Experiment, Row, holds, judge
+from ._common import KLEIN_DUHAMEL, THESIS, new_seed
+from ._rows import Tolerance, claim, number
+from .model import Experiment, Row
 
-_PAPER = 'Klein and Duhamel, "Decision-Feedback Equalization for Pulse-Position Modulation"'
 _NULLS = np.array([1.0, -1.0, 1.0])
 _BINARY = Sizes(2, 6, 2, 2)
 _OCTAL = Sizes(8, 16, 8, 1)
 _STEP = 0.01
 _TRAINING = 1000
-_GAIN_DB = 4.5
-_SLACK = 8  # symbols sent after the last one counted
+_READ_OFF = Tolerance(0.5, "the text reads the gain off a plot")
+_END_OF_SEARCH_DB = 39.9
 
 
 def _received(
@@ -34,10 +38,11 @@ def _received(
     return np.asarray(clean + white_noise(len(chips), variance, rng, real=True))
 
 
-def _trained(variance: float, symbols: int, rng: np.random.Generator) -> BlockDfeTaps:
+def _trained(symbols: int, seed: int, channel: Array, variance: float) -> BlockDfeTaps:
     """The taps after the LMS training of section III-B, from zero."""
+    rng = np.random.default_rng(seed)
     sent = rng.integers(0, 2, symbols + _BINARY.delay)
-    dfe = block_dfe_fb(
+    dfe = block_dfe(
         _BINARY.order,
         _BINARY.num_taps_forward,
         _BINARY.num_taps_feedback,
@@ -47,167 +52,179 @@ def _trained(variance: float, symbols: int, rng: np.random.Generator) -> BlockDf
         training_sequence=sent,
         decision="largest",
         update_period=1,
+        real=True,
     )
-    dfe.equalize(_received(sent, 2, _NULLS, variance, rng))
+    dfe.process(_received(sent, 2, channel, variance, rng))
     return dfe.taps()
 
 
 def _figure_3(rng: np.random.Generator, quick: bool) -> list[Row]:
     variance = float(_NULLS @ _NULLS) / 2 / 10**0.8
-    optimum = _BINARY.design("largest")(_NULLS, variance)
+    least = _BINARY.design("largest")(_NULLS, variance).mse or math.nan
     sent = rng.integers(0, 2, 20_000)
     samples = _received(sent, 2, _NULLS, variance, rng)
 
-    def mse(taps: BlockDfeTaps) -> float:
-        _, outputs = block_dfe_fb(taps, training_sequence=sent).equalize(samples, soft=True)
+    def mse(symbols: int) -> float:
+        taps = _trained(symbols, new_seed(rng), _NULLS, variance)
+        _, outputs = block_dfe(taps, training_sequence=sent, real=True).process(samples, soft=True)
         return float(np.sum((outputs - np.eye(2)[sent[: len(outputs)]] + 0.5) ** 2)) / len(outputs)
 
-    least = mse(optimum)
-    lengths = [*range(50, _TRAINING // 2 + 1, 50), _TRAINING]
-    excess = [
-        float(np.mean([mse(_trained(variance, n, rng)) for _ in range(5 if quick else 40)])) / least
-        - 1
-        for n in lengths
-    ]
-    excess_db = 10 * np.log10(1 + np.array(excess))
-    near = next((n for n, e in zip(lengths, excess_db, strict=True) if e < 1), math.inf)
+    excess_db = {
+        length: 10 * math.log10(np.mean([mse(length) for _ in range(5 if quick else 40)]) / least)
+        for length in [*range(50, _TRAINING // 2 + 1, 50), _TRAINING]
+    }
+    near = next((length for length, excess in excess_db.items() if excess < 1), math.nan)
     # Half the step times the energy of the samples and fed-back chips in the window.
     misadjustment = _STEP / 2 * (_BINARY.num_taps_forward * float(np.mean(samples**2)) + 1)
-    floor_db = 10 * math.log10(1 + misadjustment)
     return [
-        Row(
-            f"LMS with step {_STEP} at 8 dB SNR, after {_TRAINING} symbols",
-            "converges to the MMSE solution",
-            f"{excess_db[-1]:.2f} dB above the MMSE of {optimum.mse:.3f}",
-            holds(excess_db[-1] < 1),
-            f"Within 1 dB counts: in theory this step always leaves {floor_db:.2f} dB. "
-            "SNR is read as the received Eb/N0.",
+        number(
+            f"LMS with step {_STEP} at 8 dB SNR: MSE above the MMSE after {_TRAINING} symbols",
+            "converges to 0 dB",
+            excess_db[_TRAINING],
+            Tolerance(1, "the thesis counts an equalizer this near as converged"),
+            f"The MMSE is {least:.3f}, and in theory this step always leaves "
+            f"{10 * math.log10(1 + misadjustment):.2f} dB. SNR is read as the received Eb/N0.",
         ),
-        Row(
+        claim(
             "Training symbols to come within 1 dB",
             f"far fewer than {_TRAINING}",
-            f"{near}",
-            holds(near <= _TRAINING / 2),
+            near,
+            near <= _TRAINING / 2,
+            "Read as at most half as many.",
         ),
     ]
 
 
-def _gain_row(quantity: str, gain: float, tolerance: float, reason: str = "") -> Row:
-    verdict = judge(_GAIN_DB, gain, tolerance, "higher")
-    return Row(quantity, f"about {_GAIN_DB} dB", f"{gain:.1f} dB", verdict, reason)
+def _gain_db(
+    design: Design,
+    channels: list[Array],
+    order: int,
+    symbols: int,
+    rng: np.random.Generator,
+    rate: float = 1e-3,
+) -> float:
+    """How much less SNR it needs than zero forcing; NaN if either never reaches the error rate."""
+    zero_forcing = Sizes(order, 0, 0, 0).design("zf")
+    baseline, ours = (
+        required_snr_db(each, channels, order, symbols, rng, rate)
+        for each in (zero_forcing, design)
+    )
+    return baseline - ours if max(baseline, ours) < _END_OF_SEARCH_DB else math.nan
 
 
 def _figure_4(rng: np.random.Generator, quick: bool) -> list[Row]:
-    def needed(design: Design, order: int, error_rate: float) -> float:
-        trainings = 4 if quick else 20
-        symbols = round((100 if quick else 300) / error_rate / trainings)
-        return required_snr_db(design, [_NULLS] * trainings, order, symbols, rng, error_rate)
-
-    def lms(_: Array, variance: float) -> BlockDfeTaps:
-        return _trained(variance, _TRAINING, rng)
+    def trained_gain(rate: float) -> float:
+        designs = [partial(_trained, _TRAINING, new_seed(rng)) for _ in range(4 if quick else 10)]
+        symbols = round(100 / rate)
+        return float(np.mean([_gain_db(d, [_NULLS], 2, symbols, rng, rate) for d in designs]))
 
     distance = minimum_distance(_NULLS, 2)
     # Zero forcing errs at Q(1 / sigma) before any error propagates, and MLSE at Q(d / 2 sigma).
     room_db = 10 * math.log10(distance**2 / 4)
-    reason = (
-        f"Even MLSE is only {room_db:.1f} dB better than zero forcing at high SNR, so 4.5 dB is "
-        "out of reach. Klein's thesis prints about 3 dB for the same experiment."
-    )
-    rows = [
-        _gain_row(
-            f"M = 2: gain of the LMS-trained DFE over zero forcing, at error rate {rate:.0e}",
-            needed(_BINARY.design("zf"), 2, rate) - needed(lms, 2, rate),
-            0.5,
-            reason if rate == 1e-3 else "As above.",
-        )
-        for rate in ((1e-3,) if quick else (1e-3, 1e-5))
-    ]
     return [
-        *rows,
-        Row(
+        *(
+            number(
+                f"M = 2: gain of the LMS-trained DFE over zero forcing, at error rate {rate:.0e}",
+                "about 4.5 dB",
+                trained_gain(rate),
+                _READ_OFF,
+                f"Even MLSE is only {room_db:.1f} dB better than zero forcing at high SNR, so 4.5 "
+                "dB is out of reach. Klein's thesis prints about 3 dB for the same experiment.",
+            )
+            for rate in ((1e-3,) if quick else (1e-3, 1e-4))
+        ),
+        number(
             "M = 2: least distance between sequences",
             "10",
-            f"{distance:.2f}, whose square is {distance**2:.4g}",
-            judge(10, distance, 0.005),
-            "The text prints the squared distance, and its bound as Q(d / (2 sigma^2)). "
+            distance,
+            reason="The text prints the squared distance, and its bound as Q(d / (2 sigma^2)). "
             "The bound is Q(sqrt(10) / (2 sigma)).",
         ),
-        _gain_row(
+        number(
             "M = 8: gain of the MMSE DFE over zero forcing, at error rate 1e-03",
-            needed(_OCTAL.design("zf"), 8, 1e-3) - needed(_OCTAL.design("largest"), 8, 1e-3),
-            0.5,
+            "about 4.5 dB",
+            _gain_db(_OCTAL.design("largest"), [_NULLS], 8, 100_000 if quick else 1_000_000, rng),
+            _READ_OFF,
             "The text gives no sizes for M = 8 here; we take those of section III-C.",
+            "higher",
         ),
     ]
 
 
-def _error_rate(
-    design: Design, channels: list[Array], snr_db: float, rng: np.random.Generator
-) -> float:
-    variance, counted = 10 ** (-snr_db / 10), 2000
-    errors = 0
-    for channel in channels:
-        sent = rng.integers(0, 8, counted + _SLACK)
-        try:
-            taps = design(channel, variance)
-        except ValueError:  # the inverse of the channel is beyond any arithmetic: a guess remains
-            taps = zf_block_dfe([1.0], 8)
-        decided = block_dfe_fb(taps).equalize(_received(sent, 8, channel, variance, rng))
-        errors += np.count_nonzero(decided[:counted] != sent[:counted])
-    return errors / (counted * len(channels))
+def _random_channel_trial(receiver: str, _: int, rng: np.random.Generator) -> ErrorCount:
+    variance, counted = 10**-2.5, 2000
+    (channel,) = gaussian_channels(1, 12, rng)
+    sent = rng.integers(0, 8, counted + _OCTAL.num_taps_forward)
+    try:
+        taps = _OCTAL.design(receiver)(channel, variance)
+    except ValueError:  # the inverse of the channel overflows, so only a guess remains
+        taps = zf_block_dfe([1.0], 8)
+    decided = block_dfe(taps, real=True).process(_received(sent, 8, channel, variance, rng))
+    return count_errors(decided[:counted], sent[:counted])
 
 
 def _figure_5(rng: np.random.Generator, quick: bool) -> list[Row]:
-    channels = gaussian_channels(20 if quick else 100, 12, rng)
-    zf, mmse = (_error_rate(_OCTAL.design(name), channels, 25, rng) for name in ("zf", "largest"))
+    stop = StoppingRule(batches=50 if quick else 500)
+    counts = measure(_random_channel_trial, ("zf", "largest"), stop, new_seed(rng))
+    zf, mmse = counts["zf"].rate, counts["largest"].rate
     return [
-        Row(
-            "Zero forcing on random channels of 12 taps",
-            "does not equalize them",
-            f"symbol error rate {zf:.2f}",
-            holds(zf > 0.1),
+        claim(
+            "Symbol error rates of zero forcing and of the MMSE DFE, on random channels of 12 taps",
+            "only the MMSE DFE equalizes them",
+            [zf, mmse],
+            zf > 0.1 and mmse < 0.01,
+            "Read as above 0.1 for the first, and below 0.01 for the second.",
             "At a received pulse energy 25 dB above the noise variance.",
-        ),
-        Row(
-            "The MMSE DFE on the same channels",
-            "equalizes them",
-            f"symbol error rate {mmse:.2g}",
-            holds(mmse < 0.01),
-        ),
+        )
     ]
 
 
 def _figure_6(rng: np.random.Generator, quick: bool) -> list[Row]:
-    needed = []
-    for _ in range(1 if quick else 9):
-        channels = [minimum_phase(h) for h in gaussian_channels(30 if quick else 100, 12, rng)]
-        needed.append(
-            [
-                required_snr_db(_OCTAL.design(name), channels, 8, 3000, rng)
-                for name in ("zf", "largest", "whitened")
-            ]
-        )
-    zf, largest, whitened = np.transpose(needed)
-    gains = zf - largest
+    sets = [
+        [minimum_phase(h) for h in gaussian_channels(30 if quick else 100, 12, rng)]
+        for _ in range(1 if quick else 9)
+    ]
+    gains = [_gain_db(_OCTAL.design("largest"), channels, 8, 3000, rng) for channels in sets]
     return [
-        _gain_row(
+        number(
             "Gain of the MMSE DFE over zero forcing on minimum-phase channels, at error rate 1e-03",
+            "about 4.5 dB",
             float(np.median(gains)),
-            1.0,
-            f"The median over sets of channels, which gave {gains.min():.1f} to {gains.max():.1f} "
-            "dB: the worst channel of a set decides it, and the paper drew one set. Within 1 dB "
-            "counts.",
-        ),
-        _gain_row(
-            "The same with the whitened decision",
-            float(np.median(zf - whitened)),
-            1.0,
-            "This decision is not the paper's.",
-        ),
+            Tolerance(1, "the worst channel of a set decides it, and the paper drew one set"),
+            f"The median of channel sets that gave {min(gains):.1f} to {max(gains):.1f} dB.",
+            "higher",
+        )
+    ]
+
+
+def _thesis_design(taps: int, delay: int, channel: Array, variance: float) -> BlockDfeTaps:
+    return mmse_block_dfe(
+        channel, 2, taps, 2, variance, delay=delay, decision="largest", bias=False
+    )
+
+
+def _thesis_figure(rng: np.random.Generator, quick: bool) -> list[Row]:
+    channels = [_NULLS / math.sqrt(3)]
+    rate, symbols = (1e-3, 200_000) if quick else (1e-4, 4_000_000)
+    return [
+        number(
+            f"Gain over zero forcing at error rate {rate:.0e}: Nf = {taps}, Ng = 2, delay {delay}",
+            "about 3 dB",
+            _gain_db(partial(_thesis_design, taps, delay), channels, 2, symbols, rng, rate),
+            _READ_OFF,
+            reason,
+        )
+        for taps, delay, reason in (
+            (5, 1, "The text's sizes. The printed gain takes one more tap and symbol of delay."),
+            (6, 2, "The sizes that Klein and Duhamel give for the same experiment."),
+        )
     ]
 
 
 EXPERIMENTS = [
-    Experiment(f"klein-duhamel-figure-{number}", f"{_PAPER}, the text on figure {number}", run)
-    for number, run in enumerate((_figure_3, _figure_4, _figure_5, _figure_6), 3)
+    *(
+        Experiment(f"klein-duhamel-figure-{n}", f"{KLEIN_DUHAMEL}, the text on figure {n}", run)
+        for n, run in enumerate((_figure_3, _figure_4, _figure_5, _figure_6), 3)
+    ),
+    Experiment("thesis-figure-3.4", f"{THESIS}, figure 3.4", _thesis_figure),
 ]

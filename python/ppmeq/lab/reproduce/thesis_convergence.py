@@ -1,17 +1,19 @@
 """How often a blind start on an indoor channel ends near the MMSE equalizer: Klein's table 5.3."""
 
-import functools
+import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ..._core.checks import Array
-from ..._native import scalar_dfe_fb
+from ..._factories import scalar_dfe
 from ...design import ScalarDfeTaps, SignalSet
 from ..channels import Uwb
-from ._draws import Draws
-from .model import Experiment, Row, judge
-from .thesis_design import THESIS
+from ..runner.batches import seeded_batches
+from ._common import THESIS, new_seed
+from ._rows import Tolerance, number
+from .model import Experiment, Row
 
 _SIGNALS = SignalSet.named("biortho", 4)
 _TAPS = 30
@@ -19,7 +21,9 @@ _SPIKE = 14
 _NOISE_VARIANCE = 0.5 / 10**0.8  # a chip has half a symbol's energy
 _SYMBOLS = 49_152
 _ROUNDS = 3  # of the bank
-_STEP = 0.4
+# The thesis gives no step. A much larger one shakes DD-LMS out of the false minima that it studies.
+_STEP = 0.1
+_CHANNELS_PER_BATCH = 10
 _TAP_SPACING = 10e-9
 _CARRIER = 3e9
 _ROLLOFF = 0.5
@@ -31,25 +35,27 @@ class _Receiver:
     algorithm: str
     prewhiten: bool
     printed: tuple[float, float]  # percent, with one equalizer and with two
+    baseline: bool = False  # the thesis shows it failing, so a higher share is no gain
     remark: str = ""
 
 
-_DD_LMS = _Receiver("DD-LMS", "lms", False, (64.3, 94.3))
+_DD_LMS = _Receiver("DD-LMS", "lms", False, (64.3, 94.3), baseline=True)
 _LTBOMB = _Receiver("LTBOMB", "ltbomb", False, (88.4, 99.2))
 _TROMBONE = _Receiver(
     "TROMBONE, prewhitened",
     "trombone",
     True,
     (90.2, 99.1),
-    "The thesis has a perfect prewhitener; ours adapts.",
+    remark="The thesis has a perfect prewhitener; ours adapts. A larger step raises the share.",
 )
 _UNWHITENED = _Receiver(
     "TROMBONE, not prewhitened",
     "trombone",
     False,
     (24.3, 36.7),
-    "Without a whitener the constraint is the wrong one, and it fails here too, more often. The "
-    "thesis gives neither its step nor how it scaled its channels.",
+    baseline=True,
+    remark="Without a whitener the constraint is the wrong one, and it fails here too. The thesis "
+    "gives neither its step nor how it scaled its channels.",
 )
 
 
@@ -89,86 +95,88 @@ def _excess_db(forward: Array, channel: Array, least: Array) -> float:
 def _converged_taps(receiver: _Receiver, bank: bool, samples: Array) -> Array:
     spikes = np.zeros(_TAPS)
     spikes[_SPIKE : _SPIKE + 2] = 1
-    equalizer = scalar_dfe_fb(
+    equalizer = scalar_dfe(
         taps=ScalarDfeTaps(_SIGNALS, spikes, np.zeros(0), _SPIKE // 2),
         algorithm="ltbomb",  # LMS would take given taps to be good, and only track
         step_size=_STEP,
         bank=bank,
         prewhiten=receiver.prewhiten,
         acquisition_length=_SYMBOLS // (_ROUNDS if bank else 1),
+        real=True,
     )
     equalizer.set_algorithm(receiver.algorithm)
-    equalizer.equalize(samples)
+    equalizer.process(samples)
     return equalizer.taps().forward
 
 
-def _draw(rng: np.random.Generator) -> tuple[Array, Array]:
-    channel = _channel(rng)
-    return channel, _received(channel, _SYMBOLS, rng)
+def _convergence_batch(receivers: tuple[_Receiver, ...], rng: np.random.Generator) -> list[Array]:
+    """For each new channel: its length, and which receivers converged, alone and as a bank."""
+    outcomes = []
+    for _ in range(_CHANNELS_PER_BATCH):
+        channel = _channel(rng)
+        samples, least = _received(channel, _SYMBOLS, rng), _least_errors(channel)
+        taps = [_converged_taps(r, bank, samples) for r in receivers for bank in (False, True)]
+        converged = [_excess_db(forward, channel, least) < 1 for forward in taps]
+        outcomes.append(np.array([len(channel), *converged]))
+    return outcomes
 
 
-def _outcome(receivers: tuple[_Receiver, ...], trial: tuple[Array, Array]) -> list[int]:
-    """The channel's length, and then whether each receiver converged, alone and as a bank."""
-    channel, samples = trial
-    least = _least_errors(channel)
-    return [len(channel)] + [
-        _excess_db(_converged_taps(receiver, bank, samples), channel, least) < 1
-        for receiver in receivers
-        for bank in (False, True)
-    ]
+def _sampling(count: int, *printed: float) -> Tolerance:
+    """For a printed percentage, or the difference of two, when ours comes from `count` channels."""
+    variance = sum(share * (100 - share) for share in printed) * (1 / 1000 + 1 / count)
+    why = f"three binomial standard deviations, for the thesis's 1000 channels and our {count}"
+    return Tolerance(3 * math.sqrt(variance), why)
 
 
 def _trial(
     receivers: tuple[_Receiver, ...], count: int, rng: np.random.Generator
-) -> tuple[list[Row], Array, float]:
-    """The rows, the percentages (a row a receiver), and the channels' mean length."""
-    sums = Draws(_draw, count, rng).total(functools.partial(_outcome, receivers))
-    percent = 100 * sums[1:].reshape(-1, 2) / count
-    setups = (
-        ("one equalizer", f"{count} channels, {_SYMBOLS} symbols, normalized step {_STEP}."),
-        (
-            "two equalizers",
-            "Ours compares decision errors, and restarts the loser from the winner.",
-        ),
-    )
+) -> tuple[list[Row], float]:
+    """The rows, and the mean length of the channels."""
+    batch = partial(_convergence_batch, receivers)
+    means = seeded_batches(batch, new_seed(rng), count // _CHANNELS_PER_BATCH).mean(axis=(0, 1))
+    setups = {
+        "one equalizer": f"{_SYMBOLS} symbols, normalized step {_STEP}.",
+        "two equalizers": "Ours compares decision errors, and restarts the loser from the winner.",
+    }
     rows = [
-        Row(
+        number(
             f"{receiver.name}, {setup}: within 1 dB of the MMSE",
             f"{printed}%",
-            f"{ours:.1f}%",
-            judge(printed, ours, 3, "higher"),
+            ours,
+            _sampling(count, printed),
             f"{note} {receiver.remark}".strip(),
+            None if receiver.baseline else "higher",
         )
-        for receiver, pair in zip(receivers, percent, strict=True)
-        for (setup, note), printed, ours in zip(setups, receiver.printed, pair, strict=True)
+        for receiver, pair in zip(receivers, 100 * means[1:].reshape(-1, 2), strict=True)
+        for (setup, note), printed, ours in zip(setups.items(), receiver.printed, pair, strict=True)
     ]
-    return rows, percent, float(sums[0] / count)
+    return rows, float(means[0])
 
 
 def _table(rng: np.random.Generator, quick: bool) -> list[Row]:
-    rows, percent, length = _trial((_DD_LMS, _LTBOMB), 30 if quick else 1000, rng)
-    lead = percent[1, 0] - percent[0, 0]
+    count = 200 if quick else 1000
+    rows, length = _trial((_DD_LMS, _LTBOMB), count, rng)
     return [
-        Row(
+        number(
             "Mean taps in a channel",
             "7.8",
-            f"{length:.1f}",
-            judge(7.8, length, 0.5),
+            length,
+            Tolerance(0.5, "the thesis does not say at which instants it samples the pulse"),
             "Real taps 10 ns apart. SNR is read as the received power of a chip over the noise's.",
         ),
         *rows,
-        Row(
+        number(
             "LTBOMB's lead over DD-LMS, one equalizer",
             "24.1 points",
-            f"{lead:.1f} points",
-            judge(24.1, lead, 6),
-            "The thesis gives no steps. One this large shakes DD-LMS out of its false minima too.",
+            rows[2].values[0] - rows[0].values[0],
+            _sampling(count, _DD_LMS.printed[0], _LTBOMB.printed[0]),
+            "The thesis gives no steps, and the lead shrinks as the step grows.",
         ),
     ]
 
 
 def _trombone(rng: np.random.Generator, quick: bool) -> list[Row]:
-    return _trial((_TROMBONE, _UNWHITENED), 15 if quick else 500, rng)[0]
+    return _trial((_TROMBONE, _UNWHITENED), 100 if quick else 1000, rng)[0]
 
 
 EXPERIMENTS = [

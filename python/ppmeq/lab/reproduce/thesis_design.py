@@ -1,20 +1,14 @@
-"""Klein's thesis, chapters 2 and 3: when linear equalization is exact, and figure 3.4."""
+"""Klein's thesis, chapters 2 and 3: when linear equalization is exact."""
 
 import math
 
 import numpy as np
 
 from ..._core.checks import Array
-from ...design import (
-    SignalSet,
-    mmse_block_dfe,
-    perfect_linear_equalization,
-    zf_block_dfe,
-)
-from ..ber.required_snr import Design, required_snr_db
-from .model import Experiment, Row, holds, judge
-
-THESIS = 'Klein, "Equalization for Energy Efficient Modulation"'
+from ...design import SignalSet, perfect_linear_equalization
+from ._common import THESIS
+from ._rows import claim
+from .model import Experiment, Row
 
 # The thesis prints the newest chip first.
 _BPSK = SignalSet("biorthogonal", np.array([[0], [1]]))
@@ -46,12 +40,13 @@ def _row(
     ]
     least = next((taps for taps, exact in enumerate(verdicts, 1) if exact), None)
     formula, value = printed
-    return Row(
+    return claim(
         f"{name}: fewest taps for Nh = {len(channel)}",
         f"{formula} = {value}" if value else formula,
-        str(least) if least else f"none to {_MOST_TAPS}; the {verdicts[-1].failed} condition fails",
-        holds(least == value),
-        reason,
+        least or [],
+        least == value,
+        reason=reason,
+        ours="" if least else f"none to {_MOST_TAPS}; the {verdicts[-1].failed} condition fails",
     )
 
 
@@ -74,55 +69,17 @@ def _scalar_examples(rng: np.random.Generator, quick: bool) -> list[Row]:
 
 def _block_examples(rng: np.random.Generator, quick: bool) -> list[Row]:
     channel, longer = rng.standard_normal(5), rng.standard_normal(8)
+    ppm = SignalSet.named("ppm", 3)
     return [
         _row("3.4.3, S2", _SECOND, "block", channel, ("Nh - 1", 4)),
+        _row("3.4.4, 3-PPM", ppm, "block", channel, ("2 Nh - 1", 9), _SIGN_SLIP),
         _row(
-            "3.4.4, 3-PPM", SignalSet.named("ppm", 3), "block", channel, ("2 Nh - 1", 9), _SIGN_SLIP
+            "3.4.4, oversampled 3-PPM", _OVERSAMPLED, "block", longer, ("Nh/2 - 1", 3), _SIGN_SLIP
         ),
-        _row(
-            "3.4.4, oversampled 3-PPM",
-            _OVERSAMPLED,
-            "block",
-            longer,
-            ("Nh / 2 - 1", 3),
-            "As above.",
-        ),
-    ]
-
-
-def _figure(rng: np.random.Generator, quick: bool) -> list[Row]:
-    channels = [np.array([1, -1, 1]) / math.sqrt(3)]
-    rate, symbols = (1e-3, 200_000) if quick else (1e-4, 4_000_000)
-
-    def needed(design: Design) -> float:
-        return required_snr_db(design, channels, 2, symbols, rng, rate)
-
-    baseline = needed(lambda channel, _: zf_block_dfe(channel, 2))
-
-    def row(taps: int, delay: int, reason: str) -> Row:
-        gain = baseline - needed(
-            lambda channel, variance: mmse_block_dfe(
-                channel, 2, taps, 2, variance, delay=delay, decision="largest", bias=False
-            )
-        )
-        return Row(
-            f"Gain over zero forcing at error rate {rate:.0e}: Nf = {taps}, Ng = 2, delay {delay}",
-            "about 3 dB",
-            f"{gain:.1f} dB",
-            judge(3, gain, 0.5),
-            reason,
-        )
-
-    return [
-        row(
-            5, 1, "The sizes in the text. The printed gain takes one more tap and symbol of delay."
-        ),
-        row(6, 2, "The sizes that Klein and Duhamel give for the same experiment."),
     ]
 
 
 EXPERIMENTS = [
     Experiment("thesis-2.4", f"{THESIS}, section 2.4", _scalar_examples),
     Experiment("thesis-3.4", f"{THESIS}, section 3.4", _block_examples),
-    Experiment("thesis-figure-3.4", f"{THESIS}, figure 3.4", _figure),
 ]

@@ -6,11 +6,12 @@ from functools import partial
 import numpy as np
 
 from ..._core.checks import Array
-from ..._native import scalar_dfe_fb
+from ..._factories import scalar_dfe
 from ...design import ScalarDfeTaps, SignalSet
 from . import _cost_surface as surface
-from .model import Experiment, Row, holds, judge
-from .thesis_design import THESIS
+from ._common import THESIS
+from ._rows import Tolerance, array, claim, text
+from .model import Experiment, Row
 
 _BIORTHOGONAL = SignalSet.named("biortho", 4)
 _HALF, _THIRD = math.sqrt(1 / 2), math.sqrt(1 / 3)
@@ -33,25 +34,24 @@ _TABLES = {
 }
 _FALSE_MINIMA = {"ltbomb": (0.1741, 0.4718, 0.5859), "trombone": (0.2973, 0.5425, 0.4844)}
 _CURVATURES = np.array([0.3968, 1.5300, 2.2798, 2.5430, 2.8521, 8.0000])
-
-
-def _text(values: Array, digits: int = 3) -> str:
-    return "[" + ", ".join(f"{value + 0:g}" for value in np.round(values, digits)) + "]"
+_EXACT = Tolerance(1e-4, "the last printed digit, since the cost is computed exactly")
+_ADAPTED = Tolerance(0.03, "adaptation with a step of 1e-3 leaves noise of about its square root")
 
 
 def _adapted(signals: SignalSet, algorithm: str, start: Array, samples: Array) -> Array:
     """The block's taps under the thesis's own update, averaged over the second half of a run."""
-    equalizer = scalar_dfe_fb(
+    equalizer = scalar_dfe(
         taps=ScalarDfeTaps(signals, start, np.zeros(0), 0),
         algorithm=algorithm,
         step_size=1e-3,
         tracking_step_size=1e-3,
         prewhiten=False,
         normalized=False,
+        real=True,
     )
     path = []
     for piece in np.array_split(samples, 40):
-        equalizer.equalize(piece)
+        equalizer.process(piece)
         path.append(equalizer.taps().forward)
     return np.asarray(np.mean(path[20:], axis=0))
 
@@ -67,10 +67,7 @@ def _decision_directed(rng: np.random.Generator, quick: bool) -> list[Row]:
             c -= 0.2 * surface.gradient("lms", c)
         ends.append(c)
     minima = surface.distinct(ends)
-    printed = [np.array(c) for c in ((1, 0), (3 / 8, 3 / 4), (3 / 8, -3 / 4))]
-    same = len(minima) == 3 and all(
-        surface.distance(a, b) < 1e-6 for a, b in zip(minima, printed, strict=True)
-    )
+    printed = np.array([(1, 0), (3 / 8, 3 / 4), (3 / 8, -3 / 4)])
     stuck = _adapted(_BIORTHOGONAL, "lms", np.array([0.2, 1]), _chips(_BIORTHOGONAL, rng, quick))
 
     ppm = SignalSet.named("ppm", 3)
@@ -82,23 +79,13 @@ def _decision_directed(rng: np.random.Generator, quick: bool) -> list[Row]:
     ]
     misses = [float(np.abs(taps - target).max()) for taps in runs]
     return [
-        Row(
-            "4.2.1: minima of DD-LMS with two taps, up to sign",
-            " ".join(map(_text, printed)),
-            " ".join(map(_text, minima)),
-            holds(same),
-        ),
-        Row(
-            "4.2.1: the block, from [0.2, 1], stays at a false one",
-            _text(printed[1]),
-            _text(stuck),
-            judge(0, surface.distance(stuck, printed[1]), 0.02),
-        ),
-        Row(
+        array("4.2.1: minima of DD-LMS with two taps, up to sign", printed, minima, _EXACT),
+        array("4.2.1: the block, from [0.2, 1], stays at a false one", printed[1], stuck, _ADAPTED),
+        array(
             "4.2.2: taps of DD-LMS for 3-PPM on the channel -1",
-            _text(target, 4),
-            _text(runs[int(np.argmin(misses))]),
-            judge(0, min(misses), 0.03),
+            target,
+            runs[int(np.argmin(misses))],
+            _ADAPTED,
             f"The first decisions are ties. With a trace of noise to break them, "
             f"{sum(miss < 0.03 for miss in misses)} of {len(runs)} runs end here, and "
             f"{sum(np.abs(taps + np.eye(3)[0]).max() < 0.1 for taps in runs)} find the inverse.",
@@ -116,75 +103,51 @@ def _table_rows(algorithm: str, rng: np.random.Generator, quick: bool) -> list[R
         others = [other for other in found if surface.distance(point, other) > 0.01]
         ours = surface.kind(algorithm, point) if len(others) < len(found) else "not stationary"
         found = others
-        reason = "" if ours == printed else _curvature_text(algorithm, point)
-        rows.append(Row(f"c = {_text(point)}", printed, ours, holds(ours == printed), reason))
-    reason = "The table omits this point, where the exact gradient is zero too. "
+        rows.append(_kind_row(algorithm, point, printed, ours))
+    omitted = "The table omits this point, where the exact gradient is zero too. "
     return rows + [
-        Row(
-            f"c = {_text(point)}",
-            "not listed",
-            surface.kind(algorithm, point),
-            holds(False),
-            reason + _curvature_text(algorithm, point),
-        )
+        _kind_row(algorithm, point, "not listed", surface.kind(algorithm, point), omitted)
         for point in found
     ]
 
 
-def _curvature_text(algorithm: str, point: Array) -> str:
+def _kind_row(algorithm: str, point: Array, printed: str, ours: str, remark: str = "") -> Row:
     values = surface.curvatures(algorithm, np.pad(point, 2))
-    return f"With two more taps on each side, the Hessian's eigenvalues are {_text(values, 2)}."
+    reason = f"{remark}With two more taps on each side, the eigenvalues are {text(values, 2)}."
+    criterion = "By the signs of the Hessian's eigenvalues; one within 1e-3 of zero is degenerate."
+    same = ours == printed
+    return claim(
+        f"c = {text(point)}", printed, values, same, criterion, "" if same else reason, ours
+    )
 
 
 def _stationary_points(algorithm: str, rng: np.random.Generator, quick: bool) -> list[Row]:
     rows = _table_rows(algorithm, rng, quick)
     chips = _chips(_BIORTHOGONAL, rng, quick)
     ends = [_adapted(_BIORTHOGONAL, algorithm, c, chips) for c in rng.uniform(-1, 1, (20, 3))]
-    stuck = [c for c in ends if min(surface.distance(c, np.eye(3)[k]) for k in (0, 2)) > 0.02]
+    misses = [min(surface.distance(c, np.eye(3)[k]) for k in (0, 2)) for c in ends]
+    stuck = [text(c, 2) for c, miss in zip(ends, misses, strict=True) if miss > _ADAPTED.amount]
     reason = (
         "The table lets the taps around these three move too. A filter that cannot has flat "
-        "places where a run lingers: "
+        f"places where a run lingers: {', '.join(stuck)}."
     )
-    rows.append(
-        Row(
-            "Random starts of the block, with three taps, that end at zero forcing",
-            "all",
-            f"{len(ends) - len(stuck)} of {len(ends)}",
-            holds(not stuck),
-            f"{reason}{', '.join(_text(c, 2) for c in stuck)}." if stuck else "",
-        )
-    )
+    quantity = f"Of {len(ends)} random starts of the block, those that end at zero forcing"
+    arrived = len(ends) - len(stuck)
+    rows.append(claim(quantity, "all", arrived, not stuck, str(_ADAPTED), reason if stuck else ""))
 
     alpha, beta, gamma = _FALSE_MINIMA[algorithm]
     printed = np.array([0, alpha, beta, gamma, -beta, alpha])
     settled = _adapted(_BIORTHOGONAL, algorithm, printed.round(1), chips)
-    rows.append(
-        Row(
-            "False minimum with six taps, where the block settles",
-            _text(printed, 4),
-            _text(settled),
-            judge(0, surface.distance(settled, printed), 0.03),
-        )
-    )
-    point = surface.stationary_point(algorithm, settled)
-    point = settled if point is None else point
-    rows.append(
-        Row(
-            "The same, from the exact cost",
-            f"{_text(printed, 4)}, a minimum",
-            f"{_text(point, 4)}, a {surface.kind(algorithm, point)}",
-            holds(
-                surface.distance(point, printed) < 1e-4
-                and surface.kind(algorithm, point) == "minimum"
-            ),
-        )
-    )
+    point = surface.stationary_point(algorithm, printed.round(1))
+    point = np.zeros(6) if point is None else point
+    rows += [
+        array("False minimum with six taps, where the block settles", printed, settled, _ADAPTED),
+        array("The same, from the exact cost", printed, point, _EXACT),
+        _kind_row(algorithm, point, "minimum", surface.kind(algorithm, point)),
+    ]
     if algorithm == "ltbomb":
         values = surface.curvatures(algorithm, point)
-        verdict = judge(0, float(np.abs(values - _CURVATURES).max()), 1e-4)
-        rows.append(
-            Row("Its Hessian's eigenvalues", _text(_CURVATURES, 4), _text(values, 4), verdict)
-        )
+        rows.append(array("Its Hessian's eigenvalues", _CURVATURES, values, _EXACT))
     return rows
 
 

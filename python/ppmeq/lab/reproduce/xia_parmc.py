@@ -1,17 +1,19 @@
 """Xia's chapters 8 and 10: blind reception of polynomial ambiguity resistant codes."""
 
 import functools
+from dataclasses import replace
 
 import numpy as np
 
 from ... import design
 from ..._core.checks import Array
-from ...design.equalizers.blind_symbols import nearest
 from ...links.parmc import parmc_receiver
+from ..ber.engine import StoppingRule, count_errors, measure
+from ..ber.error_counts import ErrorCount
 from ..runner.batches import batches_over
-from .model import Experiment, Row, holds, judge
-
-_BOOK = 'Xia, "Modulated Coding for Intersymbol Interference Channels"'
+from ._common import XIA, new_seed
+from ._rows import Tolerance, claim, number, working
+from .model import Experiment, Row
 
 _QPSK = np.array([1, 1j, -1, -1j])
 _PILOT = 8  # symbols, which settle the rotation and are not counted
@@ -55,27 +57,37 @@ def _algebraic(
     code: design.PolynomialMatrix,
     blocks: int,
     snr_db: float,
-) -> tuple[float, float]:
-    """The symbol error rate and the largest error of one trial."""
+) -> tuple[ErrorCount, float]:
+    """The symbol errors of one trial, and the largest distance from a point that was sent."""
     sent = rng.integers(0, 4, blocks * code.columns)
     received = _receive(rng, channel @ code, sent, snr_db)
-    values = design.algebraic_blind_symbols(received, code, channel.order, _QPSK, sent[:_PILOT])
-    soft, points = values.ravel()[_PILOT:], _QPSK[sent[_PILOT : values.size]]
-    return float(np.mean(nearest(soft, _QPSK) != points)), float(np.abs(soft - points).max())
+    values = design.algebraic_blind_symbols(received, code, channel.memory, _QPSK, sent[:_PILOT])
+    soft, data = values.ravel()[_PILOT:], sent[_PILOT : values.size]
+    decided = np.argmin(np.abs(soft[:, None] - _QPSK), axis=1)
+    return count_errors(decided, data), float(np.abs(soft - _QPSK[data]).max())
 
 
-def _practical(
-    rng: np.random.Generator,
-    channels: Array,
-    code: design.PolynomialMatrix,
-    undersampling: int,
-    snr_db: float,
-) -> float:
-    """The symbol error rate of 500 blocks, with differential coding and a random carrier phase."""
+def _channel(example: str) -> design.PolynomialMatrix:
+    """From the blocks of the code to those that are received."""
+    if example == "8.5.1":
+        return design.block_channel(_SINGLE[0], 4) @ np.eye(4, 3)
+    return design.array_channel(_ARRAY, 3, 3)
+
+
+def _algebraic_trial(point: tuple[str, int, int], _: int, rng: np.random.Generator) -> ErrorCount:
+    example, blocks, snr_db = point
+    return _algebraic(rng, _channel(example), design.parmc_code(3, 3), blocks, snr_db)[0]
+
+
+def _receiver_trial(example: str, _: int, rng: np.random.Generator) -> ErrorCount:
+    """500 blocks at 25 dB, with differential coding and a random carrier phase."""
+    code, channels, undersampling = design.parmc_code(3, 3), _ARRAY, 3
+    if example == "8.5.1":
+        code, channels, undersampling = design.pad_code(code, 4), _SINGLE, 1
     turned = channels * np.exp(2j * np.pi * rng.random())
     combined = design.array_channel(turned, code.rows, undersampling) @ code
     data = rng.integers(0, 4, 500 * code.columns)
-    samples = _receive(rng, combined, np.cumsum(data) % 4, snr_db).ravel()
+    samples = _receive(rng, combined, np.cumsum(data) % 4, 25).ravel()
     receiver = parmc_receiver(
         code,
         channels.shape[1],
@@ -83,49 +95,48 @@ def _practical(
         num_antennas=len(channels),
         undersampling=undersampling,
     )
-    decided = receiver.equalize(samples)  # all but the DFE's delay
-    return float(np.mean(decided[1:] != data[1 : len(decided)]))
+    decided = receiver.process(samples)  # all but the DFE's delay
+    return count_errors(decided[1:], data[1 : len(decided)])
+
+
+def _recovery(quantity: str, printed: str, count: ErrorCount, reason: str) -> Row:
+    criterion = (
+        "The book only plots the points. We take a rate below 0.01 to mean that they separate."
+    )
+    return claim(quantity, printed, count.rate, count.rate < 0.01, criterion, reason)
 
 
 def _examples(rng: np.random.Generator, quick: bool) -> list[Row]:
-    code, trials = design.parmc_code(3, 3), 2 if quick else 40
-    single = design.block_channel(_SINGLE[0], 4) @ np.eye(4, 3)
-    array = design.array_channel(_ARRAY, 3, 3)
-    order = design.resistance_order(code, strong=True)
-    rows = [Row("strong resistance order of the code", "3", str(order), holds(order == 3))]
-    for name, channel in (("8.5.1", single), ("8.5.2", array)):
-        error = _algebraic(rng, channel, code, 50, np.inf)[1]
-        quantity = f"{name}: largest error without noise"
-        rows.append(Row(quantity, "exact", f"{error:.0e}", judge(0, error, 1e-6)))
-
-    def rate(channel: design.PolynomialMatrix, blocks: int, snr_db: float) -> float:
-        runs = [_algebraic(rng, channel, code, blocks, snr_db)[0] for _ in range(trials)]
-        return float(np.mean(runs))
-
-    ours = rate(array, 50, 30)
-    reason = "The book plots one trial. We take a rate under 1e-2 to mean that the points separate."
-    quantity = "8.5.2: symbol error rate at 30 dB, 50 blocks"
-    rows.append(Row(quantity, "recovered", f"{ours:.1e}", holds(ours < 1e-2), reason))
-
-    low, middle, high = (rate(single, 103, snr_db) for snr_db in (25, 50, 65))
-    reason = (
-        f"The book runs this example without noise. At 50 and 65 dB the rate is {middle:.1e} and "
-        f"{high:.1e}: the equalizer of delay 3 that the method needs has a very large noise gain."
-    )
-    quantity = "8.5.1: symbol error rate at 25 dB, 103 blocks"
-    rows.append(Row(quantity, "some robustness", f"{low:.1e}", holds(low < 1e-2), reason))
-
-    reason = "Our receiver, with differential coding. Better means under 1e-2."
-    for name, channels, sent, undersampling in (
-        ("8.5.1", _SINGLE, design.pad_code(code, 4), 1),
-        ("8.5.2", _ARRAY, code, 3),
-    ):
-        ours = float(
-            np.mean([_practical(rng, channels, sent, undersampling, 25) for _ in range(trials)])
+    code, examples = design.parmc_code(3, 3), ("8.5.1", "8.5.2")
+    order = design.resistance_order(code, strong=True) or 0
+    rows = [number("strong resistance order of the code", "3", order)]
+    for name in examples:
+        error = _algebraic(rng, _channel(name), code, 50, np.inf)[1]
+        criterion = (
+            "Below 1e-6: rounding errors, raised by a linear system that is ill conditioned."
         )
+        rows.append(
+            claim(f"{name}: largest error without noise", "0", error, error < 1e-6, criterion)
+        )
+
+    stop = StoppingRule(batches=2 if quick else 40)
+    points = [("8.5.2", 50, 30), *(("8.5.1", 103, snr_db) for snr_db in (25, 50, 65))]
+    array, low, middle, high = measure(_algebraic_trial, points, stop, new_seed(rng)).values()
+    reason = (
+        f"The book runs this example without noise. At 50 and 65 dB the rate is {middle.rate:.1e} "
+        f"and {high.rate:.1e}: the equalizer of delay 3 that the method needs has a very large "
+        "noise gain."
+    )
+    rows += [
+        _recovery("8.5.2: symbol error rate at 30 dB, 50 blocks", "recovered", array, ""),
+        _recovery("8.5.1: symbol error rate at 25 dB, 103 blocks", "some robustness", low, reason),
+    ]
+    for name, count in measure(_receiver_trial, examples, stop, new_seed(rng)).items():
         quantity = f"{name}: parmc_receiver at 25 dB, 500 blocks"
-        verdict = "better" if ours < 1e-2 else holds(False)
-        rows.append(Row(quantity, "an open problem", f"{ours:.1e}", verdict, reason))
+        row = _recovery(
+            quantity, "an open problem", count, "Our receiver, with differential coding."
+        )
+        rows.append(replace(row, verdict="better") if row.verdict == "reproduced" else row)
     return rows
 
 
@@ -140,7 +151,7 @@ def _rates_on_one_channel(codes: list[design.PolynomialMatrix], seed: int) -> li
     for code in codes:
         shared = np.random.default_rng(seed)  # every code meets the same channel, data and noise
         channel = design.PolynomialMatrix(_gaussian(shared, 4, 4))
-        rates.append(_algebraic(shared, channel, code, 30, 25)[0])
+        rates.append(_algebraic(shared, channel, code, 30, 25)[0].rate)
     return rates
 
 
@@ -155,39 +166,28 @@ def _five_codes(rng: np.random.Generator, quick: bool) -> list[Row]:
         design.optimal_systematic_parmc([[0, 0, b, a], [0, d, c, 0], [0, -1, 0, 0]]),
     ]
     rows = []
-    for number, (code, printed) in enumerate(zip(codes, (2, 2, 1.0858, 4, 4), strict=True), 1):
-        distance, energy = design.parmc_distance(code), code.energy
+    exact = Tolerance(5e-5, "the one value that is not whole has four decimals")
+    for index, (code, printed) in enumerate(zip(codes, (2, 2, 1.0858, 4, 4), strict=True), 1):
         rows += [
-            Row(
-                f"G{number}: distance",
-                str(printed),
-                f"{distance:.5f}",
-                judge(printed, distance, 5e-5),
-            ),
-            Row(f"G{number}: energy", "6", f"{energy:.5f}", judge(6, energy, 1e-9)),
+            number(f"G{index}: distance", str(printed), design.parmc_distance(code), exact),
+            number(f"G{index}: energy", "6", code.energy, exact),
         ]
 
     seeds = rng.integers(0, 2**32, 6 if quick else 300).tolist()
-    rates = batches_over(functools.partial(_rates_on_one_channel, codes), seeds).T
-
-    def lead(first: int, second: int) -> float:
-        """How much lower the first code's rate is, in standard errors."""
-        gaps = rates[second] - rates[first]
-        return float(gaps.mean() / max(gaps.std(ddof=1) / np.sqrt(len(gaps)), 1e-12))
-
-    def listed(*which: int) -> str:
-        return ", ".join(f"{rates[index].mean():.3f}" for index in which)
-
-    wins = all(lead(good, other) > 2 for good in (3, 4) for other in (0, 1, 2))
+    rates = (
+        batches_over(functools.partial(_rates_on_one_channel, codes), seeds).mean(axis=0).tolist()
+    )
+    wins = max(rates[3:]) < 0.75 * min(rates[:3]) and working(rates)
+    criterion = "Read as lower by a quarter, since a few bad channels make most of the errors."
     reason = (
         "G1 to G5 on Gaussian 4 x 4 channels, 30 blocks; the book gives neither. G4 is G2 with one "
         "row negated, which a random channel absorbs, so the two must have the same rate."
     )
     quantity = "symbol error rates at 25 dB"
-    return [*rows, Row(quantity, "G4 and G5 lowest", listed(*range(5)), holds(wins), reason)]
+    return [*rows, claim(quantity, "G4 and G5 lowest", rates, wins, criterion, reason)]
 
 
 EXPERIMENTS = [
-    Experiment("xia-8.5", f"{_BOOK}, 8.5: blind reception, one antenna and an array", _examples),
-    Experiment("xia-10.3", f"{_BOOK}, 10.3: five ambiguity resistant codes", _five_codes),
+    Experiment("xia-8.5", f"{XIA}, 8.5: blind reception, one antenna and an array", _examples),
+    Experiment("xia-10.3", f"{XIA}, 10.3: five ambiguity resistant codes", _five_codes),
 ]

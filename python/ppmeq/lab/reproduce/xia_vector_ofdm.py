@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..ber.theory import antipodal_error_rate
 from ..ber.vector_ofdm_fading import (
@@ -13,11 +14,11 @@ from ..ber.vector_ofdm_fading import (
     singular_values,
 )
 from ..ber.vector_ofdm_theory import VectorOfdm, ml_error_rate
-from ..ber.vector_ofdm_trials import Measured, measure_error_rate, measure_fading_error_rate
-from .model import Experiment, Row, holds, judge
+from ..ber.vector_ofdm_trials import measure_error_rate, measure_fading_error_rate
+from ._common import TWO_PATHS, XIA
+from ._rows import Tolerance, claim, computed, counting, number, ordering
+from .model import Basis, Experiment, Row
 
-_BOOK = 'Xia, "Modulated Coding for Intersymbol Interference Channels"'
-_SIGMAS = 4  # of a simulated rate, so that chance decides no verdict
 _SHAPES = {"OFDM": (1, 1), "vector OFDM": (2, 2), "MC-coded OFDM": (2, 1)}
 _RAYS = (0.5, 0.5)
 _CARRIER = 850e6
@@ -29,70 +30,55 @@ def _system(fft_len: int, size: int, symbols: int, echo: int) -> VectorOfdm:
     return VectorOfdm(fft_len, size, size * math.ceil(echo / size), np.eye(size, symbols))
 
 
-def _text(measured: Measured) -> str:
-    return f"{measured.rate:.2e} +- {measured.standard_error:.0e}"
-
-
-def _against(quantity: str, printed: str, theory: float, measured: Measured, note: str = "") -> Row:
-    verdict = judge(theory, measured.rate, _SIGMAS * measured.standard_error)
-    return Row(quantity, printed, _text(measured), verdict, note)
-
-
-def _symbols(system: VectorOfdm, rate: float, quick: bool) -> int:
-    """Enough OFDM symbols for a fair count of errors."""
-    bits = max(2e5, 40 / rate) if quick else max(2e6, 600 / rate)
-    return int(bits / (system.fft_len * system.matrix.shape[1]))
+def _simulated(
+    quantity: str,
+    against: Basis,
+    expected: float,
+    link: tuple[VectorOfdm, ArrayLike, float],
+    rng: np.random.Generator,
+    quick: bool,
+) -> Row:
+    """The error rate of maximum-likelihood detection, for a system, a channel and an Eb/N0."""
+    carried = link[0].matrix.shape[1]
+    errors = max(2e5 * expected, 200) if quick else max(2e6 * expected, 1000)
+    symbols = int(errors / expected / (link[0].fft_len * carried))
+    rate = measure_error_rate(*link, "ml", symbols, rng).rate
+    return computed(quantity, against, expected, rate, counting(errors, carried))
 
 
 def _example(rng: np.random.Generator, quick: bool) -> list[Row]:
-    channel = np.array([1, 1]) / math.sqrt(2)
     claims = {  # Eb/N0, and the printed rate
         "OFDM": (15, "1/8", 1 / 8),
         "vector OFDM": (15, "1/16", 1 / 16),
         "MC-coded OFDM": (6, "Q(sqrt(2 Eb/N0))", antipodal_error_rate(6)),
     }
+    floor = Tolerance(0.005, "the printed floors leave out the noise", relative=True)
     rows = []
     for name, (ebn0_db, formula, rate) in claims.items():
-        system = _system(4, *_SHAPES[name], 1)
         with_prefix = ebn0_db + 10 * math.log10(5 / 4)  # the example ignores its energy
-        theory = ml_error_rate(system, channel, with_prefix)
-        symbols = _symbols(system, rate, quick)
-        measured = measure_error_rate(system, channel, with_prefix, "ml", symbols, rng)
-        quantity, printed = f"{name} at {ebn0_db} dB", f"{formula} = {rate:.2e}"
+        link = _system(4, *_SHAPES[name], 1), TWO_PATHS, with_prefix
+        quantity = f"{name} at {ebn0_db} dB, BER {formula}"
         rows += [
-            Row(f"{quantity}, theory", printed, f"{theory:.2e}", judge(rate, theory, rate / 200)),
-            _against(f"{quantity}, simulated", printed, rate, measured),
+            computed(f"{quantity}: theory", "printed", rate, ml_error_rate(*link), floor),
+            _simulated(f"{quantity}: simulated", "printed", rate, link, rng, quick),
         ]
     return rows
 
 
 def _numerical_results(rng: np.random.Generator, quick: bool) -> list[Row]:
+    """The book has only a plot, so the exact error rate of the detector stands in for it."""
     channels = {"A": ([0.407, 0.815, 0.407], 10), "B": ([0.8, 0.6], 8)}
-    note = "the book has only a plot, so the exact rate of ML detection stands for it"
     rows, at_ten = [], {}
     for label, (channel, ebn0_db) in channels.items():
         systems = {name: _system(256, *shape, len(channel) - 1) for name, shape in _SHAPES.items()}
-        rates = []
         for name, system in systems.items():
-            theory = ml_error_rate(system, channel, ebn0_db)
-            symbols = _symbols(system, theory, quick)
-            measured = measure_error_rate(system, channel, ebn0_db, "ml", symbols, rng)
-            quantity = f"channel {label}, {name} at {ebn0_db} dB"
-            rows.append(_against(quantity, f"theory {theory:.2e}", theory, measured, note))
-            rates.append(measured.rate)
-        rows.append(
-            Row(
-                f"channel {label}, order of the rates",
-                "OFDM > vector > MC-coded",
-                ", ".join(f"{rate:.1e}" for rate in rates),
-                holds(rates[0] > rates[1] > rates[2]),
-            )
-        )
+            link, quantity = (system, channel, ebn0_db), f"channel {label}, {name} at {ebn0_db} dB"
+            rows.append(_simulated(quantity, "closed form", ml_error_rate(*link), link, rng, quick))
+        rates = [row.values[0] for row in reversed(rows[-3:])]
+        rows.append(ordering(f"channel {label}, BER: MC-coded OFDM, vector OFDM, OFDM", rates))
         at_ten[label] = np.array([ml_error_rate(s, channel, 10) for s in systems.values()])
     ratios = at_ten["B"] / at_ten["A"]
-    ours = ", ".join(f"{ratio:.2f}" for ratio in ratios)
-    rows.append(Row("rates on B over A at 10 dB, theory", "below 1", ours, holds(max(ratios) < 1)))
-    return rows
+    return [*rows, claim("BER on B over A at 10 dB: theory", "below 1", ratios, max(ratios) < 1)]
 
 
 def _doppler(speed_kmh: float) -> float:
@@ -100,24 +86,20 @@ def _doppler(speed_kmh: float) -> float:
 
 
 def _fading_statistics(rng: np.random.Generator, quick: bool) -> list[Row]:
-    rows = []
-    for speed, printed in {4: 3.15, 40: 31.48, 100: 78.7}.items():
-        shift = doppler_shift(speed, _CARRIER)  # the book takes c as 3e8, 0.07% too high
-        verdict = judge(printed, shift, printed / 500)
-        rows.append(
-            Row(f"Doppler shift at {speed} km/h, Hz", f"{printed}", f"{shift:.2f}", verdict)
-        )
-
-    theory = doppler_noise_variance(VectorOfdm(192), _RAYS, _doppler(40))
+    rounded = Tolerance(0.002, "the book rounds, and takes the speed of light as 3e8 m/s", True)
+    rows = [
+        number(f"Doppler shift at {kmh} km/h", printed, doppler_shift(kmh, _CARRIER), rounded)
+        for kmh, printed in {4: "3.15 Hz", 40: "31.48 Hz", 100: "78.7 Hz"}.items()
+    ]
     rays = rayleigh_rays(_RAYS, _doppler(40), 192, 2000, rng)
-    powers = np.mean(np.abs(rays - rays[..., 96, None]) ** 2, axis=2).sum(axis=1)
     rows.append(
-        _against(
+        computed(
             "power of the channel's change at 40 km/h",
-            f"2 x (7.4.7) = {theory:.2e}",
-            theory,
-            Measured(powers.mean(), powers.std() / math.sqrt(len(powers))),
-            "(7.4.7) is for one real dimension",
+            "closed form",
+            doppler_noise_variance(VectorOfdm(192), _RAYS, _doppler(40)),
+            np.mean(np.abs(rays - rays[..., 96, None]) ** 2, axis=(0, 2)).sum(),
+            Tolerance(0.063, "four standard deviations of the mean power of 4000 rays", True),
+            "Twice (7.4.7), which is for one real dimension.",
         )
     )
 
@@ -125,58 +107,38 @@ def _fading_statistics(rng: np.random.Generator, quick: bool) -> list[Row]:
         shape: singular_values(_system(64, *shape, 1), _RAYS, 10_000 if quick else 100_000, rng)
         for shape in ((1, 1), (2, 2), (3, 2), (2, 1))
     }
-    for name, printed_m in {"OFDM": 1, "vector OFDM": 1, "MC-coded OFDM": 2}.items():
+    moments = Tolerance(0.1, "four standard deviations of an estimate from 10,000 channels", True)
+    for name, printed in {"OFDM": "1", "vector OFDM": "1", "MC-coded OFDM": "2"}.items():
         squares = values[_SHAPES[name]] ** 2
-        m = float(squares.mean() ** 2 / squares.var())
-        law = "Rayleigh: 1" if printed_m == 1 else "Nakagami: 2 for two rays"
-        verdict = judge(printed_m, m, printed_m / 10)
-        rows.append(Row(f"{name}, Nakagami m of the singular values", law, f"{m:.2f}", verdict))
+        quantity = f"{name}: Nakagami m of the singular values (1 is Rayleigh)"
+        rows.append(number(quantity, printed, squares.mean() ** 2 / squares.var(), moments))
     means = [float(values[shape].mean()) for shape in ((1, 1), (3, 2), (2, 1))]
-    ours = ", ".join(f"{mean:.3f}" for mean in means)
-    rows.append(
-        Row("mean singular value", "OFDM < (3, 2) < (2, 1)", ours, holds(means == sorted(means)))
-    )
-    return rows
+    quantity = "mean singular value: OFDM, (3, 2), (2, 1)"
+    return [*rows, claim(quantity, "rising", means, means == sorted(means))]
 
 
 def _fading_error_rates(rng: np.random.Generator, quick: bool) -> list[Row]:
-    ebn0_db, symbols, channels = (10, 1000, 20_000) if quick else (10, 20_000, 400_000)
-    note = (
-        "the formulas take the channel's change for Gaussian noise of fixed power, though its "
-        "power fades too and part of it only scales the wanted symbol"
+    ebn0_db, symbols, channels = (10, 3000, 50_000) if quick else (10, 40_000, 400_000)
+    # Each OFDM symbol meets a new channel, and one in a deep fade loses about a tenth of its bits.
+    why = (
+        f"four standard deviations over {symbols} channels, of which the faded few make the errors"
+    )
+    reason = (
+        "From (7.4.13) and (7.4.15), which are both (7.4.12) for one symbol per vector. They take "
+        "the channel's change for Gaussian noise of fixed power, though its power fades too and "
+        "part of it only scales the wanted symbol."
     )
     rows = []
     for speed, length in {4: 192, 40: 192, 100: 48}.items():
-        doppler, rates = _doppler(speed), {}
         for size, carried in ((1, 1), (2, 1), (3, 2)):
-            system = _system(length // size, size, carried, 1)
-            low, high = fading_error_bounds(system, _RAYS, doppler, ebn0_db, rng, channels)
-            measured = measure_fading_error_rate(
-                system, _RAYS, doppler, ebn0_db, "zf", symbols, rng
-            )
-            slack = _SIGMAS * measured.standard_error
-            verdict = holds(low - slack <= measured.rate <= high + slack)
-            rates[size] = measured.rate
-            rows.append(
-                Row(
-                    f"({size}, {carried}) at {speed} km/h and {ebn0_db} dB, ZF",
-                    f"(7.4.12): {low:.2e}"
-                    if carried == 1
-                    else f"(7.4.13), (7.4.15): {low:.2e}, {high:.2e}",
-                    _text(measured),
-                    verdict,
-                    "" if verdict == "reproduced" else note,
-                )
-            )
-        rows.append(
-            Row(
-                f"the (3, 2) code's rate over OFDM's at {speed} km/h",
-                "below 1",
-                f"{rates[3] / rates[1]:.2f}",
-                holds(rates[3] < rates[1]),
-                "the book has only plots, and expects this of the larger singular values",
-            )
-        )
+            link = _system(length // size, size, carried, 1), _RAYS, _doppler(speed), ebn0_db
+            bounds = fading_error_bounds(*link, rng, channels)
+            rate = measure_fading_error_rate(*link, "zf", symbols, rng).rate
+            tolerance = Tolerance(4 * math.sqrt(0.1 / (bounds[0] * symbols)), why, relative=True)
+            quantity = f"({size}, {carried}) at {speed} km/h and {ebn0_db} dB, ZF"
+            rows.append(computed(quantity, "closed form", bounds, rate, tolerance, reason))
+        rates = [rows[-1].values[0], rows[-3].values[0]]
+        rows.append(ordering(f"BER at {speed} km/h: the (3, 2) code, OFDM", rates))
     return rows
 
 
@@ -185,7 +147,7 @@ def _fading(rng: np.random.Generator, quick: bool) -> list[Row]:
 
 
 EXPERIMENTS = [
-    Experiment("xia-7.3.2", f"{_BOOK}, 7.3.2", _example),
-    Experiment("xia-7.3.5", f"{_BOOK}, 7.3.5", _numerical_results),
-    Experiment("xia-7.4", f"{_BOOK}, 7.4", _fading),
+    Experiment("xia-7.3.2", f"{XIA}, 7.3.2", _example),
+    Experiment("xia-7.3.5", f"{XIA}, 7.3.5", _numerical_results),
+    Experiment("xia-7.4", f"{XIA}, 7.4", _fading),
 ]
