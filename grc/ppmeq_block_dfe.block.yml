@@ -182,24 +182,25 @@ templates:
     - set_adapt_after_training(${adapt_after_training})
 
 documentation: |-
-    The block decision-feedback equalizer for PPM of Klein and Duhamel: samples in, symbols out. Output n is the symbol that starts n symbols into the input.
+    A block decision-feedback equalizer (DFE) for pulse-position modulation (PPM) and other signal sets, which estimates all chips of a symbol together (Klein and Duhamel, "Decision-Feedback Equalization for Pulse-Position Modulation"). The input is samples, and the output is one byte per symbol. Output n is the symbol that starts n symbols into the input.
 
-    Start From: sizes start it as a plain slicer. Designed taps, from a PPM Block DFE Taps variable or ppmeq.design, bring their sizes, signal set, delay and decision rule with them, and may change while it runs.
-    Order: the symbols in the alphabet, 2 to 256.
+    Start From: with Sizes, the block starts as a plain slicer. Designed taps come from a PPM Block DFE Taps variable or from ppmeq.design. They set the sizes, signal set, delay and decision rule, and may change while the block runs.
+    Order: the number of symbols in the alphabet, from 2 to 256.
     Signal Set: None for PPM; 'biortho', 'simplex', 'walsh', 'biwalsh' or 'fsk', in quotes; or a ppmeq.design.SignalSet of this order.
-    Forward Taps: about a symbol plus twice the channel, in samples.
-    Feedback Taps: about the channel's length, in chips; for another signal set, in elements of the selection vectors.
-    Delay: of the decision. With None the window starts with the symbol.
-    Algorithm: choose Fixed taps to keep designed ones as they are. NLMS works at any input level, and survives noise between bursts. LMS is that of the paper; its step must suit the level. RLS is as robust as NLMS and needs far less training, but is slower.
-    Tracking Step: used on decisions. None is a fifth of the training step.
-    Forgetting Factor: of RLS, 0.9 to 1. None remembers 20 symbols for each real tap, and at least 500.
+    Forward Taps: the length of the forward filter in samples. Use about one symbol plus twice the channel's length.
+    Feedback Taps: the length of the feedback filter in chips, or in elements of the selection vectors for another signal set. Use about the channel's length.
+    Delay: the decision delay in symbols. With None, the forward filter's window starts with the symbol.
+    Algorithm: NLMS (normalized least mean squares) works at any input level, and tolerates noise between bursts. LMS is the paper's plain update, whose step must suit the input level. RLS (recursive least squares) is as robust as NLMS and needs far less training, but is slower. Fixed taps keeps designed taps unchanged.
+    Training Step: the step size on training symbols, from 0 to 1 for NLMS.
+    Tracking Step: the step size on decisions. None chooses a fifth of the training step.
+    Forgetting Factor: for RLS, from 0.9 to 1. None chooses a memory of 20 symbols per real tap, and at least 500 symbols.
     Training Sequence: known symbols.
-    Training Start Tag: marks the first sample of the sequence, and so the symbol boundary. If empty, training starts with the stream.
-    Adapt After Training: whether to go on adapting to the decisions.
-    Decision: the whitened one allows for the correlation of the errors, and needs up to 4.6 dB less SNR.
-    Taps Tag: tags with this key, like messages on the taps port, carry ppmeq.taps_to_pmt(taps).
-    Update Period: symbols whose updates are applied together, 1 to 32. None chooses by the step.
+    Training Start Tag: the key of a tag on the first sample of training, which also sets the symbol boundary. If it is empty, training starts with the stream.
+    Adapt After Training: whether to keep adapting to the decisions.
+    Decision: Largest output is the paper's rule. Whitened allows for the correlation between the outputs' errors, and needs up to 4.6 dB less SNR.
+    Taps Tag: the key of tags that carry new taps, made by ppmeq.taps_to_pmt(taps). The taps port takes the same values as messages.
+    Update Period: the number of symbols whose updates are applied together, from 1 to 32. None chooses it from the step size.
 
-    The soft output has a log-likelihood for each symbol of the alphabet. The taps output has the forward taps, newest sample first. The state is 0 idle, 1 training or 2 decision-directed.
+    The soft output has one log-likelihood per symbol of the alphabet. The taps output has the forward taps, newest sample first. The state output is 0 when idle, 1 during training and 2 when decision-directed.
 
 file_format: 1

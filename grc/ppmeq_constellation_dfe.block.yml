@@ -25,18 +25,18 @@ parameters:
 -   id: algorithm
     label: Algorithm
     dtype: enum
-    options: [fixed, lms]
-    option_labels: [Fixed, LMS]
+    options: [fixed, nlms, lms]
+    option_labels: [Fixed, NLMS, LMS (same as NLMS)]
 -   id: step_size
     label: Training Step
     dtype: real
     default: '0.2'
-    hide: ${'none' if algorithm == 'lms' else 'all'}
+    hide: ${'none' if algorithm != 'fixed' else 'all'}
 -   id: tracking_step_size
     label: Tracking Step
     dtype: real
     default: '0.02'
-    hide: ${'none' if algorithm == 'lms' else 'all'}
+    hide: ${'none' if algorithm != 'fixed' else 'all'}
 -   id: training_sequence
     label: Training Sequence
     dtype: raw
@@ -51,7 +51,7 @@ parameters:
     label: Adapt After Training
     dtype: bool
     default: 'True'
-    hide: ${'part' if algorithm == 'lms' else 'all'}
+    hide: ${'part' if algorithm != 'fixed' else 'all'}
 -   id: num_antennas
     label: Antennas
     dtype: int
@@ -91,15 +91,16 @@ templates:
     - set_adapt_after_training(${adapt_after_training})
 
 documentation: |-
-    Receives filterbank precoding and modulated codes: blocks of N samples in, the indices of K points out. It feeds decisions back between blocks and within one; a linear receiver is taps with no feedback. The input must start at a block boundary; output n is symbol n. "soft" has each symbol as the slicer saw it.
+    A block decision-feedback equalizer (DFE) for any constellation, which receives filterbank precoding and modulated codes. For each block of N input samples it outputs the indices of K constellation points. Decisions are fed back both between blocks and within a block; taps without feedback give a linear receiver. The input must start at a block boundary, and output n is symbol n. The optional "soft" output has each symbol's estimate before the decision.
 
-    Taps: a ppmeq.design.ConstellationDfeTaps, from filterbank_receiver, mmse_constellation_dfe or zf_constellation_dfe. New taps must have the same sizes and delay. For QAM use taps.unbiased(). The tags of a Subspace Channel Estimator replace them.
-    Constellation: a Constellation Object, or a list of points; real for the float type.
-    Algorithm: fixed taps, or normalized LMS from them.
-    Training Step, Tracking Step: 0 to 1, on training symbols and on decisions.
-    Training Sequence: whole blocks of known indices.
-    Training Start Tag: marks the first sample of training, and so a block boundary. If empty, training starts with the stream.
-    Adapt After Training: whether to go on adapting to the decisions.
-    Antennas: the inputs, for the taps of a space-time code. It must divide N; the samples of a block come from the inputs in turn.
+    Taps: a ppmeq.design.ConstellationDfeTaps, from filterbank_receiver, mmse_constellation_dfe or zf_constellation_dfe. New taps must have the same sizes and delay. For QAM, use taps.unbiased(). Tags from a Subspace Channel Estimator replace the taps.
+    Constellation: a Constellation Object or a list of points. The points must be real for the float type.
+    Algorithm: Fixed keeps the taps. NLMS (normalized least mean squares) adapts them, and works at any input level. In this block, LMS is another name for NLMS.
+    Training Step: the step size on training symbols, from 0 to 1.
+    Tracking Step: the step size on decisions, from 0 to 1.
+    Training Sequence: the indices of known symbols, in whole blocks.
+    Training Start Tag: the key of a tag on the first sample of training, which also sets the block boundary. If it is empty, training starts with the stream.
+    Adapt After Training: whether to keep adapting to the decisions.
+    Antennas: the number of inputs, for the taps of a space-time code. It must divide N. Sample i of a block comes from input i modulo the number of antennas.
 
 file_format: 1

@@ -41,8 +41,9 @@ parameters:
 -   id: algorithm
     label: Algorithm
     dtype: enum
-    options: [lms, ltbomb, trombone, fixed]
-    option_labels: [LMS, LTBOMB (blind), TROMBONE (blind), Fixed taps]
+    default: lms
+    options: [nlms, lms, ltbomb, trombone, fixed]
+    option_labels: [NLMS, LMS, LTBOMB (blind), TROMBONE (blind), Fixed taps]
 -   id: step_size
     label: Step
     dtype: real
@@ -116,7 +117,8 @@ asserts:
 - ${delay is None or delay >= 0}
 - ${step_size >= 0 and (not normalized or step_size <= 1)}
 - ${tracking_step_size is None or tracking_step_size >= 0 and (not normalized or tracking_step_size <= 1)}
-- ${len(training_sequence) == 0 or not bank and algorithm in ('lms', 'fixed')}
+- ${len(training_sequence) == 0 or not bank and algorithm in ('nlms', 'lms', 'fixed')}
+- ${normalized or algorithm != 'nlms'}
 - ${acquisition_length >= 512}
 
 templates:
@@ -146,22 +148,24 @@ templates:
     - set_adapt_after_training(${adapt_after_training})
 
 documentation: |-
-    The chip-rate decision-feedback equalizer of Klein's thesis, trained or blind: samples in, symbols out. With training or designed taps, output n is the symbol that starts n symbols into the input. A blind start leaves an unknown delay and sign, which may change at each equalizer_switch tag.
+    A decision-feedback equalizer (DFE) with one filter that runs at the chip rate, trained or blind (Klein, "Equalization for Energy Efficient Modulation", chapters 2 and 5). The input is samples, and the output is one byte per symbol. With training or designed taps, output n is the symbol that starts n symbols into the input. A blind start leaves an unknown delay and sign, which may change at each equalizer_switch tag.
 
     Signal Set: a name and order in quotes, such as "biortho4", "ppm8" or "walsh16", or a ppmeq.design.SignalSet.
-    Forward Taps: about four times the channel, and at least a symbol for a bank.
-    Feedback Taps: about the channel's length, in chips.
-    Delay: of the decision. None is half the forward filter.
-    Designed Taps: from ppmeq.design.mmse_scalar_dfe. They replace the five settings above.
-    Algorithm: LMS follows the training sequence and then its own decisions. LTBOMB and TROMBONE need no training, and are for biorthogonal sets.
-    Step: while training or acquiring. Tracking Step: afterwards; None is a tenth of it.
-    Training Start Tag: marks the first sample of the sequence, and so the symbol boundary. If empty, training starts with the stream.
-    Adapt After Training: whether to adapt to anything but training symbols.
-    Bank of Timings: runs an equalizer for each timing of the symbols, and outputs the best. Use it for a blind start.
-    Prewhitener: makes convergence much less dependent on the channel. TROMBONE needs it.
-    Acquisition: from a cold start to the tracking step, and the length of each round of the bank.
-    Normalized: works at any input level. Without it the updates are the thesis's to the letter.
+    Forward Taps: the length of the forward filter in samples. Use about four times the channel's length, and at least one symbol with Bank of Timings.
+    Feedback Taps: the length of the feedback filter. Use about the channel's length in chips.
+    Delay: the decision delay in symbols. None chooses half the forward filter.
+    Designed Taps: taps from ppmeq.design.mmse_scalar_dfe. They replace the five settings above.
+    Algorithm: NLMS (normalized least mean squares) adapts to the training sequence and then to its own decisions. LMS is the same while Normalized is on, and otherwise uses the step as it is. LTBOMB and TROMBONE are the thesis's blind algorithms for biorthogonal sets, and need no training.
+    Step: the step size during training or blind acquisition.
+    Tracking Step: the step size afterwards. None chooses a tenth of Step.
+    Training Sequence: known symbols.
+    Training Start Tag: the key of a tag on the first sample of training, which also sets the symbol boundary. If it is empty, training starts with the stream.
+    Adapt After Training: whether to adapt on symbols other than training symbols.
+    Bank of Timings: runs one equalizer for each possible symbol boundary, and outputs the best. Use it for a blind start.
+    Prewhitener: decorrelates the input of the update, so that convergence depends much less on the channel. TROMBONE needs it.
+    Acquisition: the number of symbols from a blind start until the tracking step is used. It is also how long the bank tries each timing.
+    Normalized: divides the step by the input power, so that the block works at any level. NLMS needs it. When it is off, the updates are exactly those of the thesis.
 
-    The soft output has a value for each symbol of the alphabet, of which the largest is the decision.
+    The soft output has one value per symbol of the alphabet, and the largest is the decision.
 
 file_format: 1

@@ -102,7 +102,7 @@ def test_training_reaches_the_mmse_taps(size, name):
     sent = (points[symbols] @ code.coefficients[0].T).ravel()
     samples = np.convolve(sent, CHANNEL)[: len(sent)] + gaussian(rng, len(sent)) * 0.05**0.5
     dfe = ppmeq.constellation_dfe_cb(
-        start, points, algorithm="lms", training_sequence=symbols.ravel()
+        start, points, algorithm="nlms", training_sequence=symbols.ravel()
     )
     dfe.equalize(samples)
     # A step of 0.2 leaves a misadjustment of about 0.2 / (2 - 0.2).
@@ -118,10 +118,10 @@ def test_lms_follows_a_turning_carrier_at_any_level_through_bad_samples(level):
     samples[[15_000, 16_000, 17_000]] = np.nan, np.inf, 1e6 * level
     taps = design.filterbank_receiver("mmse-ibi-dfe", PRECODER, level * CHANNEL, 0.005 * level**2)
     errors = {}
-    for algorithm in ("fixed", "lms"):
+    for algorithm in ("fixed", "nlms", "lms"):
         dfe = ppmeq.constellation_dfe_cb(taps, QPSK, algorithm=algorithm, tracking_step_size=0.1)
         errors[algorithm] = np.sum(dfe.equalize(samples)[20_000:60_000] != symbols[20_000:60_000])
-    assert errors["lms"] == 0
+    assert errors["nlms"] == errors["lms"] == 0
     assert errors["fixed"] > 10_000
 
 
@@ -129,7 +129,7 @@ def test_lms_follows_a_turning_carrier_at_any_level_through_bad_samples(level):
 @pytest.mark.parametrize("name", ["bpsk", "qpsk"])
 def test_a_long_stretch_of_noise_leaves_tracking_taps_usable(name, level):
     symbols, samples = link(500, POINTS[name])
-    dfe = ppmeq.constellation_dfe_cb(TAPS, POINTS[name], algorithm="lms")
+    dfe = ppmeq.constellation_dfe_cb(TAPS, POINTS[name], algorithm="nlms")
     dfe.equalize(samples)
     dfe.equalize(level * gaussian(np.random.default_rng(4), 500_000))
     dfe.flush()
@@ -143,7 +143,7 @@ def test_the_scheduler_changes_nothing_and_the_last_block_comes_out(chunk):
 
     def make():
         return ppmeq.constellation_dfe_cb(
-            TAPS, QPSK, algorithm="lms", training_sequence=symbols[:40]
+            TAPS, QPSK, algorithm="nlms", training_sequence=symbols[:40]
         )
 
     hard, soft = Output(np.uint8), Output(np.complex64)

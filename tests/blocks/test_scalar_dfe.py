@@ -95,6 +95,35 @@ def test_a_bank_of_any_size_is_indifferent_to_the_cuts(name, forward, sps, delay
     assert np.array_equal(np.vstack(found), expected)
 
 
+def test_the_end_of_a_ppm_stream_is_padded_with_its_mean(rng):
+    _, samples = link(SETS["ppm4"], REAL, 50, rng)
+    taps = design.mmse_scalar_dfe(REAL, SETS["ppm4"], 16, 4, 1e-3, delay=2)
+    ended, continued = ppmeq.scalar_dfe_fb(taps=taps), ppmeq.scalar_dfe_fb(taps=taps)
+    ended.process(samples[:200])
+    continued.process(samples[:200])
+    mean = samples[200 - 19 : 200].mean()  # the 16 taps, at each of 4 chips, span 19 samples
+    expected = continued.process(np.full(8, mean), soft=True)[1]
+    np.testing.assert_allclose(ended.flush(soft=True)[1], expected, atol=1e-5)
+
+
+def test_nlms_is_lms_with_a_normalized_step(rng):
+    sent, samples = link(BIORTHO4, REAL, 2000, rng)
+    nlms, lms = (
+        ppmeq.scalar_dfe_fb(BIORTHO4, 16, 4, algorithm=name, training_sequence=sent[:1500])
+        for name in ("nlms", "lms")
+    )
+    decided, soft = nlms.process(1e4 * samples, soft=True)
+    assert np.array_equal(decided[1500:], sent[1500 : len(decided)])
+    assert np.array_equal(soft, lms.process(1e4 * samples, soft=True)[1])
+
+
+def test_nlms_is_refused_without_normalization():
+    with pytest.raises(ValueError, match="nlms needs normalized"):
+        ppmeq.scalar_dfe_fb(BIORTHO4, algorithm="nlms", normalized=False)
+    with pytest.raises(ValueError, match="nlms needs normalized"):
+        ppmeq.scalar_dfe_fb(BIORTHO4, normalized=False).set_algorithm("nlms")
+
+
 @pytest.mark.parametrize("level", [1e-4, 1, 1e4])
 @pytest.mark.parametrize("name", ["ppm4", "fsk4", "biortho6", "simplex5"])
 def test_training_comes_near_the_mmse_at_any_level(name, level, rng):

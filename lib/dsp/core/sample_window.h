@@ -22,9 +22,8 @@ class sample_window
 {
 public:
     /*!
-     * What finish() appends in place of the samples that never came: their expected value, as the
-     * filter models it. That is the recent mean if the filter has a bias term to cancel the mean
-     * of its input, and zero otherwise.
+     * What finish() appends in place of the samples that never came, which should be their expected
+     * value: zero for a signal with zero mean, and otherwise, as for PPM, the recent mean.
      */
     enum class padding { zeros, recent_mean };
 

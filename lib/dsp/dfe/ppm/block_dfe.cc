@@ -31,8 +31,9 @@ signal_table checked_signals(const block_dfe_options& options, int rails)
 sample_window::shape window_shape(const block_dfe_options& options, int symbol, int rails)
 {
     const int delay = options.delay.value_or(ceil_div(options.num_taps_forward, symbol) - 1);
+    const bool has_mean = !options.signal_set || options.signal_set->kind == "orthogonal";
     return {rails, symbol, delay, options.num_taps_forward + symbol,
-            sample_window::padding::recent_mean};
+            has_mean ? sample_window::padding::recent_mean : sample_window::padding::zeros};
 }
 
 void check_matrix(const char* name, const std::vector<float>& values, int rows, int columns)

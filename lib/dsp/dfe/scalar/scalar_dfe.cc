@@ -13,17 +13,25 @@ namespace
 
 constexpr int max_lookahead = 1 << 20; // samples
 
+//! An orthogonal set with one nonzero chip per symbol.
+bool is_ppm(const scalar_dfe_options& options)
+{
+    const auto& chips = options.matrix;
+    const auto pulses =
+        std::count_if(chips.begin(), chips.end(), [](auto chip) { return chip != 0.0F; });
+    return options.kind == "orthogonal" && pulses == options.columns;
+}
+
 sample_window::shape window_shape(const scalar_dfe_options& options, const kernel& arithmetic)
 {
     const int rails = arithmetic.rails(), symbol = arithmetic.chips() * options.sps;
     const int delay = options.delay.value_or(options.num_taps_forward / 2 / symbol);
     check_range("delay", delay, 0, max_lookahead / symbol);
-    return {rails,
-            symbol,
-            delay,
-            arithmetic.span() / rails,
-            sample_window::padding::zeros,
-            arithmetic.needs_quadrature_copy()};
+    // For Walsh and FSK sets a constant is one of the symbols, so their mean would favour that one.
+    const auto end =
+        is_ppm(options) ? sample_window::padding::recent_mean : sample_window::padding::zeros;
+    return {
+        rails, symbol, delay, arithmetic.span() / rails, end, arithmetic.needs_quadrature_copy()};
 }
 
 } // namespace
@@ -46,12 +54,14 @@ scalar_dfe::scalar_dfe(const scalar_dfe_options& options, const kernel& arithmet
 int scalar_dfe::run(int steps, uint8_t* symbols, float* metrics)
 {
     const flush_denormals guard;
+    const float* first = window(d_span);
+    const int hop = samples_per_step() * rails();
     int done = 0;
     do {
         symbols[done] =
-            d_bank.run(window(d_span), metrics == nullptr ? nullptr : metrics + done * d_order);
-        advance(1);
+            d_bank.run(first + done * hop, metrics == nullptr ? nullptr : metrics + done * d_order);
     } while (++done < steps && !d_bank.switched());
+    advance(done);
     return done;
 }
 
