@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/sample_types.h"
+#include "blocks/step_block.h"
 #include "blocks/stream_end.h"
-#include "blocks/tags.h"
 #include "dsp/core/checks.h"
 
 #include <gnuradio/io_signature.h>
@@ -13,7 +13,7 @@ namespace
 {
 
 template <class T>
-class burst_padder_impl : public burst_padder<T>
+class burst_padder_impl : public step_block<burst_padder<T>>
 {
 public:
     burst_padder_impl(int lead, int tail)
@@ -23,7 +23,7 @@ public:
           d_lead(dsp::check_range("lead", lead, 0, most_zeros)),
           d_tail(dsp::check_range("tail", tail, 0, most_zeros))
     {
-        this->set_tag_propagation_policy(gr::block::TPP_DONT);
+        this->set_step(1, 1);
     }
 
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
@@ -51,13 +51,11 @@ public:
 
         const int count = std::min(noutput_items, ninput_items[0]);
         std::copy_n(static_cast<const T*>(input_items[0]), count, out);
-        this->get_tags_in_window(d_tags, 0, 0, count);
-        for (tag_t& tag : d_tags) {
+        for (const tag_t& tag : this->input_tags(0, count)) {
             if (is_packet_len(tag)) {
                 d_burst_end = tag.offset + std::max(0L, pmt::to_long(tag.value));
             }
-            tag.offset += this->nitems_written(0) - this->nitems_read(0);
-            this->add_item_tag(0, tag);
+            this->pass_tag(tag, this->origin_at());
         }
         this->consume_each(count);
         return count;
@@ -79,7 +77,6 @@ private:
     int d_tail;
     uint64_t d_burst_end = 0;
     stream_end d_end{*this};
-    std::vector<tag_t> d_tags;
 };
 
 } // namespace

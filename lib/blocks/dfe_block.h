@@ -65,8 +65,8 @@ public:
                      gr_vector_const_void_star& input_items,
                      gr_vector_void_star& output_items) override
     {
-        const auto held = d_dfe.hold();
-        Dfe& dfe = *held;
+        const auto holder = d_dfe.hold();
+        Dfe& dfe = *holder;
         const int available = *std::min_element(ninput_items.begin(), ninput_items.end());
         int read = d_end.held();
         int produced = 0;

@@ -68,7 +68,7 @@ public:
                 break;
             }
         }
-        // A tag may go ahead of its symbol: it waits in the output buffer.
+        // A tag may be added before its symbol is decided: it waits in the output buffer.
         this->pass_tags(held, read, d_origin);
         if (finished) {
             d_origin = this->origin_at(read, produced);

@@ -89,10 +89,10 @@ def test_whitened_metrics_are_those_of_one_symbol_at_a_time(instruction_set, rng
     channel = np.array([0.4, -0.9j, 0.3, 0.5, -0.2j])
     taps = design.mmse_block_dfe(channel, order, 16, 8, 0.3)
     samples = ppm.received(rng.integers(0, order, 500), order, channel, 0.3, rng)
-    abreast = ppmeq.block_dfe_cb(taps).equalize(samples, soft=True)
-    in_turn = ppmeq.block_dfe_cb(taps, update_period=1).equalize(samples, soft=True)
-    np.testing.assert_array_equal(abreast[0], in_turn[0])
-    np.testing.assert_allclose(abreast[1], in_turn[1], atol=1e-3)
+    across_symbols = ppmeq.block_dfe_cb(taps).equalize(samples, soft=True)
+    across_outputs = ppmeq.block_dfe_cb(taps, update_period=1).equalize(samples, soft=True)
+    np.testing.assert_array_equal(across_symbols[0], across_outputs[0])
+    np.testing.assert_allclose(across_symbols[1], across_outputs[1], atol=1e-3)
 
 
 @pytest.mark.parametrize("order", [2, 8])

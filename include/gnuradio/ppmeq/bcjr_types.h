@@ -20,7 +20,7 @@ struct known_link {
     polynomial_matrix code{1, 1, {1.0F}};
 
     int order = 0; //!< M of a signal set, or 0 for a constellation
-    int sps = 1;   //!< samples a chip
+    int sps = 1;   //!< samples per chip
     //! The chips of each symbol in time order, one symbol after another; if empty, PPM.
     std::vector<std::complex<float>> symbols;
 };

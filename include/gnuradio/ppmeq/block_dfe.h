@@ -15,7 +15,7 @@ namespace gr::ppmeq
  * the symbol that starts n symbols into the input, whatever the decision delay. A training tag
  * marks the first sample of the first training symbol, and moves the symbol boundary there.
  *
- * Optional outputs, one item a symbol: the `order` decision metrics; the forward taps after the
+ * Optional outputs, one item per symbol: the `order` decision metrics; the forward taps after the
  * update; the dfe_state. Taps come by set_taps(), by a message on "taps" or by a tag, the last two
  * as made by taps_to_pmt().
  */
@@ -37,7 +37,7 @@ public:
     //! Used from the next training tag on.
     virtual void set_training_sequence(const std::vector<uint8_t>& symbols) = 0;
     virtual dfe_state state() = 0;
-    //! The mean squared error of the last 256 symbols or more, against the symbols fed back.
+    //! The mean squared error against the symbols fed back, per epoch of max(256, 8 order) symbols.
     virtual float mse() = 0;
 
     /*!

@@ -34,7 +34,7 @@ public:
     virtual void set_adapt_after_training(bool adapt) = 0;
     //! Used from the next training tag on.
     virtual void set_training_sequence(const std::vector<uint8_t>& symbols) = 0;
-    //! The mean squared error of the last thousand symbols or so, against the points fed back.
+    //! The mean squared error against the points fed back, per epoch of about 1024 symbols.
     virtual float mse() = 0;
 
     /*!

@@ -29,7 +29,7 @@ struct constellation_dfe_taps {
 
 struct constellation_dfe_options {
     std::vector<std::complex<float>> points = {-1.0F, 1.0F}; //!< of the constellation
-    std::string algorithm = "fixed";                         //!< or "lms"
+    std::string algorithm = "fixed";                         //!< or "nlms", also named "lms"
     float step_size = 0.2F;                                  //!< on training symbols
     float tracking_step_size = 0.02F;                        //!< on decisions
     std::vector<uint8_t> training_sequence;                  //!< whole blocks of point indices

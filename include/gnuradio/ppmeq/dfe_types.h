@@ -39,7 +39,7 @@ struct block_dfe_options {
     int order = 8;                  //!< M, 2 to 256
     int num_taps_forward = 16;      //!< Nf, in samples
     int num_taps_feedback = 8;      //!< Ng, in chips, or elements of selection vectors
-    int sps = 1;                    //!< samples a chip
+    int sps = 1;                    //!< samples per chip
     std::optional<int> delay;       //!< in symbols; by default the window starts with the symbol
     std::string algorithm = "nlms"; //!< "nlms", "lms", "rls" or "fixed"
     float step_size = 0.15F;        //!< while training

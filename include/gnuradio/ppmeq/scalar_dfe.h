@@ -15,7 +15,7 @@ namespace gr::ppmeq
  * training or designed taps, output n is the symbol that starts n symbols into the input. A blind
  * start leaves an unknown delay and sign, which may change at each `equalizer_switch` tag.
  *
- * The optional second output has `order` floats a symbol, of which the largest is the decision.
+ * The optional second output has `order` floats per symbol, of which the largest is the decision.
  */
 template <class T>
 class PPMEQ_API scalar_dfe : virtual public gr::block
@@ -38,7 +38,7 @@ public:
     virtual void set_adapt_after_training(bool adapt) = 0;
     //! Used from the next training tag on.
     virtual void set_training_sequence(const std::vector<uint8_t>& symbols) = 0;
-    //! The mean squared error of the last 128 symbols, against the symbols fed back.
+    //! The mean squared error against the symbols fed back, per epoch of 128 symbols.
     virtual float mse() = 0;
 
     /*!

@@ -31,7 +31,7 @@ struct scalar_dfe_options {
     int num_taps_feedback = 0;                              //!< Ng
     int sps = 1;                                            //!< samples per chip
     std::optional<int> delay;                //!< in symbols; by default half the forward filter
-    std::string algorithm = "lms";           //!< "lms", "ltbomb", "trombone" or "fixed"
+    std::string algorithm = "lms";           //!< or "nlms", "ltbomb", "trombone", "fixed"
     float step_size = 0.3F;                  //!< while training or acquiring
     std::optional<float> tracking_step_size; //!< afterwards; by default step_size / 10
     std::vector<uint8_t> training_sequence;
@@ -40,7 +40,7 @@ struct scalar_dfe_options {
     bool bank = false;             //!< one equalizer for each timing of the symbols
     std::optional<bool> prewhiten; //!< by default for the blind algorithms
     int acquisition_length = 8192; //!< symbols from a cold start to the tracking step
-    bool normalized = true;        //!< false: Klein's updates as published, with no guards
+    bool normalized = true;        //!< false: Klein's updates as published; not with "nlms"
 };
 
 } // namespace gr::ppmeq

@@ -11,7 +11,7 @@ namespace gr::ppmeq
 /*!
  * \brief Joint iterative decoder of a turbo code, a modulated code and a channel (Xia, 5.4.2).
  *
- * Frames of samples in, back to back, and one bit a byte out. A tag moves to the first bit of its
+ * Frames of samples in, back to back, and one bit per byte out. A tag moves to the first bit of its
  * frame. A new channel comes by its setter or on the "channel" port, as for the BCJR block.
  */
 template <class T>

@@ -9,7 +9,7 @@ namespace gr::ppmeq
 {
 
 /*!
- * \brief Turbo encoder with puncturing and a channel interleaver: one bit a byte, in and out.
+ * \brief Turbo encoder with puncturing and a channel interleaver: one bit per byte, in and out.
  *
  * Zeros fill the last frame of a finite stream. A tag moves to the first bit of its frame.
  */

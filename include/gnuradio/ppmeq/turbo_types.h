@@ -9,8 +9,9 @@ namespace gr::ppmeq
 /*!
  * Two equal recursive systematic codes in parallel, each driven back to state 0 after a frame.
  *
- * With k bits a frame and m delays, each encoder makes k + m steps. The full codeword is the input
- * and the parity of each step of the first encoder, in turn, and then the same for the second.
+ * With k bits per frame and m delays, each encoder makes k + m steps. The full codeword is the
+ * input and the parity of each step of the first encoder, alternating, then the same for the
+ * second.
  */
 struct turbo_code {
     //! The polynomials. The highest bit of `feedback`, and that bit of `forward`, has no delay.

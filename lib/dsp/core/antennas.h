@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Between one stream an antenna and the order of the kernels: by time, antenna index fastest.
+// Converts between one stream per antenna and the kernels' layout, in which antennas alternate.
 #pragma once
 
 #include "dsp/core/checks.h"
@@ -9,7 +9,7 @@ namespace gr::ppmeq::dsp
 
 constexpr int max_antennas = 16;
 
-//! Checks that so many antennas can share a block of `samples`, which `what` names.
+//! Checks that this many antennas can share a block of `samples`, which `what` names.
 inline int check_antennas(int antennas, int samples, const char* what)
 {
     if (samples % check_range("num_antennas", antennas, 1, max_antennas) != 0) {

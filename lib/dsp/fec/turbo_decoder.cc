@@ -42,9 +42,9 @@ turbo_decoder::turbo_decoder(const turbo_decoder_options& options, int rails)
       d_samples(size_t{1} * d_symbols * d_link.width()),
       d_link_priors(d_places.size()),
       d_link_ratios(d_places.size()),
-      d_heard(size_t{4} * d_word.steps()),
-      d_learned(d_heard.size()),
-      d_code_priors(d_heard.size() / 2)
+      d_channel_ratios(size_t{4} * d_word.steps()),
+      d_code_ratios(d_channel_ratios.size()),
+      d_code_priors(d_channel_ratios.size() / 2)
 {
     set_max_iterations(options.max_iterations);
     for (int& place : d_places) {
@@ -66,7 +66,7 @@ void turbo_decoder::decode(const float* samples, uint8_t* bits)
     std::fill_n(d_samples.begin(), d_link.graph().shape().memory * d_link.width(),
                 std::numeric_limits<float>::quiet_NaN());
     std::fill(d_link_priors.begin(), d_link_priors.end(), 0.0F);
-    std::fill(d_learned.begin(), d_learned.end(), 0.0F);
+    std::fill(d_code_ratios.begin(), d_code_ratios.end(), 0.0F);
     std::fill_n(bits, frame_bits(), 0);
     for (d_iterations = 1;; ++d_iterations) {
         equalize();
@@ -83,9 +83,9 @@ void turbo_decoder::equalize()
 {
     d_link.module().run({d_samples.data(), d_link_priors.data(), d_symbols, 0, d_symbols}, true,
                         d_link_ratios.data());
-    std::fill(d_heard.begin(), d_heard.end(), 0.0F);
+    std::fill(d_channel_ratios.begin(), d_channel_ratios.end(), 0.0F);
     for (size_t i = 0; i < d_places.size(); ++i) {
-        d_heard[d_places[i]] += d_link_ratios[i];
+        d_channel_ratios[d_places[i]] += d_link_ratios[i];
     }
 }
 
@@ -94,15 +94,15 @@ bool turbo_decoder::decode_constituent(int which, uint8_t* bits)
     const int steps = d_word.steps(), count = frame_bits();
     const int* interleaver = d_word.code().interleaver.data();
     float* const priors = d_code_priors.data();
-    float* const first = d_learned.data();
+    float* const first = d_code_ratios.data();
     float* const second = first + 2 * steps;
-    std::copy_n(&d_heard[which * 2 * steps], 2 * steps, priors);
+    std::copy_n(&d_channel_ratios[which * 2 * steps], 2 * steps, priors);
     for (int i = 0; i < count; ++i) {
         const int place = 2 * interleaver[i];
         if (which == 0) {
             priors[place] += second[2 * i];
         } else {
-            priors[2 * i] = d_heard[place] + first[place];
+            priors[2 * i] = d_channel_ratios[place] + first[place];
         }
     }
     float* const found = which == 0 ? first : second;
@@ -119,15 +119,16 @@ bool turbo_decoder::decode_constituent(int which, uint8_t* bits)
 
 void turbo_decoder::feed_back()
 {
-    // d_heard becomes the posterior, from which each sent bit's own share is then taken out.
-    std::transform(d_heard.begin(), d_heard.end(), d_learned.begin(), d_heard.begin(),
-                   std::plus<>());
+    // d_channel_ratios becomes the posterior, from which each sent bit's own share is then taken
+    // out.
+    std::transform(d_channel_ratios.begin(), d_channel_ratios.end(), d_code_ratios.begin(),
+                   d_channel_ratios.begin(), std::plus<>());
     const std::vector<int>& interleaver = d_word.code().interleaver;
     for (int i = 0; i < frame_bits(); ++i) {
-        d_heard[2 * interleaver[i]] += d_learned[2 * (d_word.steps() + i)];
+        d_channel_ratios[2 * interleaver[i]] += d_code_ratios[2 * (d_word.steps() + i)];
     }
     for (size_t i = 0; i < d_places.size(); ++i) {
-        d_link_priors[i] = d_heard[d_places[i]] - d_link_ratios[i];
+        d_link_priors[i] = d_channel_ratios[d_places[i]] - d_link_ratios[i];
     }
 }
 

@@ -44,9 +44,9 @@ private:
     std::vector<int> d_places;
     std::vector<float> d_samples;
     std::vector<float> d_link_priors, d_link_ratios; //!< for each sent bit
-    std::vector<float> d_heard;       //!< the link's ratios, summed over the full codeword
-    std::vector<float> d_learned;     //!< the constituents' extrinsic ratios, likewise
-    std::vector<float> d_code_priors; //!< of one constituent
+    std::vector<float> d_channel_ratios; //!< the link's ratios, summed over the full codeword
+    std::vector<float> d_code_ratios;    //!< the constituents' extrinsic ratios, likewise
+    std::vector<float> d_code_priors;    //!< of one constituent
 };
 
 } // namespace gr::ppmeq::dsp

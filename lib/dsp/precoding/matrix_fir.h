@@ -33,8 +33,8 @@ public:
 private:
     polynomial_matrix d_code;
     int d_rails;
-    int d_in_width;  //!< floats a block
-    int d_out_width; //!< floats a block
+    int d_in_width;  //!< floats per block
+    int d_out_width; //!< floats per block
     int d_group;     //!< blocks computed together
     int d_batch;     //!< blocks buffered at a time
     int d_past = 0;  //!< floats of history at the head of d_input

@@ -9,7 +9,7 @@
 namespace gr::ppmeq::dsp
 {
 
-//! Each sample needs the one before it, so this runs a sample at a time.
+//! x[k] = fold(s[k] - sum over l > 0 of x[k - l] h[l] / h[0]), computed one sample at a time.
 class tomlinson_harashima_precoder
 {
 public:
@@ -33,6 +33,7 @@ private:
     int d_past = 0;
 };
 
+//! y[k] = fold(r[k] / h[0]). Folding maps I and Q each into (-modulus / 2, modulus / 2].
 class tomlinson_harashima_modulo
 {
 public:

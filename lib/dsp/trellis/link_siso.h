@@ -22,10 +22,10 @@ public:
     const trellis& graph() const;
     siso& module() { return d_module; }
     const siso& module() const { return d_module; }
-    //! In a symbol of the trellis.
+    //! The number of bits per symbol of the trellis.
     int bits() const { return d_module.graph().bits; }
     int width() const { return d_module.graph().width; }
-    //! The floats by which the echo of a stream outlasts it.
+    //! The length, in floats, of the echo that follows the last symbol of a stream.
     int tail() const { return d_tail; }
 
     void set_channel(const std::vector<std::complex<float>>& channel);

@@ -26,7 +26,7 @@ int checked_overlap(const labelled_trellis& graph, int overlap)
     }
     if (check_range("overlap", overlap, 1, most_overlap) > limit) {
         refuse("overlap must be at most ", limit, " with ", graph.states, " states and ",
-               graph.width, " floats a symbol, not ", overlap);
+               graph.width, " floats per symbol, not ", overlap);
     }
     return overlap;
 }

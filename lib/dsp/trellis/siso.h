@@ -8,8 +8,8 @@ namespace gr::ppmeq::dsp
 
 //! Consecutive steps of a trellis, and which of them to give ratios for.
 struct siso_span {
-    const float* samples = nullptr; //!< `width` a step
-    const float* priors = nullptr;  //!< `bits` a step
+    const float* samples = nullptr; //!< `width` per step
+    const float* priors = nullptr;  //!< `bits` per step
     int steps = 0;
     int first = 0;
     int count = 0;
@@ -20,8 +20,8 @@ struct siso_span {
 /*!
  * The soft-in soft-out module of Xia, 5.4.2: the BCJR algorithm, with no max-log approximation.
  *
- * It cuts a span into windows, one a SIMD lane. Each reaches `overlap` steps beyond the ratios that
- * it gives, so a span no longer than that is treated whole.
+ * It cuts a span into windows, one per SIMD lane. Each reaches `overlap` steps beyond the ratios
+ * that it gives, so a span no longer than that is treated whole.
  */
 class siso
 {

@@ -25,15 +25,15 @@ struct labelled_trellis {
     float precision = 0;     //!< a branch's log-likelihood is -precision |y - sent|^2
 };
 
-//! max_lanes windows side by side. Each array is in rows of max_lanes, one float a window.
+//! max_lanes windows side by side. Each array is in rows of max_lanes, one float per window.
 struct soft_windows {
     //! For windows of up to `most_steps`.
     soft_windows(const labelled_trellis& graph, int most_steps);
 
     int used = 0; //!< windows
     int steps = 0;
-    floats samples; //!< `width` rows a step
-    floats priors;  //!< `bits` rows a step
+    floats samples; //!< `width` rows per step
+    floats priors;  //!< `bits` rows per step
     floats ratios;  //!< the same
     floats ends;    //!< two rows: 1 where a window is known to start, and to end, in state 0
 

@@ -10,7 +10,7 @@ namespace gr::ppmeq::dsp
 //! The sizes of a link that turns each symbol into a block of samples.
 struct link_shape {
     int order = 0;  //!< symbols in the alphabet, 2 to 256
-    int width = 0;  //!< floats a block; complex samples are interleaved I and Q
+    int width = 0;  //!< floats per block; complex samples are interleaved I and Q
     int memory = 0; //!< later blocks that a symbol reaches, at least 1
 };
 
@@ -42,7 +42,7 @@ private:
 };
 
 /*!
- * An alphabet of vectors, one a row, through a block FIR filter H(z) = H[0] + H[1] z^-1 + ...
+ * An alphabet of vectors, one per row, through a block FIR filter H(z) = H[0] + H[1] z^-1 + ...
  *
  * tap(row, column) is an entry of H[0] stacked on H[1] and so on. `rails` is 2 for complex samples,
  * or 1 to keep the real parts.

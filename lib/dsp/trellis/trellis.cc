@@ -40,7 +40,7 @@ int checked_state_symbols(const link_shape& shape, std::optional<int> max_states
             states < 1e15 ? " = " + std::to_string(std::llround(states)) : std::string();
         refuse("the trellis would have ", order, "^", symbols, count,
                " states, and the limit at these sizes is ", limit,
-               limit < order ? ": use fewer samples a symbol, or a shorter channel"
+               limit < order ? ": use fewer samples per symbol, or a shorter channel"
                              : ": set max_states to that or less");
     }
     return symbols;

@@ -28,7 +28,7 @@ int checked_traceback(const trellis& graph, std::optional<int> given)
     return check_range("traceback", given.value_or(std::min(most, 32 + 8 * memory)), memory, most);
 }
 
-std::vector<uint8_t> spellings(int order, int digits)
+std::vector<uint8_t> digit_table(int order, int digits)
 {
     const int base = std::lround(std::pow(order, 1.0 / digits));
     std::vector<uint8_t> table(order * digits);
@@ -49,7 +49,7 @@ viterbi::viterbi(const link_shape& shape, const viterbi_options& options)
       d_window(3 * d_traceback),
       d_tail(options.tail),
       d_digits(options.digits),
-      d_spellings(spellings(shape.order, d_digits)),
+      d_digit_table(digit_table(shape.order, d_digits)),
       d_samples(d_tail.value_or(0) + ceil_div(batch_floats, shape.width) * shape.width),
       d_residual(d_tail.value_or(0) + shape.width),
       d_branches(size_t{1} * d_window * d_graph.states() + max_lanes),
@@ -85,7 +85,7 @@ int viterbi::push(const float* samples, size_t count)
 
 void viterbi::extend(int count)
 {
-    // The tables know no silence, so an exact trellis too starts with feedback.
+    // The tables have no state for silence, so even an exact trellis starts with feedback.
     const int fed_back = d_graph.exact() ? std::min(count, d_starting) : count;
     if (fed_back > 0) {
         extend_by_feedback(d_graph, d_paths, d_samples.data(), fed_back, branches_at(d_steps));
@@ -112,21 +112,21 @@ void viterbi::trace_back(int state, int decided)
         state = older + row[state] * groups;
     }
     if (d_digits > 1) {
-        spell(decided);
+        expand_to_digits(decided);
     }
     d_decided = decided * d_digits;
     d_popped = 0;
 }
 
-void viterbi::spell(int count)
+void viterbi::expand_to_digits(int count)
 {
     const int digits = d_digits;
-    const uint8_t* const table = d_spellings.data();
+    const uint8_t* const table = d_digit_table.data();
     uint8_t* const symbols = d_symbols.data();
     for (int step = count - 1; step >= 0; --step) {
-        const uint8_t* spelling = table + symbols[step] * digits;
+        const uint8_t* entry = table + symbols[step] * digits;
         for (int k = 0; k < digits; ++k) {
-            symbols[step * digits + k] = spelling[k];
+            symbols[step * digits + k] = entry[k];
         }
     }
 }

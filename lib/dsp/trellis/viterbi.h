@@ -32,13 +32,13 @@ public:
     //! Used from the next block on. The survivors are kept.
     void set_responses(const symbol_responses& responses) { d_graph.set_responses(responses); }
 
-    //! Only while none are ready(). Takes some of `count` floats, and says how many.
+    //! Only while none are ready(). Takes some of `count` floats, and returns how many.
     int push(const float* samples, size_t count);
     //! Only while none are ready(). Makes the rest of the symbols ready, and starts a new stream.
     void finish();
 
     int ready() const { return d_decided - d_popped; }
-    //! Writes as many of the ready symbols as there is room for, and says how many.
+    //! Writes as many of the ready symbols as there is room for, and returns how many.
     int pop(uint8_t* symbols, int room);
 
     //! All of the above in one call, appending to `symbols`.
@@ -49,7 +49,7 @@ private:
     void extend(int count);
     void trace_back(int state, int decided);
     //! Replaces the first `count` of d_symbols by their digits.
-    void spell(int count);
+    void expand_to_digits(int count);
     //! The distance from the samples after the last whole block to what `state` leads to.
     double closing_cost(int state);
 
@@ -59,7 +59,7 @@ private:
     int d_window; //!< steps from which a batch is decided
     std::optional<int> d_tail;
     int d_digits;
-    std::vector<uint8_t> d_spellings; //!< the digits of each symbol
+    std::vector<uint8_t> d_digit_table; //!< the digits of each symbol
     floats d_samples;
     floats d_residual;
     std::vector<uint8_t> d_branches;
@@ -68,7 +68,7 @@ private:
     int d_steps = 0; //!< rows in d_branches
     int d_decided = 0;
     int d_popped = 0;
-    int d_starting; //!< steps to go in which some of the past is silence
+    int d_starting; //!< remaining steps whose past still includes silence
 };
 
 } // namespace gr::ppmeq::dsp

@@ -8,7 +8,7 @@
 namespace gr::ppmeq::probes
 {
 
-//! Does nothing but multiply-adds of floats, with the instruction set in use, and says how many.
+//! Runs only multiply-adds of floats, with the instruction set in use, and returns how many.
 PPMEQ_API double multiply_add(int rounds);
 
 /*!

@@ -15,7 +15,7 @@ class PPMEQ_API queue_sink : virtual public gr::sync_block
 public:
     static std::shared_ptr<queue_sink> make(size_t capacity);
 
-    //! Waits up to `seconds` for `most` samples, takes what there is, and says how many.
+    //! Waits up to `seconds` for `most` samples, takes what there is, and returns how many.
     virtual size_t read(gr_complex* samples, size_t most, double seconds) = 0;
 };
 
@@ -24,7 +24,7 @@ class PPMEQ_API queue_source : virtual public gr::sync_block
 public:
     static std::shared_ptr<queue_source> make(size_t capacity);
 
-    //! Waits up to `seconds` for room, queues what fits, and says how many.
+    //! Waits up to `seconds` for room, queues what fits, and returns how many.
     virtual size_t write(const gr_complex* samples, size_t count, double seconds) = 0;
     //! The stream ends when the queue is empty.
     virtual void finish() = 0;

@@ -13,17 +13,17 @@ namespace gr::ppmeq::dsp
 {
 
 struct constellation_job {
-    const float* window = nullptr;  //!< of the first block; finite values only
-    int hop = 0;                    //!< floats from one window to the next
-    int count = 0;                  //!< blocks
-    uint8_t* symbols = nullptr;     //!< out: the index of each decided point
-    float* soft = nullptr;          //!< out, optional: outputs() floats a block, before the slicer
+    const float* window = nullptr; //!< of the first block; finite values only
+    int hop = 0;                   //!< floats from one window to the next
+    int count = 0;                 //!< blocks
+    uint8_t* symbols = nullptr;    //!< out: the index of each decided point
+    float* soft = nullptr;         //!< out, optional: outputs() floats per block, before the slicer
     const uint8_t* known = nullptr; //!< optional: indices to feed back in place of the decisions
     float step = 0;                 //!< of normalized LMS, up to 1; 0 leaves the weights alone
 };
 
 /*!
- * Decides blocks of symbols. A real constellation has one output a symbol and a complex one has
+ * Decides blocks of symbols. A real constellation has one output per symbol and a complex one has
  * two, I then Q. With s(n) the values decided for block n, output o is the sum of
  *
  *     forward(o, i) window[i] + feedback(o, lag, j) s(n - 1 - lag)[j] + successive(o, j) s(n)[j].
@@ -47,7 +47,7 @@ public:
     int window() const { return d_state.window; }
     int symbols() const { return d_state.symbols; }
     int lags() const { return d_state.lags; }
-    //! Outputs a symbol.
+    //! The number of outputs per symbol.
     int rails() const { return d_state.rails; }
     int outputs() const { return symbols() * rails(); }
     int order() const { return d_state.order; }
@@ -57,7 +57,7 @@ public:
     {
         return d_state.feedback[((lags() - 1 - lag) * outputs() + j) * d_state.stride + output];
     }
-    //! Any use turns successive decisions on.
+    //! Calling this enables successive decisions within a block.
     float& successive(int output, int j)
     {
         d_state.has_successive = true;
@@ -84,7 +84,7 @@ public:
         floats point_i, point_q, point_bias; //!< the nearest point has the most i x + q y + bias
         float symbol_energy = 0;
         bool by_signs = false;             //!< BPSK or QPSK: each rail is decided by its sign
-        floats amplitudes;                 //!< then, of each output
+        floats amplitudes;                 //!< if so, the magnitude of each output
         std::array<uint8_t, 4> of_signs{}; //!< and the point for (I < 0) + 2 (Q < 0)
 
         floats line; //!< decided values, oldest first, so that the past is one window
@@ -94,7 +94,7 @@ public:
         int waiting = 0; //!< blocks whose update is still to come
         floats errors, windows;
         float energy = 0;      //!< of a window, as a running mean
-        float error = 0;       //!< squared, of an output, likewise
+        float error = 0;       //!< the running mean squared error of an output
         float error_limit = 0; //!< above it, decisions are taken to be made on noise
     };
 

@@ -255,7 +255,7 @@ HWY_INLINE void update(D d,
         std::fill(s.errors.begin() + count * stride, s.errors.end(), 0.0F);
     }
 
-    // Decisions on silence, on an impulse or on noise teach nothing.
+    // Decisions on silence, on an impulse or on noise must not change the weights.
     constexpr float far_less = 0.01F;
     const bool blind = job.known == nullptr;
     const float energy = mean_window_energy(windows, s.window);

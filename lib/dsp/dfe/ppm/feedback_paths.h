@@ -48,7 +48,7 @@ private:
     int* past(int path) { return &d_pasts[path * d_lags]; }
     //! Fills d_weights with the logarithms for each path and symbol, and returns the largest.
     float weigh(const float* metrics);
-    //! Makes one of the paths that differ only in their oldest symbol.
+    //! Merges the paths that differ only in their oldest symbol.
     void merge();
     //! Extends the paths by their likeliest symbols.
     void select();
@@ -63,7 +63,7 @@ private:
     std::vector<float> d_offsets; //!< the metrics at z = 0
     std::vector<int> d_decisions; //!< the DFE's, newest first
     int d_paths = 1;
-    std::vector<int> d_pasts, d_next_pasts; //!< newest first; paths that are about to merge adjoin
+    std::vector<int> d_pasts, d_next_pasts; //!< newest first; paths about to merge are adjacent
     floats d_log_weights;
     floats d_weights;
     std::vector<float> d_difference;

@@ -201,11 +201,11 @@ int dfe_kernel::update_period(const dfe_job& job) const
     return period;
 }
 
-// The stages round differently. So the choice rests on the state alone, never on job.count.
+// The stages round differently, so the choice between them must not depend on job.count.
 int dfe_kernel::decide(const dfe_job& job, int period)
 {
     constexpr int least_across_symbols =
-        8; // symbols an update, below which too many lanes are empty
+        8; // symbols per update, below which too many lanes are empty
     const bool adapts = job.step > 0;
     dfe_view parts = view();
     parts.fed += d_waiting;
@@ -236,7 +236,7 @@ int dfe_kernel::decide(const dfe_job& job, int period)
  */
 void dfe_kernel::update(const dfe_job& job, const float* const* windows)
 {
-    constexpr float silence = 0.01F; // of the mean energy: decisions on less teach nothing
+    constexpr float silence = 0.01F; // weaker windows, relative to the mean energy, do not adapt
     constexpr float least_energy = 1e-30F;
     const float energy = mean_window_energy(windows, d_waiting, d_window);
     const bool quiet =

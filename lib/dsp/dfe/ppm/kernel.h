@@ -15,7 +15,7 @@ constexpr int max_scatter_outputs = 32;
 
 struct dfe_view;
 
-//! The coefficients of a dfe_kernel. Matrices go row by row, with one column an output.
+//! The coefficients of a dfe_kernel. Matrices go row by row, with one column per output.
 struct dfe_weights {
     std::vector<float> forward;  //!< a row for each float of the window, in memory order
     std::vector<float> feedback; //!< a row for each past chip, newest first
@@ -29,7 +29,7 @@ struct dfe_job {
     int hop = 0;                   //!< floats from one symbol's window to the next
     int count = 0;                 //!< symbols
     uint8_t* symbols = nullptr;
-    float* metrics = nullptr;       //!< optional: `order` floats a symbol
+    float* metrics = nullptr;       //!< optional: `order` floats per symbol
     const uint8_t* known = nullptr; //!< optional: training symbols, used in place of decisions
     float step = 0;                 //!< 0 leaves the taps as they are
     bool normalized = false;        //!< NLMS
@@ -116,10 +116,10 @@ private:
     dfe_view view();
     //! How many symbols share the next update. In a job with no step, 1 asks for one at a time.
     int update_period(const dfe_job& job) const;
-    //! Decides the start of `job`, as much as one stage can take, and says how many symbols.
+    //! Decides the start of `job`, as much as one stage can take, and returns how many symbols.
     int decide(const dfe_job& job, int period);
     void update(const dfe_job& job, const float* const* windows);
-    //! Moves the past on by the symbols that wait, whose updates are done or given up.
+    //! Moves the waiting symbols into the past, once their updates are applied or dropped.
     void retire();
 
     int d_order;
@@ -129,7 +129,7 @@ private:
     int d_feedback_chips;
     int d_lags; //!< past symbols that reach the feedback filter
     floats d_forward;
-    floats d_feedback; //!< order + 1 rows a lag: one for each symbol, then zeros for silence
+    floats d_feedback; //!< order + 1 rows per lag: one for each symbol, then zeros for silence
     floats d_bias;
     floats d_precision;
     floats d_metric_bias;

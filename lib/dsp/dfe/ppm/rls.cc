@@ -16,7 +16,7 @@ constexpr double first_pivot = 1e-2;
 constexpr double least_pivot = 1e-6;
 
 constexpr double least_energy = 1e-30;
-constexpr double silence = 0.01; // of the mean energy: decisions on less teach nothing
+constexpr double silence = 0.01; // weaker windows, relative to the mean energy, do not adapt
 constexpr int hold_per_input = 4;
 // On an idle link the constant alone fits best, and the channel would be forgotten.
 constexpr int idle_repeats = 16;

@@ -15,7 +15,7 @@ namespace gr::ppmeq::dsp
  * A is singular: one-hot symbols sum to the constant, and a window without noise may not fill its
  * space. The usual recursion on A^-1 would grow without bound there. So A itself is kept, as
  * L D L^T in double precision, with a floor under D that follows the input's level. It stays
- * positive definite, and the floor slows the taps without drawing them anywhere.
+ * positive definite, and the floor slows adaptation without biasing the taps.
  */
 class dfe_rls
 {
@@ -38,7 +38,7 @@ public:
     void run(dfe_kernel& kernel, const dfe_job& job, double forgetting_factor, double& weight);
 
 private:
-    //! False for silence, which must not wear the memory away.
+    //! Tracks the input level. Returns false for silence, during which A must not decay.
     bool follow_level(bool training);
     //! Takes d_input into L and D, and leaves A^-1 u in d_gain. Returns 1 - u^T A^-1 u.
     double absorb(double forgetting_factor);

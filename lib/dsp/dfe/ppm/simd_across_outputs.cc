@@ -96,7 +96,7 @@ HWY_NOINLINE void filter_group(const dfe_view& v, const dfe_job& job, int first,
 }
 
 //! The best symbol for the outputs `z`. Leaves the metrics in `metric`.
-//! If Antipodal, each is that of the better sign, and `signed_part` has what the sign turns.
+//! If Antipodal, each is that of the better sign, and `signed_part` has the part that changes sign.
 template <bool Antipodal, class D>
 HWY_INLINE int
 decide(D d, const dfe_view& v, int stride, const float* z, float* metric, float* signed_part)

@@ -119,7 +119,7 @@ HWY_INLINE void filter_tile(const dfe_view& v, const layout& at, int output, int
     }
 }
 
-//! Turns the feedback rows into tables: one vector for each output and lag, one lane a symbol.
+//! Turns the feedback rows into tables: one vector for each output and lag, one lane per symbol.
 HWY_INLINE void make_tables(const dfe_view& v, const layout& at)
 {
     const hn::FixedTag<float, 4> d;
@@ -246,7 +246,7 @@ settle(const dfe_view& v, const dfe_job& job, int count, float* weighed, const f
     const auto passed_on = hn::Not(hn::FirstN(d, std::max(0, lanes - lags)));
     for (uint32_t stale = all; stale != 0;) {
         uint32_t next = 0;
-        // Backwards, no vector waits for the one before.
+        // Going backwards, no vector has to wait for the one before it.
         for (int j = 0; stale != 0; stale ^= 1U << j) {
             j = 31 - hwy::Num0BitsAboveMS1Bit_Nonzero32(stale);
             const int k = j * lanes;
@@ -291,7 +291,7 @@ HWY_INLINE void measure_errors(const dfe_view& v, int count, float* outputs, con
             z.store(outputs + k);
         }
     }
-    // Turned so that the next symbol meets the sum that it would have met in an uncut job.
+    // The lanes are rotated, so that the next symbol adds to the same one as in an uncut job.
     const int_vec turn = hn::And(hn::Iota(int_tag(), count), hn::Set(int_tag(), lanes - 1));
     hn::StoreU(hn::TableLookupLanes(total, hn::IndicesFromVec(d, turn)), d, totals);
     const hn::FixedTag<float, values<Outputs>::stride> row;

@@ -39,7 +39,7 @@ private:
     float d_scale = 1;
     std::optional<feedback_paths> d_paths;
     floats d_symbols;
-    floats d_sides; //!< for each bit, what speaks for 0 and for 1
+    floats d_sides; //!< for each bit, the likelihoods of 0 and of 1
     floats d_metrics;
 };
 

@@ -10,7 +10,7 @@ namespace gr::ppmeq::dsp
 //! The most symbols in one call of a stage.
 constexpr int max_piece = 128;
 
-//! The parts of a dfe_kernel that the stages work on. Matrices have `stride` floats a row.
+//! The parts of a dfe_kernel that the stages work on. Matrices have `stride` floats per row.
 struct dfe_view {
     int order, outputs, stride, window, feedback_chips, lags;
     bool whitened;

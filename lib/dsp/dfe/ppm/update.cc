@@ -127,7 +127,7 @@ update_feedback(D d, const dfe_view& v, int column, int count, float gain, int s
 #if HWY_TARGET <= HWY_AVX2
 /*!
  * add_outer() for narrow rows, which would leave lanes empty or take a load for each product: the
- * vectors run along the windows, and the sums are turned into rows at the end. Says how many.
+ * vectors run along the windows, and the sums are transposed at the end. Returns the rows done.
  */
 template <int Outputs, class D>
 HWY_INLINE int add_along(D row_tag, const dfe_view& v, const float* const* x, int count, float gain)
@@ -189,7 +189,7 @@ void update(const dfe_view& v, const float* const* windows, int count, dfe_gains
     int done = 0;
 #if HWY_TARGET <= HWY_AVX2
     if constexpr (Width != 0) {
-        if (count >= 8) { // fewer do not pay for the turning
+        if (count >= 8) { // with fewer, transposing costs more than it saves
             done = v.outputs <= Width / 2 ? add_along<Width / 2>(d, v, windows, count, gain.forward)
                                           : add_along<Width>(d, v, windows, count, gain.forward);
         }

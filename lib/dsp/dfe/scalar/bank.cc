@@ -17,7 +17,7 @@ namespace
 constexpr float unknown_mse = std::numeric_limits<float>::max() / 2;
 constexpr float silence = 1e-30F;
 constexpr float level_jump = 4; // in power; smaller changes are left to the adaptation
-constexpr float outlier = 100;  // a window this far from the level teaches nothing
+constexpr float outlier = 100;  // a window this far from the level, in power, does not adapt
 constexpr float max_excess = 3; // of a symbol's power: blind errors grow as the cube of the output
 constexpr float reset_error = 25;     // a squared error that shows the taps to be worse than zeros
 constexpr float switch_ratio = 0.93F; // a challenger must cost less than this share of the leader
@@ -494,7 +494,7 @@ void bank::review(int index)
     b.age = std::min(b.age + 1, d_round);
 }
 
-//! Undoes what decisions taught if their error was large, and well above the best since training.
+//! Undoes an epoch of tracking if its error was large, and well above the best since training.
 void bank::guard_tracking(float level)
 {
     filter& dfe = d_branches[0].dfe;

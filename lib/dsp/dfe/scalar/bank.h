@@ -30,7 +30,7 @@ class bank
 public:
     static constexpr int epoch = 128;
 
-    //! `spike` is the first of the `sps` taps, newest first, that a cold start sets.
+    //! A cold start sets `sps` taps, from tap number `spike` on, counting from the newest sample.
     bank(const scalar_dfe_options& options, kernel arithmetic, int spike);
 
     void set_taps(const scalar_dfe_taps& taps);
