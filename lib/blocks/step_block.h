@@ -3,6 +3,7 @@
 
 #include "blocks/tags.h"
 
+#include <gnuradio/block.h>
 #include <gnuradio/block_detail.h>
 
 #include <algorithm>
