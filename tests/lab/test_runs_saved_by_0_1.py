@@ -63,3 +63,18 @@ def test_a_key_holds_the_module_of_a_users_function_but_not_of_ours(monkeypatch)
     monkeypatch.setattr(results, "__module__", "elsewhere")
     assert fingerprint(batches.batch_generator) == before[0]
     assert fingerprint(results) != before[1]
+
+
+def test_reproduce_judges_anew_and_computes_no_saved_batch_again(run):
+    line = "reproduce thesis-3.4 xia-10.3 xia-6.4-ber --quick --jobs 1"
+    settings = {"command": "reproduce", "seed": 0, "quick": True}
+    with lab.SavedRun("reproduce.jsonl", settings) as saved:
+        rows = saved.get("thesis-3.4")["rows"]
+        saved.add("thesis-3.4", {"rows": [row | {"ours": "stale"} for row in rows]})
+    before = results("reproduce.jsonl")
+
+    assert run(f"{line} --save reproduce.jsonl") == run(f"{line} --no-save")
+    old = [each["values"] for each in before if "row" in each["values"]]
+    added = [each["values"] for each in results("reproduce.jsonl")[len(before) :]]
+    assert len(old) == 38
+    assert [values for values in added if values in old] == []
