@@ -1,4 +1,4 @@
-"""The options that describe a simulated link: its channel, signal set and equalizer sizes."""
+"""The options that describe a simulated link: its channel and the sizes of its equalizer."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from .._core.checks import Array
 from ..design import PolynomialMatrix, SignalSet
 from ..design.equalizers.sizes import default_sizes
 from ..design.equalizers.window import MAX_TAPS
-from ..io import load_signal_set, read_antenna_channel, read_channels
+from ..io import read_antenna_channel, read_channels
 from ..lab.channels import ChannelModel, GivenChannels, Infrared, Rayleigh, Uwb, ceiling_bounce
 from ..lab.presets import PRESETS
 from ..links.waveform import MAX_FRAME_SPS
@@ -54,25 +54,8 @@ def add_channel_arguments(
         "--sps",
         type=integer(1, MAX_FRAME_SPS),
         metavar="N",
-        help="samples a chip in a file or a list of taps (default: 1)",
+        help="samples per chip in a file or a list of taps (default: 1)",
     )
-
-
-def add_link_arguments(
-    parser: argparse.ArgumentParser,
-    default_channel: str | None,
-    antennas: bool = False,
-) -> None:
-    """Add the channel's options, and those for `choose_signal_set` and `choose_sizes`."""
-    add_channel_arguments(parser, default_channel, antennas)
-    parser.add_argument(
-        "--waveform",
-        default="ppm8",
-        metavar="W",
-        help="ppm, biortho, simplex, walsh, biwalsh or fsk, and an order; "
-        "or a file with a column for each symbol (default: %(default)s)",
-    )
-    add_equalizer_arguments(parser)
 
 
 def add_equalizer_arguments(parser: argparse.ArgumentParser) -> None:
@@ -95,13 +78,6 @@ def add_equalizer_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="D",
         help="the decision delay, in symbols (default: the best, if the channel is known)",
     )
-
-
-def choose_signal_set(args: argparse.Namespace) -> SignalSet:
-    """The set that --waveform names. No name has a dot or a slash, so that is a file."""
-    if re.search("[./]", args.waveform):
-        return load_signal_set(args.waveform)
-    return SignalSet.parse(args.waveform.lower())
 
 
 def choose_sizes(

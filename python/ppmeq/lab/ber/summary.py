@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ... import __version__, instruction_set
+from ..._core.terminal import counted
 from ...design import PolynomialMatrix
 from ...links.precoders import Precoder
 from ..runner.description import describe
@@ -27,7 +28,7 @@ _THEORY = {
 def title(study: _Study, waveform: str, channel: str, code: str | None = None) -> str:
     """One line on the link, with the names by which the user knows its parts."""
     count, length = study.channels.count, len(study.channels.draw(0, study._generator(0, 0)))
-    taps = f"{length} tap{'s' * (length != 1)}"
+    taps = counted(length, "tap")
     kind = taps if count == 1 else f"{count or 'random'} channels of {taps}"
     if isinstance(study, FramedStudy):
         detail = f"frames of {study.payload_size} bytes, {study.waveform.sps} samples per chip"
