@@ -40,7 +40,9 @@ def check_installation() -> Iterator[Check]:
     if gnuradio.status == "fault":
         return
     yield _numpy()
-    yield from (_library(name) for name in ("scipy", "matplotlib", "tqdm"))
+    yield from (
+        _library(name) for name in ("scipy", "matplotlib", "tqdm", "joblib", "threadpoolctl")
+    )
     yield _python_path()
     yield _grc_blocks()
     try:
@@ -117,7 +119,7 @@ def _library(name: str) -> Check:
         module = importlib.import_module(name)
     except (ImportError, AttributeError, ValueError) as error:  # the last two: another NumPy's ABI
         return Check(name, "fault", str(error), f"apt install python3-{name}")
-    return Check(name, "ok", f"{module.__version__}, {module.__path__[0]}")
+    return Check(name, "ok", f"{module.__version__}, {Path(str(module.__file__)).parent}")
 
 
 def _python_path() -> Check:
