@@ -93,7 +93,8 @@ def add_waveform_arguments(
         type=integer(0, MAX_BLOCK),
         metavar="L",
     )
-    add("subcarriers", "for vofdm and mc-ofdm: the number of subcarriers", type=chips, metavar="N")
+    count = chips if framed else integer(1, 65536)  # without frames, the FFT blocks do the work
+    add("subcarriers", "for vofdm and mc-ofdm: the number of subcarriers", type=count, metavar="N")
     add("vector_size", "for vofdm and mc-ofdm: values per subcarrier", type=chips, metavar="M")
 
 
