@@ -16,14 +16,14 @@ struct frame_truth {
     std::vector<std::complex<float>> channel;
     double noise_variance = 0; //!< of a complex sample
     std::complex<float> dc_offset;
-    double carrier_offset = 0; //!< cycles a sample
+    double carrier_offset = 0; //!< cycles per sample
     double clock_offset_ppm = 0;
 };
 
 /*!
  * A bound on the frame receiver: its resampler, matched filter, solver and DFE, handed the truth.
  * Nothing is detected, estimated or tracked, and the header need not be good. Real decisions are
- * fed back. The samples are complex, at 2 a chip.
+ * fed back. The samples are complex, at 2 per chip.
  */
 PPMEQ_API frame decode_frame_bound(const frame_demodulator_options& options,
                                    const std::complex<float>* samples,
