@@ -14,7 +14,8 @@ parameters:
     hide: part
 -   id: signal_set
     label: Signal Set
-    dtype: enum
+    dtype: string
+    default: ppm
     options: [ppm, biortho, simplex, walsh, biwalsh, fsk]
     option_labels: [PPM, Biorthogonal PPM, Simplex, Walsh, Biorthogonal Walsh, FSK]
     hide: ${'part' if signal_set == 'ppm' else 'none'}
@@ -81,7 +82,7 @@ templates:
             sample_rate=${sample_rate},
             equalize=${equalize},
             keep_metrics=${keep_metrics},
-            signal_set='${signal_set}')
+            signal_set=${signal_set})
     callbacks:
     - set_sample_rate(${sample_rate})
 

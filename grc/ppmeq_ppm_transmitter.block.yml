@@ -14,7 +14,8 @@ parameters:
     hide: part
 -   id: signal_set
     label: Signal Set
-    dtype: enum
+    dtype: string
+    default: ppm
     options: [ppm, biortho, simplex, walsh, biwalsh, fsk]
     option_labels: [PPM, Biorthogonal PPM, Simplex, Walsh, Biorthogonal Walsh, FSK]
     hide: ${'part' if signal_set == 'ppm' else 'none'}
@@ -65,7 +66,7 @@ asserts:
 
 templates:
     imports: from gnuradio import ppmeq
-    make: ppmeq.ppm_transmitter(${order}, ${sps}, '${pulse}', real=${type.code == 'f'}, rolloff=${rolloff}, gap=${gap}, amplitude=${amplitude}, signal_set='${signal_set}')
+    make: ppmeq.ppm_transmitter(${order}, ${sps}, '${pulse}', real=${type.code == 'f'}, rolloff=${rolloff}, gap=${gap}, amplitude=${amplitude}, signal_set=${signal_set})
     callbacks:
     - set_amplitude(${amplitude})
 

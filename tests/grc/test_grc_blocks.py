@@ -239,3 +239,16 @@ def test_both_ends_of_a_link_share_a_waveform_variable(canvas, tmp_path, values,
 def test_a_waveform_that_cannot_exist_is_an_error(canvas):
     canvas.add(WAVEFORM, waveform_name="ppm7")
     assert any("power of two" in error for error in canvas.errors())
+
+
+@pytest.mark.parametrize(
+    "name", ["frame_modulator", "frame_demodulator", "transmitter", "receiver"]
+)
+def test_a_signal_set_outside_the_menu_reaches_the_block(canvas, tmp_path, name):
+    canvas.add("variable", id="ppm", value=12)  # a common name for a crystal's error
+    block = canvas.add(f"ppmeq_ppm_{name}")
+    canvas.terminate(block)
+    canvas.instantiate(tmp_path)
+    canvas.set(block, signal_set="unheard")
+    with pytest.raises(ValueError, match=r"signal_set must be one of ppm.*unheard"):
+        canvas.instantiate(tmp_path)
