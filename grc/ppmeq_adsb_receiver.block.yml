@@ -26,10 +26,11 @@ templates:
     make: ppmeq.adsb_receiver(sample_rate=${sample_rate})
 
 documentation: |-
-    Finds Mode S extended squitters (DF17 and DF18) in samples from a radio tuned to 1090 MHz, and equalizes each with a block DFE solved for that burst.
+    Finds Mode S extended squitters (DF17 and DF18), and equalizes each with a block decision-feedback equalizer solved for that burst.
 
-    Each frame whose CRC holds leaves once, as a PDU of 14 bytes. No bit is repaired. The metadata has start (the first sample of the preamble), snr_db (Es/N0) and carrier_offset_hz.
+    Input: complex samples from a radio tuned to 1090 MHz. They may have any level and a DC offset.
+    Output: one PDU of 14 bytes per frame that passes its CRC. No bit is repaired. The metadata holds start (the first sample of the preamble), snr_db (Es/N0) and carrier_offset_hz.
 
-    Sample Rate: 2e6 to 250e6; it need not be a multiple of 2e6. The input may have any level and a DC offset.
+    Sample Rate: 2e6 to 250e6. It need not be a multiple of 2e6.
 
 file_format: 1

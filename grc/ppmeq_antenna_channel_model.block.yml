@@ -64,11 +64,14 @@ templates:
     - set_noise_variance(${noise_variance})
 
 documentation: |-
-    Multipath from each transmit antenna to each receive antenna, and white Gaussian noise. One input a transmit antenna, and one output a receive antenna.
+    Simulates multipath from each transmit antenna to each receive antenna, and adds white Gaussian noise.
 
-    Transmit Antennas, Receive Antennas: 1 to 16; the columns and rows of the channel's matrices.
-    Channel: a list of matrices, H(0) first, as from numpy.load(path); one matrix; or a ppmeq.design.PolynomialMatrix. A new one must have the same antennas. It may also come on the "channel" port, flattened, as a vector or PDU.
-    Noise Variance: of a sample at one antenna, I and Q together.
-    Seed: each seed, 0 too, always gives the same noise.
+    Input: one stream per transmit antenna.
+    Output: one stream per receive antenna.
+
+    Transmit Antennas, Receive Antennas: 1 to 16. They are the numbers of columns and rows of the channel's matrices.
+    Channel: a list of matrices with H[0] first, as from numpy.load(path); a single matrix; or a ppmeq.design.PolynomialMatrix. A new channel must have the same antennas. It may also come on the channel port, flattened, as a vector or PDU.
+    Noise Variance: per sample and antenna, I and Q together.
+    Seed: the same seed, including 0, always gives the same noise.
 
 file_format: 1

@@ -82,15 +82,18 @@ templates:
     - set_noise_variance(${noise_variance})
 
 documentation: |-
-    Gives ln(P(1) / P(0)) of each bit, within +-64, on a known channel in white noise, by the BCJR algorithm. The input must start at a symbol boundary. The optional second input takes a prior of the same form for each bit.
+    Detects bits on a known channel in white noise, and says how sure it is of each, by the algorithm of Bahl, Cocke, Jelinek and Raviv (BCJR).
 
-    Channel: the samples received for one unit sample or chip, at the input's level. A new one, also as a vector or PDU on its port, must need no more states than the first.
-    Alphabet: a constellation object, a list of points, or a signal set such as ppmeq.design.SignalSet.named('ppm', 4). Entry s carries the bits of s, the highest first.
-    Noise Variance: of one sample, I and Q together.
-    Modulated Code: the encoder's, or None.
-    Samples per Chip: for a signal set.
-    Output: "Extrinsic" leaves each bit's own prior out.
-    Overlap: the fewest symbols on each side that a ratio rests on; 0 chooses 32 + 8 L.
-    Stream Ends: "After the last echo" if a finite stream has the whole tail, which then gives no ratios of its own.
+    Input: samples, starting at a symbol boundary. The optional priors input takes one ratio per bit, in the form of the output.
+    Output: one log-likelihood ratio ln(P(1) / P(0)) per bit, limited to +-64.
+
+    Channel: the impulse response, that is, the samples received for one unit sample or chip, at the input's level. A new one may come on the channel port, as a vector or PDU. It must need no more states than the first.
+    Alphabet: a constellation ('bpsk' or 'qpsk' in quotes, a constellation object, or a list of points), or a signal set such as 'ppm4'. Symbol s carries the bits of s, most significant first.
+    Noise Variance: per sample, I and Q together.
+    Modulated Code: the encoder's code, or None if there is none.
+    Samples per Chip: used only with a signal set.
+    Output: "Extrinsic" leaves each bit's own prior out of its ratio.
+    Overlap: the least number of symbols on each side that a ratio is based on. 0 chooses 32 + 8 L, if the echo of a symbol reaches L later symbols.
+    Stream Ends: choose "After the last echo" if a finite stream includes the whole echo of its last symbol. That echo then gives no ratios of its own.
 
 file_format: 1

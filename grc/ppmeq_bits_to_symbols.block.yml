@@ -30,9 +30,9 @@ templates:
     make: ppmeq.bits_to_symbols_bb(${order}, ${packed})
 
 documentation: |-
-    Groups bits into symbols of log2(order) bits, most significant first. Zeros fill the last symbol of the stream, and of each packet marked by a packet_len tag.
+    Groups bits into symbols of log2(M) bits, most significant bit first, and outputs one byte per symbol. Zeros fill the last symbol of the stream, and of each packet that a packet_len tag marks.
 
-    Order: a power of two, 2 to 256.
-    Input: one bit a byte, or eight.
+    Order: M, a power of two from 2 to 256.
+    Input: whether an input byte holds one bit or eight.
 
 file_format: 1

@@ -57,11 +57,14 @@ templates:
     - set_step_size(${step_size})
 
 documentation: |-
-    A chip-rate equalizer for PPM that needs no training. It makes its output as skewed as it can. The output has zero mean, unit power and positive pulses, at an unknown delay. 2-PPM has no skewness, and cannot be equalized so. For symbols, use PPM Blind Receiver.
+    A linear equalizer for pulse-position modulation (PPM) that needs no training. It adapts to maximise the skewness of its output. 2-PPM has no skewness, and cannot be equalized in this way. To get symbols, use PPM Blind Receiver.
 
-    Algorithm: Whitened converges within one window. Gradient is the update of Klein and Huang.
+    Input: samples.
+    Output: one float per chip, with zero mean, unit power and positive pulses, at an unknown delay.
+
     Taps: the length of the filter, up to 128 chips.
-    Window: chips between updates. None is 4000, or 128 for the gradient.
-    Step: of the gradient, at any input level.
+    Algorithm: Whitened converges within one window. Gradient is the slower update of Klein and Huang.
+    Window: the number of chips between updates. None means 4000, or 128 for Gradient.
+    Step: the step size of Gradient. It suits any input level.
 
 file_format: 1

@@ -38,9 +38,12 @@ templates:
     make: ppmeq.burst_padder_${type.code}${type.code}(${lead}, ${tail})
 
 documentation: |-
-    Makes bursts into the unbroken stream that a radio needs, with zeros between them. A burst starts at a packet_len tag, and is never split. Zeros come as fast as they are taken, so a radio or a throttle must follow. Leave the radio's length tag empty.
+    Turns bursts into the unbroken stream that a radio needs.
 
-    Lead: zeros that come first, for a device that loses its first buffers. For a HackRF, 1000000.
-    Tail: zeros that end a finite stream, for a device that sends only full buffers. For a HackRF, 2600000.
+    Input: bursts of samples, each starting at a packet_len tag.
+    Output: the same bursts, never split, with zeros between them. The zeros come as fast as they are taken, so a radio or a throttle must follow. Leave the radio's length tag empty.
+
+    Lead: the number of zeros to send first, for a device that loses its first buffers. For a HackRF, use 1000000.
+    Tail: the number of zeros that end a finite stream, for a device that sends only full buffers. For a HackRF, use 2600000.
 
 file_format: 1

@@ -25,10 +25,10 @@ templates:
     make: ppmeq.diff_sign_decoder_bb(${order})
 
 documentation: |-
-    Undoes the Differential Sign Encoder, even if every symbol has been negated. Only the first symbol then has the wrong sign. One wrong sign at the input makes two at the output.
+    Undoes the Differential Sign Encoder, even if every symbol has been negated; only the first symbol then has the wrong sign. One wrong sign at the input causes two at the output.
 
-    Order: the symbols in the alphabet; even, from 2 to 256.
+    Input and output: one byte per symbol. A byte that is not below M passes unchanged.
 
-    A byte that is not below the order passes as it is.
+    Order: M, the number of symbols in the alphabet: an even number from 2 to 256.
 
 file_format: 1

@@ -25,10 +25,10 @@ templates:
     make: ppmeq.diff_sign_encoder_bb(${order})
 
 documentation: |-
-    Codes the sign of biorthogonal symbols differentially, so that a receiver may get every sign wrong, as a blind one can. Symbol s + Order/2 is the negative of symbol s. A negative input changes the sign that is sent, and a positive one keeps it.
+    Codes the signs of biorthogonal symbols differentially, so that the data survives a receiver that negates every symbol, as a blind one may. Symbol s + M/2 is the negative of symbol s. A negative input flips the sign that is sent, and a positive input keeps it.
 
-    Order: the symbols in the alphabet; even, from 2 to 256.
+    Input and output: one byte per symbol. A byte that is not below M passes unchanged.
 
-    A byte that is not below the order passes as it is.
+    Order: M, the number of symbols in the alphabet: an even number from 2 to 256.
 
 file_format: 1

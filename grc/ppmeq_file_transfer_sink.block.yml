@@ -20,8 +20,12 @@ templates:
     make: ppmeq.file_transfer_sink(${path})
 
 documentation: |-
-    Puts together the file that File Transfer Source or "ppmeq tx" sent, from PDUs in any order and with any repeats.
+    Reassembles the file that File Transfer Source or "ppmeq tx" sent.
 
-    The file is written as soon as it is whole and its digest holds; a later file replaces it. If none is whole when the flowgraph stops, the fullest is written, with zeros for its gaps, and a warning is logged.
+    Input: PDUs, in any order and with any repeats.
+
+    The file is written as soon as it is complete and its digest matches. A later file replaces it. If no file is complete when the flowgraph stops, the most complete one is written with zeros in its gaps, and a warning is logged.
+
+    File: the file to write.
 
 file_format: 1

@@ -33,11 +33,13 @@ templates:
     make: ppmeq.file_transfer_source(${path}, ${frame_size}, ${repeat})
 
 documentation: |-
-    Cuts a file into numbered PDUs, which File Transfer Sink or "ppmeq rx" puts together again.
+    Cuts a file into numbered PDUs, which File Transfer Sink or "ppmeq rx" reassembles.
 
-    Each message on next releases one PDU. Drive it with a Message Strobe whose period is longer than a frame: frames that come faster wait in the transmitter's memory.
+    Input: any message on the next port releases one PDU. Drive it with a Message Strobe whose period is longer than a frame, because frames that come faster wait in the transmitter's memory.
+    Output: the PDUs, for a transmitter.
 
-    Frame Size: the file's bytes in a PDU, 1 to 8176. A prefix adds 16.
-    Repeat: starts again at the end, so that a receiver can fill its gaps.
+    File: the file to send.
+    Frame Size: the number of the file's bytes per PDU, 1 to 8176. A prefix adds 16 more.
+    Repeat: whether to start again at the end, so that a receiver can fill its gaps.
 
 file_format: 1

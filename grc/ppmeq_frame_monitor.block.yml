@@ -35,12 +35,12 @@ templates:
     make: ppmeq.frame_monitor(${history})
 
 documentation: |-
-    Turns what PPM Receiver measures into PDUs of floats. Connect each output to a QT GUI Time Sink of type Float Message.
+    Turns a receiver's measurements into PDUs of floats, for plotting. Connect its inputs to the pdus and damaged ports of PPM Receiver, and each output to a QT GUI Time Sink of type Float Message.
 
-    channel: the magnitude of the last frame's channel, with a peak of 1, at 2 samples a chip (1 if the link has 1).
-    snr: Es/N0 in dB for the last frames, oldest first.
-    error_rate: at each of those frames, the share of damaged ones in the history. A frame whose header is lost is not seen.
+    channel: the magnitude of the last frame's channel, with a peak of 1, at 2 samples per chip (or 1, if the link has 1).
+    snr: Es/N0 in dB for each of the last frames, oldest first.
+    error_rate: at each of those frames, the fraction of damaged frames in the history. A frame whose header is lost is not counted.
 
-    History: 2 to 10000 frames.
+    History: the number of frames that are kept, 2 to 10000.
 
 file_format: 1

@@ -45,9 +45,12 @@ templates:
     - set_code(${code})
 
 documentation: |-
-    Turns each block of K symbols into N samples by a polynomial matrix G(z). A filterbank precoder is a constant one.
+    Encodes a modulated code, which is a polynomial matrix G(z). A filterbank precoder is a constant one.
 
-    Code: a ppmeq.design.PolynomialMatrix, as from ppmeq.io.load_code(path); a matrix of N rows and K columns; or a list of such matrices, G[0] first. A new one must have the same N and K. It may also come on the "code" port, flattened, as a vector or PDU.
-    Antennas: the outputs, for a space-time code as from ppmeq.design.zf_space_time_code. It must divide N; the samples of a block go to the outputs in turn.
+    Input: blocks of K constellation points.
+    Output: blocks of N samples.
+
+    Code: a ppmeq.design.PolynomialMatrix, as from ppmeq.io.load_code(path); a matrix of N rows and K columns; or a list of such matrices, G[0] first. A new code must have the same N and K. It may also come on the code port, flattened, as a vector or PDU.
+    Antennas: the number of outputs, for a space-time code as from ppmeq.design.zf_space_time_code. It must divide N. The samples of a block go to the outputs in turn.
 
 file_format: 1

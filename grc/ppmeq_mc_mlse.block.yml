@@ -73,13 +73,16 @@ templates:
     - set_channel(${channel})
 
 documentation: |-
-    Finds the most likely symbols behind a modulated code and a known channel in white noise, by one Viterbi algorithm for both. N samples in give K symbols out, as positions in the constellation. The input must start at a block boundary.
+    Finds the most likely symbols behind a modulated code and a known channel in white noise, with one Viterbi algorithm for both.
 
-    Code: the encoder's.
-    Channel: the samples received for one unit sample sent, at the input's level. A new channel or code, also as a vector or PDU on its port, must need no more states than the first, so pad the first channel with zeros if need be.
-    Constellation: a constellation object, or a list of Q points. Q^K must be 256 or less.
-    Most States: 0 for the exact trellis, which has Q^(K L) states if a block reaches L blocks beyond its own. With fewer, each survivor feeds back its own older blocks.
-    Traceback: the fewest later blocks that a decision waits for; 0 chooses 32 + 8 L.
-    Stream Ends: "After the last echo" if a finite stream has the whole tail of the code and the channel, which then gives no symbols of its own.
+    Input: blocks of N samples, starting at a block boundary.
+    Output: K bytes per block, each the index of a constellation point.
+
+    Code: the encoder's code.
+    Channel: the impulse response, that is, the samples received for one unit sample, at the input's level. A new channel or code may come on its port, as a vector or PDU. It must need no more states than the first, so pad the first channel with zeros if necessary.
+    Constellation: 'bpsk' or 'qpsk' in quotes, a constellation object, or a list of points. With Q points, Q^K must be 256 or less.
+    Most States: 0 for the exact trellis, which has Q^(K L) states if a block reaches L later blocks. With fewer states, each survivor feeds back its own older blocks.
+    Traceback: the least number of later blocks that a decision waits for. 0 chooses 32 + 8 L.
+    Stream Ends: choose "After the last echo" if a finite stream includes the whole echo of its last block. That echo then gives no symbols of its own.
 
 file_format: 1

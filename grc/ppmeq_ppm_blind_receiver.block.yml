@@ -72,15 +72,16 @@ templates:
     - set_step_size(${step_size})
 
 documentation: |-
-    Locks to unframed PPM with no training, and gives symbols for as long as it is locked. It finds the channel, polarity or carrier, clock and symbol boundary by itself, and starts again when it loses lock. The data must look random.
+    Locks to unframed pulse-position modulation (PPM) without training. It finds the channel, the polarity or carrier, the clock and the symbol boundary by itself, and starts again when it loses lock.
 
-    The first symbol of each lock has a lock tag. The lock port gives a dictionary at each lock and each loss of it.
+    Input: samples, whose data must look random.
+    Output: one byte per symbol, while it is locked. The first symbol of each lock carries a lock tag. The lock port gives a dictionary whenever lock is gained or lost.
 
-    Order: the chips in a symbol, 3 to 32. 2-PPM has no skewness to adapt to.
-    Samples per Chip: the clock is tracked if it is 2 or more.
+    Order: M, the number of chips per symbol, 3 to 32. 2-PPM has no skewness to adapt to.
+    Samples per Chip: with 2 or more, the receiver also tracks the sample clock.
     Blind Taps: the length of the blind filter, up to 128 chips.
-    Delay Spread: the longest channel, up to 64 chips.
-    Max Carrier Offset: as a share of the sample rate.
-    Tracking Step: of the decision-directed NLMS that follows lock.
+    Delay Spread: the length of the longest channel, up to 64 chips.
+    Max Carrier Offset: the largest offset to search for, as a fraction of the sample rate.
+    Tracking Step: the step size of the normalized LMS that adapts to the decisions after lock.
 
 file_format: 1

@@ -75,13 +75,16 @@ templates:
     - set_channel(${channel})
 
 documentation: |-
-    Finds the most likely sequence of symbols on a known channel in white noise, by the Viterbi algorithm. The input must start at a symbol boundary; output n is symbol n.
+    Finds the most likely sequence of symbols on a known channel in white noise, by the Viterbi algorithm.
 
-    Channel: the samples received for one unit chip, at the input's level. A new one, also as a vector or PDU on the "channel" port, must reach into no more symbols than the first, so pad the first with zeros if need be.
-    Order: M, 2 to 256.
-    Signal Set: 'ppm', 'biortho', 'simplex', 'walsh', 'biwalsh', 'fsk' or a ppmeq.design.SignalSet.
-    Most States: 0 for the exact trellis, which has M^L states if the channel reaches L symbols beyond its own. With fewer, each survivor feeds back its own older symbols.
-    Traceback: the fewest later symbols that a decision waits for; 0 chooses 32 + 8 L.
-    Stream Ends: "After the last echo" if a finite stream has the channel's whole tail, which then gives no symbols of its own.
+    Input: samples, starting at a symbol boundary.
+    Output: one byte per symbol. Output n is symbol n.
+
+    Channel: the impulse response, that is, the samples received for one unit chip, at the input's level. A new one may come on the channel port, as a vector or PDU. It must reach no more symbols than the first, so pad the first with zeros if necessary.
+    Order: M, the number of symbols in the alphabet, 2 to 256.
+    Signal Set: None for PPM; a name in quotes, such as 'biortho', 'simplex', 'walsh', 'biwalsh' or 'fsk'; or a ppmeq.design.SignalSet of this order.
+    Most States: 0 for the exact trellis, which has M^L states if the echo of a symbol reaches L later symbols. With fewer states, each survivor feeds back its own older symbols.
+    Traceback: the least number of later symbols that a decision waits for. 0 chooses 32 + 8 L.
+    Stream Ends: choose "After the last echo" if a finite stream includes the whole echo of its last symbol. That echo then gives no symbols of its own.
 
 file_format: 1

@@ -45,12 +45,13 @@ templates:
     make: ppmeq.ppm_modulator_b${type.code}(${order}, ${sps}, signal_set=${signal_set})
 
 documentation: |-
-    Turns symbols into PPM chips: symbol s is a pulse of height 1 in chip s, or waveform s of another signal set.
+    Turns symbols into the chips of pulse-position modulation (PPM), where symbol s is a pulse of height 1 in chip s. With another signal set, symbol s is waveform s.
 
-    Order: the symbols in the alphabet, 2 to 256.
-    Signal Set: None for PPM; 'biortho', 'simplex', 'walsh', 'biwalsh' or 'fsk', in quotes; or a ppmeq.design.SignalSet of this order.
-    Samples per Chip: a chip lasts this many equal samples.
+    Input: one byte per symbol. A byte that is not below M is sent as silence.
+    Output: samples. The values of packet_len tags are scaled to count samples.
 
-    A byte that is not below the order is sent as silence. packet_len tags are scaled.
+    Order: M, the number of symbols in the alphabet, 2 to 256.
+    Signal Set: None for PPM; a name in quotes, such as 'biortho', 'simplex', 'walsh', 'biwalsh' or 'fsk'; or a ppmeq.design.SignalSet of this order.
+    Samples per Chip: a chip is sent as this many equal samples.
 
 file_format: 1

@@ -50,11 +50,14 @@ templates:
     make: ppmeq.ppm_slicer_${type.code}b(${order}, ${sps}, ${coherent}, signal_set=${signal_set})
 
 documentation: |-
-    Turns PPM chips into symbols by taking the largest chip of each, or the largest correlation with another signal set. It does not equalize, and the input must start at a symbol boundary.
+    Decides symbols without equalizing. For pulse-position modulation (PPM) it picks the largest chip, and for another signal set the waveform that correlates best.
 
-    Order: the symbols in the alphabet, 2 to 256.
-    Signal Set: None for PPM; 'biortho', 'simplex', 'walsh', 'biwalsh' or 'fsk', in quotes; or a ppmeq.design.SignalSet of this order.
+    Input: samples, starting at a symbol boundary.
+    Output: one byte per symbol.
+
+    Order: M, the number of symbols in the alphabet, 2 to 256.
+    Signal Set: None for PPM; a name in quotes, such as 'biortho', 'simplex', 'walsh', 'biwalsh' or 'fsk'; or a ppmeq.design.SignalSet of this order.
     Samples per Chip: a chip is the sum of this many samples.
-    Compare: real parts if the carrier's phase is known, and otherwise magnitudes, which cannot tell the symbols of a biorthogonal set apart.
+    Compare: real parts if the carrier phase is known, and otherwise magnitudes. Magnitudes cannot tell a biorthogonal symbol from its negative.
 
 file_format: 1

@@ -60,13 +60,16 @@ templates:
     - set_taps(${dfe_taps})
 
 documentation: |-
-    Turns the soft output of a Block DFE with the whitened decision into bit log-likelihood ratios, ln(P(1) / P(0)), most significant bit first. Positive means 1, as the FEC decoders expect.
+    Turns the soft output of PPM Block DFE, with the whitened decision, into log-likelihood ratios of bits.
 
-    Order: the symbols in the alphabet, a power of two.
-    Method: Max-log takes the likeliest symbol on each side of a bit in place of the sum.
-    Scale: multiplies the ratios. The convolutional decoder clips at 2.7, so give it about 0.25.
-    DFE Taps: the equalizer's taps variable, or None. With the taps, the ratios allow for wrong decisions in its feedback; without, they are overconfident after one. New taps also come on the "taps" port or by a tag.
-    Most Paths: how many alternatives to the equalizer's past decisions are weighed.
-    Taps Tag: tags with this key carry ppmeq.taps_to_pmt(taps).
+    Input: one vector of M floats per symbol.
+    Output: one float per bit, ln(P(1) / P(0)), most significant bit first. Positive means 1, as the FEC decoders expect.
+
+    Order: M, the number of symbols in the alphabet: a power of two.
+    Method: Exact sums over all symbols that have each value of a bit. Max-log takes only the likeliest.
+    Scale: a factor on the ratios. The convolutional decoder clips at 2.7, so give it about 0.25.
+    DFE Taps: the equalizer's taps variable, or None. With the taps, the ratios allow for wrong decisions in the equalizer's feedback. Without them, the ratios are overconfident after a wrong decision. New taps may also come on the taps port or in a tag.
+    Most Paths: the most alternatives to the equalizer's past decisions that are weighed.
+    Taps Tag: the key of tags whose value is ppmeq.taps_to_pmt(taps).
 
 file_format: 1

@@ -29,8 +29,11 @@ templates:
     make: ppmeq.symbol_error_rate_bf(${window})
 
 documentation: |-
-    Compares two aligned streams of symbols, and gives the share that differ: one value for each whole window. PPM Block DFE and PPM Slicer keep their output aligned with what was sent.
+    Measures the symbol error rate of a running flowgraph.
 
-    Window: 1 to 100000 symbols. A QT GUI Number Sink waits for up to 16 values before it shows one, so give it a short window and let it average.
+    Input: two aligned streams of symbols. PPM Block DFE and PPM Slicer keep their output aligned with what was sent.
+    Output: one float per window, the fraction of its symbols that differ.
+
+    Window: 1 to 100000 symbols. A QT GUI Number Sink waits for up to 16 values before it shows one, so choose a short window and let the sink average.
 
 file_format: 1

@@ -30,9 +30,9 @@ templates:
     make: ppmeq.symbols_to_bits_bb(${order}, ${packed})
 
 documentation: |-
-    Splits symbols of log2(order) bits into bits, most significant first. Bits that do not fill a byte at the end of the stream, or of a packet marked by a packet_len tag, are padding and are dropped.
+    Takes one byte per symbol, and splits it into log2(M) bits, most significant bit first. Bits that do not fill a byte at the end of the stream, or of a packet that a packet_len tag marks, are padding and are dropped.
 
-    Order: a power of two, 2 to 256.
-    Output: one bit a byte, or eight.
+    Order: M, a power of two from 2 to 256.
+    Output: whether an output byte holds one bit or eight.
 
 file_format: 1

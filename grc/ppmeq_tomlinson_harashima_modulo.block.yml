@@ -41,9 +41,12 @@ templates:
     - set_first_tap(${first_tap})
 
 documentation: |-
-    The receiver for Tomlinson-Harashima precoding. It divides by the channel's first tap and folds I and Q, which leaves the symbols plus folded noise, for a slicer.
+    The receiver for Tomlinson-Harashima precoding. It divides by the channel's first tap, and folds I and Q each into one modulus around zero.
 
-    First Tap: of the channel, at the input's level.
-    Modulus: the precoder's.
+    Input: samples.
+    Output: the points that were sent plus folded noise, ready for a slicer.
+
+    First Tap: the channel's first tap, at the input's level.
+    Modulus: the same as at the precoder.
 
 file_format: 1

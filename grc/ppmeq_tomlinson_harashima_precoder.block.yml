@@ -44,9 +44,12 @@ templates:
     - set_channel(${channel})
 
 documentation: |-
-    Subtracts a known channel's echo from each symbol before it is sent, and folds I and Q to bound the power. The receiver is the Tomlinson-Harashima Modulo block.
+    Subtracts a known channel's echo from each point before it is sent, and folds I and Q to bound the power. The receiver is the Tomlinson-Harashima Modulo block.
 
-    Channel: first tap first. Only the first tap's energy reaches the decision. A new one may also come on the "channel" port, as a vector or PDU.
-    Modulus: the levels on one axis times their spacing: 4 for +-1, and 8 for +-1, +-3.
+    Input: constellation points.
+    Output: one sample per point.
+
+    Channel: the impulse response, first tap first. Only the first tap's energy reaches the decision. A new channel may come on the channel port, as a vector or PDU.
+    Modulus: the number of levels on one axis times their spacing: 4 for the levels +-1, and 8 for +-1, +-3.
 
 file_format: 1

@@ -109,11 +109,18 @@ templates:
     - set_max_iterations(${max_iterations})
 
 documentation: |-
-    Decodes a turbo code, a modulated code and a known channel together, by iteration. With no modulated code it is a turbo equalizer. Frames of samples in, back to back from the first sample; one bit a byte out.
+    Decodes a turbo code, a modulated code and a known channel together, by iteration. Without a modulated code it is a turbo equalizer.
 
-    Frame Bits to Interleaver Seed: the Turbo Encoder's.
-    Channel to Samples per Chip: as for the Soft Detector (BCJR).
-    Most Iterations: each runs the channel's detector and both constituent decoders.
-    Stop Early: after an iteration that changes no decision.
+    Input: frames of samples, back to back from the first sample.
+    Output: the decoded bits, one per byte.
+
+    Frame Bits, Rate, Feedback Polynomial, Forward Polynomial, Bits per Symbol, Interleaver Seed: the same as at the Turbo Encoder.
+    Channel: the impulse response, that is, the samples received for one unit sample or chip, at the input's level. A new one may come on the channel port, as a vector or PDU. It must need no more states than the first.
+    Alphabet: a constellation ('bpsk' or 'qpsk' in quotes, a constellation object, or a list of points), or a signal set such as 'ppm4'. Symbol s carries the bits of s, most significant first.
+    Noise Variance: per sample, I and Q together.
+    Modulated Code: the encoder's code, or None if there is none.
+    Samples per Chip: used only with a signal set.
+    Most Iterations: an iteration runs the channel's detector and both constituent decoders.
+    Stop Early: whether to stop after an iteration that changes no decision.
 
 file_format: 1

@@ -56,12 +56,14 @@ templates:
                 forward=${forward}, multiple=${multiple}, seed=${seed}))
 
 documentation: |-
-    Encodes frames with two recursive convolutional codes, and then punctures and interleaves them. One bit a byte, in and out. Zeros fill the last frame of a finite stream.
+    Encodes frames with two recursive convolutional codes, and then punctures and interleaves them.
 
-    Rate: before the few bits that end the two encoders.
-    Feedback and Forward Polynomial: the highest bit has no delay, as in the usual octal notation.
-    Bits per Symbol: a frame is filled up to a multiple of this. Give log2(M), or K log2(Q) with a modulated code.
-    Frame Bits: the input bits in a frame.
-    Interleaver Seed: draws the interleavers; the decoder needs the same.
+    Input and output: one bit per byte. Zeros fill the last frame of a finite stream.
+
+    Frame Bits: the number of input bits per frame.
+    Rate: the code rate, not counting the few bits that terminate the two encoders.
+    Feedback Polynomial, Forward Polynomial: the highest bit has no delay, as in the usual octal notation.
+    Bits per Symbol: a frame is padded to a multiple of this. Give log2(M) for M symbols, or K log2(Q) for a modulated code that takes K of Q points.
+    Interleaver Seed: the seed from which the interleavers are drawn. The decoder needs the same one.
 
 file_format: 1

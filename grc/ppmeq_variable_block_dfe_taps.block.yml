@@ -79,18 +79,18 @@ templates:
     - self.set_${id}(ppmeq.design.redesign_block_dfe(self.get_${id}(), ${channel}, ${noise_variance}))
 
 documentation: |-
-    A variable that holds the MMSE taps for a known channel. Give its ID to a PPM Block DFE that starts from designed taps.
+    A variable that holds the minimum mean squared error (MMSE) taps for a known channel. Give its ID to a PPM Block DFE that starts from designed taps.
 
     The taps are designed again whenever the channel or the noise variance changes. The other settings, and the delay, stay as they were when the flowgraph started.
 
-    Type: that of the equalizer's samples.
-    Channel: the samples received for one unit pulse, first sample first.
-    Noise Variance: the mean of |noise|^2 in a sample; the square of a Noise Source's amplitude.
-    Order: the symbols in the alphabet, 2 to 256.
-    Signal Set: None for PPM; 'biortho', 'simplex', 'walsh', 'biwalsh' or 'fsk', in quotes; or a ppmeq.design.SignalSet of this order.
-    Forward Taps: about a symbol plus twice the channel, in samples.
-    Feedback Taps: about the channel's length, in chips; for another signal set, in elements of the selection vectors.
-    Delay: of the decision. None takes the best for the first channel; give one if the channel's spread or its first path will move.
-    Decision: the whitened one allows for the correlation of the errors, and needs up to 4.6 dB less SNR.
+    Type: the type of the equalizer's samples.
+    Channel: the impulse response, that is, the samples received for one unit pulse, first sample first.
+    Noise Variance: the mean of |noise|^2 per sample, which is the square of a Noise Source's amplitude.
+    Order: M, the number of symbols in the alphabet, 2 to 256.
+    Signal Set: None for PPM; a name in quotes, such as 'biortho', 'simplex', 'walsh', 'biwalsh' or 'fsk'; or a ppmeq.design.SignalSet of this order.
+    Forward Taps: the length of the forward filter in samples. Choose about one symbol plus twice the channel's length.
+    Feedback Taps: the length of the feedback filter in chips. Choose about the channel's length. For a set other than PPM, it counts elements of the selection vectors.
+    Delay: the decision delay in symbols. None takes the best for the first channel. Give a number if the channel's spread or its first path will move.
+    Decision: the whitened decision allows for the correlation between the errors of the outputs, and needs up to 4.6 dB less SNR.
 
 file_format: 1

@@ -36,10 +36,13 @@ templates:
     make: ppmeq.vector_ofdm_demodulator_cc(${fft_len}, ${vector_size}, ${cp_len})
 
 documentation: |-
-    Takes the unitary DFT of each symbol's vectors, element by element, and gives a vector for each subcarrier, subcarrier 0 first. With a prefix length it does the job of the Vector Prefix Remover too.
+    Takes the unitary DFT across the vectors of each OFDM symbol, element by element. With a prefix length, it also does the job of the Vector Prefix Remover.
 
-    FFT Length: the number of subcarriers. A symbol is this many vectors, one after another in a plain stream.
-    Vector Size: the values in a vector. 1 is ordinary OFDM.
-    Prefix Length: in samples, not vectors. It should be at least the channel's length less one.
+    Input: samples, starting at the first sample of an OFDM symbol or its prefix.
+    Output: one vector of M values per subcarrier, subcarrier 0 first.
+
+    FFT Length: N, the number of subcarriers. An OFDM symbol is N vectors, one after another in a plain stream.
+    Vector Size: M, the number of values per vector. With 1, this is ordinary OFDM.
+    Prefix Length: in samples, not vectors. It should be at least the channel's length minus one.
 
 file_format: 1

@@ -76,14 +76,17 @@ templates:
     - set_noise_variance(${noise_variance})
 
 documentation: |-
-    Detects each subcarrier of vector OFDM or MC-coded OFDM. N M values from the Vector OFDM Demodulator give N K symbols, as positions in the constellation. The soft output has their unbiased estimates, and the variance output the variance of each one's error; it needs the soft output to be connected too.
+    Detects the symbols on each subcarrier of vector OFDM, or of OFDM with a modulated code.
 
-    Subcarriers, Vector Size: N and M, as in the demodulator.
-    Code: the encoder's constant M by K matrix, or None for K = M. [[1], [0]] inserts a zero after each symbol.
-    Constellation: a constellation object, or a list of Q points.
-    Method: maximum likelihood needs Q^K to be 65536 or less.
-    Channel: the samples received for one unit sample sent, at the input's level. A new one may come as a vector or PDU on the port.
-    Noise Variance: of one complex input value.
-    Channel Tag: the key of tags whose value is a channel, which acts from the OFDM symbol that holds the tag. Empty for none.
+    Input: N M values per OFDM symbol, from the Vector OFDM Demodulator.
+    Output: N K bytes per OFDM symbol, each the index of a constellation point. The soft output has their unbiased estimates. The variance output has the variance of each estimate's error, and needs the soft output to be connected too.
+
+    Subcarriers, Vector Size: N and M, the same as at the demodulator.
+    Code: the encoder's constant M by K matrix, or None for K = M. For example, [[1], [0]] inserts a zero after each symbol.
+    Constellation: 'bpsk' or 'qpsk' in quotes, a constellation object, or a list of points.
+    Method: with Q points, maximum likelihood needs Q^K to be 65536 or less.
+    Channel: the impulse response, that is, the samples received for one unit sample, at the input's level. A new one may come on the channel port, as a vector or PDU.
+    Noise Variance: per complex input value.
+    Channel Tag: the key of tags whose value is a channel, or empty for none. Such a channel applies from the OFDM symbol that holds the tag.
 
 file_format: 1

@@ -36,10 +36,13 @@ templates:
     make: ppmeq.vector_ofdm_modulator_cc(${fft_len}, ${vector_size}, ${cp_len})
 
 documentation: |-
-    Takes a vector for each subcarrier, subcarrier 0 first, and gives their unitary inverse DFT, element by element. With a prefix length it does the job of the Vector Prefixer too.
+    Takes the unitary inverse DFT across the vectors of each OFDM symbol, element by element. With a prefix length, it also does the job of the Vector Prefixer.
 
-    FFT Length: the number of subcarriers. A symbol is this many vectors, one after another in a plain stream.
-    Vector Size: the values in a vector. 1 is ordinary OFDM.
-    Prefix Length: in samples, not vectors. It should be at least the channel's length less one.
+    Input: one vector of M values per subcarrier, subcarrier 0 first.
+    Output: samples.
+
+    FFT Length: N, the number of subcarriers. An OFDM symbol is N vectors, one after another in a plain stream.
+    Vector Size: M, the number of values per vector. With 1, this is ordinary OFDM.
+    Prefix Length: in samples, not vectors. It should be at least the channel's length minus one.
 
 file_format: 1

@@ -36,10 +36,10 @@ templates:
     make: ppmeq.vector_prefix_remover_cc(${fft_len}, ${vector_size}, ${cp_len})
 
 documentation: |-
-    Drops the prefix that leads each symbol. The input starts with the first sample of a prefix.
+    Drops the cyclic prefix that leads each OFDM symbol. The input must start at the first sample of a prefix.
 
-    FFT Length: the number of subcarriers. A symbol is this many vectors, one after another in a plain stream.
-    Vector Size: the values in a vector. 1 is ordinary OFDM.
-    Prefix Length: in samples, not vectors. It should be at least the channel's length less one.
+    FFT Length: N, the number of subcarriers. An OFDM symbol is N vectors, one after another in a plain stream.
+    Vector Size: M, the number of values per vector. With 1, this is ordinary OFDM.
+    Prefix Length: in samples, not vectors. It should be at least the channel's length minus one.
 
 file_format: 1

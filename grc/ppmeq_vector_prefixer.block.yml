@@ -36,10 +36,10 @@ templates:
     make: ppmeq.vector_prefixer_cc(${fft_len}, ${vector_size}, ${cp_len})
 
 documentation: |-
-    Puts the last samples of each symbol before it. With a vector size of 1 this is the OFDM Cyclic Prefixer, with no roll-off.
+    Adds a cyclic prefix: it puts the last samples of each OFDM symbol before that symbol. With a vector size of 1, this is the OFDM Cyclic Prefixer without roll-off.
 
-    FFT Length: the number of subcarriers. A symbol is this many vectors, one after another in a plain stream.
-    Vector Size: the values in a vector. 1 is ordinary OFDM.
-    Prefix Length: in samples, not vectors. It should be at least the channel's length less one.
+    FFT Length: N, the number of subcarriers. An OFDM symbol is N vectors, one after another in a plain stream.
+    Vector Size: M, the number of values per vector. With 1, this is ordinary OFDM.
+    Prefix Length: in samples, not vectors. It should be at least the channel's length minus one.
 
 file_format: 1
