@@ -6,7 +6,7 @@ pybind11_add_module(_native MODULE NO_EXTRAS ${binding_sources})
 target_link_libraries(_native PRIVATE gnuradio-ppmeq)
 target_compile_definitions(_native PRIVATE PPMEQ_VERSION="${PROJECT_VERSION}")
 target_compile_options(_native PRIVATE -O1) # glue only: a higher level just compiles slower
-target_precompile_headers(_native PRIVATE
+target_precompile_headers(_native PRIVATE ppmeq/bindings/integers.h
     <gnuradio/block.h> <pybind11/complex.h> <pybind11/numpy.h> <pybind11/stl.h>)
 
 # A relative run path lets the installed module find its library under any prefix.

@@ -20,7 +20,7 @@ CASES = {}
 
 @dataclass
 class Case:
-    """`calls` has the one argument of each method that takes one, and `messages` one a port."""
+    """`calls` has the one argument of each method that takes one, and `messages` one per port."""
 
     block: object
     stream: np.ndarray | None
@@ -66,17 +66,17 @@ def _(block, noise):
 
 @case("diff_sign_encoder_bb", "diff_sign_decoder_bb")
 def _(block, noise):
-    return Case(block(4), bits(noise), dict.fromkeys(["encode", "decode"], bits(noise)))
+    return Case(block(4), bits(noise), {"process": bits(noise)})
 
 
 @case("ppm_modulator_bf", "ppm_modulator_bc")
 def _(block, noise):
-    return Case(block(4), bits(noise), {"modulate": bits(noise)})
+    return Case(block(4), bits(noise), {"process": bits(noise)})
 
 
 @case("ppm_slicer_fb", "ppm_slicer_cb")
 def _(block, noise):
-    return Case(block(4), noise, {"slice": noise})
+    return Case(block(4), noise, {"process": noise})
 
 
 @case("burst_padder_ff", "burst_padder_cc")
@@ -93,7 +93,7 @@ def dfe_case(block, samples, taps, messages=()):
         "set_forgetting_factor": 0.99,
         "set_adapt_after_training": True,
         "set_training_sequence": TRAINING,
-        "equalize": samples[:256],
+        "process": samples[:256],
     }
     options = {"training_sequence": TRAINING, "training_start_tag": TRAINING_TAG}
     return Case(block(taps=taps, algorithm="lms", **options), samples, calls, dict(messages))
@@ -119,7 +119,7 @@ def _(block, noise):
 def _(block, noise):
     # Noise is never in lock, so the block keeps asking for the GIL while it holds its own lock.
     dfe = ppmeq.constellation_dfe_cb(design.serial_mmse_dfe(CHANNEL, 4, 1, 0.1))
-    calls = {"set_tracking_step_size": 0.01, "equalize": noise[:256]}
+    calls = {"set_tracking_step_size": 0.01, "process": noise[:256]}
     return Case(block(lambda _: dfe, 1, 1, 128, [-1, 1], 0.01, 0.02), noise, calls)
 
 
@@ -128,33 +128,33 @@ def _(block, noise):
     precoder = np.eye(3, 2)
     sent = (np.sign(noise.real).reshape(-1, 2) @ precoder.T).ravel()
     samples = np.convolve(sent, CHANNEL)[: len(sent)].astype(np.complex64)
-    return Case(block(precoder[None], 1, num_blocks=64), samples, {"estimate": samples[:384]})
+    return Case(block(precoder[None], 1, num_blocks=64), samples, {"process": samples[:384]})
 
 
 @case("soft_bits_ff")
 def _(block, noise):
     taps = design.mmse_block_dfe(CHANNEL, 4, 8, 4, 0.1)
-    calls = {"set_scale": 2.0, "set_taps": taps, "convert": noise[:64].reshape(-1, 4)}
+    calls = {"set_scale": 2.0, "set_taps": taps, "process": noise[:64].reshape(-1, 4)}
     return Case(block(4, taps=taps, max_paths=2), noise, calls, {"taps": ppmeq.taps_to_pmt(taps)})
 
 
 @case("blind_adapter_ff", "blind_adapter_cf")
 def _(block, noise):
     algorithm = "whitened" if np.iscomplexobj(noise) else "gradient"  # which uses the step
-    calls = {"set_step_size": 0.1, "equalize": noise[:256]}
+    calls = {"set_step_size": 0.1, "process": noise[:256]}
     return Case(block(4, algorithm=algorithm), pulses(noise), calls)
 
 
 @case("ppm_blind_receiver_fb", "ppm_blind_receiver_cb")
 def _(block, noise):
     samples = pulses(noise)
-    calls = {"set_step_size": 0.01, "demodulate": samples[:4]}
+    calls = {"set_step_size": 0.01, "process": samples[:4]}
     return Case(block(4, num_taps=4, delay_spread=2), samples, calls)
 
 
 @case("ppm_frame_modulator_f", "ppm_frame_modulator_c")
 def _(block, noise):
-    calls = {"set_amplitude": 0.5, "modulate": b"direct"}
+    calls = {"set_amplitude": 0.5, "process": b"direct"}
     return Case(block(4, 2, PULSE), None, calls, {"pdus": pdu(b"queued")})
 
 
@@ -162,8 +162,8 @@ def _(block, noise):
 def _(block, noise):
     real = noise.dtype == np.float32
     modulator = ppmeq.ppm_frame_modulator_f if real else ppmeq.ppm_frame_modulator_c
-    burst = modulator(4, 2, PULSE).modulate(b"payload")
-    calls = {"set_sample_rate": 1e6, "demodulate": burst}
+    burst = modulator(4, 2, PULSE).process(b"payload")
+    calls = {"set_sample_rate": 1e6, "process": burst}
     return Case(block(4, 2, delay_spread=2), burst + np.resize(noise, len(burst)) / 100, calls)
 
 
@@ -171,7 +171,7 @@ def _(block, noise):
 def _(block, noise):
     rng = np.random.default_rng(1)
     samples = mode_s_signals.traffic(rng, mode_s_signals.random_frames(rng, 2), 2e6, 25, gap=2000)
-    return Case(block(2e6), samples.astype(np.complex64), {"demodulate": samples})
+    return Case(block(2e6), samples.astype(np.complex64), {"process": samples})
 
 
 def trellis_case(block, noise):
@@ -179,7 +179,7 @@ def trellis_case(block, noise):
         "set_channel": CHANNEL,
         "set_code": CODE,
         "set_noise_variance": 0.5,
-        "equalize": noise[:256],
+        "process": noise[:256],
     }
     return Case(block, noise, calls, {"channel": vector(CHANNEL), "code": vector(CODE)})
 
@@ -201,45 +201,44 @@ def _(block, noise):
 
 @case("turbo_encoder_bb")
 def _(block, noise):
-    return Case(block(design.turbo_code(16)), bits(noise), {"encode": bits(noise)[:16]})
+    return Case(block(design.turbo_code(16)), bits(noise), {"process": bits(noise)[:16]})
 
 
 @case("turbo_decoder_fb", "turbo_decoder_cb")
 def _(block, noise):
     turbo = design.turbo_code(16, feedback=7, forward=5)
     made = trellis_case(block(turbo, CHANNEL, [-1, 1], 0.5, max_iterations=1), noise)
-    made.calls |= {"set_max_iterations": 2, "decode": noise[: made.block.samples_per_frame()]}
+    made.calls |= {"set_max_iterations": 2, "process": noise[: made.block.samples_per_frame()]}
     return made
 
 
 @case("mc_encoder_ff", "mc_encoder_cc")
 def _(block, noise):
     code = np.concatenate([CODE, CODE])
-    return Case(block(code), noise, {"set_code": code, "encode": noise}, {"code": vector(code)})
+    return Case(block(code), noise, {"set_code": code, "process": noise}, {"code": vector(code)})
 
 
 @case("antenna_channel_model_ff", "antenna_channel_model_cc")
 def _(block, noise):
-    calls = {"set_channel": CODE, "set_noise_variance": 0.2, "propagate": noise}
+    calls = {"set_channel": CODE, "set_noise_variance": 0.2, "process": noise}
     return Case(block(CODE, 0.1), noise, calls, {"channel": vector(CODE)})
 
 
 @case("tomlinson_harashima_precoder_ff", "tomlinson_harashima_precoder_cc")
 def _(block, noise):
-    calls = {"set_channel": CHANNEL, "encode": noise}
+    calls = {"set_channel": CHANNEL, "process": noise}
     return Case(block(CHANNEL), noise, calls, {"channel": vector(CHANNEL)})
 
 
 @case("tomlinson_harashima_modulo_ff", "tomlinson_harashima_modulo_cc")
 def _(block, noise):
-    return Case(block(), noise, {"set_first_tap": 2.0, "decode": noise})
+    return Case(block(), noise, {"set_first_tap": 2.0, "process": noise})
 
 
 @case("vector_prefixer_cc", "vector_prefix_remover_cc")
 @case("vector_ofdm_modulator_cc", "vector_ofdm_demodulator_cc")
 def _(block, noise):
-    methods = ["insert", "remove", "modulate", "demodulate"]
-    return Case(block(4, 2, 1), noise, dict.fromkeys(methods, noise[:72]))
+    return Case(block(4, 2, 1), noise, {"process": noise[:72]})
 
 
 @case("vector_ofdm_detector_cb")

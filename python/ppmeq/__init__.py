@@ -89,7 +89,6 @@ from ._native import (
     vector_prefix_remover_cc,
     vector_prefixer_cc,
 )
-from ._wide_integers import guard_blocks as _guard_blocks
 from .links import Waveform, link_receiver, link_transmitter, receive_file, send_file
 from .links.blind_filterbank import blind_filterbank_receiver
 from .links.error_rate import symbol_error_rate_bf
@@ -97,8 +96,6 @@ from .links.file_blocks import file_transfer_sink, file_transfer_source
 from .links.frame_monitor import frame_monitor
 from .links.framed import coded_receiver, coded_transmitter, ppm_receiver, ppm_transmitter
 from .links.parmc import parmc_receiver
-
-_guard_blocks(_native)
 
 __all__ = [
     "MAX_PAYLOAD",

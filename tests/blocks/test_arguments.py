@@ -106,20 +106,20 @@ def test_a_float_block_refuses_complex_taps_and_samples():
     with pytest.raises(ValueError, match="real"):
         ppmeq.block_dfe_fb(TAPS)
     with pytest.raises(TypeError, match="real"):
-        ppmeq.block_dfe_fb(**DFE).equalize(np.ones(8, complex))
+        ppmeq.block_dfe_fb(**DFE).process(np.ones(8, complex))
 
 
 @pytest.mark.parametrize("samples", [None, "text", 3.0, np.ones((2, 2)), [None]])
 def test_samples_that_are_no_array_are_refused(samples):
     with pytest.raises(TypeError, match="samples"):
-        ppmeq.block_dfe_cb(TAPS).equalize(samples)
+        ppmeq.block_dfe_cb(TAPS).process(samples)
     with pytest.raises(TypeError, match="samples"):
-        ppmeq.ppm_frame_demodulator_c().demodulate(samples)
+        ppmeq.ppm_frame_demodulator_c().process(samples)
 
 
 @settings(max_examples=150)
 @given(
-    block=st.sampled_from([ppmeq.block_dfe_fb, ppmeq.block_dfe_cb]),
+    real=st.booleans(),
     order=st.integers(2, 40) | st.sampled_from([255, 256]),
     forward=st.integers(1, 70),
     feedback=st.integers(0, 50),
@@ -130,14 +130,21 @@ def test_samples_that_are_no_array_are_refused(samples):
     count=st.integers(0, 9000),
 )
 def test_a_dfe_of_any_size_gives_a_valid_symbol_for_each_one_sent(
-    block, order, forward, feedback, sps, delay, algorithm, training, count
+    real, order, forward, feedback, sps, delay, algorithm, training, count
 ):
     rng = np.random.default_rng(count)
     known = rng.integers(0, order, training)
-    dfe = block(
-        order, forward, feedback, sps, delay=delay, algorithm=algorithm, training_sequence=known
+    dfe = ppmeq.block_dfe(
+        order,
+        forward,
+        feedback,
+        sps,
+        delay=delay,
+        algorithm=algorithm,
+        training_sequence=known,
+        real=real,
     )
-    decided = np.r_[dfe.equalize(rng.normal(0, 3, count)), dfe.flush()]
+    decided = np.r_[dfe.process(rng.normal(0, 3, count)), dfe.flush()]
     assert len(decided) == count // (order * sps)
     assert np.all(decided < order)
 
@@ -155,7 +162,7 @@ def test_a_dfe_of_any_size_gives_a_valid_symbol_for_each_one_sent(
 def test_a_link_of_any_size_carries_its_frame(bits, sps, real, delay_spread, payload, lead, name):
     real = real and name != "fsk"
     waveform = ppmeq.Waveform(1 << bits, sps, "rect" if real or sps == 1 else "rrc", real, name)
-    samples = np.pad(waveform.modulator(gap=0).modulate(payload), (lead, 0))
+    samples = np.pad(waveform.modulator(gap=0).process(payload), (lead, 0))
     demodulator = waveform.demodulator(delay_spread=delay_spread, keep_metrics=True)
-    frames = demodulator.demodulate(samples) + demodulator.flush()
+    frames = demodulator.process(samples) + demodulator.flush()
     assert [(frame.payload, frame.crc_ok) for frame in frames] == [(payload, True)]

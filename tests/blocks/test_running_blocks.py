@@ -15,7 +15,7 @@ import pmt
 import pytest
 from flowgraphs import SUFFIX, tag
 from gnuradio import blocks, gr
-from gnuradio.ppmeq import _native
+from gnuradio.ppmeq import _native, _old_names
 from running_cases import CASES, TRAINING_TAG, make_case
 
 pytestmark = pytest.mark.sweep
@@ -29,7 +29,8 @@ CHUNK = 1024
 
 
 def methods_of(block_class):
-    return [name for name in vars(block_class) if not name.startswith("_")]
+    old = {row.rpartition(".")[2] for row in _old_names.RENAMED if row.startswith("_native:")}
+    return [name for name in vars(block_class) if not name.startswith("_") and name not in old]
 
 
 def ports_of(block):

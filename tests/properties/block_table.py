@@ -71,9 +71,9 @@ class Draws:
     def maker(self, *args, **options):
         return functools.partial(self.block, *args, **options)
 
-    def twin(self, stem, form):
-        """The block `stem` for these samples; `form` has an x where their letter goes."""
-        return getattr(ppmeq, f"{stem}_{form.replace('x', 'f' if self.real else 'c')}")
+    def twin(self, name):
+        """Makes another block, for the same type of samples."""
+        return functools.partial(getattr(ppmeq, name), real=self.real)
 
     def symbols(self, order, most=200, multiple=1):
         return self.rng.integers(0, order, self.number(0, most) * multiple, np.uint8)
@@ -117,7 +117,7 @@ class Draws:
         return impulses, np.repeat(self.channel(3), sps)
 
     def encode(self, code, points):
-        return self.twin("mc_encoder", "xx")(code).encode(points.astype(self.kind))
+        return self.twin("mc_encoder")(code).process(points.astype(self.kind))
 
     def adaptation(self, sent, *algorithms):
         if self.clean:
@@ -143,11 +143,11 @@ def bits_of(symbols, order):
 
 
 def finish(block, samples):
-    return np.concatenate([block.equalize(samples), block.flush()])
+    return np.concatenate([block.process(samples), block.flush()])
 
 
 def repack(block, items):
-    return Stream(lambda: block, items, None, None).whole()[0]
+    return Stream(lambda: block, items, None).scheduled(1 << 20, 1 << 20)[0]
 
 
 @entry("ppm_modulator_bf", "ppm_modulator_bc", "ppm_slicer_fb", "ppm_slicer_cb")
@@ -155,20 +155,19 @@ def mapping(d):
     signals, sps = d.signal_set(8), d.number(1, 4)
     order, span, sent = signals.order, signals.chips * sps, d.symbols(signals.order, 40)
     options = {"signal_set": signals if signals.chips != order or d.flag() else None}
-    modulator = functools.partial(d.twin("ppm_modulator", "bx"), order, sps, **options)
-    slicer = functools.partial(d.twin("ppm_slicer", "xb"), order, sps, **options)
+    modulator = functools.partial(d.twin("ppm_modulator"), order, sps, **options)
+    slicer = functools.partial(d.twin("ppm_slicer"), order, sps, **options)
     if "modulator" in d.name:
         return Stream(
             modulator,
             sent,
             lambda n: n * span,
-            "modulate",
             (d.kind,),
             sent=sent,
-            undo=slicer().slice,
+            undo=slicer().process,
         )
-    samples = modulator().modulate(sent)
-    return Stream(slicer, samples, lambda n: n // span, "slice", unit=span, sent=sent)
+    samples = modulator().process(sent)
+    return Stream(slicer, samples, lambda n: n // span, unit=span, sent=sent)
 
 
 @entry("bits_to_symbols_bb", no_method="NumPy's packbits does the job on arrays")
@@ -179,7 +178,6 @@ def bits_to_symbols(d):
         d.maker(1 << bits, packed),
         sent,
         lambda n: -(-n * each // bits),
-        None,
         sent=sent,
         undo=lambda out: repack(ppmeq.symbols_to_bits_bb(1 << bits, packed), out)[: len(sent)],
     )
@@ -193,7 +191,6 @@ def symbols_to_bits(d):
         d.maker(1 << bits, packed),
         sent,
         lambda n: n * bits // (8 if packed else 1),
-        None,
         sent=sent,
         undo=lambda out: repack(ppmeq.bits_to_symbols_bb(1 << bits, packed), out),
     )
@@ -204,11 +201,11 @@ def sign_coding(d):
     order = 2 * d.number(1, 128)
     sent = d.symbols(order)
     encode, decode = (
-        ppmeq.diff_sign_encoder_bb(order).encode,
-        ppmeq.diff_sign_decoder_bb(order).decode,
+        ppmeq.diff_sign_encoder_bb(order).process,
+        ppmeq.diff_sign_decoder_bb(order).process,
     )
-    method, undo = ("encode", decode) if "encoder" in d.name else ("decode", encode)
-    return Stream(d.maker(order), sent, same, method, sent=sent, undo=undo)
+    undo = decode if "encoder" in d.name else encode
+    return Stream(d.maker(order), sent, same, sent=sent, undo=undo)
 
 
 def unframed(d, most=300):
@@ -221,7 +218,7 @@ def unframed(d, most=300):
 
 def equalized(make, samples, span, order, sent):
     outputs = np.uint8, (np.float32, order)
-    return Stream(make, samples, lambda n: n // span, "equalize", outputs, soft=True, sent=sent)
+    return Stream(make, samples, lambda n: n // span, outputs, soft=True, sent=sent)
 
 
 @entry("block_dfe_fb", "block_dfe_cb", examples=20)
@@ -278,7 +275,6 @@ def soft_bits(d):
         make,
         (np.eye(order, dtype=np.float32)[sent] * (60 if d.clean else 2)).ravel(),
         lambda n: n // order * (order.bit_length() - 1),
-        "convert",
         (np.float32,),
         unit=order,
         sent=bits_of(sent, order),
@@ -302,7 +298,7 @@ def ppm_mlse(d):
         terminated=terminated,
     )
     samples = d.through(impulses, channel, whole_echo=True)[: len(impulses) + tail]
-    return Stream(make, samples, lambda n: max(0, n - tail) // span, "equalize", sent=sent)
+    return Stream(make, samples, lambda n: max(0, n - tail) // span, sent=sent)
 
 
 def coded(d):
@@ -321,7 +317,6 @@ def trellis_trial(d, make, code, channel, sent, samples, each):
         functools.partial(make, terminated=terminated),
         samples[: len(sent) // code.columns * code.rows + tail],
         lambda n: max(0, n - tail) // code.rows * code.columns * each,
-        "equalize",
         sent=sent,
     )
 
@@ -355,20 +350,17 @@ def turbo(d):
     )
     sent, frame = d.symbols(2, 3, multiple=code.frame_bits), code.sent_bits // bits
     options = {"max_iterations": d.number(1, 3), "early_stop": d.flag()}
-    decoder = functools.partial(
-        d.twin("turbo_decoder", "xb"), code, channel, points, 0.1, **options
-    )
+    decoder = functools.partial(d.twin("turbo_decoder"), code, channel, points, 0.1, **options)
 
     def heard(word):
         return d.through(points[word.reshape(-1, bits) @ [2, 1][-bits:]], channel)
 
     if "decoder" in d.name:
-        samples = heard(ppmeq.turbo_encoder_bb(code).encode(sent))
+        samples = heard(ppmeq.turbo_encoder_bb(code).process(sent))
         return Stream(
             decoder,
             samples,
             lambda n: n // frame * code.frame_bits,
-            "decode",
             unit=frame,
             sent=sent,
         )
@@ -378,16 +370,15 @@ def turbo(d):
 
         def pieces(self, shares):
             filled = np.pad(self.items, (0, -self.size % self.unit))
-            return Stream(None, filled, None, None, unit=self.unit).pieces(shares)
+            return Stream(None, filled, None, unit=self.unit).pieces(shares)
 
     return Filled(
         d.maker(code),
         sent,
         lambda n: -(-n // code.frame_bits) * code.sent_bits,
-        "encode",
         unit=code.frame_bits,
         sent=sent,
-        undo=lambda word: decoder().decode(heard(word)),
+        undo=lambda word: decoder().process(heard(word)),
     )
 
 
@@ -404,12 +395,11 @@ def mc_encoder(d):
     antennas, length, points = d.number(1, 3), d.number(1, 12), d.points()
     k = d.number(1, antennas * length)
     code, sent = d.code(antennas * length, k, 5), d.symbols(len(points), 100, multiple=k)
-    dfe = d.twin("constellation_dfe", "xb")(zero_forcing(code), points, num_antennas=antennas)
+    dfe = d.twin("constellation_dfe")(zero_forcing(code), points, num_antennas=antennas)
     return Stream(
         d.maker(code, num_antennas=antennas),
         points[sent].astype(d.kind),
         lambda n: n // k * length,
-        "encode",
         (d.kind,) * antennas,
         unit=k,
         sent=sent,
@@ -422,12 +412,11 @@ def antenna_channel(d):
     transmit, points = d.number(1, 3), d.points()
     receive = transmit + d.number(0, 2)
     channel, sent = d.code(receive, transmit, 9), d.symbols(len(points), 600, multiple=transmit)
-    dfe = d.twin("constellation_dfe", "xb")(zero_forcing(channel), points, num_antennas=receive)
+    dfe = d.twin("constellation_dfe")(zero_forcing(channel), points, num_antennas=receive)
     return Stream(
         d.maker(channel, 0 if d.clean else d.pick(0, 0.1), d.number(0, 9)),
         by_antenna(points[sent].astype(d.kind), transmit),
         same,
-        "propagate",
         (d.kind,) * receive,
         sent=sent,
         undo=functools.partial(finish, dfe),
@@ -449,7 +438,6 @@ def constellation_dfe(d):
         d.maker(taps, points, num_antennas=antennas, **options),
         by_antenna(d.encode(code, points[sent]), antennas),
         lambda count: count // length * k,
-        "equalize",
         (np.uint8, d.kind),
         soft=True,
         sent=sent,
@@ -461,22 +449,22 @@ def tomlinson_harashima(d):
     channel = d.near(np.eye(1, d.number(1, 40))[0], 0.5) * d.pick(1e-3, 1, -20)
     points = BPSK if d.real else QPSK * (1 + 1j)
     sent = d.symbols(len(points), 500)
-    precoder = functools.partial(d.twin("tomlinson_harashima_precoder", "xx"), channel)
-    modulo = functools.partial(d.twin("tomlinson_harashima_modulo", "xx"), channel[0])
+    precoder = functools.partial(d.twin("tomlinson_harashima_precoder"), channel)
+    modulo = functools.partial(d.twin("tomlinson_harashima_modulo"), channel[0])
     symbols = points[sent].astype(d.kind)
     if "precoder" in d.name:
-        trial = Stream(precoder, symbols, same, "encode", (d.kind,), sent=sent)
-        trial.undo = lambda out: nearest(modulo().decode(d.through(out, channel)), points)
+        trial = Stream(precoder, symbols, same, (d.kind,), sent=sent)
+        trial.undo = lambda out: nearest(modulo().process(d.through(out, channel)), points)
     else:
-        samples = d.through(precoder().encode(symbols), channel)
-        trial = Stream(modulo, samples, same, "decode", (d.kind,), sent=sent)
+        samples = d.through(precoder().process(symbols), channel)
+        trial = Stream(modulo, samples, same, (d.kind,), sent=sent)
         trial.undo = lambda out: nearest(out, points)
     return trial
 
 
 OFDM_PAIRS = [
-    {"vector_ofdm_modulator_cc": "modulate", "vector_ofdm_demodulator_cc": "demodulate"},
-    {"vector_prefixer_cc": "insert", "vector_prefix_remover_cc": "remove"},
+    ("vector_ofdm_modulator_cc", "vector_ofdm_demodulator_cc"),
+    ("vector_prefixer_cc", "vector_prefix_remover_cc"),
 ]
 
 
@@ -487,15 +475,14 @@ def vector_ofdm(d):
     sizes = fft_len, vector_size, d.number(0, body)
     sent, whole = d.symbols(4, 12, multiple=body), body + sizes[2]
     (pair,) = [pair for pair in OFDM_PAIRS if d.name in pair]
-    forth, back = (getattr(getattr(ppmeq, name)(*sizes), method) for name, method in pair.items())
+    forth, back = (getattr(ppmeq, name)(*sizes).process for name in pair)
     items, taken, given, undo = QPSK[sent].astype(d.kind), body, whole, back
-    if d.name != next(iter(pair)):
+    if d.name != pair[0]:
         items, taken, given, undo = forth(items), whole, body, same
     return Stream(
         d.maker(*sizes),
         items,
         lambda n: n // taken * given,
-        pair[d.name],
         (d.kind,),
         unit=taken,
         sent=sent,
@@ -509,13 +496,12 @@ def vector_ofdm_detector(d):
     k, body = d.number(1, size), fft_len * size
     code, channel = d.code(size, k, 0), d.channel(min(body, 6))
     sent, sizes = d.symbols(len(points), 8, multiple=fft_len * k), (fft_len, size, len(channel) - 1)
-    samples = ppmeq.vector_ofdm_modulator_cc(*sizes).modulate(d.encode(code, points[sent]))
+    samples = ppmeq.vector_ofdm_modulator_cc(*sizes).process(d.encode(code, points[sent]))
     options = {"method": d.pick("zf", "mmse", "dfe", "ml"), "noise_variance": d.pick(0, 0.01)}
     return Stream(
         d.maker(fft_len, size, channel, points, code=code, **options),
-        ppmeq.vector_ofdm_demodulator_cc(*sizes).demodulate(d.through(samples, channel)),
+        ppmeq.vector_ofdm_demodulator_cc(*sizes).process(d.through(samples, channel)),
         lambda n: n // body * fft_len * k,
-        "equalize",
         (np.uint8, d.kind),
         unit=body,
         soft=True,
@@ -533,8 +519,8 @@ def subspace(d):
     samples = d.through(d.encode(code, QPSK[sent]), channel)
     make = d.maker(code, order, QPSK, num_blocks=blocks, pilot_period=7, pilot=1)
     if d.name == "blind_filterbank_receiver":
-        return Stream(make, samples, lambda n: n // code.rows * size, "equalize", sent=sent)
-    trial = Estimates(make, samples, same, "estimate", (d.kind,), sent=sent)
+        return Stream(make, samples, lambda n: n // code.rows * size, sent=sent)
+    trial = Estimates(make, samples, same, (d.kind,), sent=sent)
 
     def undo(output):
         """The DFE that the first estimate gives."""
@@ -552,9 +538,7 @@ def parmc(d):
     make = d.maker(code, 2, num_blocks=blocks, differential=True)
     # The first symbol has none to be compared with, and the stream cuts off the echo of the last.
     inner = slice(1, -8)
-    return Stream(
-        make, samples, lambda n: n // 3, "equalize", sent=sent[inner], undo=lambda out: out[inner]
-    )
+    return Stream(make, samples, lambda n: n // 3, sent=sent[inner], undo=lambda out: out[inner])
 
 
 @entry(
@@ -568,7 +552,7 @@ def blind_adapter(d):
     window = d.number(256 if algorithm == "whitened" else 1, 400)
     make = d.maker(d.number(1, 40), sps, algorithm=algorithm, window=window)
     samples = d.through(impulses, channel)
-    return Stream(make, samples, lambda n: n // sps, "equalize", (np.float32,), unit=sps)
+    return Stream(make, samples, lambda n: n // sps, (np.float32,), unit=sps)
 
 
 @entry(
@@ -586,7 +570,7 @@ def blind_receiver(d):
     # Where it locks is not promised, but from there on it gives what was sent.
     run = sent[-600:-20].tobytes()
     samples = d.through(impulses, channel)
-    return Segments(make, samples, None, "demodulate", sent=True, undo=lambda o: run in o.tobytes())
+    return Segments(make, samples, None, sent=True, undo=lambda o: run in o.tobytes())
 
 
 def link(d):
@@ -612,31 +596,28 @@ def transmitter(d):
     gap = d.number(0, 100)
     if "modulator" in d.name:
         pulse = design.pulse_taps(waveform.pulse, waveform.sps)
-        make, method = d.maker(*sizes, pulse, gap=gap, **options), "modulate"
+        make = d.maker(*sizes, pulse, gap=gap, **options)
     else:
-        make, method = d.maker(*sizes, waveform.pulse, real=d.real, gap=gap, **options), None
-    bursts = [len(waveform.modulator(gap=0).modulate(p)) + gap * waveform.sps for p in payloads]
+        make = d.maker(*sizes, waveform.pulse, real=d.real, gap=gap, **options)
+    bursts = [len(waveform.modulator(gap=0).process(p)) + gap * waveform.sps for p in payloads]
 
     def undo(samples):
-        return Frames(waveform.demodulator, samples, None, "demodulate").whole()[0]
+        return Frames(waveform.demodulator, samples, None).whole()[0]
 
     sent = [payload.hex() for payload in payloads]
-    return Bursts(
-        make, payloads, lambda n: sum(bursts[:n]), method, (d.kind,), sent=sent, undo=undo
-    )
+    return Bursts(make, payloads, lambda n: sum(bursts[:n]), (d.kind,), sent=sent, undo=undo)
 
 
 def receiver(d):
     waveform, sizes, options, payloads = link(d)
     modulator = waveform.modulator(gap=d.number(0, 100))
     samples = np.pad(
-        np.concatenate([modulator.modulate(p) for p in payloads]), (d.number(0, 999), 0)
+        np.concatenate([modulator.process(p) for p in payloads]), (d.number(0, 999), 0)
     )
-    method = "demodulate" if "demodulator" in d.name else None
-    if not method:
+    if "demodulator" not in d.name:
         options["real"] = d.real
     make = d.maker(*sizes, delay_spread=d.number(4, 20), **options)
-    return Frames(make, samples, None, method, sent=[payload.hex() for payload in payloads])
+    return Frames(make, samples, None, sent=[payload.hex() for payload in payloads])
 
 
 WRAPS = "it is a hierarchical block; Waveform gives the block inside, which has one"
@@ -656,7 +637,7 @@ def adsb(d):
     rate = d.pick(2e6, 2.4e6, 4e6, 10e6) if not d.clean else d.pick(4e6, 5e6, 10e6)
     frames = mode_s_signals.random_frames(d.rng, d.number(1, 3))
     samples = mode_s_signals.traffic(d.rng, frames, rate, 40, max_offset=0, gap=d.number(100, 300))
-    return Frames(d.maker(rate), samples, None, "demodulate", sent=[f.hex() for f in frames])
+    return Frames(d.maker(rate), samples, None, sent=[f.hex() for f in frames])
 
 
 @entry(
@@ -666,7 +647,7 @@ def adsb(d):
 )
 def symbol_error_rate(d):
     window, streams = d.number(1, 50), d.symbols(3, 300, multiple=2).reshape(2, -1)
-    return Stream(d.maker(window), streams, lambda n: n // window, None, (np.float32,))
+    return Stream(d.maker(window), streams, lambda n: n // window, (np.float32,))
 
 
 # These have tests of their own in test_paced_block_properties.py.

@@ -19,21 +19,24 @@ class Stream:
     Attributes:
         items: its input, with a row for each port if there are several.
         length: the items out, given the items in.
-        method: takes pieces of whole `unit`s without a scheduler.
         outputs: the type of each port, or (type, width).
-        soft: whether `method` needs soft=True to give the second output.
+        unit: `process` takes only whole multiples of this many items.
+        soft: whether `process` needs soft=True to give the second output.
         sent, undo: on a clean channel, `undo` makes `sent` of the output.
     """
 
     make: Callable
     items: np.ndarray
     length: Callable | None
-    method: str | None
     outputs: tuple = (np.uint8,)
     unit: int = 1
     soft: bool = False
     sent: object = None
     undo: Callable = lambda output: output
+
+    @property
+    def has_process(self):
+        return hasattr(self.make(), "process")
 
     @property
     def size(self):
@@ -46,7 +49,7 @@ class Stream:
 
     def results(self, shares):
         block, options = self.make(), {"soft": True} if self.soft else {}
-        results = [getattr(block, self.method)(piece, **options) for piece in self.pieces(shares)]
+        results = [block.process(piece, **options) for piece in self.pieces(shares)]
         return [*results, block.flush(**options)] if hasattr(block, "flush") else results
 
     def in_pieces(self, shares):
@@ -56,7 +59,7 @@ class Stream:
         return list(np.atleast_2d(np.concatenate(results, axis=-1)))
 
     def whole(self):
-        return self.in_pieces([]) if self.method else self.scheduled(1 << 20, 1 << 20)
+        return self.in_pieces([]) if self.has_process else self.scheduled(1 << 20, 1 << 20)
 
     def graph(self, block, fed):
         """The block behind sources that give at most `fed` items at a time."""
@@ -107,12 +110,16 @@ class Bursts(Stream):
     """A transmitter. Its items are payloads, which cannot be cut."""
 
     @property
+    def has_process(self):
+        return hasattr(self.make(), "process")
+
+    @property
     def size(self):
         return len(self.items)
 
     def in_pieces(self, shares):
         block = self.make()
-        return [np.concatenate([block.modulate(payload) for payload in self.items])]
+        return [np.concatenate([block.process(payload) for payload in self.items])]
 
     def scheduled(self, fed, asked):
         block = self.make()

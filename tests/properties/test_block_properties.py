@@ -60,13 +60,13 @@ def test_any_cuts_give_the_same_output_of_the_right_length(name):
     def check(data):
         d = Draws(data, name, clean=False)
         trial = TABLE[name].draw(d)
-        assert bool(trial.method) != bool(TABLE[name].no_method)
+        assert trial.has_process != bool(TABLE[name].no_method)
         assert bool(trial.length) != bool(TABLE[name].no_length)
         spoil(trial, d)
         whole = trial.whole()
         if trial.length:
             assert len(whole[0]) == trial.length(trial.size)
-        if trial.method:
+        if trial.has_process:
             assert_identical(trial.in_pieces(data.draw(SHARES)), whole)
         least = trial.size // 500  # keeps the scheduler's calls few
         fed, asked = (least + data.draw(CHUNKS) for _ in range(2))

@@ -12,16 +12,19 @@ namespace
 const char* const doc =
     R"(Multipath from each transmit antenna to each receive antenna, and white Gaussian noise.
 
-One input a transmit antenna, and one output a receive antenna: r(t) = sum over k of H(k) s(t - k)
-+ noise, from silence (Xia, 6.1.1). The tags of every input reach every output, and those that are
-alike count once. A new channel comes by set_channel(), or flattened as a float or complex vector,
-bare or in a PDU, on the "channel" port.
+Input: one stream s per transmit antenna. Output: one stream r per receive antenna.
 
-channel: a `design.PolynomialMatrix`, or an array of shape (taps, receive antennas, transmit
-    antennas); at most 4096 taps and 16 antennas a side. A 2-D array is one tap, and a 1-D array has
-    one antenna on each side.
-noise_variance: of a sample at one antenna, I and Q together; 0 to 1e20.
-seed: of the noise, from 0. Each seed always gives the same noise.)";
+    r[t] = sum over k of H[k] s[t - k] + noise
+
+The channel starts from silence (Xia, "Modulated Coding for Intersymbol Interference Channels", eq.
+6.1.1). Tags from every input reach every output, and identical ones are passed on once. The
+"channel" port takes a new channel as a flattened float or complex vector, bare or in a PDU.
+
+channel: H, as a `design.PolynomialMatrix` or an array of shape (taps, receive antennas, transmit
+    antennas), with at most 4096 taps and 16 antennas on each side. A 2-D array is a single tap,
+    and a 1-D array has one antenna on each side.
+noise_variance: the variance per sample and antenna, I and Q together, from 0 to 1e20.
+seed: a number from 0 up. The same seed always gives the same noise.)";
 
 polynomial_matrix as_channel(const py::object& given)
 {
@@ -60,15 +63,15 @@ void bind(py::module& m, const char* name)
              "Add noise of this variance from the next sample on.")
         .def("noise_variance", &block::noise_variance, "The variance of the noise.")
         .def(
-            "propagate",
+            "process",
             [](block& b, const py::object& given) {
                 const auto samples = from_antenna_rows<T>(given, b);
                 return to_antenna_rows(b.propagate(samples.data(), samples.size()), b);
             },
             py::arg("samples"),
-            R"(Pass the next piece of a stream, without a scheduler.
+            R"(Pass the next piece of a stream through the channel, without a scheduler.
 
-The samples and the result have one row an antenna; for one antenna they are one-dimensional.)");
+The samples and the result have one row per antenna. For one antenna they are one-dimensional.)");
 }
 
 } // namespace

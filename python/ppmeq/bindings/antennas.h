@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Between arrays with one row an antenna, and the blocks' order, in which the antenna is fastest.
+// Converts between arrays with one row per antenna and the blocks' form, in which they alternate.
 #pragma once
 
 #include "bindings.h"

@@ -2,6 +2,8 @@
 // What the binding files share.
 #pragma once
 
+#include "integers.h"
+
 #include <gnuradio/block.h>
 #include <pybind11/complex.h>
 #include <pybind11/numpy.h>
@@ -35,6 +37,21 @@ array<T> as_vector(const py::handle& object, const char* name)
     return array<T>(given); // throws if the cast fails, as when its warnings are errors
 }
 
+template <class T>
+std::vector<T> as_values(const py::handle& object, const char* name)
+{
+    const auto values = as_vector<T>(object, name);
+    return {values.data(), values.data() + values.size()};
+}
+
+//! The array that is a field of `owner`, row by row. It is empty if the field is None.
+template <class T>
+std::vector<T> flat_field(const py::handle& owner, const char* field)
+{
+    const py::object value = owner.attr(field);
+    return value.is_none() ? std::vector<T>() : as_values<T>(value.attr("ravel")(), field);
+}
+
 //! Bytes, or a sequence of whole numbers from 0 to 255.
 inline std::vector<uint8_t> as_bytes(const py::handle& object, const char* name)
 {
@@ -63,6 +80,36 @@ array<T> to_array(const std::vector<T>& values)
 inline py::bytes to_bytes(const std::vector<uint8_t>& values)
 {
     return {reinterpret_cast<const char*>(values.data()), values.size()};
+}
+
+//! A class or function of `ppmeq.design`.
+inline py::object from_design(const char* name)
+{
+    return py::module::import("gnuradio.ppmeq.design").attr(name);
+}
+
+//! Refuses an argument that is not an instance of this class of `ppmeq.design`.
+inline void require_type(const py::handle& given, const std::string& name, const char* type)
+{
+    if (!py::isinstance(given, from_design(type))) {
+        throw py::type_error(name + " must be a " + type + " from ppmeq.design");
+    }
+}
+
+//! Calls `work` with other Python threads free to run.
+template <class Work>
+auto gil_released(const Work& work)
+{
+    const py::gil_scoped_release release;
+    return work();
+}
+
+//! The `process` of a receiver whose `demodulate` gives a list of frames or segments.
+template <class T, class Block>
+auto demodulate(Block& block, const py::object& given)
+{
+    const auto samples = as_vector<T>(given, "samples");
+    return gil_released([&] { return block.demodulate(samples.data(), samples.size()); });
 }
 
 } // namespace gr::ppmeq::bindings

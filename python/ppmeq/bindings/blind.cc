@@ -10,29 +10,38 @@ namespace
 {
 
 const char* const adapter_doc =
-    R"(A chip-rate equalizer for PPM that needs no training: samples in, real chips out.
+    R"(A linear equalizer for pulse-position modulation (PPM) that needs no training.
 
-It makes its output as skewed as it can. The output has zero mean, unit power and positive pulses,
-at an unknown delay of up to `num_taps` chips. 2-PPM has no skewness, and cannot be equalized so.
+Input: samples. Output: one float per chip, with zero mean, unit power and positive pulses, at an
+unknown delay of up to `num_taps` chips.
 
-num_taps: in chips, up to 128.
-sps: samples a chip, 1 to 4.
-algorithm: "whitened", or "gradient" for Klein and Huang's equation 10.
-window: chips between updates; by default 4000, or 128 for the gradient.
-step_size: of the gradient, for an input of unit power.)";
+PPM is mostly silent, so its chips have a skewed distribution, which multipath makes more symmetric.
+The filter f adapts to maximise the skewness of its output z (Klein and Huang, "A Cold Startup
+Strategy for Blind Adaptive M-PPM Equalization"). 2-PPM has no skewness, and cannot be equalized in
+this way.
+
+num_taps: the length of the filter in chips, up to 128.
+sps: samples per chip, 1 to 4.
+algorithm: "whitened" sets f to R^-1 E[z^2 y] once per window, where y is the input and R its
+    covariance. "gradient" climbs the gradient of the skewness with taps of unit norm (Klein and
+    Huang, eq. 10), and is slower.
+window: the number of chips between updates; by default 4000, or 128 for "gradient".
+step_size: the step of "gradient". The input is scaled to unit power, so it suits any level.)";
 
 const char* const receiver_doc =
-    R"(Locks to unframed PPM with no training: samples in, symbols out while it is locked.
+    R"(A receiver for unframed pulse-position modulation (PPM) that locks without training.
 
-The first symbol of each lock has a `lock` tag, whose value is the sample at which it starts. The
-"lock" port gives a dictionary at each lock and each loss of it. The data must look random.
+Input: samples, whose data must look random. Output: one byte per symbol, while it is locked.
 
-order: the chips in a symbol, 3 to 32.
-sps: samples a chip, 1 to 16. The clock is tracked if it is 2 or more.
-num_taps: of the blind filter, in chips, up to 128.
-delay_spread: the longest channel, in chips, up to 64.
-max_carrier_offset: in cycles a sample.
-step_size: of the decision-directed NLMS that follows lock.)";
+The first symbol of each lock carries a `lock` tag, whose value is the index of the sample at which
+that symbol starts. The "lock" port gives a dictionary whenever lock is gained or lost.
+
+order: M, the number of chips per symbol, 3 to 32.
+sps: samples per chip, 1 to 16. With 2 or more, the receiver also tracks the sample clock.
+num_taps: the length of the blind filter in chips, up to 128.
+delay_spread: the length of the longest channel in chips, up to 64.
+max_carrier_offset: the largest carrier offset to search for, in cycles per sample.
+step_size: the step of the normalized LMS that adapts to the decisions after lock.)";
 
 template <class T>
 void bind_adapter(py::module& m, const char* name)
@@ -48,13 +57,13 @@ void bind_adapter(py::module& m, const char* name)
              py::arg("algorithm") = defaults.algorithm, py::arg("window") = py::none(),
              py::arg("step_size") = defaults.step_size)
         .def("set_step_size", &block::set_step_size, py::arg("step_size"),
-             "Set the gradient's step.")
-        .def("skewness", &block::skewness, "Of the output, over the last 4000 chips or so.")
+             "Set the step of the \"gradient\" algorithm.")
+        .def("skewness", &block::skewness, "The skewness of about the last 4000 output chips.")
         .def(
             "taps", [](block& b) { return to_array(b.taps()); },
-            "Newest sample first: the output is Re(sum conj(taps[k]) (y[n - k] - mean)).")
+            "The taps, newest sample first: z[n] = Re(sum conj(taps[k]) (y[n - k] - mean)).")
         .def(
-            "equalize",
+            "process",
             [](block& b, const py::object& given) {
                 const auto samples = as_vector<T>(given, "samples");
                 if (samples.size() % b.decimation() != 0) {
@@ -63,10 +72,7 @@ void bind_adapter(py::module& m, const char* name)
                 array<float> chips(samples.size() / b.decimation());
                 float* out = chips.mutable_data();
                 const size_t count = chips.size();
-                {
-                    const py::gil_scoped_release release;
-                    b.equalize(samples.data(), count, out);
-                }
+                gil_released([&] { b.equalize(samples.data(), count, out); });
                 return chips;
             },
             py::arg("samples"), "Equalize the next whole chips of a stream, without a scheduler.");
@@ -89,17 +95,12 @@ void bind_receiver(py::module& m, const char* name)
              py::arg("max_carrier_offset") = defaults.max_carrier_offset,
              py::arg("step_size") = defaults.step_size)
         .def("set_step_size", &block::set_step_size, py::arg("step_size"),
-             "Set the step of the NLMS; 0 holds the taps.")
-        .def("locked", &block::locked, "Whether it is locked now.")
-        .def(
-            "demodulate",
-            [](block& b, const py::object& given) {
-                const auto samples = as_vector<T>(given, "samples");
-                const py::gil_scoped_release release;
-                return b.demodulate(samples.data(), samples.size());
-            },
-            py::arg("samples"), "The BlindSegments that the next piece of a stream completes.")
-        .def("flush", &block::flush, "End the stream given to demodulate(); its last segments.");
+             "Set the step that is used after lock. With 0 the taps stay as they are.")
+        .def("locked", &block::locked, "Whether the receiver is locked now.")
+        .def("process", &demodulate<T, block>, py::arg("samples"),
+             "Receive the next piece of a stream, without a scheduler. Returns `BlindSegment`s.")
+        .def("flush", &block::flush,
+             "End the stream given to `process`, and return its last segments.");
 }
 
 } // namespace
@@ -108,17 +109,17 @@ void bind_blind(py::module& m)
 {
     py::class_<blind_segment>(
         m, "BlindSegment",
-        "A run of symbols from a blind receiver or, with none, the news of a lost lock.")
-        .def_property_readonly("symbols",
-                               [](const blind_segment& s) { return to_array(s.symbols); })
-        .def_readonly("starts_lock", &blind_segment::starts_lock)
+        "A run of symbols from a blind receiver. One without symbols reports a loss of lock.")
+        .def_property_readonly(
+            "symbols", [](const blind_segment& s) { return to_array(s.symbols); }, "The decisions.")
+        .def_readonly("starts_lock", &blind_segment::starts_lock, "Whether a new lock starts here.")
         .def_readonly("start", &blind_segment::start,
                       "The sample at which the first symbol starts, by the strongest path.")
-        .def_readonly("end", &blind_segment::end, "The same for the symbol after the last.")
-        .def_readonly("snr_db", &blind_segment::snr_db, "Es/N0.")
-        .def_readonly("carrier_offset", &blind_segment::carrier_offset, "In cycles a sample.")
-        .def_readonly("clock_offset_ppm", &blind_segment::clock_offset_ppm)
-        .def_readonly("mse", &blind_segment::mse);
+        .def_readonly("end", &blind_segment::end, "The sample at which the next run would start.")
+        .def_readonly("snr_db", &blind_segment::snr_db, "Es/N0 in dB.")
+        .def_readonly("carrier_offset", &blind_segment::carrier_offset, "In cycles per sample.")
+        .def_readonly("clock_offset_ppm", &blind_segment::clock_offset_ppm, "In parts per million.")
+        .def_readonly("mse", &blind_segment::mse, "The equalizer's mean squared error.");
 
     bind_adapter<float>(m, "blind_adapter_ff");
     bind_adapter<gr_complex>(m, "blind_adapter_cf");

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
+#include "alphabets.h"
+#include "dfe.h"
 #include "signal_matrix.h"
 
 #include <gnuradio/ppmeq/block_dfe.h>
@@ -10,65 +11,58 @@ namespace gr::ppmeq::bindings
 namespace
 {
 
-const char* const doc =
-    R"(Block decision-feedback equalizer for PPM and its kin: samples in, symbols out.
+const std::string doc =
+    R"(The block decision-feedback equalizer (DFE) for PPM and other signal sets.
 
-Make it from sizes, or from the taps that `ppmeq.design` returns. Output n is the symbol that
-starts n symbols into the input, whatever the decision delay. Optional outputs, one item a symbol:
-the `order` decision metrics, the forward taps, and the state (0 idle, 1 training,
-2 decision-directed). Taps come by set_taps(), or as taps_to_pmt() on the "taps" port or a tag.
+Input: samples. Output: one byte per symbol. Output n is the symbol that starts n symbols into the
+input, whatever the decision delay. Three optional outputs have one item per symbol: the M decision
+metrics, the forward taps, and the state (0 idle, 1 training, 2 decision-directed).
 
-order: M, the symbols in the alphabet, 2 to 256.
-num_taps_forward: Nf, in samples.
-num_taps_feedback: Ng, in chips; with a signal set, in elements of the selection vectors.
-sps: samples a chip.
-delay: in symbols; by default the window starts with the symbol to decide.
-algorithm: "nlms" (any input level), "lms" (Klein and Duhamel, equation 28), "rls" (least
-    squares at any level, for short training; it takes no steps) or "fixed".
-step_size: while training.
-tracking_step_size: on decisions; by default a fifth of step_size.
-training_sequence: known symbols.
-training_start_tag: marks the first sample of the training sequence, and so the symbol boundary;
-    if empty, training starts with the stream.
+All chips of a symbol are estimated at once, from the samples y and the chips x of past decisions
+(Klein and Duhamel, "Decision-Feedback Equalization for Pulse-Position Modulation"):
+
+    z[s] = sum_k Re(conj(forward[k, s]) y[t - k]) + sum_j feedback[j, s] x[c - j] + bias[s]
+
+Here t is the last sample of the symbol `delay` symbols later, and c is the last chip of the
+previous symbol. Make the block from sizes, to be trained, or from designed `taps`. New taps come
+from `set_taps`, or in the form of `taps_to_pmt` on the "taps" port or in a tag.
+
+)" + signal_set_doc +
+    R"(num_taps_forward: Nf, the length of the forward filter in samples.
+num_taps_feedback: Ng, the length of the feedback filter in chips. For a set other than PPM, it
+    counts elements of the selection vectors.
+sps: samples per chip.
+delay: the decision delay in symbols. By default the forward filter starts at the symbol to decide.
+taps: a `design.BlockDfeTaps`, in place of all the arguments above and of `decision`.
+algorithm: how the taps adapt. "lms" adds to each tap the step size times its input times its
+    output's error (Klein and Duhamel, eq. 28), so the step must suit the input level. "nlms"
+    divides that step by the input's energy, and works at any level. "rls" is recursive least
+    squares, which needs less training and no step size. "fixed" does not adapt.
+step_size: the step size during training.
+tracking_step_size: the step size on decisions; by default a fifth of `step_size`.
+training_sequence: the known symbols, which are fed back in place of the decisions.
+training_start_tag: the key of the tag on the first sample of a training sequence, which also
+    sets the symbol boundary. If it is empty, training starts with the stream.
 adapt_after_training: whether to go on adapting to the decisions.
-decision: "whitened", or "largest" as in the paper.
-taps_tag: the key of tags that carry taps.
-update_period: symbols whose updates are applied together, 1 to 32. By default as many as the step
-    allows, which is faster and converges alike; 1 is LMS to the letter.
-signal_set: a design.SignalSet of this order, or a name such as "biortho"; by default PPM.
-    Designed taps bring their own.
-forgetting_factor: of RLS, 0.9 to 1. By default the memory is 20 symbols for each real tap of an
-    output, and at least 500.)";
-
-py::object taps_class()
-{
-    return py::module::import("gnuradio.ppmeq.design").attr("BlockDfeTaps");
-}
-
-template <class T>
-std::vector<T> flat(const py::handle& taps, const char* field)
-{
-    const py::object value = taps.attr(field);
-    if (value.is_none()) {
-        return {};
-    }
-    const auto values = as_vector<T>(value.attr("ravel")(), field);
-    return {values.data(), values.data() + values.size()};
-}
+decision: "largest" picks the largest z[s], as the paper does. "whitened" also allows for the
+    correlation between the errors of z, and makes fewer errors.
+taps_tag: the key of tags that carry new taps.
+update_period: the number of symbols whose updates are applied together, 1 to 32. The default is as
+    many as the step size allows, which is faster and converges alike. 1 is textbook LMS.
+forgetting_factor: the forgetting factor of "rls", 0.9 to 1. By default the memory is 20 symbols per
+    real tap of an output, and at least 500 symbols.)";
 
 dfe_taps from_python(const py::handle& taps)
 {
-    if (!py::isinstance(taps, taps_class())) {
-        throw py::type_error("taps must be a BlockDfeTaps from ppmeq.design");
-    }
+    require_type(taps, "taps", "BlockDfeTaps");
     const int order = taps.attr("order").cast<int>();
     return {order,
             taps.attr("sps").cast<int>(),
             taps.attr("delay").cast<int>(),
-            flat<gr_complex>(taps, "forward"),
-            flat<float>(taps, "feedback"),
-            flat<float>(taps, "bias"),
-            flat<float>(taps, "error_covariance"),
+            flat_field<gr_complex>(taps, "forward"),
+            flat_field<float>(taps, "feedback"),
+            flat_field<float>(taps, "bias"),
+            flat_field<float>(taps, "error_covariance"),
             as_signal_matrix(taps.attr("signal_set"), order)};
 }
 
@@ -78,7 +72,7 @@ py::object to_python(const dfe_taps& taps, bool real)
         return to_array(values).attr("reshape")(values.size() / taps.bias.size(), taps.bias.size());
     };
     const py::object forward = matrix(taps.forward);
-    return taps_class()(
+    return from_design("BlockDfeTaps")(
         py::arg("forward") = real ? py::object(forward.attr("real")) : forward,
         py::arg("feedback") = matrix(taps.feedback), py::arg("bias") = to_array(taps.bias),
         py::arg("delay") = taps.delay, py::arg("sps") = taps.sps,
@@ -88,65 +82,53 @@ py::object to_python(const dfe_taps& taps, bool real)
 }
 
 template <class T>
-py::object equalize(block_dfe<T>& block, const T* samples, size_t count, bool end, bool soft)
-{
-    std::vector<uint8_t> symbols;
-    std::vector<float> metrics;
-    {
-        const py::gil_scoped_release release;
-        block.equalize(samples, count, end, symbols, soft ? &metrics : nullptr);
-    }
-    if (!soft) {
-        return to_array(symbols);
-    }
-    const int order = block.output_signature()->sizeof_stream_item(1) / sizeof(float);
-    return py::make_tuple(to_array(symbols),
-                          to_array(metrics).attr("reshape")(symbols.size(), order));
-}
-
-template <class T>
 void bind(py::module& m, const char* name)
 {
     using block = block_dfe<T>;
     using text = const std::string&;
+    using number = std::optional<int>;
     using step = std::optional<float>;
     using factor = std::optional<double>;
     const block_dfe_options defaults;
 
-    const auto from_sizes =
-        [](int order, int forward, int feedback, int sps, std::optional<int> delay, text algorithm,
-           float step_size, step tracking, const py::object& training, text training_tag,
-           bool adapt, text decision, text taps_tag, std::optional<int> update_period,
-           const py::object& signal_set, factor forgetting) {
-            return block::make({order, forward, feedback, sps, delay, algorithm, step_size,
-                                tracking, as_bytes(training, "training_sequence"), training_tag,
-                                adapt, decision, taps_tag, update_period,
-                                as_signal_matrix(signal_set, order), forgetting});
-        };
+    const auto from_sizes = [](const order_or_set& alphabet, number forward, number feedback,
+                               int sps, number delay, text algorithm, float step_size,
+                               step tracking, const py::object& training, text training_tag,
+                               bool adapt, text decision, text taps_tag, number update_period,
+                               const py::object& signal_set, factor forgetting) {
+        if (!forward || !feedback) {
+            throw py::type_error("give num_taps_forward and num_taps_feedback, or BlockDfeTaps");
+        }
+        const auto [order, set] = order_and_set(alphabet, signal_set);
+        return block::make({order, *forward, *feedback, sps, delay, algorithm, step_size, tracking,
+                            as_bytes(training, "training_sequence"), training_tag, adapt, decision,
+                            taps_tag, update_period, as_signal_matrix(set, order), forgetting});
+    };
     const auto from_taps = [from_sizes](const py::object& given, text algorithm, float step_size,
                                         step tracking, const py::object& training,
                                         text training_tag, bool adapt, text taps_tag,
-                                        std::optional<int> update_period, factor forgetting) {
+                                        number update_period, factor forgetting) {
         const dfe_taps taps = from_python(given);
         const size_t columns = taps.bias.size();
-        auto made =
-            from_sizes(taps.order, taps.forward.size() / columns, taps.feedback.size() / columns,
-                       taps.sps, taps.delay, algorithm, step_size, tracking, training, training_tag,
-                       adapt, taps.error_covariance.empty() ? "largest" : "whitened", taps_tag,
-                       update_period, given.attr("signal_set"), forgetting);
+        auto made = from_sizes(given.attr("order"), taps.forward.size() / columns,
+                               taps.feedback.size() / columns, taps.sps, taps.delay, algorithm,
+                               step_size, tracking, training, training_tag, adapt,
+                               taps.error_covariance.empty() ? "largest" : "whitened", taps_tag,
+                               update_period, given.attr("signal_set"), forgetting);
         made->set_taps(taps);
         return made;
     };
 
-    block_class<block>(m, name, doc)
-        .def(py::init(from_sizes), py::arg("order"), py::arg("num_taps_forward"),
-             py::arg("num_taps_feedback"), py::arg("sps") = defaults.sps, py::kw_only(),
-             py::arg("delay") = py::none(), py::arg("algorithm") = defaults.algorithm,
-             py::arg("step_size") = defaults.step_size, py::arg("tracking_step_size") = py::none(),
-             py::arg("training_sequence") = py::tuple(), py::arg("training_start_tag") = "",
-             py::arg("adapt_after_training") = true, py::arg("decision") = defaults.decision,
-             py::arg("taps_tag") = defaults.taps_tag, py::arg("update_period") = py::none(),
-             py::arg("signal_set") = py::none(), py::arg("forgetting_factor") = py::none())
+    dfe_class<T, float, block>(m, name, doc.c_str())
+        .def(py::init(from_sizes), py::arg("order") = py::none(),
+             py::arg("num_taps_forward") = py::none(), py::arg("num_taps_feedback") = py::none(),
+             py::arg("sps") = defaults.sps, py::kw_only(), py::arg("delay") = py::none(),
+             py::arg("algorithm") = defaults.algorithm, py::arg("step_size") = defaults.step_size,
+             py::arg("tracking_step_size") = py::none(), py::arg("training_sequence") = py::tuple(),
+             py::arg("training_start_tag") = "", py::arg("adapt_after_training") = true,
+             py::arg("decision") = defaults.decision, py::arg("taps_tag") = defaults.taps_tag,
+             py::arg("update_period") = py::none(), py::arg("signal_set") = py::none(),
+             py::arg("forgetting_factor") = py::none())
         .def(py::init(from_taps), py::arg("taps"), py::kw_only(), py::arg("algorithm") = "fixed",
              py::arg("step_size") = defaults.step_size, py::arg("tracking_step_size") = py::none(),
              py::arg("training_sequence") = py::tuple(), py::arg("training_start_tag") = "",
@@ -158,40 +140,12 @@ void bind(py::module& m, const char* name)
             "Use these taps, whose sizes, signal set, sps and delay must be the block's.")
         .def(
             "taps", [](block& b) { return to_python(b.taps(), std::is_same_v<T, float>); },
-            "The taps as they are now, in the form that set_taps() takes.")
-        .def("set_step_size", &block::set_step_size, py::arg("step_size"),
-             "Set the step used while training.")
-        .def("set_tracking_step_size", &block::set_tracking_step_size, py::arg("step_size"),
-             "Set the step used on decisions; None means a fifth of the training step.")
+            "The taps as they are now, in the form that `set_taps` takes.")
         .def("set_forgetting_factor", &block::set_forgetting_factor, py::arg("forgetting_factor"),
-             "Set the forgetting factor of RLS; None means the default.")
-        .def("set_adapt_after_training", &block::set_adapt_after_training, py::arg("adapt"),
-             "Start or stop adapting to decisions.")
-        .def(
-            "set_training_sequence",
-            [](block& b, const py::object& symbols) {
-                b.set_training_sequence(as_bytes(symbols, "training_sequence"));
-            },
-            py::arg("symbols"), "Use these symbols from the next training tag on.")
+             "Set the forgetting factor of \"rls\". None means the default.")
         .def(
             "state", [](block& b) { return static_cast<int>(b.state()); },
-            "0 idle, 1 training, 2 decision-directed.")
-        .def("mse", &block::mse, "The mean squared error of the last 256 symbols or more.")
-        .def(
-            "equalize",
-            [](block& b, const py::object& given, bool soft) {
-                const auto samples = as_vector<T>(given, "samples");
-                return equalize(b, samples.data(), samples.size(), false, soft);
-            },
-            py::arg("samples"), py::kw_only(), py::arg("soft") = false,
-            R"(Equalize the next piece of a stream, without a scheduler.
-
-Returns the symbols, or (symbols, metrics) if `soft`. The last `delay` symbols wait for more
-samples, or for flush().)")
-        .def(
-            "flush", [](block& b, bool soft) { return equalize<T>(b, nullptr, 0, true, soft); },
-            py::kw_only(), py::arg("soft") = false,
-            "End the stream given to equalize(), and return its last symbols. The taps are kept.");
+            "0 if idle, 1 during training, and 2 when decision-directed.");
 }
 
 } // namespace

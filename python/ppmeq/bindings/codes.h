@@ -11,8 +11,7 @@ namespace gr::ppmeq::bindings
 
 inline std::vector<gr_complex> as_complex_values(const py::handle& object, const char* name)
 {
-    const auto values = as_vector<gr_complex>(object, name);
-    return {values.data(), values.data() + values.size()};
+    return as_values<gr_complex>(object, name);
 }
 
 //! The values as an array of T.
@@ -29,7 +28,7 @@ inline polynomial_matrix as_code(const py::object& given)
     const py::array values = py::array::ensure(py::getattr(given, "coefficients", given));
     if (!values || values.ndim() < 2 || values.ndim() > 3) {
         throw py::type_error(
-            "code must be a PolynomialMatrix, or an array of shape (order + 1, N, K) or (N, K)");
+            "code must be a PolynomialMatrix, or an array of shape (memory + 1, N, K) or (N, K)");
     }
     return {static_cast<int>(values.shape(values.ndim() - 2)),
             static_cast<int>(values.shape(values.ndim() - 1)),
@@ -39,9 +38,34 @@ inline polynomial_matrix as_code(const py::object& given)
 template <class T>
 py::object to_polynomial_matrix(const polynomial_matrix& code)
 {
-    return py::module::import("gnuradio.ppmeq.design")
-        .attr("PolynomialMatrix")(
-            to_typed_array<T>(code.coefficients).attr("reshape")(-1, code.rows, code.columns));
+    return from_design("PolynomialMatrix")(
+        to_typed_array<T>(code.coefficients).attr("reshape")(-1, code.rows, code.columns));
+}
+
+// The accessors of the blocks that hold a channel or a code, for samples of type T.
+
+template <class Block>
+void set_channel_of(Block& block, const py::object& channel)
+{
+    block.set_channel(as_complex_values(channel, "channel"));
+}
+
+template <class T, class Block>
+py::object channel_of(Block& block)
+{
+    return to_typed_array<T>(block.channel());
+}
+
+template <class Block>
+void set_code_of(Block& block, const py::object& code)
+{
+    block.set_code(as_code(code));
+}
+
+template <class T, class Block>
+py::object code_of(Block& block)
+{
+    return to_polynomial_matrix<T>(block.code());
 }
 
 } // namespace gr::ppmeq::bindings

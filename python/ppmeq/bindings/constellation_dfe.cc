@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "antennas.h"
 #include "constellation_taps.h"
+#include "dfe.h"
 
 #include <gnuradio/ppmeq/constellation_dfe.h>
 
@@ -10,60 +10,43 @@ namespace
 {
 
 const char* const doc =
-    R"(The block DFE for any constellation: N samples in, the indices of K points out.
+    R"(The block decision-feedback equalizer (DFE) for filterbank precoding and modulated codes.
 
-It receives filterbank precoding and modulated codes, with feedback between blocks and successive
-decisions within one. The input starts at a block boundary, and output n is symbol n. The optional
-second output has each symbol as the slicer saw it; for a real constellation, its real part.
-A `constellation_taps` tag, as subspace_estimator_cc makes, gives new taps from its block on.
+Input: blocks of N samples, starting at a block boundary. Output: K bytes per block, each the index
+of a constellation point; output n is symbol n. The optional second output has each symbol's
+estimate before the decision, of which only the real part is kept for a real constellation.
 
-taps: a design.ConstellationDfeTaps, which also gives the sizes and the delay.
-constellation: a one-dimensional GNU Radio constellation, or a list of 2 to 256 points; real for
-    the float block. By default BPSK, [-1, 1].
-algorithm: "fixed", or "lms" for normalized LMS. Successive feedback adapts only if the taps have
-    some, so a linear receiver stays linear.
-step_size: on training symbols, 0 to 1.
-tracking_step_size: on decisions, 0 to 1.
+It feeds decisions back from block to block, and decides the symbols within a block one after
+another. A `constellation_taps` tag, as `subspace_estimator_cc` makes, brings new taps from its
+block on. With several antennas, `process` takes one row of samples per antenna.
+
+taps: a `design.ConstellationDfeTaps`, which also gives N, K and the decision delay.
+constellation: "bpsk", "qpsk", a list of 2 to 256 points, or a one-dimensional constellation from
+    gr-digital. For float samples the points must be real.
+algorithm: "fixed" does not adapt, and "nlms" is normalized LMS, for which "lms" is another name
+    here. Feedback within a block adapts only if the taps have some, so a linear receiver stays
+    linear.
+step_size: the step size on training symbols, 0 to 1.
+tracking_step_size: the step size on decisions, 0 to 1.
 training_sequence: whole blocks of known indices, which are fed back in place of the decisions.
-training_start_tag: marks the first sample of the training sequence, and so a block boundary; if
-    empty, training starts with the stream.
-adapt_after_training: whether to adapt to decisions.
-num_antennas: the inputs, 1 to 16, for a space-time code. It must divide N. Sample i of a block
-    comes from input i mod num_antennas. Tags that are alike on several inputs count once.)";
+training_start_tag: the key of the tag on the first sample of a training sequence, which also
+    sets the block boundary. If it is empty, training starts with the stream.
+adapt_after_training: whether to adapt to the decisions.
+num_antennas: the number of inputs, for a space-time code: 1 to 16, and a divisor of N. Sample i of
+    a block comes from input i mod `num_antennas`. Identical tags on several inputs count once.)";
 
 constellation_dfe_taps from_python(const py::object& taps)
 {
-    if (!py::isinstance(taps, taps_type())) {
-        throw py::type_error("taps must be a ConstellationDfeTaps from ppmeq.design");
-    }
-    const auto flat = [&](const char* name) {
-        return as_complex_values(taps.attr(name).attr("ravel")(), name);
-    };
+    require_type(taps, "taps", "ConstellationDfeTaps");
     const py::array forward = taps.attr("forward");
     return {taps.attr("samples_per_block").cast<int>(),
             static_cast<int>(forward.shape(0)),
             static_cast<int>(forward.shape(1)),
             static_cast<int>(py::len(taps.attr("feedback"))),
             taps.attr("delay").cast<int>(),
-            flat("forward"),
-            flat("feedback"),
-            flat("successive")};
-}
-
-template <class T>
-py::object
-equalize(constellation_dfe<T>& block, const T* samples, size_t count, bool end, bool soft)
-{
-    std::vector<uint8_t> symbols;
-    std::vector<T> values;
-    {
-        const py::gil_scoped_release release;
-        block.equalize(samples, count, end, symbols, soft ? &values : nullptr);
-    }
-    if (!soft) {
-        return to_array(symbols);
-    }
-    return py::make_tuple(to_array(symbols), to_array(values));
+            flat_field<gr_complex>(taps, "forward"),
+            flat_field<gr_complex>(taps, "feedback"),
+            flat_field<gr_complex>(taps, "successive")};
 }
 
 template <class T>
@@ -82,10 +65,9 @@ void bind(py::module& m, const char* name)
                             antennas});
     };
 
-    block_class<block>(m, name, doc)
-        .def(py::init(make), py::arg("taps"), py::arg("constellation") = py::make_tuple(-1, 1),
-             py::kw_only(), py::arg("algorithm") = defaults.algorithm,
-             py::arg("step_size") = defaults.step_size,
+    dfe_class<T, T, block>(m, name, doc)
+        .def(py::init(make), py::arg("taps"), py::arg("constellation") = "bpsk", py::kw_only(),
+             py::arg("algorithm") = defaults.algorithm, py::arg("step_size") = defaults.step_size,
              py::arg("tracking_step_size") = defaults.tracking_step_size,
              py::arg("training_sequence") = py::tuple(), py::arg("training_start_tag") = "",
              py::arg("adapt_after_training") = true, py::arg("num_antennas") = 1)
@@ -94,38 +76,9 @@ void bind(py::module& m, const char* name)
             py::arg("taps"), "Use these taps, whose sizes and delay must be the block's.")
         .def(
             "taps", [](block& b) { return to_python<T>(b.taps()); },
-            "The present taps, in the form that set_taps() takes.")
+            "The taps as they are now, in the form that `set_taps` takes.")
         .def("set_algorithm", &block::set_algorithm, py::arg("algorithm"),
-             "Go on from the present taps with another algorithm.")
-        .def("set_step_size", &block::set_step_size, py::arg("step_size"),
-             "Set the step used on training symbols.")
-        .def("set_tracking_step_size", &block::set_tracking_step_size, py::arg("step_size"),
-             "Set the step used on decisions.")
-        .def("set_adapt_after_training", &block::set_adapt_after_training, py::arg("adapt"),
-             "Start or stop adapting to decisions.")
-        .def(
-            "set_training_sequence",
-            [](block& b, const py::object& symbols) {
-                b.set_training_sequence(as_bytes(symbols, "training_sequence"));
-            },
-            py::arg("symbols"), "Use these symbols from the next training tag on.")
-        .def("mse", &block::mse,
-             "The mean squared error of the last thousand symbols or so, against those fed back.")
-        .def(
-            "equalize",
-            [](block& b, const py::object& given, bool soft) {
-                const auto samples = from_antenna_rows<T>(given, b);
-                return equalize(b, samples.data(), samples.size(), false, soft);
-            },
-            py::arg("samples"), py::kw_only(), py::arg("soft") = false,
-            R"(Equalize the next piece of a stream, without a scheduler.
-
-Returns the indices of the points, or (indices, soft values) if `soft`. The last `delay` blocks wait
-for more samples, or for flush(). With several antennas, `samples` has a row for each.)")
-        .def(
-            "flush", [](block& b, bool soft) { return equalize<T>(b, nullptr, 0, true, soft); },
-            py::kw_only(), py::arg("soft") = false,
-            "End the stream given to equalize(), and return its last symbols. The taps are kept.");
+             "Go on from the present taps with another algorithm.");
 }
 
 } // namespace

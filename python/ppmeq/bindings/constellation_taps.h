@@ -9,11 +9,6 @@
 namespace gr::ppmeq::bindings
 {
 
-inline py::object taps_type()
-{
-    return py::module::import("gnuradio.ppmeq.design").attr("ConstellationDfeTaps");
-}
-
 template <class T>
 py::object to_python(const constellation_dfe_taps& taps)
 {
@@ -21,9 +16,10 @@ py::object to_python(const constellation_dfe_taps& taps)
         return to_typed_array<T>(values).attr("reshape");
     };
     const int size = taps.symbols_per_block;
-    return taps_type()(reshape(taps.forward)(size, taps.num_taps_forward),
-                       reshape(taps.feedback)(taps.num_blocks_feedback, size, size),
-                       reshape(taps.successive)(size, size), taps.samples_per_block, taps.delay);
+    return from_design("ConstellationDfeTaps")(
+        reshape(taps.forward)(size, taps.num_taps_forward),
+        reshape(taps.feedback)(taps.num_blocks_feedback, size, size),
+        reshape(taps.successive)(size, size), taps.samples_per_block, taps.delay);
 }
 
 } // namespace gr::ppmeq::bindings

@@ -6,17 +6,10 @@
 namespace gr::ppmeq::bindings
 {
 
-//! A `constellation` argument: a GNU Radio constellation, or a list of points.
+//! A `constellation` argument: a name such as "qpsk", a list of points, or one of gr-digital's.
 inline std::vector<gr_complex> as_points(const py::object& constellation)
 {
-    if (!py::hasattr(constellation, "points")) {
-        return as_complex_values(constellation, "constellation");
-    }
-    if (py::hasattr(constellation, "dimensionality") &&
-        constellation.attr("dimensionality")().cast<int>() != 1) {
-        throw py::value_error("constellation must have dimensionality 1");
-    }
-    return as_complex_values(constellation.attr("points")(), "constellation");
+    return as_complex_values(from_design("constellation_points")(constellation), "constellation");
 }
 
 } // namespace gr::ppmeq::bindings

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
+#include "alphabets.h"
 #include "signal_matrix.h"
 
 #include <gnuradio/ppmeq/bits_to_symbols.h>
@@ -13,6 +13,63 @@ namespace gr::ppmeq::bindings
 {
 namespace
 {
+
+const std::string modulator_doc =
+    R"(Turns symbols into the chips of pulse-position modulation (PPM) or another signal set.
+
+Input: one byte per symbol. Output: the symbol's chips, each as `sps` equal samples.
+
+In PPM, symbol s is a pulse of height 1 in chip s. A byte that is not below M is sent as silence,
+and the first such byte causes a warning.
+
+)" + signal_set_doc +
+    R"(sps: samples per chip.)";
+
+const std::string slicer_doc =
+    R"(Decides the symbols of PPM or another signal set, without equalizing.
+
+Input: samples, starting at a symbol boundary. Output: one byte per symbol.
+
+The decision is the waveform that correlates best with the samples. For pulse-position modulation
+(PPM), that is the position of the largest chip.
+
+)" + signal_set_doc +
+    R"(sps: samples per chip. A chip is the sum of its samples.
+coherent: True compares real parts, which needs a known carrier phase. False compares magnitudes.)";
+
+const char* const sign_encoder_doc = R"(Codes the signs of biorthogonal symbols differentially.
+
+Input and output: one byte per symbol. Symbol s + M/2 is the negative of symbol s.
+
+A negative input flips the sign that is sent, which starts positive, and a positive input keeps it.
+The data then survives a receiver that negates every symbol, as a blind one may. A byte that is not
+below M passes unchanged.
+
+order: M, the number of symbols in the alphabet: an even number from 2 to 256.)";
+
+const char* const sign_decoder_doc =
+    R"(Undoes `diff_sign_encoder_bb`, even if every symbol has been negated.
+
+Input and output: one byte per symbol. If all inputs are negated, only the first output has the
+wrong sign. A byte that is not below M passes unchanged.
+
+order: M, as at the encoder.)";
+
+const char* const bits_to_symbols_doc = R"(Groups bits into symbols, most significant bit first.
+
+Input: bits. Output: one byte per symbol of log2(M) bits. Zeros fill the last symbol of the stream,
+and of each packet that a `packet_len` tag marks.
+
+order: M, a power of two from 2 to 256.
+packed: whether an input byte holds eight bits, and not one.)";
+
+const char* const symbols_to_bits_doc = R"(Splits symbols into bits, most significant bit first.
+
+Input: one byte per symbol of log2(M) bits. Output: bits. Those that do not fill a byte at the end
+of the stream, or of a packet that a `packet_len` tag marks, are padding and are dropped.
+
+order: M, a power of two from 2 to 256.
+packed: whether an output byte holds eight bits, and not one.)";
 
 template <class T>
 array<T> modulate(ppm_modulator<T>& block, const py::object& given)
@@ -36,67 +93,44 @@ array<uint8_t> slice(ppm_slicer<T>& block, const py::object& given)
     return symbols;
 }
 
-void bind_sign_coders(py::module& m)
+template <class Block, auto method>
+void bind_sign_coder(py::module& m, const char* name, const char* doc)
 {
-    block_class<diff_sign_encoder_bb, gr::sync_block>(
-        m, "diff_sign_encoder_bb",
-        R"(Differential coding of the sign of biorthogonal symbols, for an even `order` from 2 to 256.
-
-Symbol s + order/2 is the negative of symbol s. A negative input changes the sign that is sent,
-which starts positive, and a positive one keeps it. A byte that is no symbol passes as it is.)")
-        .def(py::init(&diff_sign_encoder_bb::make), py::arg("order"))
+    block_class<Block, gr::sync_block>(m, name, doc)
+        .def(py::init(&Block::make), py::arg("order"))
         .def(
-            "encode",
-            [](diff_sign_encoder_bb& b, const py::object& symbols) {
-                return to_array(b.encode(as_bytes(symbols, "symbols")));
+            "process",
+            [](Block& b, const py::object& symbols) {
+                return to_array((b.*method)(as_bytes(symbols, "symbols")));
             },
-            py::arg("symbols"), "Encode the next piece of a stream, without a scheduler.");
-
-    block_class<diff_sign_decoder_bb, gr::sync_block>(
-        m, "diff_sign_decoder_bb",
-        R"(Undoes diff_sign_encoder_bb of the same `order`, even if every symbol has been negated.
-
-Only the first symbol then has the wrong sign. A byte that is no symbol passes as it is.)")
-        .def(py::init(&diff_sign_decoder_bb::make), py::arg("order"))
-        .def(
-            "decode",
-            [](diff_sign_decoder_bb& b, const py::object& symbols) {
-                return to_array(b.decode(as_bytes(symbols, "symbols")));
-            },
-            py::arg("symbols"), "Decode the next piece of a stream, without a scheduler.");
+            py::arg("symbols"), "Convert the next piece of a stream, without a scheduler.");
 }
 
 template <class T>
 void bind_modulator_and_slicer(py::module& m, const char* modulator_name, const char* slicer_name)
 {
-    block_class<ppm_modulator<T>, gr::sync_interpolator, gr::sync_block>(
-        m, modulator_name,
-        R"(Symbols to PPM chips: symbol s is a pulse of height 1 in chip s of `order` (2 to 256).
-
-A chip lasts `sps` equal samples. A byte that is no symbol is sent as silence, with one warning.
-`signal_set`, a design.SignalSet of this order or a name such as "biortho", gives other waveforms.)")
-        .def(py::init([](int order, int sps, const py::object& set) {
+    block_class<ppm_modulator<T>, gr::sync_interpolator, gr::sync_block>(m, modulator_name,
+                                                                         modulator_doc.c_str())
+        .def(py::init([](const order_or_set& alphabet, int sps, const py::object& signal_set) {
+                 const auto [order, set] = order_and_set(alphabet, signal_set);
                  return ppm_modulator<T>::make(order, sps, as_signal_matrix(set, order));
              }),
-             py::arg("order"), py::arg("sps") = 1, py::kw_only(),
+             py::arg("order") = py::none(), py::arg("sps") = 1, py::kw_only(),
              py::arg("signal_set") = py::none())
-        .def("modulate", &modulate<T>, py::arg("symbols"),
-             "The samples of these symbols, without a scheduler.");
+        .def("process", &modulate<T>, py::arg("symbols"),
+             "Return the samples of these symbols, without a scheduler.");
 
-    block_class<ppm_slicer<T>, gr::sync_decimator, gr::sync_block>(
-        m, slicer_name,
-        R"(PPM chips to symbols: the largest of every `order` chips, each the sum of `sps` samples.
-
-Chips are compared by their real parts if `coherent`, and otherwise by their magnitudes.
-With `signal_set`, a design.SignalSet of this order or a name such as "biortho", the correlations
-with its waveforms are compared instead.)")
-        .def(py::init([](int order, int sps, bool coherent, const py::object& set) {
+    block_class<ppm_slicer<T>, gr::sync_decimator, gr::sync_block>(m, slicer_name,
+                                                                   slicer_doc.c_str())
+        .def(py::init([](const order_or_set& alphabet, int sps, bool coherent,
+                         const py::object& signal_set) {
+                 const auto [order, set] = order_and_set(alphabet, signal_set);
                  return ppm_slicer<T>::make(order, sps, coherent, as_signal_matrix(set, order));
              }),
-             py::arg("order"), py::arg("sps") = 1, py::arg("coherent") = true, py::kw_only(),
-             py::arg("signal_set") = py::none())
-        .def("slice", &slice<T>, py::arg("samples"),
-             "The symbols of these samples, which must be whole symbols, without a scheduler.");
+             py::arg("order") = py::none(), py::arg("sps") = 1, py::arg("coherent") = true,
+             py::kw_only(), py::arg("signal_set") = py::none())
+        .def("process", &slice<T>, py::arg("samples"),
+             "Decide a whole number of symbols, without a scheduler.");
 }
 
 } // namespace
@@ -105,20 +139,13 @@ void bind_ppm(py::module& m)
 {
     bind_modulator_and_slicer<float>(m, "ppm_modulator_bf", "ppm_slicer_fb");
     bind_modulator_and_slicer<gr_complex>(m, "ppm_modulator_bc", "ppm_slicer_cb");
-    bind_sign_coders(m);
-
-    block_class<bits_to_symbols_bb>(m, "bits_to_symbols_bb",
-                                    R"(Bits to symbols of log2(order) bits, most significant first.
-
-An input byte holds one bit, or eight if `packed`. Zeros fill the last symbol of the stream, and
-of each packet marked by a `packet_len` tag.)")
+    bind_sign_coder<diff_sign_encoder_bb, &diff_sign_encoder_bb::encode>(m, "diff_sign_encoder_bb",
+                                                                         sign_encoder_doc);
+    bind_sign_coder<diff_sign_decoder_bb, &diff_sign_decoder_bb::decode>(m, "diff_sign_decoder_bb",
+                                                                         sign_decoder_doc);
+    block_class<bits_to_symbols_bb>(m, "bits_to_symbols_bb", bits_to_symbols_doc)
         .def(py::init(&bits_to_symbols_bb::make), py::arg("order"), py::arg("packed") = false);
-
-    block_class<symbols_to_bits_bb>(m, "symbols_to_bits_bb",
-                                    R"(Symbols of log2(order) bits to bits, most significant first.
-
-An output byte holds one bit, or eight if `packed`. Bits that do not fill a byte at the end of the
-stream, or of a packet marked by a `packet_len` tag, are padding and are dropped.)")
+    block_class<symbols_to_bits_bb>(m, "symbols_to_bits_bb", symbols_to_bits_doc)
         .def(py::init(&symbols_to_bits_bb::make), py::arg("order"), py::arg("packed") = false);
 }
 

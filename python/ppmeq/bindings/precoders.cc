@@ -11,33 +11,44 @@ namespace gr::ppmeq::bindings
 namespace
 {
 
-const char* const encoder_doc = R"(Encoder of an (N, K) modulated code, or a filterbank precoder.
+const char* const encoder_doc =
+    R"(The encoder of an (N, K) modulated code, or a filterbank precoder.
 
-K symbols in, N samples out: y[n] = sum over l of G[l] x[n - l], from silence. Element 0 of a block
-is first in time. A new code comes by set_code(), or as a float or complex vector of its flattened
-coefficients, bare or in a PDU, on the "code" port.
+Input: blocks x of K constellation points. Output: blocks y of N samples.
 
-code: a `design.PolynomialMatrix`, or an array of shape (order + 1, N, K) or (N, K).
-num_antennas: the outputs, 1 to 16, for a space-time code. It must divide N. Sample i of a block
-    goes to output i mod num_antennas, and every output gets every tag.)";
+    y[n] = sum over l of G[l] x[n - l]
+
+It starts from silence, and element 0 of a block is first in time. The "code" port takes a new code
+as a float or complex vector of its flattened coefficients, bare or in a PDU.
+
+code: G, as a `design.PolynomialMatrix` or an array of shape (memory + 1, N, K) or (N, K).
+num_antennas: the number of outputs, for a space-time code: 1 to 16, and a divisor of N. Sample i of
+    a block goes to output i mod `num_antennas`, and every output gets every tag.)";
 
 const char* const precoder_doc =
-    R"(Tomlinson-Harashima precoder (Xia, 1.2.1): symbols in, samples out.
+    R"(The Tomlinson-Harashima precoder, which removes a known channel's echo before sending.
 
-x[k] = s[k] - sum over l > 0 of x[k - l] h[l] / h[0], with I and Q each folded into
-(-modulus / 2, modulus / 2]. A new channel comes by set_channel(), or as a float or complex vector,
-bare or in a PDU, on the "channel" port.
+Input: constellation points s. Output: one sample x per point.
 
-channel: h, first tap first. Only the first tap's energy reaches the decision.
-modulus: the levels on one axis times their spacing: 2 M for the levels +-1, ..., +-(M - 1).)";
+    x[k] = s[k] - sum over l > 0 of x[k - l] h[l] / h[0]
 
-const char* const modulo_doc = R"(The receiver for Tomlinson-Harashima precoding.
+I and Q are each folded into (-modulus / 2, modulus / 2], which bounds the power (Xia, "Modulated
+Coding for Intersymbol Interference Channels", 1.2.1). The "channel" port takes a new channel as a
+float or complex vector, bare or in a PDU.
 
-Divides by the first tap and folds I and Q each into (-modulus / 2, modulus / 2], which leaves the
-symbols plus folded noise.
+channel: the impulse response h, first tap first. Only the first tap's energy reaches the decision.
+modulus: the number of levels on one axis times their spacing. For the M levels +-1, +-3, ...,
+    +-(M - 1), it is 2 M.)";
+
+const char* const modulo_doc =
+    R"(The receiver for Tomlinson-Harashima precoding.
+
+Input: samples. Output: one value per sample, which is the point that was sent plus folded noise.
+
+It divides by the channel's first tap, and folds I and Q each into (-modulus / 2, modulus / 2].
 
 first_tap: h[0] of the channel, at the input's level.
-modulus: the precoder's.)";
+modulus: the same as at the precoder.)";
 
 //! Runs a block's method that turns each item into one.
 template <class T, class Block, void (Block::*method)(const T*, size_t, T*)>
@@ -58,23 +69,20 @@ void bind_encoder(py::module& m, const char* name)
                  return block::make(as_code(code), antennas);
              }),
              py::arg("code"), py::kw_only(), py::arg("num_antennas") = 1)
-        .def(
-            "set_code", [](block& b, const py::object& code) { b.set_code(as_code(code)); },
-            py::arg("code"),
-            R"(Use this code, of the same N and K, from the next block on.
+        .def("set_code", &set_code_of<block>, py::arg("code"),
+             R"(Use this code, of the same N and K, from the next block on.
 
 It acts on past symbols too, as far back as the longest code so far.)")
+        .def("code", &code_of<T, block>, "The code in use.")
         .def(
-            "code", [](block& b) { return to_polynomial_matrix<T>(b.code()); }, "The code in use.")
-        .def(
-            "encode",
+            "process",
             [](block& b, const py::object& given) {
                 const auto symbols = as_vector<T>(given, "symbols");
                 return to_antenna_rows(b.encode(symbols.data(), symbols.size()), b);
             },
             py::arg("symbols"), R"(Encode the next whole blocks of a stream, without a scheduler.
 
-With several antennas the result has a row for each.)")
+With several antennas the result has one row per antenna.)")
         .def("reset", &block::reset, "Forget the past symbols.");
 }
 
@@ -87,17 +95,11 @@ void bind_precoder(py::module& m, const char* name)
                  return block::make(as_complex_values(channel, "channel"), modulus);
              }),
              py::arg("channel"), py::arg("modulus") = 4.0)
+        .def("set_channel", &set_channel_of<block>, py::arg("channel"),
+             "Use this channel from the next sample on.")
+        .def("channel", &channel_of<T, block>, "The channel in use.")
         .def(
-            "set_channel",
-            [](block& b, const py::object& taps) {
-                b.set_channel(as_complex_values(taps, "channel"));
-            },
-            py::arg("channel"), "Use this channel from the next sample on.")
-        .def(
-            "channel", [](block& b) { return to_typed_array<T>(b.channel()); },
-            "The channel in use.")
-        .def(
-            "encode",
+            "process",
             [](block& b, const py::object& symbols) {
                 return mapped<T, block, &block::encode>(b, symbols, "symbols");
             },
@@ -114,7 +116,7 @@ void bind_modulo(py::module& m, const char* name)
         .def("set_first_tap", &block::set_first_tap, py::arg("first_tap"),
              "Divide by this from the next sample on.")
         .def(
-            "decode",
+            "process",
             [](block& b, const py::object& samples) {
                 return mapped<T, block, &block::decode>(b, samples, "samples");
             },

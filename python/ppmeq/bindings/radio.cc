@@ -13,13 +13,15 @@ namespace gr::ppmeq::bindings
 namespace
 {
 
-const char* const padder_doc = R"(Makes bursts into the unbroken stream that a radio needs.
+const char* const padder_doc =
+    R"(Turns bursts into the unbroken stream that a radio needs.
 
-A burst starts at a `packet_len` tag, and is never split. Zeros fill the time between bursts as
-fast as they are taken, so a radio or a throttle must follow.
+Input: bursts of samples, each starting at a `packet_len` tag. Output: the same bursts, never split,
+with zeros between them. The zeros come as fast as they are taken, so a radio or a throttle must
+follow.
 
-lead: zeros that come first, for a device that loses its first buffers.
-tail: zeros that end a finite stream, for a device that sends only full buffers.)";
+lead: the number of zeros to send first, for a device that loses its first buffers.
+tail: the number of zeros that end a finite stream, for a device that sends only full buffers.)";
 
 template <class T>
 void bind_padder(py::module& m, const char* name)
@@ -50,10 +52,7 @@ void bind_radio(py::module& m)
         .def("read", [](queue_sink& sink, size_t most, double seconds) {
             array<gr_complex> samples(static_cast<py::ssize_t>(most));
             gr_complex* data = samples.mutable_data();
-            {
-                const py::gil_scoped_release release;
-                most = sink.read(data, most, seconds);
-            }
+            most = gil_released([&] { return sink.read(data, most, seconds); });
             samples.resize({most}, false);
             return samples;
         });

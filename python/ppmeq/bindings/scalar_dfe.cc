@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
+#include "alphabets.h"
+#include "dfe.h"
 
 #include <gnuradio/ppmeq/scalar_dfe.h>
 
@@ -9,62 +10,51 @@ namespace
 {
 
 const char* const doc =
-    R"(A chip-rate DFE for any signal set, trained or blind: samples in, symbols out.
+    R"(A chip-rate decision-feedback equalizer (DFE) for any signal set, trained or blind.
 
-Klein, "Equalization for Energy Efficient Modulation", chapters 2 and 5 and appendix F. With
-training or designed taps, output n is the symbol that starts n symbols into the input. A blind
-start leaves an unknown delay and sign, which may change at each "equalizer_switch" tag. The
-optional second output has `order` floats a symbol, of which the largest is the decision.
+Input: samples. Output: one byte per symbol. The optional second output has M floats per symbol, of
+which the largest is the decision.
 
-signal_set: a design.SignalSet, or a name and order such as "biortho4".
-num_taps_forward: Nf, in samples, up to 4096.
-num_taps_feedback: Ng, in elements of the selection vectors, up to 4096.
-sps: samples a chip.
-delay: in symbols; by default half the forward filter.
-taps: a design.ScalarDfeTaps to start from, in place of the five arguments above.
-algorithm: "lms" (on training symbols, then on decisions), "fixed", or for biorthogonal sets the
-    blind "ltbomb" and "trombone". By default "fixed" with `taps`, and otherwise "lms".
-step_size: while training or acquiring, 0 to 1.
-tracking_step_size: afterwards; by default a tenth of step_size.
-training_sequence: known symbols.
-training_start_tag: marks the first sample of the training sequence, and so the symbol boundary;
-    if empty, training starts with the stream.
-adapt_after_training: whether to adapt to anything but training symbols.
-bank: run an equalizer for each timing of the symbols, and output the one of least error.
-prewhiten: adapt behind an adaptive prewhitener; by default for the blind algorithms. It takes
-    up to 512 real or 256 complex forward taps.
-acquisition_length: symbols from a cold start to the tracking step, and in each round of a bank.
-normalized: False gives the thesis's updates to the letter, whose step must suit the input.)";
+One forward filter serves every chip, so there are fewer taps to learn than in `block_dfe` (Klein,
+"Equalization for Energy Efficient Modulation", chapters 2 and 5 and appendix F). With training or
+designed taps, output n is the symbol that starts n symbols into the input. A blind start leaves an
+unknown delay and sign, which may change at each `equalizer_switch` tag.
 
-py::object design(const char* name)
-{
-    return py::module::import("gnuradio.ppmeq.design").attr(name);
-}
-
-template <class T>
-std::vector<T> flat(const py::handle& owner, const char* field)
-{
-    const auto values = as_vector<T>(owner.attr(field).attr("ravel")(), field);
-    return {values.data(), values.data() + values.size()};
-}
+signal_set: a name such as "biortho8", or a `design.SignalSet`.
+num_taps_forward: Nf, the length of the forward filter in samples, up to 4096.
+num_taps_feedback: Ng, the length of the feedback filter in elements of the selection vectors, up to
+    4096.
+sps: samples per chip.
+delay: the decision delay in symbols; by default half the forward filter.
+taps: a `design.ScalarDfeTaps` to start from, in place of the five arguments above.
+algorithm: "nlms" is normalized LMS, on the training symbols and then on the decisions. "lms" is the
+    same unless `normalized` is False. "fixed" does not adapt. For biorthogonal sets there are two
+    blind algorithms: "ltbomb" restores the power of each symbol, and "trombone" that of one output
+    per symbol. The default is "fixed" with `taps`, and otherwise "lms".
+step_size: the step size during training or acquisition, 0 to 1.
+tracking_step_size: the step size afterwards; by default a tenth of `step_size`.
+training_sequence: the known symbols.
+training_start_tag: the key of the tag on the first sample of a training sequence, which also
+    sets the symbol boundary. If it is empty, training starts with the stream.
+adapt_after_training: whether to adapt outside the training sequence.
+bank: whether to run one equalizer per possible symbol timing, and output that of least error.
+prewhiten: whether to put an adaptive whitening filter first, as the blind algorithms do by default.
+    It allows up to 512 real or 256 complex forward taps.
+acquisition_length: the number of symbols from a cold start until the tracking step size is used,
+    and in each round of a bank.
+normalized: False gives the thesis's updates exactly, whose step size must suit the input level.)";
 
 void read_signal_set(const py::object& given, scalar_dfe_options& options)
 {
-    const py::object type = design("SignalSet");
-    const py::object set = py::isinstance<py::str>(given) ? type.attr("parse")(given) : given;
-    if (!py::isinstance(set, type)) {
-        throw py::type_error("signal_set must be a SignalSet, or a name such as 'biortho4'");
-    }
+    const py::object set = as_signal_set(given);
     options.kind = set.attr("kind").cast<std::string>();
     options.columns = set.attr("columns").cast<int>();
-    options.matrix = flat<gr_complex>(set, "matrix");
+    options.matrix = flat_field<gr_complex>(set, "matrix");
 }
 
 scalar_dfe_options sizes_of(const py::object& taps)
 {
-    if (!py::isinstance(taps, design("ScalarDfeTaps"))) {
-        throw py::type_error("taps must be a ScalarDfeTaps from ppmeq.design");
-    }
+    require_type(taps, "taps", "ScalarDfeTaps");
     scalar_dfe_options options;
     read_signal_set(taps.attr("signal_set"), options);
     options.num_taps_forward = py::len(taps.attr("forward"));
@@ -83,7 +73,7 @@ scalar_dfe_taps from_python(const py::object& taps, const scalar_dfe_options& bl
                               std::to_string(block.sps) + " and delay " +
                               std::to_string(block.delay.value_or(0)));
     }
-    return {flat<gr_complex>(taps, "forward"), flat<float>(taps, "feedback"),
+    return {flat_field<gr_complex>(taps, "forward"), flat_field<float>(taps, "feedback"),
             taps.attr("mse").cast<std::optional<float>>()};
 }
 
@@ -91,26 +81,9 @@ py::object to_python(const scalar_dfe_taps& taps, const scalar_dfe_options& opti
 {
     const py::object forward = to_array(taps.forward);
     const py::object matrix = to_array(options.matrix).attr("reshape")(-1, options.columns);
-    return design("ScalarDfeTaps")(design("SignalSet")(options.kind, matrix),
-                                   real ? py::object(forward.attr("real")) : forward,
-                                   to_array(taps.feedback), options.delay, options.sps);
-}
-
-template <class T>
-py::object equalize(scalar_dfe<T>& block, const T* samples, size_t count, bool end, bool soft)
-{
-    std::vector<uint8_t> symbols;
-    std::vector<float> metrics;
-    {
-        const py::gil_scoped_release release;
-        block.equalize(samples, count, end, symbols, soft ? &metrics : nullptr);
-    }
-    if (!soft) {
-        return to_array(symbols);
-    }
-    const int order = block.output_signature()->sizeof_stream_item(1) / sizeof(float);
-    return py::make_tuple(to_array(symbols),
-                          to_array(metrics).attr("reshape")(symbols.size(), order));
+    return from_design("ScalarDfeTaps")(from_design("SignalSet")(options.kind, matrix),
+                                        real ? py::object(forward.attr("real")) : forward,
+                                        to_array(taps.feedback), options.delay, options.sps);
 }
 
 template <class T>
@@ -155,7 +128,7 @@ void bind(py::module& m, const char* name)
         return made;
     };
 
-    block_class<block>(m, name, doc)
+    dfe_class<T, float, block>(m, name, doc)
         .def(py::init(make), py::arg("signal_set") = py::none(),
              py::arg("num_taps_forward") = py::none(), py::arg("num_taps_feedback") = py::none(),
              py::arg("sps") = py::none(), py::kw_only(), py::arg("delay") = py::none(),
@@ -174,38 +147,9 @@ void bind(py::module& m, const char* name)
         .def(
             "taps",
             [](block& b) { return to_python(b.taps(), b.options(), std::is_same_v<T, float>); },
-            "The taps that give the output now, in the form that set_taps() takes.")
+            "The taps that give the output now, in the form that `set_taps` takes.")
         .def("set_algorithm", &block::set_algorithm, py::arg("algorithm"),
-             "Go on from the present taps with another algorithm.")
-        .def("set_step_size", &block::set_step_size, py::arg("step_size"),
-             "Set the step used while training or acquiring.")
-        .def("set_tracking_step_size", &block::set_tracking_step_size, py::arg("step_size"),
-             "Set the step used afterwards; None means a tenth of the other.")
-        .def("set_adapt_after_training", &block::set_adapt_after_training, py::arg("adapt"),
-             "Start or stop adapting to anything but training symbols.")
-        .def(
-            "set_training_sequence",
-            [](block& b, const py::object& symbols) {
-                b.set_training_sequence(as_bytes(symbols, "training_sequence"));
-            },
-            py::arg("symbols"), "Use these symbols from the next training tag on.")
-        .def("mse", &block::mse,
-             "The mean squared error of the last 128 symbols, against the symbols fed back.")
-        .def(
-            "equalize",
-            [](block& b, const py::object& given, bool soft) {
-                const auto samples = as_vector<T>(given, "samples");
-                return equalize(b, samples.data(), samples.size(), false, soft);
-            },
-            py::arg("samples"), py::kw_only(), py::arg("soft") = false,
-            R"(Equalize the next piece of a stream, without a scheduler.
-
-Returns the symbols, or (symbols, metrics) if `soft`. The last `delay` symbols wait for more
-samples, or for flush().)")
-        .def(
-            "flush", [](block& b, bool soft) { return equalize<T>(b, nullptr, 0, true, soft); },
-            py::kw_only(), py::arg("soft") = false,
-            "End the stream given to equalize(), and return its last symbols. The taps are kept.");
+             "Go on from the present taps with another algorithm.");
 }
 
 } // namespace

@@ -8,11 +8,12 @@ namespace gr::ppmeq::bindings
 
 void bind_simd(py::module& m)
 {
-    m.def("instruction_sets", &instruction_sets,
-          "The instruction sets usable on this processor, best first, 'portable' last.");
-    m.def("instruction_set", &instruction_set, "The instruction set in use.");
+    m.def(
+        "instruction_sets", &instruction_sets,
+        "The SIMD instruction sets that this processor can use: the best first, 'portable' last.");
+    m.def("instruction_set", &instruction_set, "The name of the SIMD instruction set in use.");
     m.def("set_instruction_set", &set_instruction_set, py::arg("name"),
-          "Make every kernel in the process use one of instruction_sets().");
+          "Make every kernel in the process use one of `instruction_sets()`.");
 }
 
 } // namespace gr::ppmeq::bindings

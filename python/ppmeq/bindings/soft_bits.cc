@@ -9,20 +9,22 @@ namespace gr::ppmeq::bindings
 namespace
 {
 
-const char* const doc = R"(The block DFE's soft output to bit log-likelihood ratios.
+const char* const doc =
+    R"(Turns the block DFE's soft output into log-likelihood ratios of bits.
 
-An input item is the `order` log-likelihoods of a symbol, as the whitened decision gives them. Out
-come log2(order) values of ln(P(1) / P(0)), most significant bit first, within +-64. Positive means
-1, as gr-fec's decoders expect. Taps come by set_taps(), or as taps_to_pmt() on the "taps" port or
-a tag.
+Input: one vector of M floats per symbol, from the second output of a `block_dfe` with the whitened
+decision. Output: one float per bit, ln(P(1) / P(0)), most significant bit first and limited to
++-64. Positive means 1, as the decoders of gr-fec expect.
+
+New taps come from `set_taps`, or in the form of `taps_to_pmt` on the "taps" port or in a tag.
 
 order: M, a power of two from 2 to 256.
-method: "exact", or "max_log" for the likeliest symbol on each side of a bit in place of the sum.
-scale: multiplies the ratios. gr-fec's convolutional decoder clips at 2.7, so give it about 0.25.
-taps: those of the DFE. With them, the ratios allow for wrong decisions in its feedback; without,
-    they are overconfident after one.
+method: "exact" sums over all symbols that have each value of a bit. "max_log" takes the likeliest.
+scale: a factor on the ratios. gr-fec's convolutional decoder clips at 2.7, so give it about 0.25.
+taps: the DFE's taps. With them, the ratios allow for wrong decisions in the DFE's feedback. Without
+    them, the ratios are overconfident after a wrong decision.
 max_paths: the most alternatives to the DFE's past decisions that are weighed, 1 to 1024.
-taps_tag: the key of tags that carry taps.)";
+taps_tag: the key of tags that carry new taps.)";
 
 std::optional<dfe_taps> optional_taps(const py::object& taps)
 {
@@ -45,10 +47,7 @@ array<float> convert(soft_bits_ff& block, const py::object& given)
     const py::ssize_t count = rows.shape(0);
     array<float> ratios(count * block.interpolation());
     float* const out = ratios.mutable_data();
-    {
-        const py::gil_scoped_release release;
-        block.convert(metrics.data(), count, out);
-    }
+    gil_released([&] { block.convert(metrics.data(), count, out); });
     return ratios;
 }
 
@@ -67,14 +66,14 @@ void bind_soft_bits(py::module& m)
              py::arg("scale") = defaults.scale, py::arg("taps") = py::none(),
              py::arg("max_paths") = defaults.max_paths, py::arg("taps_tag") = defaults.taps_tag)
         .def("set_scale", &soft_bits_ff::set_scale, py::arg("scale"),
-             "Set what the ratios are multiplied by.")
+             "Set the factor on the ratios.")
         .def(
             "set_taps",
             [](soft_bits_ff& b, const py::object& taps) { b.set_taps(optional_taps(taps)); },
-            py::arg("taps"), "Use these taps of the DFE; None takes its decisions to be right.")
-        .def("convert", &convert, py::arg("metrics"),
-             "The ratios for the next symbols, a row of metrics each, without a scheduler.")
-        .def("reset", &soft_bits_ff::reset, "Start another stream for convert().");
+            py::arg("taps"), "Use these taps of the DFE. With None, its decisions count as right.")
+        .def("process", &convert, py::arg("metrics"),
+             "Return the ratios for one row of metrics per symbol, without a scheduler.")
+        .def("reset", &soft_bits_ff::reset, "Start another stream for `process`.");
 }
 
 } // namespace gr::ppmeq::bindings

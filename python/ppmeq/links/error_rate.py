@@ -6,10 +6,12 @@ from .._core.checks import whole_number
 
 
 class symbol_error_rate_bf(gr.hier_block2):
-    """Compares two aligned streams of symbols: one float out, the share that differ, a window.
+    """Measures the symbol error rate of a running flowgraph.
+
+    Input: two aligned streams of symbols. Output: one float per window, the fraction that differ.
 
     Args:
-        window: symbols, 1 to 100000.
+        window: the number of symbols per output, 1 to 100000.
     """
 
     def __init__(self, window: int = 10000) -> None:

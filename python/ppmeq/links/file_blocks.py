@@ -13,11 +13,11 @@ from .file_transfer import DEFAULT_FRAME_SIZE, FileReceiver, FileSender, Receive
 
 
 class file_transfer_source(MessageBlock):
-    """A file as numbered PDUs on "pdus": one for each message on "next", which sets the pace.
+    """Cuts a file into numbered PDUs. Each message on "next" releases one PDU on "pdus".
 
     Args:
         path: the file to send.
-        frame_size: the file's bytes in a PDU, 1 to 8176. A prefix adds 16.
+        frame_size: the number of the file's bytes per PDU, 1 to 8176. A prefix adds 16 more.
         repeat: whether to start again at the end, so that a receiver can fill its gaps.
     """
 
@@ -50,10 +50,11 @@ class file_transfer_source(MessageBlock):
 
 
 class file_transfer_sink(MessageBlock):
-    """Puts a file together from PDUs on "pdus", in any order and with any repeats.
+    """Reassembles a file from the PDUs on "pdus", in any order and with any repeats.
 
-    The file is written as soon as it is whole and its digest holds; a later file replaces it. If
-    none is whole when the flowgraph stops, the fullest is written, with zeros for its gaps.
+    The file is written as soon as it is complete and its digest matches. A later file replaces it.
+    If no file is complete when the flowgraph stops, the most complete one is written, with zeros in
+    its gaps.
 
     Args:
         path: the file to write.

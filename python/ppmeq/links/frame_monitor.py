@@ -12,14 +12,16 @@ from ._messages import MessageBlock
 
 
 class frame_monitor(MessageBlock):
-    """Turns the frames on "pdus" and "damaged" into PDUs of floats, for a QT GUI Time Sink.
+    """Turns a receiver's measurements into PDUs of floats, for a QT GUI Time Sink.
 
-    After each frame, "channel" has the magnitude of its channel, with a peak of 1; "snr" has Es/N0
-    in dB for the last `history` frames, oldest first; and "error_rate" has, for each of those, the
-    share of damaged frames among the `history` up to it. A frame whose header is lost is not seen.
+    Connect the receiver's "pdus" and "damaged" ports to the inputs of the same names. After each
+    frame there are three outputs. "channel" has the magnitude of that frame's channel, with a peak
+    of 1. "snr" has Es/N0 in dB for the last `history` frames, oldest first. "error_rate" has, at
+    each of those frames, the fraction of damaged frames among the `history` before it. A frame
+    whose header is lost is not counted.
 
     Args:
-        history: frames, 2 to 10000.
+        history: the number of frames that are kept, 2 to 10000.
     """
 
     def __init__(self, history: int = 100) -> None:
