@@ -6,12 +6,19 @@ from typing import Any
 import pmt
 from gnuradio import gr
 
+from .. import _native
+
 
 class MessageBlock(gr.basic_block):
-    """A block with no streams, which handles every message that reaches it before it stops."""
+    """The base of every block that is written in Python. It has message ports and no streams.
+
+    It handles every message that reaches it before it stops. Unlike a plain `gr.basic_block`, it
+    lives as long as its flowgraph even if the caller keeps no reference (see bindings/keeper.cc).
+    """
 
     def __init__(self, name: str) -> None:
         super().__init__(name=name, in_sig=None, out_sig=None)
+        self._keeper = _native._keeper(self, self.to_basic_block())
         self._log = gr.logger(name)
         self._handlers: dict[str, Callable[[Any], None]] = {}
 
