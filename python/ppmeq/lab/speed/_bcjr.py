@@ -7,9 +7,9 @@ import numpy as np
 from gnuradio import blocks, digital, gr, trellis
 
 from ..._core.checks import Array
-from ..._native import bcjr_ff
-from ...design import SignalSet
-from .measure import SAMPLES, Case, looped
+from ..._factories import bcjr
+from ._trellis import isi_machine
+from .measure import SAMPLES, Case, looped, output_of
 
 _CHANNEL = np.array([1.4, 0.9, -0.7, 0.5, 0.4, -0.3, 0.3])
 _CODE = np.array([[[0.5], [0.5]], [[0.5], [-0.5]]])
@@ -20,9 +20,9 @@ _SEAM = 64  # symbols at each end of those, which lack their neighbours
 
 def bcjr_cases(rng: np.random.Generator) -> Iterator[Case]:
     """For each trellis, gr-trellis and then ours."""
-    bpsk, ppm = np.array([-1.0, 1.0]), SignalSet.named("ppm", 4)
-    coded = partial(bcjr_ff, _CHANNEL, bpsk, _VARIANCE, code=_CODE)
-    pulsed = partial(bcjr_ff, _CHANNEL[:5], ppm, _VARIANCE)
+    bpsk = np.array([-1.0, 1.0])
+    coded = partial(bcjr, _CHANNEL, bpsk, _VARIANCE, code=_CODE, real=True)
+    pulsed = partial(bcjr, _CHANNEL[:5], "ppm4", _VARIANCE, real=True)
     for label, symbols, response, ours in (
         ("coded BPSK", np.outer(bpsk, [1, 0]), np.convolve(_CODE.ravel(), _CHANNEL), coded),
         ("M=4", np.eye(4), _CHANNEL[:5], pulsed),
@@ -43,17 +43,12 @@ class _GnuRadioSiso(gr.hier_block2):
     def __init__(self, symbols: Array, response: Array) -> None:
         floats = gr.io_signature(1, 1, gr.sizeof_float)
         super().__init__("gnuradio_siso", floats, floats)
-        order, span = symbols.shape
-        reach = 1 + (len(response) + np.flatnonzero(symbols.any(axis=0))[-1] - 1) // span
-        # An output of the ISI machine stands for its digits, the newest symbol first.
-        table = [
-            np.convolve(symbols[list(digits[::-1])].ravel(), response)[(reach - 1) * span :][:span]
-            for digits in np.ndindex((order,) * reach)
-        ]
-        machine, metric = trellis.fsm(order, reach), digital.TRELLIS_EUCLIDEAN
-        exact = trellis.TRELLIS_SUM_PRODUCT
+        span = symbols.shape[1]
+        memory = (len(response) + np.flatnonzero(symbols.any(axis=0))[-1] - 1) // span
+        machine, table = isi_machine(symbols, response, memory)
+        exact, metric = trellis.TRELLIS_SUM_PRODUCT, digital.TRELLIS_EUCLIDEAN
         siso = trellis.siso_combined_f(
-            machine, _BLOCK, -1, -1, True, False, exact, span, np.ravel(table), metric
+            machine, _BLOCK, -1, -1, True, False, exact, span, table, metric
         )
         self.connect(blocks.null_source(gr.sizeof_float), (siso, 0))
         self.connect(self, (siso, 1))
@@ -68,15 +63,9 @@ def _agree(
     _timed: gr.basic_block,
 ) -> bool:
     """Whether fresh blocks give the same ratio for every bit away from gr-trellis's seams."""
-    graph, source = gr.top_block(), blocks.vector_source_f(samples)
-    sinks = blocks.vector_sink_f(), blocks.vector_sink_f()
-    pair = ours(), theirs()
-    for block, sink in zip(pair, sinks, strict=True):
-        graph.connect(source, block, sink)
-    graph.run()
     bits = np.unpackbits(np.arange(order, dtype=np.uint8)[:, None], axis=1)
     bits = bits[:, 9 - order.bit_length() :]
-    chances = np.exp(-np.reshape(sinks[1].data(), (-1, _BLOCK, order)))
+    chances = np.exp(-output_of(theirs(), samples).reshape(-1, _BLOCK, order))
     expected = np.log(chances @ bits) - np.log(chances @ (1 - bits))
-    errors = np.reshape(sinks[0].data(), expected.shape) - expected
+    errors = output_of(ours(), samples).reshape(expected.shape) - expected
     return bool(np.abs(errors[:, _SEAM:-_SEAM]).max() < 1e-3)

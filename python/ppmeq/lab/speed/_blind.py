@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from gnuradio import digital, gr
 
-from ..._native import blind_adapter_cf, ppm_blind_receiver_cb
+from ..._factories import blind_adapter, ppm_blind_receiver
 from ..impairments import ppm_chips
 from .measure import CHANNEL, SAMPLES, Case, looped
 
@@ -28,7 +28,7 @@ def blind_cases(rng: np.random.Generator) -> Iterator[Case]:
         return Case(
             f"blind_adapter_{algorithm}",
             f"blind adapter, {algorithm}, complex, {_TAPS} taps",
-            lambda: blind_adapter_cf(_TAPS, algorithm=algorithm),
+            lambda: blind_adapter(_TAPS, algorithm=algorithm),
             ppm,
             _PEER,
             lambda block: block.skewness() > 0.8,  # 4-PPM itself has 1.15
@@ -39,7 +39,7 @@ def blind_cases(rng: np.random.Generator) -> Iterator[Case]:
     yield Case(
         "ppm_blind_receiver",
         f"ppm_blind_receiver, locked, complex, M={_ORDER}",
-        lambda: ppm_blind_receiver_cb(_ORDER),
+        lambda: ppm_blind_receiver(_ORDER),
         ppm,
         _PEER,
         lambda block: block.nitems_written(0) > 0,

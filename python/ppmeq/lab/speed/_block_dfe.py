@@ -7,7 +7,8 @@ import numpy as np
 from gnuradio import digital, gr
 
 from ..._core.checks import Array
-from ..._native import _block_dfe_kernel, block_dfe_cb, block_dfe_fb
+from ..._factories import block_dfe
+from ..._native import _block_dfe_kernel
 from ...design import BlockDfeTaps, mmse_block_dfe
 from ..impairments import ppm_chips
 from .measure import CHANNEL, NOISE_VARIANCE, SAMPLES, Case, Loop, looped
@@ -60,15 +61,15 @@ def _block(
     name: str, algorithm: str, channel: Array, order: int, suffix: str, rng: np.random.Generator
 ) -> Case:
     _, samples, taps = _link(channel, order, suffix, rng)
-    kind, block = ("complex", block_dfe_cb) if np.iscomplexobj(channel) else ("float", block_dfe_fb)
+    real = np.isrealobj(channel)
     name, sizes = _labels(name, order, suffix)
     label, state = (algorithm, 0) if algorithm == "fixed" else (algorithm.upper(), 2)
     # NLMS runs at its default step. Plain LMS has none that suits every level: it gets its peer's.
     step = 1e-3 if algorithm == "lms" else None
     return Case(
         name,
-        f"block DFE, {label}, {kind}, {sizes} taps",
-        lambda: block(taps, algorithm=algorithm, tracking_step_size=step),
+        f"block DFE, {label}, {'float' if real else 'complex'}, {sizes} taps",
+        lambda: block_dfe(taps, algorithm=algorithm, tracking_step_size=step, real=real),
         samples,
         f"gnuradio_dfe{suffix}",
         lambda dfe: dfe.state() == state and dfe.mse() < 2 * (taps.mse or 0),

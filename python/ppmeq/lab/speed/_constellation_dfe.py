@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..._core.checks import Array
-from ..._native import constellation_dfe_cb
+from ..._factories import constellation_dfe
 from ...design import (
+    CONSTELLATIONS,
     ConstellationDfeTaps,
     PolynomialMatrix,
     block_channel,
@@ -17,9 +17,6 @@ from ...design import (
 )
 from .measure import CHANNEL, NOISE_VARIANCE, SAMPLES, Case, looped
 
-_BPSK = np.array([-1.0, 1.0])
-_QPSK = np.array([-1 - 1j, 1 - 1j, -1 + 1j, 1 + 1j]) / np.sqrt(2)
-
 
 def constellation_dfe_cases(rng: np.random.Generator) -> Iterator[Case]:
     def case(
@@ -27,14 +24,14 @@ def constellation_dfe_cases(rng: np.random.Generator) -> Iterator[Case]:
         label: str,
         code: PolynomialMatrix,
         taps: ConstellationDfeTaps,
-        points: Array,
+        constellation: str,
         algorithm: str,
     ) -> Case:
-        symbols = rng.choice(points, (SAMPLES // code.rows, code.columns))
+        symbols = rng.choice(CONSTELLATIONS[constellation], (SAMPLES // code.rows, code.columns))
         return Case(
             f"constellation_dfe_{name}",
             f"constellation DFE, {'LMS' if algorithm == 'lms' else algorithm}, {label}",
-            lambda: constellation_dfe_cb(taps, points, algorithm=algorithm),
+            lambda: constellation_dfe(taps, constellation, algorithm=algorithm),
             looped((symbols @ code.coefficients[0].T).ravel(), CHANNEL, rng),
             "gnuradio_dfe",
             lambda dfe: 0 < dfe.mse() < 2 * (taps.mse or 0),
@@ -42,13 +39,13 @@ def constellation_dfe_cases(rng: np.random.Generator) -> Iterator[Case]:
 
     code = filterbank_precoder("tdma", 1, 0)
     taps = serial_mmse_dfe(CHANNEL, 16, 8, NOISE_VARIANCE)
-    yield case("serial", "serial BPSK, 16+8 taps", code, taps, _BPSK, "lms")
+    yield case("serial", "serial BPSK, 16+8 taps", code, taps, "bpsk", "lms")
 
     code = PolynomialMatrix.of(np.array([[1, 1], [1, -1], [1, 1], [-1, 1]]) / np.sqrt(2))
     taps = mmse_constellation_dfe(block_channel(CHANNEL, 4) @ code, 16, 4, NOISE_VARIANCE, delay=1)
-    yield case("mc", "(4, 2) code, BPSK, 16+8 taps", code, taps, _BPSK, "lms")
+    yield case("mc", "(4, 2) code, BPSK, 16+8 taps", code, taps, "bpsk", "lms")
 
     code = filterbank_precoder("ofdm", 16, 4)
     taps = filterbank_receiver("mmse-dfe", code, CHANNEL, NOISE_VARIANCE)
-    yield case("lms", "QPSK, 16 in 20", code, taps, _QPSK, "lms")
-    yield case("fixed", "QPSK, 16 in 20", code, taps, _QPSK, "fixed")
+    yield case("lms", "QPSK, 16 in 20", code, taps, "qpsk", "lms")
+    yield case("fixed", "QPSK, 16 in 20", code, taps, "qpsk", "fixed")

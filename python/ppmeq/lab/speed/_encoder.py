@@ -8,10 +8,10 @@ from gnuradio import blocks, gr
 from gnuradio.filter import interp_fir_filter_ccc
 
 from ..._core.checks import Array
-from ..._native import mc_encoder_cc
-from .measure import SAMPLES, Case
+from ..._factories import mc_encoder
+from .measure import SAMPLES, Case, output_of
 
-_SHAPES = ((3, 2, 1), (2, 4, 2))  # order + 1, N, K
+_SHAPES = ((3, 2, 1), (2, 4, 2))  # memory + 1, N, K
 _CHECKED = 1024  # symbols
 
 
@@ -21,10 +21,13 @@ def encoder_cases(rng: np.random.Generator) -> Iterator[Case]:
     for shape in _SHAPES:
         code = rng.normal(size=shape) + 1j * rng.normal(size=shape)
         length, n, k = shape
-        peer, sizes = f"gnuradio_filters_{n}_{k}", f"complex, ({n}, {k}) code of order {length - 1}"
+        peer, sizes = (
+            f"gnuradio_filters_{n}_{k}",
+            f"complex, ({n}, {k}) code of memory {length - 1}",
+        )
         for name, label, make in (
             (peer, "GNU Radio interpolating filters", partial(_stock_filters, code)),
-            (f"mc_encoder_{n}_{k}", "mc_encoder", partial(mc_encoder_cc, code)),
+            (f"mc_encoder_{n}_{k}", "mc_encoder", partial(mc_encoder, code)),
         ):
             worked = partial(_encodes, make, code, symbols[:_CHECKED])
             yield Case(name, f"{label}, {sizes}", make, symbols, peer, worked)
@@ -50,12 +53,9 @@ def _encodes(
     make: Callable[[], gr.basic_block], code: Array, symbols: Array, _timed: gr.basic_block
 ) -> bool:
     """Whether a fresh block gives the sum of G[l] x[n - l]."""
-    graph, sink, block = gr.top_block(), blocks.vector_sink_c(), make()
-    graph.connect(blocks.vector_source_c(symbols), block, sink)
-    graph.run()
     sent = symbols.reshape(-1, code.shape[2])
     expected = np.zeros((len(sent), code.shape[1]), complex)
     for lag, matrix in enumerate(code):
         expected[lag:] += sent[: len(sent) - lag] @ matrix.T
-    given = np.array(sink.data())
+    given = output_of(make(), symbols)
     return len(given) == expected.size and bool(np.allclose(given, expected.ravel(), atol=1e-4))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from gnuradio import blocks, gr
 
-from ..._native import antenna_channel_model_cc, constellation_dfe_cb, mc_encoder_cc
+from ..._factories import antenna_channel_model, constellation_dfe, mc_encoder
 from ...design import SpaceTimeCode, zf_space_time_code
 from .measure import CHANNEL, NOISE_VARIANCE, SAMPLES, Case
 
@@ -20,10 +20,10 @@ def space_time_cases(rng: np.random.Generator) -> Iterator[Case]:
     channel = np.array([[CHANNEL, CHANNEL[::-1]], [-CHANNEL[::-1], 1j * CHANNEL]]).T
     link = zf_space_time_code(channel, _LENGTH, _SYMBOLS, NOISE_VARIANCE)
     symbols = rng.choice([-1, 1], SAMPLES).astype(np.complex64)
-    sent = mc_encoder_cc(link.code, num_antennas=2).encode(symbols[: SAMPLES * _SYMBOLS // _LENGTH])
-    air = antenna_channel_model_cc(channel, NOISE_VARIANCE)
-    air.propagate(sent)  # its echoes reach the start, so that the loop has no seam
-    received = air.propagate(sent)
+    sent = mc_encoder(link.code, num_antennas=2).process(symbols[: SAMPLES * _SYMBOLS // _LENGTH])
+    air = antenna_channel_model(channel, NOISE_VARIANCE)
+    air.process(sent)  # its echoes reach the start, so that the loop has no seam
+    received = air.process(sent)
 
     peer = "gnuradio_deinterleave"
     label = f"mc_encoder and GNU Radio's deinterleave, {_SIZES}"
@@ -31,7 +31,7 @@ def space_time_cases(rng: np.random.Generator) -> Iterator[Case]:
     yield Case(
         "mc_encoder_antennas",
         f"mc_encoder, {_SIZES}",
-        lambda: mc_encoder_cc(link.code, num_antennas=2),
+        lambda: mc_encoder(link.code, num_antennas=2),
         symbols,
         peer,
     )
@@ -41,7 +41,7 @@ def space_time_cases(rng: np.random.Generator) -> Iterator[Case]:
     yield Case(
         "constellation_dfe_antennas",
         f"constellation DFE, fixed, {_SIZES}",
-        lambda: constellation_dfe_cb(link.taps, num_antennas=2),
+        lambda: constellation_dfe(link.taps, num_antennas=2),
         received,
         peer,
         lambda dfe: 0 < dfe.mse() < 2 * (link.taps.mse or 0),
@@ -50,7 +50,7 @@ def space_time_cases(rng: np.random.Generator) -> Iterator[Case]:
 
 def _stock_encoder(link: SpaceTimeCode) -> gr.basic_block:
     whole, split = gr.hier_block2("encoder", _ONE, _TWO), blocks.deinterleave(_SIZE)
-    whole.connect(whole, mc_encoder_cc(link.code), split)
+    whole.connect(whole, mc_encoder(link.code), split)
     for port in range(2):
         whole.connect((split, port), (whole, port))
     return whole
@@ -60,5 +60,5 @@ def _stock_dfe(link: SpaceTimeCode) -> gr.basic_block:
     whole, join = gr.hier_block2("dfe", _TWO, gr.io_signature(1, 1, 1)), blocks.interleave(_SIZE)
     for port in range(2):
         whole.connect((whole, port), (join, port))
-    whole.connect(join, constellation_dfe_cb(link.taps), whole)
+    whole.connect(join, constellation_dfe(link.taps), whole)
     return whole

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
-from gnuradio import blocks, digital, gr, trellis
+from gnuradio import digital, gr, trellis
 
 from ..._core.checks import Array
-from ..._native import mc_mlse_cb, mc_mlse_fb, ppm_mlse_fb
+from ..._factories import mc_mlse, ppm_mlse
 from ..impairments import ppm_chips
-from .measure import CHANNEL, SAMPLES, Case, looped
+from .measure import CHANNEL, SAMPLES, Case, looped, output_of
 
 _CHANNEL = np.array([0.7, 0.45, -0.35, 0.25, 0.2, -0.15, 0.15, -0.1, 0.1, 0.1, -0.1, 0.05, 0.05])
 _TRELLISES = ((2, 4), (4, 3))  # the order, and the symbols in a state
@@ -27,8 +27,8 @@ def trellis_cases(rng: np.random.Generator) -> Iterator[Case]:
         sent = rng.integers(0, order, SAMPLES // order)
         samples = looped(ppm_chips(sent, order), channel, rng)
         peer, sizes = f"gnuradio_viterbi_{states}", f"float, M={order}, {states} states"
-        theirs = partial(_gnuradio_viterbi, channel, order, memory)
-        ours = partial(ppm_mlse_fb, channel, order)
+        theirs = partial(_gnuradio_viterbi, np.eye(order), channel, memory)
+        ours = partial(ppm_mlse, channel, order, real=True)
         for name, label, make in (
             (peer, "gr-trellis Viterbi", theirs),
             (f"ppm_mlse_{states}", "ppm_mlse", ours),
@@ -47,8 +47,8 @@ def coded_trellis_cases(rng: np.random.Generator) -> Iterator[Case]:
         states, real = len(points) ** memory, np.isrealobj(samples)
         peer = f"gnuradio_viterbi_coded_{states}"
         sizes = f"{'float' if real else 'complex'}, coded {modulation}, {states} states"
-        theirs = partial(_gnuradio_joint_viterbi, response, points, n, memory)
-        ours = partial(mc_mlse_fb if real else mc_mlse_cb, code, channel, points)
+        theirs = partial(_gnuradio_viterbi, np.outer(points, np.eye(n)[0]), response, memory)
+        ours = partial(mc_mlse, code, channel, points, real=real)
         for name, label, make in (
             (peer, "gr-trellis Viterbi", theirs),
             (f"mc_mlse_{states}", "mc_mlse", ours),
@@ -57,34 +57,29 @@ def coded_trellis_cases(rng: np.random.Generator) -> Iterator[Case]:
             yield Case(name, f"{label}, {sizes}", make, samples, peer, worked)
 
 
-def _gnuradio_joint_viterbi(response: Array, points: Array, n: int, memory: int) -> gr.basic_block:
-    digits = np.indices((len(points),) * (memory + 1)).reshape(memory + 1, -1).T
-    table = points[digits] @ np.pad(response, (0, -len(response) % n)).reshape(-1, n)
-    decoder = trellis.viterbi_combined_fb if np.isrealobj(table) else trellis.viterbi_combined_cb
-    machine = trellis.fsm(len(points), memory + 1)
-    return decoder(machine, _BLOCK, -1, -1, n, table.ravel(), digital.TRELLIS_EUCLIDEAN)
+def isi_machine(symbols: Array, response: Array, memory: int) -> tuple[trellis.fsm, Array]:
+    """gr-trellis's state machine for a channel, and the samples of each of its outputs.
 
-
-def _gnuradio_viterbi(channel: Array, order: int, memory: int) -> gr.basic_block:
-    # Output o of gr-trellis's ISI machine stands for the digits of o, the newest symbol first.
-    digits = np.indices((order,) * (memory + 1)).reshape(memory + 1, -1).T
-    blocks_sent = [
-        np.convolve(ppm_chips(row[::-1], order), channel)[memory * order :][:order]
-        for row in digits
+    `symbols` has the samples of one symbol per row, and a state holds `memory` symbols.
+    """
+    order, span = symbols.shape
+    # The digits of an output's number are the symbols that caused it, the newest first.
+    table = [
+        np.convolve(symbols[list(digits[::-1])].ravel(), response)[memory * span :][:span]
+        for digits in np.ndindex((order,) * (memory + 1))
     ]
-    machine, table = trellis.fsm(order, memory + 1), np.ravel(blocks_sent)
-    return trellis.viterbi_combined_fb(
-        machine, _BLOCK, -1, -1, order, table, digital.TRELLIS_EUCLIDEAN
-    )
+    return trellis.fsm(order, memory + 1), np.ravel(table)
+
+
+def _gnuradio_viterbi(symbols: Array, response: Array, memory: int) -> gr.basic_block:
+    machine, table = isi_machine(symbols, response, memory)
+    decoder = trellis.viterbi_combined_fb if np.isrealobj(table) else trellis.viterbi_combined_cb
+    return decoder(machine, _BLOCK, -1, -1, symbols.shape[1], table, digital.TRELLIS_EUCLIDEAN)
 
 
 def _decodes(
     make: Callable[[], gr.basic_block], samples: Array, sent: Array, _timed: gr.basic_block
 ) -> bool:
     """Whether a fresh block gets the samples right, but for the seams of the stream."""
-    graph, sink, block = gr.top_block(), blocks.vector_sink_b(), make()
-    source = blocks.vector_source_f if np.isrealobj(samples) else blocks.vector_source_c
-    graph.connect(source(samples), block, sink)
-    graph.run()
-    decided = np.array(sink.data())
+    decided = output_of(make(), samples)
     return len(decided) == len(sent) and bool(np.mean(decided != sent) < 0.01)

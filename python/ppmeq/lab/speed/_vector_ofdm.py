@@ -16,7 +16,7 @@ from ..._native import (
     vector_prefix_remover_cc,
     vector_prefixer_cc,
 )
-from .measure import CHANNEL, NOISE_VARIANCE, SAMPLES, Case, looped
+from .measure import CHANNEL, NOISE_VARIANCE, SAMPLES, Case, looped, output_of
 
 _FFT_LEN, _CP_LEN = 64, 16
 _FRAME_LEN = 32  # OFDM symbols a call of GNU Radio's frame equalizer
@@ -148,12 +148,7 @@ def _checked(case: Case, expected: Array) -> Case:
 
     def worked(_timed: gr.basic_block) -> bool:
         decides = not np.iscomplexobj(expected)
-        graph, chain = gr.top_block(), case.make()
-        sink = blocks.vector_sink_b() if decides else blocks.vector_sink_c()
-        source = blocks.vector_source_c(case.samples, False, case.vector_len, case.tags)
-        graph.connect(source, chain, sink)
-        graph.run()
-        given = np.array(sink.data())
+        given = output_of(case.make(), case.samples, case.vector_len, case.tags)
         if len(given) != len(expected):
             return False
         wrong = np.abs(given - expected) > 1e-3

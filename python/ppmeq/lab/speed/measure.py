@@ -25,11 +25,11 @@ class Case:
 
     Attributes:
         name: a key for scripts.
-        samples: one row an input, if the block has several.
+        samples: one row per input, if the block has several.
         peer: the name of the case that it is compared with.
-        worked: says of the block, after a run, whether it did the job that is being timed.
-        vector_len: the samples in each of the block's input items.
-        tags: on the samples, each time round.
+        worked: takes the block after a run, and says whether it did the job that was timed.
+        vector_len: the number of samples per input item.
+        tags: stream tags on the samples, which repeat with them.
     """
 
     name: str
@@ -47,8 +47,8 @@ class Loop:
     """A case that needs no flowgraph.
 
     Attributes:
-        run: does some milliseconds of work, and says how many samples that was.
-        multiply_adds: of floats, for each sample, where they are counted.
+        run: does a few milliseconds of work, and returns the number of samples that it processed.
+        multiply_adds: the number of float multiply-adds per sample, if they have been counted.
     """
 
     name: str
@@ -60,12 +60,12 @@ class Loop:
 
 
 def multiply_adds_per_second(seconds: float) -> float:
-    """The most that one core can do, with the instruction set in use."""
+    """The peak rate of float multiply-adds on one core, with the instruction set in use."""
     return _median_rate(lambda: _multiply_add(1 << 20), seconds)
 
 
 def samples_per_second(case: Case | Loop, seconds: float) -> float:
-    """The median rate over about that long.
+    """The case's median throughput, measured for about `seconds`.
 
     Raises:
         RuntimeError: if the case did not do its job.
@@ -112,6 +112,18 @@ def _flowgraph_rate(case: Case, block: gr.basic_block, seconds: float) -> float:
         graph.stop()
         graph.wait()
     return statistics.median((n1 - n0) / (t1 - t0) for (t0, n0), (t1, n1) in pairwise(marks))
+
+
+def output_of(
+    block: gr.basic_block, samples: Array, vector_len: int = 1, tags: tuple[gr.tag_t, ...] = ()
+) -> Array:
+    """What the block gives for one pass of the samples, in a flowgraph."""
+    source = blocks.vector_source_c if np.iscomplexobj(samples) else blocks.vector_source_f
+    sinks = {1: blocks.vector_sink_b, 4: blocks.vector_sink_f, 8: blocks.vector_sink_c}
+    graph, sink = gr.top_block(), sinks[block.output_signature().sizeof_stream_item(0)]()
+    graph.connect(source(samples, False, vector_len, tags), block, sink)
+    graph.run()
+    return np.array(sink.data())
 
 
 def looped(chips: Array, channel: Array, rng: np.random.Generator) -> Array:
