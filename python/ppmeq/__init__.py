@@ -6,7 +6,7 @@ from ._startup import load_native as _load_native
 _old_names.install()
 _load_native()
 
-from . import _native, design, io, links
+from . import design, io, links
 from ._factories import (
     antenna_channel_model,
     bcjr,

@@ -2,7 +2,9 @@
 
 import dataclasses
 import fnmatch
+import importlib
 import inspect
+import re
 from types import ModuleType
 
 import pytest
@@ -14,8 +16,9 @@ OLD_METHODS = [row for row, new in _old_names.RENAMED.items() if new == "process
 
 @pytest.mark.parametrize("row", OLD_METHODS)
 def test_an_old_method_is_process_itself(row):
-    pattern, old = row.partition(":")[2].split(".")
-    kinds = [getattr(ppmeq, name) for name in fnmatch.filter(ppmeq.__all__, pattern)]
+    module, pattern, old = re.fullmatch(r"(.*):(.*)\.(.*)", row).groups()
+    names = vars(importlib.import_module(f"gnuradio.ppmeq.{module}"))
+    kinds = [names[name] for name in fnmatch.filter(names, pattern)]
     assert kinds
     assert all(vars(kind)[old] is vars(kind)["process"] for kind in kinds)
 
