@@ -35,7 +35,8 @@ def probes():
                 beyond += [2**31, 2**63, -1, -(2**63) - 1]
                 beyond += [] if name in ZERO_IS_DEFAULT else [low - 1]
             for value in beyond:
-                yield re.sub(r"\bn\b", str(value), template), rf"\b{name}\b.*\b{high}\b"
+                too_wide = f"|^{value} is out of range" * (abs(value) >= 2**31)  # for a block
+                yield re.sub(r"\bn\b", str(value), template), rf"\b{name}\b.*\b{high}\b{too_wide}"
             refusal = f"{name}.*{MEMORY}" if "?" in marks else None
             yield "!" * ("!" in marks) + re.sub(r"\bn\b", str(high), template), refusal
     yield from REFUSED.items()
