@@ -130,6 +130,7 @@ RENAMED = {
     "design.codes.space_time:*_space_time_code(k)": "symbols_per_block",
     "design.codes.space_time:block_antenna_channel(block_length)": "samples_per_antenna",
     "design.equalizers.parmc_algebraic:required_resistance(n)": "code_rows",
+    "design.polynomial_matrix:PolynomialMatrix.order": "memory",
     "design.polynomial_matrix:block_channel(n)": "samples_per_block",
     "links.blind_filterbank:blind_filterbank_receiver.equalize": "process",
     "links.parmc:parmc_receiver.equalize": "process",

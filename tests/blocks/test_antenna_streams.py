@@ -82,7 +82,7 @@ def test_the_channel_takes_new_settings_and_drops_a_bad_message():
         air.to_basic_block()._post(pmt.intern("channel"), pmt.init_f32vector(len(values), values))
     (output,) = run(air, np.ones((2, 3), np.float32), [Output(np.float32)])
     assert list(output.data) == [3, 3, 3]
-    assert (air.channel().order, air.noise_variance()) == (1, 0)
+    assert (air.channel().memory, air.noise_variance()) == (1, 0)
 
 
 @pytest.mark.sweep

@@ -306,13 +306,13 @@ def coded(d):
     n = d.number(1, 4)
     k, points, channel = d.number(1, min(n, 2)), d.points(), d.channel(2)
     code, sent = d.code(n, k), d.symbols(len(points), 150, multiple=k)
-    samples = d.encode(code, np.pad(points[sent], (0, k * code.order)))
+    samples = d.encode(code, np.pad(points[sent], (0, k * code.memory)))
     return code, points, channel, sent, d.through(samples, channel, whole_echo=True)
 
 
 def trellis_trial(d, make, code, channel, sent, samples, each):
     terminated = d.flag()
-    tail = (code.order * code.rows + len(channel) - 1) * terminated
+    tail = (code.memory * code.rows + len(channel) - 1) * terminated
     return Stream(
         functools.partial(make, terminated=terminated),
         samples[: len(sent) // code.columns * code.rows + tail],
@@ -387,7 +387,7 @@ def by_antenna(samples, antennas):
 
 
 def zero_forcing(combined):
-    return design.zf_constellation_dfe(combined, combined.rows, combined.order, delay=0)
+    return design.zf_constellation_dfe(combined, combined.rows, combined.memory, delay=0)
 
 
 @entry("mc_encoder_ff", "mc_encoder_cc")

@@ -47,10 +47,6 @@ class PolynomialMatrix:
         return len(self.coefficients) - 1
 
     @property
-    def order(self) -> int:
-        return self.memory
-
-    @property
     def rows(self) -> int:
         return int(self.coefficients.shape[1])
 

@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._core.checks import Array, channel_taps, whole_number
-from ..._core.units import decibels as decibels
 from .._arguments import matrix_taps
 
 MAX_CHANNEL_TAPS = 128

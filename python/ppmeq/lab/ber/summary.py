@@ -88,9 +88,10 @@ def settings_of(
         found |= _fields(used, "fft_len", "vector_size", "cp_len")
     if isinstance(used, TurboCoded):
         found |= {"turbo_rate": used.rate, **_fields(used, "frame_bits", "max_iterations")}
+    memory = used.memory if isinstance(used, PolynomialMatrix) else None
     return found | {
         "code": code,
-        "order": used.order if isinstance(used, DesignedCode | PolynomialMatrix) else None,
+        "order": used.order if isinstance(used, DesignedCode) else memory,
         "precoder": used.kind if isinstance(used, Precoder) else None,
         **dict(zip(("samples_per_block", "symbols_per_block"), settings.shape, strict=True)),
         **_fields(settings, "constellation", "energy"),

@@ -37,7 +37,7 @@ class VectorOfdm:
         whole_number("cp_len", self.cp_len, 0, self.fft_len * size)
         if self.code is not None:
             code = PolynomialMatrix.of(self.code)
-            if code.order or code.rows != size or self.matrix.shape[1] > size:
+            if code.memory or code.rows != size or self.matrix.shape[1] > size:
                 raise ValueError(
                     f"code must be a constant matrix of {size} rows and no more columns"
                 )

@@ -8,9 +8,9 @@ import functools
 import numpy as np
 
 from ..._core.checks import Array
+from ..._core.units import decibels
 from ..._factories import antenna_channel_model, constellation_dfe, mc_encoder
 from ...design import block_antenna_channel, zf_dfe_code, zf_space_time_code
-from ...design.codes.limits import decibels
 from ..ber.engine import count_errors
 from ..runner.batches import seeded_batches
 from ._common import XIA, gain_over_uncoded_db, new_seed
