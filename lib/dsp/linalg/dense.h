@@ -33,7 +33,7 @@ struct dense_view {
     dense_view transposed() const { return {data, column_step, row_step}; }
 };
 
-//! Zeros, row by row, with room for whole tiles from any entry on.
+//! A matrix, stored by rows and initially zero, padded so that a whole tile fits at any entry.
 class dense_matrix
 {
 public:
@@ -52,9 +52,44 @@ private:
     std::vector<double, vector_aligned_allocator<double>> d_values;
 };
 
+//! Copies between any two matrices that are indexed as m(row, column).
+template <class From, class To>
+void copy(const From& from, const To& to, int rows, int columns)
+{
+    for (int i = 0; i < rows; ++i) {
+        for (int j = 0; j < columns; ++j) {
+            to(i, j) = from(i, j);
+        }
+    }
+}
+
+//! An array whose rows are `stride` apart, as a matrix for copy().
+template <class T>
+auto in_rows(T* values, int stride)
+{
+    return [=](int row, int column) -> T& { return values[row * stride + column]; };
+}
+
+inline void add_to_diagonal(dense_view m, int size, double value)
+{
+    for (int i = 0; i < size; ++i) {
+        m(i, i) += value;
+    }
+}
+
+inline double trace(dense_view m, int size)
+{
+    double sum = 0;
+    for (int i = 0; i < size; ++i) {
+        sum += m(i, i);
+    }
+    return sum;
+}
+
 /*
- * These write whole tiles, so a view that is written must start at a tiled() column, and own the
- * rest of its last tiles. Only `a` may be transposed. Zeros at the ends of its rows cost little.
+ * The functions below write whole tiles. A view that they write must therefore start at a tiled()
+ * column and own the rest of its last tiles. Only `a` may be a transposed view. Zeros at the ends
+ * of its rows are skipped, so a banded matrix costs less.
  */
 
 //! out += scale a b, where a is rows x depth and b is depth x columns.

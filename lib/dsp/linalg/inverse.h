@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+// Inverses of covariance matrices. Each function returns false if its matrix is not positive
+// definite.
 #pragma once
 
 #include "dsp/linalg/dense.h"
@@ -8,29 +10,21 @@
 namespace gr::ppmeq::dsp
 {
 
-template <class From, class To>
-void copy(const From& from, const To& to, int rows, int columns)
-{
-    for (int i = 0; i < rows; ++i) {
-        for (int j = 0; j < columns; ++j) {
-            to(i, j) = from(i, j);
-        }
-    }
-}
-
-//! Values that lie row by row, as copy() takes them.
-template <class T>
-auto in_rows(T* values, int stride)
-{
-    return [=](int row, int column) -> T& { return values[row * stride + column]; };
-}
-
-void add_to_diagonal(dense_view m, int size, double value);
-
-//! Turns [A 0] into [R A^-1], laid out as for factor_cholesky().
+//! Turns [A 0] into [R A^-1], laid out as for factor_cholesky(). It allocates nothing.
 bool invert(dense_view m, int size);
 
-//! The inverse of a symmetric positive definite matrix, in place. False if it is not one.
+//! Inverts a symmetric matrix in place.
 bool invert_positive_definite(std::vector<double>& values, int size);
+
+//! Replaces m by J m J, where J = I - 1/size subtracts the mean (Klein and Duhamel, eq. 3).
+void centre(dense_view m, int size);
+
+/*!
+ * Writes the inverse of the error covariance of an equalizer's outputs to `precision`, in rows
+ * `stride` apart. If the outputs sum to zero, as those for PPM do, the covariance is singular and
+ * the result is its pseudo-inverse. On failure `precision` is unchanged.
+ */
+bool invert_output_covariance(
+    const std::vector<float>& covariance, int size, bool sum_is_zero, float* precision, int stride);
 
 } // namespace gr::ppmeq::dsp

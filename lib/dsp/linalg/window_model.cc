@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/linalg/window_model.h"
 
-#include "dsp/linalg/inverse.h"
-
 namespace gr::ppmeq::dsp
 {
 
@@ -18,7 +16,7 @@ window_model::window_model(int window, int past, int outputs, int future)
 {
 }
 
-bool window_model::whiten(dense_view unknown, double variance, dense_view gram)
+bool window_model::whiten(dense_view unknown, double variance)
 {
     for (int i = 0; i < d_window; ++i) {
         const int first = tiled(i + 1) - tiled(1); // of the tile on the diagonal
@@ -27,11 +25,7 @@ bool window_model::whiten(dense_view unknown, double variance, dense_view gram)
     }
     add_gram(d_system.view(), variance, unknown.from(d_outputs, 0), d_future, d_window);
     copy(unknown.transposed(), whitened(), d_window, d_outputs);
-    if (!factor_cholesky(d_system.view(), d_window, d_outputs)) {
-        return false;
-    }
-    add_gram(gram, 1, whitened(), d_window, d_outputs);
-    return true;
+    return factor_cholesky(d_system.view(), d_window, d_outputs);
 }
 
 dense_view window_model::unwhiten()

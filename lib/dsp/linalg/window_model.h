@@ -7,29 +7,35 @@ namespace gr::ppmeq::dsp
 {
 
 /*!
- * What the MMSE solvers of the DFEs share. A window is noise plus the responses to `past` values
- * that are fed back, the `outputs` to estimate, and `future` unknown ones.
+ * The linear model of a DFE's input window, from which the MMSE solvers start:
+ *
+ *     window = P past + H outputs + B future + noise.
+ *
+ * The past values are known and will be fed back, the outputs are to be estimated, and the future
+ * values are unknown. This class treats B future as more noise, of total covariance C = R^T R, and
+ * whitens it. What remains for a solver is the white problem W outputs + noise, with W = R^-T H.
  */
 class window_model
 {
 public:
     window_model(int window, int past, int outputs, int future);
 
-    //! The first output is value 0.
+    //! The window that a 1 in this value alone causes. The first output is value 0.
     double* response(int value) { return d_response[value + d_past]; }
+    //! The responses from the first output on, as rows: [H B]^T.
     dense_view responses() { return d_response.view().from(d_past, 0); }
+    //! The covariance of the noise. Only row >= column is read.
     double& noise(int row, int column) { return d_noise[column][row]; }
 
     /*!
-     * `unknown` has a row for each output, H^T, and then for each future value, of this variance.
-     * With R^T R the covariance of those and the noise, makes whitened() W = R^-T H, and adds
-     * W^T W to the upper triangle of `gram`. False if there is no R.
+     * Sets whitened() to W, given `unknown` = [H B]^T and the variance of a future value. Returns
+     * false if C is not positive definite.
      */
-    bool whiten(dense_view unknown, double variance, dense_view gram);
+    bool whiten(dense_view unknown, double variance);
     dense_view whitened() { return d_system.view().from(0, tiled(d_window)); }
-    //! Multiplies whitened() by R^-1, and returns it.
+    //! Multiplies whitened() by R^-1, and returns it. This turns taps on W into taps on the window.
     dense_view unwhiten();
-    //! The taps that cancel the past after these forward ones, oldest first.
+    //! The taps -P^T forward, which cancel the past values, oldest first.
     dense_view feedback(dense_view forward);
 
 private:

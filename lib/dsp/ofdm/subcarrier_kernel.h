@@ -10,7 +10,8 @@
 namespace gr::ppmeq::dsp
 {
 
-//! A complex matrix for each subcarrier. An entry's I, then its Q, lie max_lanes subcarriers wide.
+//! A complex matrix for each subcarrier. Each entry is stored as the I values of max_lanes
+//! subcarriers, followed by their Q values.
 class subcarrier_matrices
 {
 public:
@@ -73,7 +74,7 @@ struct subcarrier_kernel {
     floats received;  //!< a plane for each input
     floats estimated; //!< a plane for each output
     floats indices;   //!< the same, of the decisions
-    floats decided;   //!< for the subcarriers in hand: the I, Q and index of each output's point
+    floats decided;   //!< for the current subcarriers: the I, Q and index of each output's point
 };
 
 } // namespace gr::ppmeq::dsp

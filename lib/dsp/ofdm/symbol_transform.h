@@ -31,7 +31,7 @@ public:
 
     symbol_transform(int fft_len, int vector_size, int cp_len, direction way, stages job);
 
-    //! Values a symbol, with the prefix on the side that has one.
+    //! Values per symbol, with the prefix on the side that has one.
     int input_len() const { return d_dropped + d_symbol_len; }
     int output_len() const { return d_added + d_symbol_len; }
 

@@ -14,7 +14,7 @@ using complex = std::complex<double>;
 
 //! The least r, for a channel and code of unit energy: it keeps the factoring exact to 1e-6.
 constexpr double least_loading = 1e-10;
-//! A symbol of which the filter passes less than this is lost in a null.
+//! A symbol whose gain through the filter is lower than this lies in a null of the channel.
 constexpr double least_gain = 1e-12;
 
 template <class Values>
@@ -63,8 +63,8 @@ subcarrier_kernel vector_ofdm_detector::make_kernel(const vector_ofdm_detector_o
         refuse("constellation must have a point that is not zero");
     }
     if (kind == method::ml && std::pow(points, outputs) > 65536.5) {
-        refuse("method 'ml' takes up to 65536 candidates a subcarrier, not ", points, "^", outputs,
-               "; use 'dfe'");
+        refuse("method 'ml' takes up to 65536 candidates per subcarrier, not ", points, "^",
+               outputs, "; use 'dfe'");
     }
     subcarrier_rule rule = subcarrier_rule::slice;
     if (outputs > 1 && kind == method::dfe) {
@@ -85,8 +85,7 @@ vector_ofdm_detector::vector_ofdm_detector(const vector_ofdm_detector_options& o
       d_twiddles(d_kernel.subcarriers),
       d_diagonals(2 * d_kernel.inputs - 1),
       d_response(d_code.size()),
-      d_factor(d_kernel.outputs * d_kernel.outputs),
-      d_filter(d_code.size())
+      d_mmse(d_kernel.inputs, d_kernel.outputs)
 {
     d_kernel.points = options.points;
     d_energy = energy(options.points) / static_cast<double>(options.points.size());
@@ -143,13 +142,13 @@ void vector_ofdm_detector::design()
     for (int k = 0; k < d_kernel.subcarriers; ++k) {
         find_response(k, scale);
         // Beyond the upper limit the filter is a matched one anyway.
-        factor(std::clamp(noise, least_loading, 1e4));
+        d_mmse.factor(d_response.data(), std::clamp(noise, least_loading, 1e4));
         if (d_kernel.rule == subcarrier_rule::search) {
             store_for_search(k, scale);
             continue;
         }
         if (d_kernel.rule == subcarrier_rule::slice) {
-            solve_linear();
+            d_mmse.make_linear();
         }
         store_unbiased(k, scale);
     }
@@ -182,62 +181,14 @@ void vector_ofdm_detector::find_response(int subcarrier, double scale)
     }
 }
 
-//! Finds R by Cholesky's method, and leaves R^-H A^H in d_filter.
-void vector_ofdm_detector::factor(double loading)
-{
-    const int size = d_kernel.inputs, outputs = d_kernel.outputs;
-    for (int i = 0; i < outputs; ++i) {
-        complex* filter = &d_filter[i * size];
-        for (int m = 0; m < size; ++m) {
-            filter[m] = std::conj(d_response[i * size + m]);
-        }
-        double diagonal = 0;
-        for (int j = i; j < outputs; ++j) {
-            complex sum = 0;
-            for (int m = 0; m < size; ++m) {
-                sum += filter[m] * d_response[j * size + m];
-            }
-            for (int row = 0; row < i; ++row) {
-                sum -= std::conj(d_factor[row * outputs + i]) * d_factor[row * outputs + j];
-            }
-            if (j == i) {
-                diagonal = std::sqrt(std::max(sum.real(), 0.0) + loading);
-            }
-            d_factor[i * outputs + j] = j == i ? diagonal : sum / diagonal;
-        }
-        for (int m = 0; m < size; ++m) {
-            for (int row = 0; row < i; ++row) {
-                filter[m] -= std::conj(d_factor[row * outputs + i]) * d_filter[row * size + m];
-            }
-            filter[m] /= diagonal;
-        }
-    }
-}
-
-//! Multiplies d_filter by R^-1.
-void vector_ofdm_detector::solve_linear()
-{
-    const int size = d_kernel.inputs, outputs = d_kernel.outputs;
-    for (int i = outputs - 1; i >= 0; --i) {
-        for (int m = 0; m < size; ++m) {
-            complex& value = d_filter[i * size + m];
-            for (int j = i + 1; j < outputs; ++j) {
-                value -= d_factor[i * outputs + j] * d_filter[j * size + m];
-            }
-            value /= d_factor[i * outputs + i].real();
-        }
-    }
-}
-
 void vector_ofdm_detector::store_unbiased(int subcarrier, double scale)
 {
     const int size = d_kernel.inputs, outputs = d_kernel.outputs;
     for (int i = 0; i < outputs; ++i) {
-        const complex* filter = &d_filter[i * size];
         const auto passed = [&](int column) {
             complex sum = 0;
             for (int m = 0; m < size; ++m) {
-                sum += filter[m] * d_response[column * size + m];
+                sum += d_mmse.filter(i, m) * d_response[column * size + m];
             }
             return sum;
         };
@@ -245,7 +196,7 @@ void vector_ofdm_detector::store_unbiased(int subcarrier, double scale)
         const double unbias = gain > least_gain ? 1 / gain : 0;
         double variance = 0;
         for (int m = 0; m < size; ++m) {
-            const complex weight = filter[m] * (unbias * scale);
+            const complex weight = d_mmse.filter(i, m) * (unbias * scale);
             d_kernel.forward.set(subcarrier, i, m, weight);
             variance += d_noise_variance * std::norm(weight);
         }
@@ -266,11 +217,11 @@ void vector_ofdm_detector::store_for_search(int subcarrier, double scale)
     for (int i = 0; i < outputs; ++i) {
         double gain = 0;
         for (int m = 0; m < size; ++m) {
-            d_kernel.forward.set(subcarrier, i, m, d_filter[i * size + m] * scale);
+            d_kernel.forward.set(subcarrier, i, m, d_mmse.filter(i, m) * scale);
             gain += std::norm(d_response[i * size + m]);
         }
         for (int j = i; j < outputs; ++j) {
-            d_kernel.triangle.set(subcarrier, i, j, d_factor[i * outputs + j]);
+            d_kernel.triangle.set(subcarrier, i, j, d_mmse.root(i, j));
         }
         d_variances[subcarrier * outputs + i] =
             gain > least_loading ? limited(d_noise_variance * scale * scale / gain) : max_sample;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/linalg/block_mmse.h"
 #include "dsp/ofdm/subcarrier_kernel.h"
 
 #include <gnuradio/ppmeq/vector_ofdm_detector_types.h>
@@ -12,10 +13,9 @@ namespace gr::ppmeq::dsp
  * Detects x from y = A x + noise on each subcarrier k, where A = H_k G (Xia, 7.3.1) and
  * H_k[i, j] is the sum over p of h[p M + i - j] exp(-2 pi j p k / N).
  *
- * Every method starts from R^H R = A^H A + r I, with R upper triangular. For MMSE and the DFE, r is
- * the noise variance over the points' energy. Otherwise it is only large enough to give a singular
- * A its pseudo-inverse. With Q = R^-H A^H, the linear filter is R^-1 Q, the DFE filters with Q and
- * feeds back R, and ML minimizes |Q y - R x|.
+ * Every method starts from the R and Q of block_mmse, and maximum likelihood (ML) minimizes
+ * |Q y - R x|. For MMSE and the DFE, the loading r is the noise variance over the points' energy.
+ * For zero forcing and ML it is only large enough to give a singular A its pseudo-inverse.
  */
 class vector_ofdm_detector
 {
@@ -29,7 +29,7 @@ public:
     const std::vector<std::complex<float>>& channel() const { return d_channel; }
     void set_noise_variance(double noise_variance);
     double noise_variance() const { return d_noise_variance; }
-    //! symbols_out() values. The DFE's and ML's take the other decisions to be right.
+    //! One per symbol of an OFDM symbol. The DFE and ML assume that the other decisions are right.
     const std::vector<float>& error_variances() const { return d_variances; }
 
     //! Detects `count` OFDM symbols. `estimates` may be null.
@@ -46,8 +46,6 @@ private:
 
     void design();
     void find_response(int subcarrier, double scale);
-    void factor(double loading);
-    void solve_linear();
     void store_unbiased(int subcarrier, double scale);
     void store_for_search(int subcarrier, double scale);
 
@@ -62,8 +60,7 @@ private:
     // For the subcarrier that is being designed:
     matrix d_diagonals; //!< H_k[i, j] at i - j + M - 1
     matrix d_response;  //!< A, transposed
-    matrix d_factor;    //!< R
-    matrix d_filter;
+    complex_block_mmse d_mmse;
 };
 
 } // namespace gr::ppmeq::dsp

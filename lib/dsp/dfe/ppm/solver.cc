@@ -8,28 +8,6 @@ namespace gr::ppmeq::dsp
 namespace
 {
 
-//! J m, with J = I - 1/M the projection of Klein and Duhamel's equation 3. m has M rows.
-void centre_columns(dense_view m, int order, int columns)
-{
-    for (int j = 0; j < columns; ++j) {
-        double total = 0;
-        for (int i = 0; i < order; ++i) {
-            total += m(i, j);
-        }
-        const double mean = total / order;
-        for (int i = 0; i < order; ++i) {
-            m(i, j) -= mean;
-        }
-    }
-}
-
-//! J m J
-void centre(dense_view m, int order)
-{
-    centre_columns(m, order, order);
-    centre_columns(m.transposed(), order, order);
-}
-
 void store(dense_view m, int rows, int columns, std::vector<float>& values)
 {
     values.resize(static_cast<size_t>(rows) * columns);
@@ -77,15 +55,19 @@ void dfe_solver::centre_responses()
 /*
  * With H the centred responses to the current symbol and C the covariance of the noise and the
  * later symbols, the error covariance is E = (M I + H^T C^-1 H)^-1 and the taps are F = C^-1 H E.
- * This is Klein and Duhamel's equation 25, after the matrix inversion lemma.
+ * This follows by the matrix inversion lemma from Klein and Duhamel, "Decision-Feedback
+ * Equalization for Pulse-Position Modulation", eq. 25.
  */
 bool dfe_solver::solve(dfe_kernel& kernel)
 {
     centre_responses();
+    if (!d_model.whiten(d_centred.view(), 1.0 / d_order)) {
+        return false;
+    }
     d_error.clear();
     add_to_diagonal(d_error.view(), d_order, d_order);
-    if (!d_model.whiten(d_centred.view(), 1.0 / d_order, d_error.view()) ||
-        !invert(d_error.view(), d_order)) {
+    add_gram(d_error.view(), 1, d_model.whitened(), d_window, d_order);
+    if (!invert(d_error.view(), d_order)) {
         return false;
     }
     const dense_view error = d_error.view().from(0, tiled(d_order));
@@ -108,32 +90,6 @@ bool dfe_solver::solve(dfe_kernel& kernel)
         d_weights.bias[s] = bias;
     }
     kernel.set_weights(d_weights);
-    return true;
-}
-
-bool invert_error_covariance(const std::vector<float>& covariance,
-                             int order,
-                             float* precision,
-                             int stride)
-{
-    dense_matrix work(order, tiled(order) + order);
-    const dense_view m = work.view();
-    copy(in_rows(covariance.data(), order), m.transposed(), order, order);
-    centre(m, order);
-    // The loading covers float rounding and noise-free designs. The constant fills the null
-    // space, and the centring below takes it out again.
-    double scale = 0;
-    for (int i = 0; i < order; ++i) {
-        scale += m(i, i) / order;
-    }
-    add_to_diagonal(m, order, 1e-5 * order * scale + 1e-9);
-    copy([&](int i, int j) { return m(i, j) + scale; }, m, order, order);
-    if (!invert(m, order)) {
-        return false;
-    }
-    const dense_view inverse = m.from(0, tiled(order));
-    centre(inverse, order);
-    copy(inverse, in_rows(precision, stride), order, order);
     return true;
 }
 

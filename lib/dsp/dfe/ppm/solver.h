@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/dfe/ppm/kernel.h"
+#include "dsp/linalg/inverse.h"
 #include "dsp/linalg/window_model.h"
 
 #include <vector>
@@ -23,10 +24,10 @@ public:
 
     //! The window that a pulse in `chip` alone would cause: kernel.window() values.
     double* response(int chip) { return d_model.response(chip); }
-    //! The covariance of the noise in the window. Only row >= column is read; a column is an array.
+    //! The noise covariance in the window. Only row >= column is read. Columns are contiguous.
     double& noise(int row, int column) { return d_model.noise(row, column); }
 
-    //! Gives the kernel its taps. False, and no change, if the model is singular or not finite.
+    //! Sets the kernel's taps. If the model is singular or not finite, only returns false.
     bool solve(dfe_kernel& kernel);
 
 private:
@@ -44,13 +45,10 @@ private:
     dfe_weights d_weights;
 };
 
-/*!
- * The pseudo-inverse of a covariance of outputs that sum to zero, in rows `stride` apart.
- * False, and no change, if the matrix is no covariance.
- */
-bool invert_error_covariance(const std::vector<float>& covariance,
-                             int order,
-                             float* precision,
-                             int stride);
+inline bool
+invert_error_covariance(const std::vector<float>& covariance, int order, float* out, int stride)
+{
+    return invert_output_covariance(covariance, order, true, out, stride);
+}
 
 } // namespace gr::ppmeq::dsp

@@ -2,6 +2,7 @@
 #include "dsp/dfe/scalar/prewhitener.h"
 
 #include "dsp/core/vector_ops.h"
+#include "dsp/linalg/inverse.h"
 
 #include <algorithm>
 
@@ -10,7 +11,7 @@ namespace gr::ppmeq::dsp::scalar
 namespace
 {
 
-constexpr int memory = 2048;     // symbols added
+constexpr int memory = 2048;     // symbols over which the covariance is averaged
 constexpr double loading = 0.01; // a null in the spectrum is raised by 20 dB at most
 
 } // namespace
@@ -22,7 +23,7 @@ prewhitener::prewhitener(int width)
       d_covariance(d_new),
       d_inverse(d_new),
       d_product(d_stride),
-      d_work(width * width)
+      d_work(width, tiled(width) + width)
 {
     for (int row = 0; row < width; ++row) {
         d_rows.push_back(row * d_stride);
@@ -56,47 +57,23 @@ void prewhitener::update()
     }
     std::fill(d_new.begin(), d_new.end(), 0.0F);
     d_new_symbols = 0;
-    d_ready = invert();
+    d_ready = invert_covariance();
     d_symbols = d_ready ? d_symbols : 0;
 }
 
-//! Gauss-Jordan elimination in place; a positive definite matrix needs no pivoting.
-bool prewhitener::invert()
+bool prewhitener::invert_covariance()
 {
-    const int n = d_width;
-    double trace = 0;
-    for (int row = 0; row < n; ++row) {
-        std::copy_n(&d_covariance[d_rows[row]], n, &d_work[row * n]);
-        trace += d_work[row * n + row];
-    }
-    const bool usable = trace > 1e-30 && trace < 1e36; // and not NaN
-    if (!usable) {
+    const dense_view work = d_work.view();
+    d_work.clear();
+    copy(in_rows(d_covariance.data(), d_stride), work, d_width, d_width);
+    const double power = trace(work, d_width);
+    add_to_diagonal(work, d_width, loading * power / d_width);
+    const bool usable = power > 1e-30 && power < 1e36; // and not NaN
+    if (!usable || !invert(work, d_width)) {
         std::fill(d_covariance.begin(), d_covariance.end(), 0.0F);
         return false;
     }
-    for (int row = 0; row < n; ++row) {
-        d_work[row * n + row] += loading * trace / n;
-    }
-    for (int k = 0; k < n; ++k) {
-        double* pivot = &d_work[k * n];
-        const double scale = 1 / pivot[k];
-        pivot[k] = 1;
-        std::for_each(pivot, pivot + n, [scale](double& value) { value *= scale; });
-        for (int row = 0; row < n; ++row) {
-            if (row == k) {
-                continue;
-            }
-            double* values = &d_work[row * n];
-            const double factor = values[k];
-            values[k] = 0;
-            for (int column = 0; column < n; ++column) {
-                values[column] -= factor * pivot[column];
-            }
-        }
-    }
-    for (int row = 0; row < n; ++row) {
-        std::copy_n(&d_work[row * n], n, &d_inverse[d_rows[row]]);
-    }
+    copy(work.from(0, tiled(d_width)), in_rows(d_inverse.data(), d_stride), d_width, d_width);
     return true;
 }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/core/aligned.h"
+#include "dsp/linalg/dense.h"
 
 namespace gr::ppmeq::dsp::scalar
 {
@@ -24,7 +24,7 @@ public:
     //! Adds one regressor of a symbol. All of them are added, and then end_symbol() is called.
     void add(const float* regressor);
     void end_symbol() { ++d_new_symbols; }
-    //! Takes in what has been added.
+    //! Averages the added symbols into R, and inverts it.
     void update();
     bool ready() const { return d_ready; }
     //! The input's power has been multiplied by `ratio`.
@@ -36,11 +36,11 @@ public:
     float output_power(const float* taps);
 
 private:
-    bool invert();
+    bool invert_covariance();
 
     int d_width;
     int d_stride;
-    std::vector<int> d_rows; //!< where each starts
+    std::vector<int> d_rows; //!< the offset of each row
     floats d_new;
     int d_new_symbols = 0;
     int d_symbols = 0;
@@ -48,7 +48,7 @@ private:
     floats d_covariance;
     floats d_inverse;
     floats d_product;
-    std::vector<double> d_work;
+    dense_matrix d_work;
 };
 
 } // namespace gr::ppmeq::dsp::scalar
