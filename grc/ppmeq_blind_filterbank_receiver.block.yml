@@ -63,12 +63,12 @@ templates:
 documentation: |-
     Receives filterbank precoding with no training: a Subspace Channel Estimator and the Constellation Block DFE that it feeds. Output n is the index of the point of symbol n, pilots included. The input must start at a block boundary. Each estimate of the channel leaves as a PDU on "channel".
 
-    Precoder: the transmitter's constant P x M matrix.
-    Channel Order: L, the number of taps less one. If the precoder ends in L zeros, an upper bound will do.
+    Precoder: the transmitter's constant P x M matrix, which sends M symbols in P samples.
+    Channel Order: L, the number of channel taps minus one. If the precoder ends in L rows of zeros, an upper bound is enough.
     Constellation: a Constellation Object, or a list of points: PAM, PSK or QAM.
-    Blocks per Estimate: they are held until it is made, and the channel must stay still over them.
-    Blocks per Window: how many are stacked; 0 for the least that serves.
+    Blocks per Estimate: these blocks are held until their estimate is made. The channel must be constant over them.
+    Blocks per Window: the number of blocks stacked in one window; 0 chooses the smallest that works.
     Pilot Period: symbols 0, period, 2 period ... are pilots. With 0 there are none, and the data must be coded differentially.
-    Pilot: the index of the pilots' point.
+    Pilot: the constellation index of the pilots.
 
 file_format: 1

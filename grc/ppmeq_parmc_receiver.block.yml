@@ -17,7 +17,7 @@ parameters:
     dtype: raw
     default: '[1, 1j, -1, -1j]'
 -   id: num_blocks
-    label: Blocks in a Segment
+    label: Blocks per Segment
     dtype: int
     default: '500'
 -   id: differential
@@ -73,16 +73,16 @@ templates:
     - set_tracking_step_size(${tracking_step_size})
 
 documentation: |-
-    Receives a polynomial ambiguity resistant code through an unknown channel, with no training. It estimates the channel from one segment, decides that segment and the later ones with an MMSE-DFE, and starts again when it loses lock. The input must start at a block boundary. The output is positions in the constellation, a segment at a time, and 0 with no signal.
+    Receives a polynomial ambiguity resistant modulated code (PARMC) through an unknown channel, with no training. It estimates the channel from one segment, decides that segment and the later ones with an MMSE-DFE, and starts again when it loses lock. The input must start at a block boundary. Output n is the constellation index of symbol n, or 0 where there is no signal. Symbols come out one segment at a time.
 
-    Code: the encoder's, such as ppmeq.design.pad_code(ppmeq.design.parmc_code(3, 3), 4).
-    Channel Length: the most taps from the transmitter to an antenna.
+    Code: the encoder's code, including any padding, such as ppmeq.design.pad_code(ppmeq.design.parmc_code(3, 3), 4).
+    Channel Length: the largest number of taps from the transmitter to an antenna.
     Constellation: a constellation object, or a list of points.
-    Blocks in a Segment: up to 100000. The least depends on the code and the channel.
-    Differential: undoes a Differential Encoder, and with it the unknown rotation. The points must be PSK in order round the circle.
-    Pilot: positions of the points that begin every segment; they settle the rotation for any constellation.
+    Blocks per Segment: up to 100000. The minimum depends on the code and the channel.
+    Differential: undoes a Differential Encoder, and with it the unknown rotation. The points must be PSK in order around the circle.
+    Pilot: the indices of the points that begin every segment; they settle the rotation for any constellation.
     Antennas: their samples are interleaved.
     Undersampling: each antenna keeps the last of this many samples.
-    Tracking Step Size: of normalized LMS on decisions, 0 to 1.
+    Tracking Step Size: the step of normalized LMS on decisions, 0 to 1.
 
 file_format: 1

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/fair_mutex.h"
+#include "blocks/guarded.h"
 #include "blocks/stream_end.h"
 #include "blocks/tags.h"
 #include "dsp/blind/acquiring_dfe.h"
@@ -30,27 +30,18 @@ public:
         set_tag_propagation_policy(TPP_DONT);
     }
 
-    bool locked() override
-    {
-        const lock guard(d_mutex);
-        return d_dfe.locked();
-    }
-
-    void set_tracking_step_size(float step_size) override
-    {
-        const lock guard(d_mutex);
-        d_dfe.set_tracking_step_size(step_size);
-    }
+    bool locked() override { return d_dfe->locked(); }
+    void set_tracking_step_size(float step) override { d_dfe->set_tracking_step_size(step); }
 
     std::vector<uint8_t> equalize(const gr_complex* samples, size_t count, bool end) override
     {
-        const lock guard(d_mutex);
+        const auto dfe = d_dfe.hold();
         std::vector<uint8_t> symbols;
         for (size_t done = 0; done < count;) {
-            done += d_dfe.push(samples + done, count - done, symbols);
+            done += dfe->push(samples + done, count - done, symbols);
         }
         if (end) {
-            d_dfe.finish(symbols);
+            dfe->finish(symbols);
         }
         return symbols;
     }
@@ -65,7 +56,7 @@ public:
                      gr_vector_const_void_star& input_items,
                      gr_vector_void_star& output_items) override
     {
-        const lock guard(d_mutex);
+        const auto dfe = d_dfe.hold();
         int read = d_end.held();
         int produced = 0;
         bool finished = false;
@@ -73,14 +64,15 @@ public:
             if (d_sent < d_decided.size()) {
                 produced += send(static_cast<uint8_t*>(output_items[0]), produced, noutput_items);
             } else if (read < ninput_items[0]) {
-                read += take(static_cast<const gr_complex*>(input_items[0]), read, ninput_items[0]);
+                read += take(*dfe, static_cast<const gr_complex*>(input_items[0]), read,
+                             ninput_items[0]);
             } else if (d_finishing) {
                 d_finishing = false;
                 d_pushed = d_written = 0;
                 d_tags.clear();
                 finished = true;
             } else if (d_end.ends_after(read)) {
-                d_dfe.finish(d_decided);
+                dfe->finish(d_decided);
                 d_finishing = true;
             } else {
                 break;
@@ -92,9 +84,9 @@ public:
 
 private:
     //! Pushes what fits, and queues each tag at the first symbol of its block.
-    int take(const gr_complex* in, int first, int last)
+    int take(dsp::acquiring_dfe& dfe, const gr_complex* in, int first, int last)
     {
-        const int taken = static_cast<int>(d_dfe.push(in + first, last - first, d_decided));
+        const int taken = static_cast<int>(dfe.push(in + first, last - first, d_decided));
         get_tags_in_window(d_new_tags, 0, first, first + taken);
         for (const tag_t& tag : d_new_tags) {
             const uint64_t block = (d_pushed + tag.offset - nitems_read(0) - first) / d_samples;
@@ -121,9 +113,8 @@ private:
         return static_cast<int>(count);
     }
 
-    fair_mutex d_mutex;
-    dsp::acquiring_dfe d_dfe;
-    int d_samples, d_symbols; //!< of a block
+    guarded<dsp::acquiring_dfe> d_dfe;
+    int d_samples, d_symbols; //!< per block
     stream_end d_end{*this};
     bool d_finishing = false;
     std::vector<uint8_t> d_decided;

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from flowgraphs import run, tag
@@ -12,7 +15,7 @@ TAIL = 16  # symbols whose echo is cut off with the stream
 
 
 def receive(rng, points, channels=(CHANNEL,), snr_db=25, code=CODE, undersampling=1):
-    sent = ppmeq.mc_encoder_cc(code).encode(points)
+    sent = ppmeq.mc_encoder_cc(code).process(points)
     heard = np.array([np.convolve(sent, taps)[: len(sent)] for taps in channels])
     clean = heard[:, undersampling - 1 :: undersampling].T.ravel() * np.exp(7j * rng.random())
     noise = rng.normal(size=(len(clean), 2)) @ [1, 1j] * np.std(clean) / np.sqrt(2)
@@ -25,7 +28,7 @@ def differential(rng, blocks, k=2, **link):
 
 
 def decide(receiver, samples):
-    return np.concatenate([receiver.equalize(samples), receiver.flush()])
+    return np.concatenate([receiver.process(samples), receiver.flush()])
 
 
 @pytest.mark.parametrize(("level", "length"), [(1e-4, 5), (1, 5), (1e4, 5), (1, 12)])
@@ -79,6 +82,40 @@ def test_noise_gives_no_lock(rng, blocks):
     assert not receiver.locked()
 
 
+DROP_WHILE_RUNNING = """
+import gc, time
+import numpy as np
+from gnuradio import blocks, gr, ppmeq
+
+noise = np.random.default_rng(0).normal(size=(4000, 2)) @ [1, 1j]
+code = ppmeq.design.pad_code(ppmeq.design.parmc_code(3, 3), 4)
+for _ in range(5):
+    graph, sink = gr.top_block(), blocks.null_sink(1)
+    graph.connect(blocks.vector_source_c(noise, True), ppmeq.parmc_receiver(code, 5), sink)
+    graph.start()
+    while sink.nitems_read(0) == 0:
+        time.sleep(0.001)
+    del graph, sink
+    gc.collect()
+print("ended")
+"""
+
+
+def test_dropping_a_running_flowgraph_ends():
+    # On noise the block acquires in every segment, while the flowgraph's destructor holds the GIL.
+    command = [sys.executable, "-c", DROP_WHILE_RUNNING]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=300)
+    assert (result.returncode, result.stdout) == (0, "ended\n"), result.stderr
+
+
+def test_a_stream_may_end_inside_the_pilot(rng):
+    data = rng.integers(0, 4, 1000)
+    receiver = ppmeq.parmc_receiver(CODE, 5, num_blocks=1000, pilot=data)
+    assert np.array_equal(
+        decide(receiver, receive(rng, QPSK[data[:600]]))[:-TAIL], data[: 600 - TAIL]
+    )
+
+
 @pytest.mark.sweep
 @pytest.mark.parametrize(
     ("n", "padded", "antennas", "undersampling", "family"),
@@ -111,6 +148,8 @@ def test_other_codes_and_arrays(rng, n, padded, antennas, undersampling, family)
         ({"constellation": QAM, "differential": True}, "differential"),
         ({"tracking_step_size": 2}, "tracking_step_size"),
         ({"undersampling": 2}, "more samples"),
+        ({"undersampling": 3}, "undersampling must divide"),
+        ({"undersampling": 4, "num_antennas": 4, "channel_length": 1}, "never reach"),
     ],
 )
 def test_bad_arguments_are_named(options, name):

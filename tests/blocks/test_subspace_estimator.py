@@ -38,7 +38,7 @@ def receiver(code, points=QPSK, block=ppmeq.blind_filterbank_receiver, order=4):
 
 
 def decide(block, samples):
-    return np.concatenate([block.equalize(samples), block.flush()])
+    return np.concatenate([block.process(samples), block.flush()])
 
 
 def paper_estimate(code, samples, order):
@@ -62,7 +62,7 @@ def paper_estimate(code, samples, order):
 @every_precoder
 def test_the_direction_of_the_estimate_is_the_papers(code, rng):
     samples = received(code, rng.choice(QPSK, 200 * code.columns), 0.02, rng)
-    (found,) = ppmeq.subspace_estimator_cc(code, 4, QPSK, num_blocks=200).estimate(samples)
+    (found,) = ppmeq.subspace_estimator_cc(code, 4, QPSK, num_blocks=200).process(samples)
     expected = paper_estimate(code, samples, 4)
     assert found.channel == pytest.approx(expected * np.vdot(expected, found.channel), abs=1e-5)
     assert found.noise_variance == pytest.approx(0.02, rel=0.4)  # at least 150 degrees of freedom
@@ -71,7 +71,7 @@ def test_the_direction_of_the_estimate_is_the_papers(code, rng):
 @both_methods
 def test_the_taps_are_the_unbiased_mmse_dfe_of_the_estimate(code, rng):
     samples = received(code, rng.choice(QPSK, 200 * code.columns), 0.05, rng)
-    (found,) = receiver(code, block=ppmeq.subspace_estimator_cc).estimate(samples)
+    (found,) = receiver(code, block=ppmeq.subspace_estimator_cc).process(samples)
     kind = "mmse-ibi-dfe" if code.rows - code.columns < 4 else "mmse-dfe"
     expected = design.filterbank_receiver(kind, code, found.channel, found.noise_variance)
     assert found.taps.delay == expected.delay
@@ -107,7 +107,7 @@ def test_differential_coding_needs_no_pilot_while_the_phase_goes_round(code, rng
 def test_with_enough_zeros_the_order_may_be_an_upper_bound(rng):
     code = design.filterbank_precoder("hadamard", 8, 6)
     samples = received(code, QPSK[with_pilots(code, 200, 4, rng)], 0, rng)
-    (found,) = receiver(code, block=ppmeq.subspace_estimator_cc, order=6).estimate(samples)
+    (found,) = receiver(code, block=ppmeq.subspace_estimator_cc, order=6).process(samples)
     assert found.channel / found.channel[0] == pytest.approx(
         np.pad(CHANNEL, (0, 2)) / CHANNEL[0], abs=1e-5
     )
@@ -118,7 +118,7 @@ def test_with_enough_zeros_the_order_may_be_an_upper_bound(rng):
 def test_a_flowgraph_gives_what_arrays_give_however_it_is_cut(code, count, chunk, rng):
     samples = received(code, QPSK[with_pilots(code, count, 4, rng)], 0.1, rng)
     block = receiver(code)
-    pieces = [block.equalize(piece) for piece in np.array_split(samples, 7)]
+    pieces = [block.process(piece) for piece in np.array_split(samples, 7)]
     output = run(receiver(code), samples, tags=[tag(len(samples) - 1, "last")], chunk=chunk)
     assert np.array_equal(output.data, np.concatenate([*pieces, block.flush()]))
     assert len(output.data) == count * code.columns
@@ -195,5 +195,5 @@ def test_any_size_is_exact_without_noise(size, zeros, order, span, tail, rng):
     code, channel = design.PolynomialMatrix.of(matrix), CHANNEL[: order + 1]
     samples = received(code, rng.choice(QPSK, 131 * size), 0, rng, channel)
     block = ppmeq.subspace_estimator_cc(code, order, QPSK, window_blocks=span + tail)
-    (found,) = block.estimate(samples) + block.flush()
+    (found,) = block.process(samples) + block.flush()
     assert found.channel / found.channel[0] == pytest.approx(channel / channel[0], abs=1e-3)

@@ -64,8 +64,9 @@ endif()
 
 # These are slow to compile or to run, and keep no setting, so the ordinary objects serve. They come
 # last: of an inline function that several objects hold, the linker keeps the first.
-set(solvers dsp/blind/carrier_search.cc dsp/blind/cold_start.cc dsp/blind/subspace_solver.cc
-    dsp/dfe/ppm/solver.cc dsp/core/vector_ops.cc)
+set(solvers dsp/blind/carrier_search.cc dsp/blind/cold_start.cc dsp/blind/subspace_method.cc
+    dsp/blind/subspace_solver.cc dsp/dfe/ppm/solver.cc dsp/linalg/complex_matrix.cc
+    dsp/linalg/inverse.cc dsp/core/vector_ops.cc)
 list(TRANSFORM solvers PREPEND ${root}lib/ OUTPUT_VARIABLE solver_sources)
 list(TRANSFORM solvers REPLACE ".+" "${PPMEQ_BUILD_DIR}/lib/CMakeFiles/gnuradio-ppmeq.dir/\\0.o")
 list(REMOVE_ITEM dsp_sources ${solver_sources})

@@ -63,7 +63,7 @@ void acquiring_dfe::decide(bool end, std::vector<uint8_t>& symbols)
     d_decided.clear();
     d_soft.clear();
     if (d_dfe) {
-        run(*d_dfe, d_start, d_samples.size(), end);
+        run(d_start, d_samples.size(), end);
     }
     d_locked = fits();
     if (!d_locked) {
@@ -92,16 +92,16 @@ bool acquiring_dfe::acquire(bool end)
     }
     constellation_dfe_options options;
     options.points = d_options.points;
-    options.algorithm = "lms";
+    options.algorithm = "nlms";
     options.tracking_step_size = d_options.tracking_step_size;
     options.adapt_after_training = false; // the last segment may be of another channel
     d_dfe = std::make_unique<constellation_dfe>(*taps, options, 2);
 
     d_decided.clear();
     d_soft.clear();
-    run(*d_dfe, 0, d_start, false);
+    run(0, d_start, false);
     d_dfe->set_adapt_after_training(true);
-    run(*d_dfe, d_start, d_samples.size(), end);
+    run(d_start, d_samples.size(), end);
 
     const auto given = static_cast<ptrdiff_t>(
         d_start / d_options.samples_per_block * d_options.symbols_per_block - d_owed);
@@ -110,21 +110,10 @@ bool acquiring_dfe::acquire(bool end)
     return fits();
 }
 
-void acquiring_dfe::run(constellation_dfe& dfe, size_t first, size_t last, bool end)
+void acquiring_dfe::run(size_t first, size_t last, bool end)
 {
-    const auto drain = [&] {
-        const size_t had = d_decided.size();
-        d_decided.resize(had + static_cast<size_t>(dfe.ready()) * d_options.symbols_per_block);
-        d_soft.resize(d_decided.size());
-        dfe.run(dfe.ready(), d_decided.data() + had, reinterpret_cast<float*>(d_soft.data() + had));
-    };
-    for (; first < last; drain()) {
-        first += dfe.push(reinterpret_cast<const float*>(d_samples.data() + first), last - first);
-    }
-    if (end) {
-        dfe.finish();
-        drain();
-    }
+    const auto* samples = reinterpret_cast<const float*>(d_samples.data() + first);
+    d_dfe->equalize(samples, last - first, end, d_decided, &d_soft);
 }
 
 bool acquiring_dfe::fits() const

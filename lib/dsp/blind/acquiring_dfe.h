@@ -11,9 +11,11 @@ namespace gr::ppmeq::dsp
 {
 
 /*!
- * Runs a tracking DFE a segment at a time. If a segment's error is too large, it has the solver
- * find new taps from that segment and decides it again. The new DFE starts a segment earlier, to
- * fill its feedback and to decide the blocks that the old one's delay had held back.
+ * Runs a tracking DFE one segment at a time, and acquires new taps whenever it is out of lock.
+ *
+ * If the mean squared error of a segment is too large, the solver finds new taps from that segment,
+ * which is then decided again. The new DFE starts one segment earlier, to fill its feedback and to
+ * decide the blocks that the old one's delay had held back. Output n is therefore always symbol n.
  */
 class acquiring_dfe
 {
@@ -33,7 +35,7 @@ public:
 private:
     void decide(bool end, std::vector<uint8_t>& symbols);
     bool acquire(bool end);
-    void run(constellation_dfe& dfe, size_t first, size_t last, bool end);
+    void run(size_t first, size_t last, bool end);
     bool fits() const;
 
     acquiring_dfe_solver d_solver;

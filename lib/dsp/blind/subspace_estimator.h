@@ -19,8 +19,8 @@ public:
     int size() const { return d_size; }
 
     /*!
-     * Whether the segment gave a new latest(). One that is not full is the last of its stream, and
-     * is used only if no better estimate came before it.
+     * Estimates from the segment, and returns whether that changed latest(). A segment that is not
+     * full is the last of its stream, and is used only if the stream has had no estimate yet.
      */
     bool solve();
     const subspace_estimate& latest() const { return d_latest; }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/blind/subspace_model.h"
 
+#include "dsp/blind/points.h"
 #include "dsp/core/aligned.h"
 #include "dsp/core/value_checks.h"
 
@@ -24,21 +25,15 @@ void describe_points(subspace_model& model)
         check_range("the number of points in constellation", points.size(), 2, max_order);
     for (const std::complex<double> point : points) {
         check_range("the size of a point in constellation", std::abs(point), 0, 1e6);
-        model.energy += std::norm(point) / count;
     }
-    const auto has = [&](std::complex<double> wanted) {
-        return std::any_of(points.begin(), points.end(), [&](std::complex<double> point) {
-            return std::norm(point - wanted) < 1e-6 * model.energy;
-        });
-    };
+    model.energy = mean_energy(points);
     for (int turns = max_symmetry; turns >= 2; --turns) {
-        bool symmetric = true;
         std::complex<double> mean = 0;
         for (const std::complex<double> point : points) {
-            symmetric = symmetric && has(point * std::polar(1.0, 2 * M_PI / turns));
             mean += std::pow(point, turns) / static_cast<double>(count);
         }
-        if (symmetric && std::abs(mean) > 1e-2 * std::pow(model.energy, turns / 2.0)) {
+        if (is_symmetric(points, turns) &&
+            std::abs(mean) > 1e-2 * std::pow(model.energy, turns / 2.0)) {
             model.symmetry = turns;
             model.signature = mean;
             return;

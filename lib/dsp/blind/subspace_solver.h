@@ -1,7 +1,4 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Blind channel estimation from a precoder's redundancy: Stamoulis, Giannakis and Scaglione, "Block
-// FIR Decision-Feedback Equalizers for Filterbank Precoded Transmissions with Blind Channel
-// Estimation Capabilities", section V. Eigen stays out of this header.
 #pragma once
 
 #include "dsp/blind/subspace_model.h"
@@ -10,13 +7,12 @@ namespace gr::ppmeq::dsp
 {
 
 /*!
- * Replaces `estimate` by that of the blocks that begin at sample `start` of the stream. False, and
- * no change, if they hold no signal.
+ * Estimates the channel behind a filterbank precoder, by the method of subspace_method.h, from the
+ * blocks that begin at sample `start` of the stream. If they hold no signal, it returns false and
+ * leaves `estimate` unchanged.
  *
- * A window is T(h) s + noise, with T tall and linear in h. The weakest eigenvectors of the windows'
- * covariance are orthogonal to T(h), which gives h but for a complex factor. The received power
- * and then the constellation give that factor up to a symmetry. The pilots choose among those
- * rotations; with none, the one nearest to the channel already in `estimate` is kept.
+ * The pilots choose among the rotations that the constellation leaves open. Without pilots, the
+ * rotation nearest to the channel already in `estimate` is kept.
  */
 bool solve_subspace(const subspace_model& model,
                     const std::complex<float>* samples,

@@ -9,21 +9,22 @@ namespace
 {
 
 const char* const doc =
-    R"(Finds the channel from a filterbank precoder's redundancy, and feeds the block DFE.
+    R"(Estimates the channel blindly from a filterbank precoder's redundancy, for a block DFE.
 
-The input starts at a block boundary. Each segment of it is held until its estimate is made, and then
-passed on with a `constellation_taps` tag, on which constellation_dfe_cb(estimator.taps()) acts. The
-channel also leaves as a PDU on `channel`.
+The input must start at a block boundary. Each segment of it is held until its estimate is made, and
+is then passed on with a `constellation_taps` tag. That tag sets the taps of a following
+constellation_dfe_cb(estimator.taps()). The channel also leaves as a PDU on the `channel` port.
 
-precoder: a constant P x M matrix, with M < P <= 256.
-channel_order: L, the number of taps less one; from 1 to P - 1. If the precoder ends in L zeros, an
-    upper bound will do.
+precoder: a constant P x M matrix, which sends M symbols in P samples; M < P <= 256.
+channel_order: L, the number of channel taps minus one; from 1 to P - 1. If the precoder ends in L
+    rows of zeros, an upper bound is enough.
 constellation: a one-dimensional GNU Radio constellation, or its points: PAM, PSK or QAM.
-num_blocks: in a segment; at least P if the precoder ends in L zeros, or else Q (P + 1) - L - 1.
-window_blocks: Q, the blocks that are stacked; 0 for the least that serves.
+num_blocks: blocks per segment; at least P if the precoder ends in L rows of zeros, and otherwise
+    at least Q (P + 1) - L - 1.
+window_blocks: Q, the number of blocks stacked in one window; 0 chooses the smallest that works.
 pilot_period: symbols 0, pilot_period, 2 pilot_period ... of the stream are pilots. With 0 there are
     none, and the data must be coded differentially.
-pilot: the index of the pilots' point.)";
+pilot: the constellation index of the pilots.)";
 
 py::list estimate(subspace_estimator_cc& block, const gr_complex* samples, size_t count, bool end)
 {
@@ -42,12 +43,12 @@ void bind_subspace(py::module& m)
     using block = subspace_estimator_cc;
     using result = subspace_estimate;
 
-    py::class_<result>(m, "SubspaceEstimate", "What one segment says of the channel.")
-        .def_readonly("start", &result::start, "The segment's first sample.")
+    py::class_<result>(m, "SubspaceEstimate", "The channel estimate from one segment.")
+        .def_readonly("start", &result::start, "The index of the segment's first sample.")
         .def_property_readonly(
             "channel", [](const result& r) { return to_array(r.channel); },
-            "One tap a sample, at the input's level.")
-        .def_readonly("noise_variance", &result::noise_variance, "Of a sample, I and Q together.")
+            "One tap per sample, at the input's level.")
+        .def_readonly("noise_variance", &result::noise_variance, "Per sample, I and Q together.")
         .def_property_readonly(
             "taps", [](const result& r) { return to_python<gr_complex>(r.taps); },
             "The unbiased MMSE-DFE for this channel and noise.");
@@ -71,16 +72,18 @@ void bind_subspace(py::module& m)
             "channel", [](block& b) { return to_array(b.latest().channel); },
             "The latest channel; zeros before the first estimate.")
         .def(
-            "estimate",
+            "process",
             [](block& b, const py::object& given) {
                 const auto samples = as_vector<gr_complex>(given, "samples");
                 return estimate(b, samples.data(), samples.size(), false);
             },
             py::arg("samples"),
-            "The SubspaceEstimates that the next piece of a stream completes, without a scheduler.")
+            "Take the next piece of a stream, without a scheduler. Returns a SubspaceEstimate for "
+            "each segment that it completes.")
         .def(
             "flush", [](block& b) { return estimate(b, nullptr, 0, true); },
-            "End the stream. If it has had no estimate, try for one from what is left.");
+            "End the stream. If it has had no estimate yet, try to make one from the last "
+            "samples.");
 }
 
 } // namespace gr::ppmeq::bindings

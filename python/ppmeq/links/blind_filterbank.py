@@ -11,14 +11,15 @@ from ..design import PolynomialMatrix
 
 
 class blind_filterbank_receiver(gr.hier_block2):
-    """`subspace_estimator_cc` and the DFE that it feeds: samples in, the indices of points out.
+    """Receives filterbank precoding through an unknown channel, with no training.
 
-    The arguments are the estimator's. The input starts at a block boundary, and output n is symbol
-    n, pilots included. Each estimate of the channel leaves as a PDU on `channel`.
+    It joins a `subspace_estimator_cc`, whose arguments it takes, to the DFE that the estimator
+    sets. Input: complex samples, starting at a block boundary. Output: item n is the constellation
+    index of symbol n, pilots included. Each channel estimate leaves as a PDU on the `channel` port.
 
     Attributes:
-        estimator: has the latest `channel()`.
-        dfe: has the `mse()`.
+        estimator: the estimator, whose `channel()` is the latest estimate.
+        dfe: the DFE, whose `mse()` shows the quality of the decisions.
     """
 
     def __init__(
@@ -58,14 +59,14 @@ class blind_filterbank_receiver(gr.hier_block2):
         self._waiting: NDArray[Any] = np.zeros(0, np.complex64)
         self._passed = 0
 
-    def equalize(self, samples: ArrayLike) -> NDArray[np.uint8]:
-        """The symbols of the segments that the next piece of a stream completes; no scheduler."""
-        estimates = self.estimator.estimate(samples)
+    def process(self, samples: ArrayLike) -> NDArray[np.uint8]:
+        """Receive the next piece of a stream, without a scheduler. Returns whole segments."""
+        estimates = self.estimator.process(samples)
         self._waiting = np.concatenate([self._waiting, np.asarray(samples, np.complex64)])
         return self._decide(estimates, len(self._waiting) // self._segment * self._segment)
 
     def flush(self) -> NDArray[np.uint8]:
-        """End the stream given to `equalize`, and return its last symbols."""
+        """End the stream given to `process`, and return its last symbols."""
         symbols = self._decide(self.estimator.flush(), len(self._waiting))
         self._passed = 0
         return np.concatenate([symbols, self.dfe.flush()])
@@ -75,10 +76,10 @@ class blind_filterbank_receiver(gr.hier_block2):
         pieces, done = [], 0
         for estimate in estimates:
             switch = estimate.start + self._lookahead - self._passed
-            pieces.append(self.dfe.equalize(self._waiting[done:switch]))
+            pieces.append(self.dfe.process(self._waiting[done:switch]))
             self.dfe.set_taps(estimate.taps)
             done = switch
-        pieces.append(self.dfe.equalize(self._waiting[done:count]))
+        pieces.append(self.dfe.process(self._waiting[done:count]))
         self._waiting = self._waiting[count:]
         self._passed += count
         return np.concatenate(pieces)

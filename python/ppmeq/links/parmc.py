@@ -7,30 +7,34 @@ from gnuradio import gr
 from numpy.typing import ArrayLike
 
 from .. import _native, design
-from .._core.checks import Array, whole_number
-from ..design.equalizers import blind_symbols as blind
-from ._parmc_acquisition import Acquisition
+from .._core.checks import Array, check_memory, whole_number
+from ..design.equalizers.blind_symbols import pilot_points
 
 
 class parmc_receiver(gr.hier_block2):
-    """Receives a PARMC through an unknown channel with no training: samples in, symbols out.
+    """Receives a polynomial ambiguity resistant modulated code (PARMC) through an unknown channel.
 
-    It estimates the channel from a segment of `num_blocks` blocks and decides that segment and the
-    later ones with an MMSE-DFE that tracks. A segment that it cannot decide starts this again. The
-    input starts at a block boundary. Output n is the index of symbol n, and 0 with no signal.
+    It needs no training. It estimates the channel from a segment of `num_blocks` blocks, and
+    decides that segment and the later ones with an MMSE-DFE that tracks the channel. If the
+    decisions on a segment are poor, it estimates the channel again from that segment.
+
+    Input: complex samples, starting at a block boundary. Output: item n is the constellation index
+    of symbol n, or 0 where there is no signal. Symbols come out one segment at a time.
 
     Args:
-        code: the encoder's, with any padding (`design.pad_code`).
-        channel_length: the most taps from the transmitter to an antenna, 1 to 64.
+        code: the encoder's code, including any padding (`design.pad_code`).
+        channel_length: the largest number of taps from the transmitter to an antenna, 1 to 64.
         constellation: a GNU Radio constellation, or a list of 2 to 256 points.
-        num_blocks: in a segment, up to 100000. The least depends on the code and the channel.
+        num_blocks: blocks per segment, up to 100000. The minimum depends on the code and on
+            `channel_length`.
         differential: undo `digital.diff_encoder_bb`, and with it the unknown rotation. The points
-            must be PSK in order round the circle, a power of two of them.
-        pilot: the indices of the points that begin every segment; they settle the rotation for any
-            constellation. With neither, the output may be rotated by a symmetry of the points.
+            must be PSK in order around the circle, and their number a power of two.
+        pilot: the indices of the points that begin every segment. They settle the rotation for any
+            constellation. With neither this nor `differential`, the output may be rotated by a
+            symmetry of the constellation.
         num_antennas: 1 to 16. Their samples are interleaved.
         undersampling: each antenna keeps the last of this many samples.
-        tracking_step_size: of normalized LMS on decisions, 0 to 1.
+        tracking_step_size: the step of normalized LMS on decisions, 0 to 1.
     """
 
     def __init__(
@@ -46,31 +50,27 @@ class parmc_receiver(gr.hier_block2):
         undersampling: int = 1,
         tracking_step_size: float = 0.02,
     ) -> None:
-        code, points = design.PolynomialMatrix.of(code), blind.constellation_points(constellation)
-        whole_number("channel_length", channel_length, 1, 64)
-        whole_number("num_antennas", num_antennas, 1, 16)
-        whole_number("num_blocks", num_blocks, 1, 100_000)
+        code, points = design.PolynomialMatrix.of(code), design.constellation_points(constellation)
         if differential and not _is_psk_in_order(points):
             raise ValueError(
-                "differential needs a power of two of PSK points, in order round the circle"
+                "differential needs a power of two of PSK points, in order around the circle"
             )
-        known = blind.pilot_points(pilot, points, num_blocks * code.columns // 2)
-        self._acquisition = Acquisition(
-            code, channel_length, num_antennas, undersampling, points, known, num_blocks
-        )
-        whole_number("num_blocks", num_blocks, self._acquisition.least_blocks, 100_000)
-        gaps = np.abs(points[:, None] - points)
-        # Values spread evenly over the cells of QAM have an error of a sixth of the gap squared.
-        max_mse = min(gaps[gaps > 0].min() ** 2 / 8, self._acquisition.energy / 5)
-        self._dfe = _native.acquiring_dfe_cb(
-            self._acquisition,
-            self._acquisition.samples,
-            code.columns,
-            num_blocks,
+        self._acquisition = _native._ParmcAcquisition(
+            code,
+            whole_number("channel_length", channel_length, 1, 64),
+            whole_number("num_antennas", num_antennas, 1, 16),
+            whole_number("undersampling", undersampling, 1, code.rows),
+            whole_number("num_blocks", num_blocks, 1, 100_000),
             points,
-            max_mse,
-            tracking_step_size,
+            pilot_points(pilot, points, num_blocks * code.columns // 2),
         )
+        check_memory(
+            f"channel_length {channel_length}, num_antennas {num_antennas} and "
+            f"num_blocks {num_blocks}",
+            self._acquisition.peak_bytes(),
+        )
+        self._dfe = _native.acquiring_dfe_cb(self._acquisition, tracking_step_size)
+        self._antennas = num_antennas
         self._modulus, self._last = len(points) if differential else 0, 0
         super().__init__(
             "parmc_receiver",
@@ -89,19 +89,20 @@ class parmc_receiver(gr.hier_block2):
         return self._dfe.locked()
 
     def channel(self) -> Array | None:
-        """The taps at the last acquisition, a row an antenna; None before the first."""
-        return self._acquisition.channel
+        """The taps at the last acquisition, one row per antenna; None before the first."""
+        taps = self._acquisition.channel()
+        return taps.reshape(-1, self._antennas).T if len(taps) else None
 
     def set_tracking_step_size(self, step_size: float) -> None:
-        """Set the step used on decisions."""
+        """Set the step of normalized LMS on decisions, 0 to 1."""
         self._dfe.set_tracking_step_size(step_size)
 
-    def equalize(self, samples: ArrayLike) -> Array:
-        """Receive the next piece of a stream, without a scheduler. Symbols come by the segment."""
-        return self._decode(self._dfe.equalize(samples))
+    def process(self, samples: ArrayLike) -> Array:
+        """Receive the next piece of a stream, without a scheduler. Returns whole segments."""
+        return self._decode(self._dfe.process(samples))
 
     def flush(self) -> Array:
-        """End the stream given to equalize(), and return its last symbols."""
+        """End the stream given to process(), and return its last symbols."""
         symbols = self._decode(self._dfe.flush())
         self._last = 0
         return symbols
