@@ -2,7 +2,6 @@
 #include "dsp/dfe/ppm/kernel.h"
 
 #include "dsp/core/checks.h"
-#include "dsp/dfe/ppm/solver.h"
 #include "dsp/dfe/ppm/stages.h"
 #include "dsp/linalg/inverse.h"
 
@@ -27,29 +26,6 @@ int stride_for(int outputs, bool antipodal)
         return 4;
     }
     return outputs <= 8 ? 8 : padded(outputs);
-}
-
-//! As invert_error_covariance(), for outputs that are free to have any sum.
-bool invert_full_covariance(const std::vector<float>& covariance,
-                            int size,
-                            float* precision,
-                            int stride)
-{
-    std::vector<double> values(covariance.begin(), covariance.end());
-    double trace = 0;
-    for (int i = 0; i < size; ++i) {
-        trace += values[i * (size + 1)];
-    }
-    for (int i = 0; i < size; ++i) {
-        values[i * (size + 1)] += 1e-5 * trace + 1e-9; // for rounding, and noise-free designs
-    }
-    if (!invert_positive_definite(values, size)) {
-        return false;
-    }
-    for (int row = 0; row < size; ++row) {
-        std::copy_n(&values[row * size], size, precision + row * stride);
-    }
-    return true;
 }
 
 } // namespace
@@ -131,8 +107,8 @@ void dfe_kernel::get_weights(dfe_weights& weights) const
 bool dfe_kernel::set_error_covariance(const std::vector<float>& covariance)
 {
     const bool whitened = !covariance.empty();
-    const auto invert = antipodal() ? invert_full_covariance : invert_error_covariance;
-    if (whitened && !invert(covariance, d_outputs, d_precision.data(), d_stride)) {
+    if (whitened && !invert_output_covariance(covariance, d_outputs, !antipodal(),
+                                              d_precision.data(), d_stride)) {
         return false;
     }
     for (int s = 0; s < d_outputs; ++s) {
