@@ -1,4 +1,4 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, Literal, overload
 
 import numpy as np
@@ -546,17 +546,23 @@ class vector_ofdm_detector_cb(gr.block):
     ) -> tuple[_Symbols, NDArray[np.complex64]]: ...
     equalize = process
 
-class acquiring_dfe_cb(gr.block):
+class _ParmcAcquisition:
     def __init__(
         self,
-        solver: Callable[[NDArray[Any]], constellation_dfe_cb | None],
-        samples_per_block: int,
-        symbols_per_block: int,
+        code: PolynomialMatrix,
+        channel_length: int,
+        num_antennas: int,
+        undersampling: int,
         num_blocks: int,
         points: ArrayLike,
-        max_mse: float,
-        tracking_step_size: float,
+        pilot: ArrayLike,
+        /,
     ) -> None: ...
+    def peak_bytes(self) -> float: ...
+    def channel(self) -> NDArray[np.complex128]: ...
+
+class acquiring_dfe_cb(gr.block):
+    def __init__(self, solver: _ParmcAcquisition, tracking_step_size: float) -> None: ...
     def locked(self) -> bool: ...
     def set_tracking_step_size(self, step_size: float) -> None: ...
     def process(self, samples: ArrayLike) -> _Symbols: ...
