@@ -117,10 +117,13 @@ def _(block, noise):
 
 @case("acquiring_dfe_cb")
 def _(block, noise):
-    # Noise is never in lock, so the block keeps asking for the GIL while it holds its own lock.
-    dfe = ppmeq.constellation_dfe_cb(design.serial_mmse_dfe(CHANNEL, 4, 1, 0.1))
-    calls = {"set_tracking_step_size": 0.01, "process": noise[:256]}
-    return Case(block(lambda _: dfe, 1, 1, 128, [-1, 1], 0.01, 0.02), noise, calls)
+    # The gain changes from each segment to the next, so the block keeps acquiring.
+    code = np.array([[[1.0], [0], [0]], [[0], [1], [0]]])
+    sent = np.convolve(np.kron(np.sign(noise.real[:1024]), [1, 0, 0]), code.ravel())[:3072]
+    samples = (sent * np.repeat([1, 4] * 4, 384)).astype(np.complex64)
+    solver = _native._ParmcAcquisition(code, 1, 1, 1, 128, [-1, 1], [])
+    calls = {"set_tracking_step_size": 0.01, "process": samples[:384]}
+    return Case(block(solver, 0.02), samples, calls)
 
 
 @case("subspace_estimator_cc")
