@@ -2,7 +2,6 @@
 #pragma once
 
 #include "dsp/dfe/ppm/kernel.h"
-#include "dsp/linalg/inverse.h"
 #include "dsp/linalg/window_model.h"
 
 #include <vector>
@@ -44,11 +43,5 @@ private:
     dense_matrix d_forward;
     dfe_weights d_weights;
 };
-
-inline bool
-invert_error_covariance(const std::vector<float>& covariance, int order, float* out, int stride)
-{
-    return invert_output_covariance(covariance, order, true, out, stride);
-}
 
 } // namespace gr::ppmeq::dsp
