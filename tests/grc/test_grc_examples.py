@@ -75,7 +75,7 @@ def probe(home, name):
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
 def test_an_example_compiles_and_is_in_the_manual(home, example):
     ast.parse((home / f"ppmeq_{example.stem}.py").read_text())
-    assert f"`{example.name}`" in (ROOT / "docs" / "grc.md").read_text()
+    assert f"`{example.name}`" in (ROOT / "docs/start/first-flowgraph.md").read_text()
 
 
 def test_the_loopback_equalizes_and_follows_its_sliders(home):

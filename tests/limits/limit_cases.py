@@ -1,4 +1,4 @@
-"""What to call for each limit of docs/limits.md, and for the limits on products of sizes.
+"""What to call for each limit of docs/reference/limits.md, and for the limits on products of sizes.
 
 Each call is a Python expression in the names of this module, with the size as `n`.
 """

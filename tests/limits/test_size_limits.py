@@ -1,4 +1,4 @@
-"""The limits of docs/limits.md are those of the code, and hold under a memory cap of 1 GB.
+"""The limits of docs/reference/limits.md are those of the code, and hold under a memory cap of 1 GB.
 
 PPMEQ_LIMITS=all also tries the largest sizes that take seconds each.
 """
@@ -16,7 +16,7 @@ import pytest
 from gnuradio.ppmeq.cli.main import _COMMANDS
 from limit_cases import DROPPED, LARGEST, MEMORY, RANGES, REFUSED, ZERO_IS_DEFAULT
 
-PAGE = (Path(__file__).parents[2] / "docs" / "limits.md").read_text()
+PAGE = (Path(__file__).parents[2] / "docs/reference/limits.md").read_text()
 EVERYTHING = os.environ.get("PPMEQ_LIMITS") == "all"
 STATED = {
     (row, name): (int(low), 2 ** int(high[2:]) if high.startswith("2^") else int(high))

@@ -1,4 +1,4 @@
-"""A transmitter written from docs/frame-format.md alone."""
+"""A transmitter written from docs/reference/frame-format.md alone."""
 
 import binascii
 import zlib
