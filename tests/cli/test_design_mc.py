@@ -93,7 +93,7 @@ def test_the_saved_code_and_taps_make_a_link(run, rng, receiver):
     np.save("h.npy", channel)
     run(f"mc --antenna-channel h.npy -N 4 -K 3 --receiver {receiver} -o c.json --save-taps t.json")
     samples = ppmeq.mc_encoder_cc(io.load_code("c.json"), num_antennas=2).process(2 * sent - 1)
-    dfe = ppmeq.constellation_dfe_cb(io.load_taps("t.json"), num_antennas=3)
+    dfe = ppmeq.constellation_dfe(io.load_taps("t.json"), num_antennas=3)
     decided = dfe.process(ppmeq.antenna_channel_model_cc(channel).process(samples))
     assert np.array_equal(decided[:270], sent[:270])
 

@@ -31,7 +31,7 @@ def test_it_rescues_a_reduced_trellis_on_a_channel_whose_energy_comes_late(rng):
     samples += white_noise(len(samples), 0.05, rng)
 
     def error_rate(taps, received):
-        block = ppmeq.ppm_mlse_cb(taps, 4, max_states=16, terminated=True)
+        block = ppmeq.ppm_mlse(taps, 4, max_states=16, terminated=True)
         return np.mean(np.r_[block.process(received), block.flush()] != sent)
 
     front = minimum_phase_prefilter(channel)

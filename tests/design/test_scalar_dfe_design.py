@@ -29,13 +29,9 @@ def test_the_block_form_makes_the_same_decisions(name, kind, sps, feedback, rng)
     taps = design.mmse_scalar_dfe(channel, signals, 9, feedback, 0.2, sps=sps)
     sent = rng.integers(0, signals.order, 500)
     samples = reference.transmit(signals, sent, channel, 0.4 * signals.energy, rng, sps)
-    scalar, block = (
-        (ppmeq.scalar_dfe_cb, ppmeq.block_dfe_cb)
-        if np.iscomplexobj(samples)
-        else (ppmeq.scalar_dfe_fb, ppmeq.block_dfe_fb)
-    )
-    decided = scalar(taps=taps).process(samples)
-    assert np.array_equal(decided, block(taps.to_block()).process(samples))
+    real = not np.iscomplexobj(samples)
+    decided = ppmeq.scalar_dfe(taps=taps, real=real).process(samples)
+    assert np.array_equal(decided, ppmeq.block_dfe(taps.to_block(), real=real).process(samples))
     assert 0 < np.mean(decided != sent[: len(decided)]) < 1 - 1 / signals.order
 
 

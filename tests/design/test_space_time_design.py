@@ -57,7 +57,7 @@ def test_the_predicted_error_is_what_the_receiver_measures(rng, shape, make):
     samples = (points[sent].reshape(-1, 2) @ result.code.coefficients[0].T).reshape(-1, shape[2])
     received = through_antennas(channel, samples.T)[:, : len(samples)]
     received += gaussian(received.shape, False, rng)
-    dfe = ppmeq.constellation_dfe_cb(
+    dfe = ppmeq.constellation_dfe(
         result.taps, points, training_sequence=sent, num_antennas=shape[1]
     )
     _, soft = dfe.process(received, soft=True)

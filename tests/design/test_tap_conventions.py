@@ -15,8 +15,8 @@ def test_converted_bpsk_taps_make_the_same_decisions_in_the_other_block(rng):
     sent = rng.integers(0, 2, 3000)
     noise = 0.63 * rng.standard_normal((3003, 2)) @ [1, 1j]
     samples = np.convolve(1 - 2 * sent, CHANNEL) + noise
-    decided = ppmeq.constellation_dfe_cb(taps, [1, -1]).process(samples)[:2900]
-    again = ppmeq.block_dfe_cb(converted, algorithm="fixed").process(samples)[:2900]
+    decided = ppmeq.constellation_dfe(taps, [1, -1]).process(samples)[:2900]
+    again = ppmeq.block_dfe(converted, algorithm="fixed").process(samples)[:2900]
     assert 0 < np.mean(decided != sent[:2900]) < 0.2  # so that wrong decisions are compared too
     assert np.array_equal(again, decided)
 

@@ -36,7 +36,7 @@ def test_a_version_1_file_cancels_the_echo_that_it_was_written_for(tmp_path, rng
     sent = rng.integers(0, 2, 100)
     chips = np.eye(2)[sent].ravel()
     chips[2::2] += 2 * chips[1:-1:2]
-    dfe = ppmeq.block_dfe_fb(ppmeq.io.load_taps(tmp_path / "taps.json"))
+    dfe = ppmeq.block_dfe(ppmeq.io.load_taps(tmp_path / "taps.json"), real=True)
     assert np.array_equal(dfe.process(chips), sent)
 
 

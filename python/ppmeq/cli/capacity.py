@@ -1,7 +1,5 @@
 """Give the capacity and the i.i.d. information rate of a channel, with and without a code."""
 
-from __future__ import annotations
-
 import argparse
 import contextlib
 from typing import Any
@@ -13,15 +11,9 @@ from .._core.checks import Array
 from ..io import OutputFile
 from ..io.code_file import encode_code
 from ..lab.capacity import chip_matrices, rate_report, report_title, report_unit
-from ._channel_options import (
-    add_channel_arguments,
-    choose_antenna_channel,
-    choose_channels,
-    choose_one_channel,
-)
-from ._code_sizes import STANDARD_OUTPUT, add_size_arguments, keywords_as_flags
-from ._console import print_json, printable
-from ._options import add_seed_argument, decibel_levels, file_format, integer
+from ._console import STANDARD_OUTPUT, print_json, printable
+from ._design_options import add_channel_arguments, add_size_arguments, as_flags, choose_channel
+from ._options import decibel_levels, file_format, integer
 from ._waveform_options import add_waveform_arguments, choose_waveform, waveform_name
 
 _FORMAT_VERSION = 1
@@ -38,10 +30,7 @@ _HEADINGS = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the options of `ppmeq capacity`."""
-    add_channel_arguments(parser, default_channel=None, antennas=True)
-    parser.add_argument(
-        "--row", type=integer(0, 2**31), metavar="N", help="which of a file's channels, from 0"
-    )
+    add_channel_arguments(parser)
     parser.add_argument(
         "--snr",
         type=decibel_levels,
@@ -55,10 +44,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="take the taps as they are, not scaled to unit energy per receive antenna",
     )
-    parser.add_argument(
-        "--complex", action="store_true", help="complex samples, even though the channel is real"
-    )
-    add_seed_argument(parser)
     parser.add_argument("--plot", metavar="FILE", help="a picture: .png, .svg or .pdf")
     parser.add_argument("--json", action="store_true", help="print JSON in place of the table")
     add_waveform_arguments(parser, omit=("waveform", "order", "sps", "pulse", "constellation"))
@@ -85,11 +70,7 @@ def run(args: argparse.Namespace) -> int:
         raise ValueError("--code and the channel cannot both come from standard input")
     if args.save_code in STANDARD_OUTPUT:
         raise ValueError("--save-code needs a file, since the rates go to standard output")
-    if antennas := choose_antenna_channel(args):
-        channel, sps = antennas.coefficients, 1
-    else:
-        channels = choose_channels(args)
-        channel, sps = choose_one_channel(args, channels), channels.sps
+    channel, sps = choose_channel(args)
     code = _code(args, chip_matrices(channel, sps))
     if code is None and args.save_code is not None:
         raise ValueError("--save-code needs a code; construct one with -N")
@@ -119,7 +100,7 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-@keywords_as_flags()
+@as_flags()
 def _code(args: argparse.Namespace, taps: Array) -> design.PolynomialMatrix | None:
     if all(getattr(args, option) is None for option in _CONSTRUCTION_OPTIONS):
         return choose_waveform(args, framed=False).code if waveform_name(args) else None

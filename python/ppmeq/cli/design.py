@@ -1,7 +1,5 @@
 """Design equalizer taps or a modulated code for a channel. Print the result, or save it."""
 
-from __future__ import annotations
-
 import argparse
 import contextlib
 import json
@@ -19,16 +17,10 @@ from ..io import OutputFile
 from ..io.code_file import encode_code
 from ..io.taps_file import encode_taps
 from ..lab.designs import CODE_RECEIVERS, DFE_KINDS, CodeDesign, design_code, design_dfe
-from ._channel_options import (
-    add_channel_arguments,
-    add_equalizer_arguments,
-    choose_antenna_channel,
-    choose_channels,
-    choose_one_channel,
-)
-from ._code_sizes import STANDARD_OUTPUT, add_size_arguments, keywords_as_flags
-from ._console import counted, printable, say
-from ._options import add_seed_argument, integer, number
+from ._channel_options import add_equalizer_arguments
+from ._console import STANDARD_OUTPUT, counted, printable, say
+from ._design_options import add_channel_arguments, add_size_arguments, as_flags, choose_channel
+from ._options import integer, number
 from ._waveform_options import add_waveform_arguments, choose_waveform
 
 _CODE_OPTIONS = ("samples_per_block", "symbols_per_block", "receiver", "memory", "constellation")
@@ -46,10 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="dfe is the MMSE block decision-feedback equalizer, zf the zero-forcing one, scalar "
         "the MMSE scalar DFE in block form, and mc a modulated code (default: %(default)s)",
     )
-    add_channel_arguments(parser, default_channel=None, antennas=True)
-    parser.add_argument(
-        "--row", type=integer(0, 2**31), metavar="N", help="which of a file's channels, from 0"
-    )
+    add_channel_arguments(parser)
     add_waveform_arguments(
         parser,
         {
@@ -86,10 +75,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=("whitened", "largest"),
         help="how the outputs become a symbol (default: whitened)",
     )
-    parser.add_argument(
-        "--complex", action="store_true", help="complex samples, even though the channel is real"
-    )
-    add_seed_argument(parser)
     parser.add_argument("-o", "--output", metavar="FILE", help="save the result; - is stdout")
     parser.add_argument("--json", action="store_true", help="print JSON, not the table")
 
@@ -127,13 +112,14 @@ def _run_dfe(args: argparse.Namespace, options: dict[str, Any]) -> None:
     for option in (*_CODE_OPTIONS, "starts", "antenna_channel", "save_taps"):
         if getattr(args, option) is not None:
             raise ValueError(f"--{option.replace('_', '-')} goes only with 'ppmeq design mc'")
-    waveform, channels = choose_waveform(args, framed=False), choose_channels(args)
+    waveform = choose_waveform(args, framed=False)
     if args.alphabet_order not in (None, waveform.order):
         raise ValueError(f"--order {args.alphabet_order} does not go with {args.waveform}")
     signals = waveform.signals if waveform.signal_set != "ppm" else waveform.name
-    channel = choose_one_channel(args, channels) + (0j if args.complex else 0)
-    with keywords_as_flags():
-        taps, variance = design_dfe(channel, signals, args.kind, sps=channels.sps, **options)
+    channel, sps = choose_channel(args)
+    channel = channel + (0j if args.complex else 0)
+    with as_flags():
+        taps, variance = design_dfe(channel, signals, args.kind, sps=sps, **options)
 
     name = args.waveform or waveform.name
     notes = {"waveform": name, "channel": args.channel, "noise_variance": variance}
@@ -161,16 +147,13 @@ def _run_dfe(args: argparse.Namespace, options: dict[str, Any]) -> None:
 
 def _run_code(args: argparse.Namespace, options: dict[str, Any]) -> None:
     _check_code_options(args)
-    if antennas := choose_antenna_channel(args):
-        channel = antennas.coefficients
-    elif (channels := choose_channels(args)).sps == 1:
-        channel = choose_one_channel(args, channels)
-    else:
-        raise ValueError(f"mc needs a channel of one sample per chip, not {channels.sps}")
+    channel, sps = choose_channel(args)
+    if sps != 1:
+        raise ValueError(f"mc needs a channel of one sample per chip, not {sps}")
     options |= {key: getattr(args, key) for key in ("constellation", "starts", "seed")}
     options["memory"] = args.alphabet_order if args.memory is None else args.memory
     n, k, receiver = args.samples_per_block, args.symbols_per_block, args.receiver or "mmse-dfe"
-    with keywords_as_flags():
+    with as_flags():
         result = design_code(channel, n, k, receiver, complex_samples=args.complex, **options)
 
     source = args.antenna_channel or args.channel

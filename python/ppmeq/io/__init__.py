@@ -3,6 +3,10 @@
 Input that cannot be understood raises `ValueError` with one line that names the cause.
 """
 
+# mypy: implicit-reexport
+# ruff: noqa: F401
+import inspect
+
 from ._json import array_from_json, array_to_json
 from .channel_file import read_antenna_channel, read_channel, read_channels
 from .code_file import load_code, save_code
@@ -15,22 +19,4 @@ from .source import SampleSource
 from .taps_file import load_taps, save_taps
 from .writer import RecordingWriter
 
-__all__ = [
-    "OutputFile",
-    "RecordingReader",
-    "RecordingWriter",
-    "SampleFormat",
-    "SampleSource",
-    "Samples",
-    "array_from_json",
-    "array_to_json",
-    "load_code",
-    "load_signal_set",
-    "load_taps",
-    "read_antenna_channel",
-    "read_channel",
-    "read_channels",
-    "read_matrix",
-    "save_code",
-    "save_taps",
-]
+__all__ = [name for name in dir() if name[0] != "_" and not inspect.ismodule(globals()[name])]

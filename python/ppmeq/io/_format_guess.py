@@ -1,7 +1,5 @@
 """Guess the sample format of raw bytes from their statistics."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from .sample_format import SampleFormat

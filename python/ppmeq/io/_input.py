@@ -1,7 +1,5 @@
 """Small files that are read whole: their size, their encoding, and JSON."""
 
-from __future__ import annotations
-
 import contextlib
 import json
 import os

@@ -57,7 +57,7 @@ def array_from_json(value: object, name: str = "the array") -> Array:
     Raises `ValueError` for anything else, and calls the value `name` in the message.
     """
     if not isinstance(value, dict):
-        return _real_array(value, name)
+        return real_array({name: value}, name)
     parts = {f"{name}.{key}": part for key, part in value.items()}
     real, imag = real_array(parts, f"{name}.real"), real_array(parts, f"{name}.imag")
     if real.shape != imag.shape:
@@ -83,17 +83,14 @@ def array(parent: Mapping[str, Any], key: str) -> Array:
 
 
 def real_array(parent: Mapping[str, Any], key: str) -> Array:
-    return _real_array(field(parent, key), key)
-
-
-def _real_array(value: object, name: str) -> Array:
+    value = field(parent, key)
     try:
         cells = np.array(value, object)
         if all(type(cell) in (int, float) for cell in cells.ravel()):
             return cells.astype(float)
     except (ValueError, OverflowError):
         pass
-    raise ValueError(f"{name} must hold only numbers, in rows of one length")
+    raise ValueError(f"{key} must hold only numbers, in rows of one length")
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -1,7 +1,5 @@
 """What a container's header says about the samples in a file."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 

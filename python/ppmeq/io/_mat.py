@@ -4,19 +4,17 @@ SciPy's reader trusts the types and sizes in a file, and a wrong one can crash t
 is given one array of numbers alone, already inflated, after each of its tags has been checked.
 """
 
-from __future__ import annotations
-
 import functools
 import io
 import itertools
 import struct
 import zlib
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._core.checks import Array
 from ._stored_array import MAX_VARIABLES, Variable, checked_count, not_numbers
 
 _DAMAGED = "the .mat file is damaged or cut short"
@@ -118,7 +116,7 @@ def _inflate(packed: memoryview, limit: int, whole: bool) -> memoryview:
     return memoryview(data)
 
 
-def _v5_array(element: memoryview, packed: bool, head: _Head, mark: bytes) -> NDArray[Any]:
+def _v5_array(element: memoryview, packed: bool, head: _Head, mark: bytes) -> Array:
     if head.flags & 0xFF not in _NUMERIC_CLASSES:
         raise not_numbers(_OTHER_CLASSES.get(head.flags & 0xFF, "object"))
     count, parts = checked_count(head.shape), 2 if head.flags & _COMPLEX_FLAG else 1
@@ -158,14 +156,14 @@ def _v4_variables(data: bytes) -> Iterator[Variable]:
         position = end
 
 
-def _v4_array(matrix: memoryview, head: _V4Head) -> NDArray[Any]:
+def _v4_array(matrix: memoryview, head: _V4Head) -> Array:
     if head.kind:
         raise not_numbers(head.kind)
     checked_count(head.shape)
     return _through_scipy(bytes(matrix))
 
 
-def _through_scipy(file: bytes) -> NDArray[Any]:
+def _through_scipy(file: bytes) -> Array:
     from scipy.io import loadmat  # slow to import, and few files need it
 
     try:

@@ -1,22 +1,19 @@
 """NumPy's .npy files. Only numbers are read, so nothing is ever unpickled."""
 
-from __future__ import annotations
-
 import io
 import sys
 import warnings
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._core.checks import Array
 from ._stored_array import checked_count
 
 MAGIC = b"\x93NUMPY"
 _MAX_HEADER_SIZE = 1 << 14
 
 
-def read(data: bytes) -> NDArray[Any]:
+def read(data: bytes) -> Array:
     """The array. Its header is checked before anything is allocated, as it can claim any shape."""
     stream, npy = io.BytesIO(data[:_MAX_HEADER_SIZE]), sys.modules[np.lib.format.__name__]
     try:

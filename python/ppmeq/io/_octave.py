@@ -1,15 +1,12 @@
 """The text that Octave's `save` writes by default."""
 
-from __future__ import annotations
-
 import functools
 import itertools
 import re
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._core.checks import Array
 from ._stored_array import MAX_VARIABLES, Variable, checked_count, not_numbers
 
 _START = re.compile(r"^[#%] name: (.*)\n[#%] type: (.*)$", re.MULTILINE)
@@ -35,7 +32,7 @@ def variables(text: str) -> list[Variable]:
     ]
 
 
-def _array(kind: str, body: str) -> NDArray[Any]:
+def _array(kind: str, body: str) -> Array:
     numeric, sizes = _NUMERIC.fullmatch(kind.strip()), _SIZES.match(body)
     if not (numeric and sizes):
         raise not_numbers(kind)

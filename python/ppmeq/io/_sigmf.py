@@ -1,7 +1,5 @@
 """SigMF metadata and archives."""
 
-from __future__ import annotations
-
 import json
 import re
 import sys

@@ -1,12 +1,10 @@
 """What the readers of .npy, MATLAB and Octave files share."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from numpy.typing import NDArray
+from .._core.checks import Array
 
 MAX_VARIABLES = 4096
 _MAX_VALUES = 1 << 23
@@ -18,7 +16,7 @@ class Variable(NamedTuple):
     """An array that is unpacked only if it is chosen."""
 
     name: str
-    load: Callable[[], NDArray[Any]]
+    load: Callable[[], Array]
 
 
 def checked_count(shape: Sequence[int]) -> int:
@@ -38,7 +36,7 @@ def not_numbers(kind: str) -> ValueError:
     return ValueError(f"the variable is of type {kind!r:.40}; save {advice}")
 
 
-def choose(variables: Sequence[Variable], wanted: str | None) -> NDArray[Any]:
+def choose(variables: Sequence[Variable], wanted: str | None) -> Array:
     """The variable named `wanted`, or the only one."""
     if not variables:
         raise ValueError("it holds no variables")

@@ -3,8 +3,6 @@
 `tarfile.open` reads extended headers of any claimed size, and keeps copies with every member.
 """
 
-from __future__ import annotations
-
 import os
 import tarfile
 from typing import BinaryIO, NamedTuple

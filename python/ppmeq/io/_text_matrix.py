@@ -1,48 +1,33 @@
 """A matrix in text: a table, Octave's [1 0; 0 1], or nested lists of any depth."""
 
-from __future__ import annotations
-
 import contextlib
 import itertools
 import json
 import re
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ._text_rows import (
-    INDEX_NAMES,
-    Row,
-    as_written,
-    complex_columns,
-    counts_up,
-    read_rows,
-    refuse_decimal_commas,
-    refuse_unclear_line,
-    row_of,
-    value_of,
-)
+from .._core.checks import Array
+from . import _text_rows
+from ._text_rows import Row, as_written, complex_columns, counts_up, row_of, value_of
 
 _INNERMOST = re.compile(r"\[([^][]*)\]")
-_UNEVEN = "its brackets do not enclose rows of one length"
 
 
-def read(text: str) -> NDArray[Any]:
+def read(text: str) -> Array:
     """An array of two dimensions or, from nested lists, more."""
-    header, rows, bare = read_rows(text.removeprefix('""'))
+    header, rows, bare = _text_rows.read_rows(text.removeprefix('""'))
     if bare or any("[" in row.content for row in rows):
         return _bracketed(sorted(rows + bare))
-    for row in rows:
-        refuse_unclear_line(row)
+    _text_rows.refuse_unclear_lines(rows)
     # One row such as "1,-1" or "1,0,0" shows that every comma is a separator.
     if len(header) != len(rows[0].cells) and all(_may_be_decimal(row) for row in rows):
-        refuse_decimal_commas(rows, header)
+        _text_rows.refuse_decimal_commas(rows, header)
     _refuse_unclear_table(rows)
     table = _table(rows)
     if len(header) > table.shape[1] and re.search(r"[,;\t] *$", rows[0].content):
         raise ValueError(f"line {rows[0].line}: its last value is missing")
-    named_index = len(header) == table.shape[1] and header[0] in INDEX_NAMES
+    named_index = len(header) == table.shape[1] and header[0] in _text_rows.INDEX_NAMES
     if table.shape[1] > 1 and (named_index or _has_unnamed_index(text)):
         if not counts_up(table[:, 0]):
             raise ValueError("its index column does not count up in ones from 0 or 1")
@@ -80,7 +65,7 @@ def _refuse_unclear_table(rows: list[Row]) -> None:
         )
 
 
-def _table(rows: list[Row]) -> NDArray[Any]:
+def _table(rows: list[Row]) -> Array:
     values = [[value_of(cell, row.line) for cell in row.cells] for row in rows]
     for row in rows:
         if len(row.cells) != len(rows[0].cells):
@@ -91,7 +76,7 @@ def _table(rows: list[Row]) -> NDArray[Any]:
     return np.array(values, np.complex128)
 
 
-def _bracketed(lines: list[Row]) -> NDArray[Any]:
+def _bracketed(lines: list[Row]) -> Array:
     text = "\n".join(line.content for line in lines)
     if re.search(r"\]\.?'", text):
         raise ValueError("it ends in a transpose; write the matrix itself")
@@ -117,4 +102,4 @@ def _bracketed(lines: list[Row]) -> NDArray[Any]:
         outer = np.array(json.loads(nesting), object)
         if all(cell == 0 for cell in outer.ravel()):
             return table.reshape(*outer.shape, table.shape[1])
-    raise ValueError(_UNEVEN)
+    raise ValueError("its brackets do not enclose rows of one length")

@@ -1,12 +1,11 @@
 """Rows of numbers in text, as people, spreadsheets and programs write them."""
 
-from __future__ import annotations
-
 import re
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+
+from .._core.checks import Array
 
 _UNSIGNED = r"(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|nan|inf)"
 _NUMBER = re.compile(rf"[+-]?{_UNSIGNED}(?:[ij]|[+-]{_UNSIGNED}?[ij])?|[+-][ij]", re.ASCII)
@@ -62,14 +61,14 @@ def read_rows(text: str) -> tuple[list[str], list[Row], list[Row]]:
     return header, rows, bare
 
 
-def as_written(values: NDArray[Any], rows: list[Row]) -> NDArray[Any]:
+def as_written(values: Array, rows: list[Row]) -> Array:
     """The values, made real unless the text has imaginary parts."""
     if values.imag.any() or any(cell[-1] in "ij" for row in rows for cell in row.cells):
         return values
     return values.real.copy()
 
 
-def counts_up(column: NDArray[Any]) -> bool:
+def counts_up(column: Array) -> bool:
     """Whether a column could be an index."""
     return column[0] in (0, 1) and bool(np.all(column == column[0] + np.arange(len(column))))
 
@@ -105,21 +104,20 @@ def _is_title(cells: list[str]) -> bool:
     )
 
 
-def refuse_unclear_line(row: Row) -> None:
-    content, plain = row.content, row.text
-    groups = re.findall(r"[\[({]([^][(){}]*)[])}]", content)
-    parts = plain.strip(" ;").split(";")
-    if re.match(r" *[,;]", plain):
-        cause = "its first value is missing"
-    elif re.search(r"(?<!\w)\([\d.,]+\)", content) and not re.search(r"\([^()]*,", content):
-        cause = "a number in parentheses could be negative; write its sign instead"
-    elif (len(groups) > 1 and any(len(_cells(_plain(group))) > 1 for group in groups)) or (
-        len(parts) > 1 and len(_cells(plain)) > len(parts)
-    ):
-        cause = "its values come in groups; write one list, with one kind of separator"
-    else:
-        return
-    raise ValueError(f"line {row.line}: {cause}")
+def refuse_unclear_lines(rows: list[Row]) -> None:
+    for line, content, plain, cells in rows:
+        groups = re.findall(r"[\[({]([^][(){}]*)[])}]", content)
+        parts = plain.strip(" ;").split(";")
+        bracketed = len(groups) > 1 and any(len(_cells(_plain(group))) > 1 for group in groups)
+        if re.match(r" *[,;]", plain):
+            cause = "its first value is missing"
+        elif re.search(r"(?<!\w)\([\d.,]+\)", content) and not re.search(r"\([^()]*,", content):
+            cause = "a number in parentheses could be negative; write its sign instead"
+        elif bracketed or len(cells) > len(parts) > 1:
+            cause = "its values come in groups; write one list, with one kind of separator"
+        else:
+            continue
+        raise ValueError(f"line {line}: {cause}")
 
 
 def refuse_decimal_commas(rows: list[Row], header: list[str]) -> None:

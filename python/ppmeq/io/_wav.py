@@ -1,7 +1,5 @@
 """WAV headers: RIFF, big-endian RIFX, and RF64 for files beyond 4 GiB."""
 
-from __future__ import annotations
-
 import struct
 from dataclasses import replace
 from typing import BinaryIO
@@ -90,18 +88,13 @@ def header(sample_format: SampleFormat, sample_rate: float | None, size: int | N
         if total < _UNKNOWN_SIZE:
             riff_size, data_size = total, size
         else:
-            riff, reserved, sizes = (
-                b"RF64",
-                b"ds64",
-                struct.pack("<3QI", total, size, size // block, 0),
-            )
-    return b"".join(
-        (
-            struct.pack("<4sI4s", riff, riff_size, b"WAVE"),
-            struct.pack("<4sI", reserved, len(sizes)) + sizes,
-            struct.pack("<4sI", b"fmt ", len(fields)) + fields,
-            struct.pack("<4sI", b"data", data_size),
-        )
+            riff, reserved = b"RF64", b"ds64"
+            sizes = struct.pack("<3QI", total, size, size // block, 0)
+    return (
+        struct.pack("<4sI4s", riff, riff_size, b"WAVE")
+        + struct.pack("<4sI28s", reserved, len(sizes), sizes)
+        + struct.pack(f"<4sI{len(fields)}s", b"fmt ", len(fields), fields)
+        + struct.pack("<4sI", b"data", data_size)
     )
 
 

@@ -1,13 +1,10 @@
 """Read a channel's taps from a file, however it was saved."""
 
-from __future__ import annotations
-
 import os
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._core.checks import Array
 from . import _text_vector
 from ._input import named
 from .matrix_file import _as_matrix, _read_array
@@ -15,7 +12,7 @@ from .matrix_file import _as_matrix, _read_array
 _MAX_TAPS = 65536
 
 
-def read_channel(path: str | os.PathLike[str]) -> NDArray[Any]:
+def read_channel(path: str | os.PathLike[str]) -> Array:
     """Read a channel's impulse response, first tap first, from a file or "-" (standard input).
 
     The file is text, .npy or .mat; "FILE:NAME" chooses a variable of a MATLAB or Octave file.
@@ -25,12 +22,12 @@ def read_channel(path: str | os.PathLike[str]) -> NDArray[Any]:
     return np.asarray(_read(path, several=False)[0])
 
 
-def read_channels(path: str | os.PathLike[str]) -> NDArray[Any]:
+def read_channels(path: str | os.PathLike[str]) -> Array:
     """As `read_channel`, but a .npy or .mat file may hold a channel in each row. Returns rows."""
     return _read(path, several=True)
 
 
-def read_antenna_channel(path: str | os.PathLike[str]) -> NDArray[Any]:
+def read_antenna_channel(path: str | os.PathLike[str]) -> Array:
     """Read a channel between several antennas, from any file that `read_matrix` takes.
 
     The file holds, and this returns, an array of shape (taps, receive antennas, transmit antennas),
@@ -48,9 +45,15 @@ def read_antenna_channel(path: str | os.PathLike[str]) -> NDArray[Any]:
     return taps
 
 
-def _read(path: str | os.PathLike[str], several: bool) -> NDArray[Any]:
+def _read(path: str | os.PathLike[str], several: bool) -> Array:
     with named(path):
-        channels = _as_rows(_read_array(path, _text_vector.read), several)
+        taps = _read_array(path, _text_vector.read)
+        channels = np.atleast_2d(taps.squeeze())
+        if channels.ndim > 2 or (len(channels) > 1 and not several):
+            advice = "one channel in each row" if several else "one channel, as a vector"
+            if channels.ndim == 3:
+                advice += ", or give it as --antenna-channel to a command that has that option"
+            raise ValueError(f"it holds an array of shape {taps.shape}; save {advice}")
         if channels.shape[1] > _MAX_TAPS:
             raise ValueError(f"it holds {channels.shape[1]} taps; a channel has 1 to {_MAX_TAPS}")
         finite = np.isfinite(channels)
@@ -61,13 +64,3 @@ def _read(path: str | os.PathLike[str], several: bool) -> NDArray[Any]:
                 raise ValueError(f"every tap{where} is zero")
             raise ValueError(f"tap {np.argmin(finite[row])} (from 0){where} is NaN or infinite")
     return channels
-
-
-def _as_rows(taps: NDArray[Any], several: bool) -> NDArray[Any]:
-    rows = np.atleast_2d(taps.squeeze())
-    if rows.ndim > 2 or (len(rows) > 1 and not several):
-        advice = "one channel in each row" if several else "one channel, as a vector"
-        if rows.ndim == 3:
-            advice += ", or give it as --antenna-channel to a command that has that option"
-        raise ValueError(f"it holds an array of shape {taps.shape}; save {advice}")
-    return rows

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 
 from numpy.typing import ArrayLike
 
-from .._core.checks import Array
 from ..design.polynomial_matrix import PolynomialMatrix
 from . import _input, _json, matrix_file
 from .output_file import OutputFile
@@ -38,7 +37,13 @@ def load_code(path: str | os.PathLike[str]) -> PolynomialMatrix:
         if variable is None and (start.lstrip().startswith("{") or f'"{_FORMAT.name}"' in start):
             code = PolynomialMatrix(_json.array(_FORMAT.decode(data), "coefficients"))
         else:
-            code = _from_matrix(matrix_file._as_matrix(matrix_file._parse_array(data, variable)))
+            matrix = matrix_file._as_matrix(matrix_file._parse_array(data, variable))
+            if matrix.shape[-1] > matrix.shape[-2]:
+                raise ValueError(
+                    f"it has the shape {matrix.shape}, but a code has a row for each sample, and "
+                    "no more columns than rows; transpose it"
+                )
+            code = PolynomialMatrix(matrix)
         if not code.coefficients.any():
             raise ValueError("coefficients must not all be zero")
         return code
@@ -50,12 +55,3 @@ def encode_code(
     """The contents of a code file. `notes` are for people: `load_code` does not read them."""
     coefficients = _json.array_to_json(PolynomialMatrix.of(code).coefficients)
     return _FORMAT.encode({"notes": dict(notes or {}), "coefficients": coefficients})
-
-
-def _from_matrix(matrix: Array) -> PolynomialMatrix:
-    if matrix.shape[-1] > matrix.shape[-2]:
-        raise ValueError(
-            f"it has the shape {matrix.shape}, but a code has a row for each sample, and no more "
-            "columns than rows; transpose it"
-        )
-    return PolynomialMatrix(matrix)

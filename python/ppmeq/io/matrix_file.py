@@ -1,15 +1,12 @@
 """The one reader of the numbers that users bring: text, .npy, MATLAB's and Octave's files."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._core.checks import Array
 from . import _mat, _npy, _octave, _text_matrix
 from ._input import check_size, decode, named, read_whole, split_variable
 from ._stored_array import choose
@@ -25,10 +22,10 @@ _OTHER_FORMATS = {
     b"Octave-1-": "in Octave's binary format; save it with -text or -v7",
 }
 
-_FromText = Callable[[str], NDArray[Any]]
+_FromText = Callable[[str], Array]
 
 
-def read_matrix(path: str | os.PathLike[str]) -> NDArray[Any]:
+def read_matrix(path: str | os.PathLike[str]) -> Array:
     """Read a matrix, or a stack of them, from text, .npy or .mat, or from "-" (standard input).
 
     "FILE:NAME" chooses a variable of a MATLAB or Octave file. Returns a float64 or complex128
@@ -39,7 +36,7 @@ def read_matrix(path: str | os.PathLike[str]) -> NDArray[Any]:
         return _as_matrix(_read_array(path))
 
 
-def _as_matrix(values: NDArray[Any]) -> NDArray[Any]:
+def _as_matrix(values: Array) -> Array:
     if values.ndim > 3:
         raise ValueError(f"it holds an array of shape {values.shape}, not a matrix")
     values = np.atleast_2d(values)
@@ -49,16 +46,14 @@ def _as_matrix(values: NDArray[Any]) -> NDArray[Any]:
     return values
 
 
-def _read_array(
-    path: str | os.PathLike[str], from_text: _FromText = _text_matrix.read
-) -> NDArray[Any]:
+def _read_array(path: str | os.PathLike[str], from_text: _FromText = _text_matrix.read) -> Array:
     file, variable = split_variable(path)
     return _parse_array(read_whole(file, _MAX_FILE_SIZE, "a file of numbers"), variable, from_text)
 
 
 def _parse_array(
     data: bytes, variable: str | None, from_text: _FromText = _text_matrix.read
-) -> NDArray[Any]:
+) -> Array:
     """The array in a file's contents, whose first bytes tell the format. It is never empty."""
     is_npy = data.startswith(_npy.MAGIC)
     if not is_npy and _mat.is_mat(data):

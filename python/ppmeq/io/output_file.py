@@ -1,7 +1,5 @@
 """Output that replaces a file only once it is whole."""
 
-from __future__ import annotations
-
 import contextlib
 import errno
 import os

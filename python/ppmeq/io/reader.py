@@ -1,7 +1,5 @@
 """Read SigMF, WAV and raw recordings, and pipes, a chunk at a time."""
 
-from __future__ import annotations
-
 import math
 import os
 import stat
@@ -10,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from io import BufferedReader
 from pathlib import Path
-from typing import cast
+from typing import Self, cast
 
 import numpy as np
 
@@ -127,7 +125,7 @@ class RecordingReader:
         if self.paths and self.paths[0] != "-":
             self._stream.close()
 
-    def __enter__(self) -> RecordingReader:
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -230,9 +228,8 @@ def _wav_channels(layout: Layout, override: SampleFormat | None, channel: int | 
     """Join a stereo file's channels as I and Q, unless the caller asks for one of them."""
     as_real = channel is not None or (override is not None and override.real)
     if layout.num_channels == 2 and not as_real:
-        layout = replace(
-            layout, sample_format=replace(layout.sample_format, real=False), num_channels=1
-        )
+        iq = replace(layout.sample_format, real=False)
+        layout = replace(layout, sample_format=iq, num_channels=1)
     if override is None or override == layout.sample_format:
         return layout
     warning = f"the WAV header says {layout.sample_format.name}; reading it as {override.name}"

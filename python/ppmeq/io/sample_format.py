@@ -1,17 +1,15 @@
 """How samples are stored as bytes, and conversion to and from floats at full scale 1."""
 
-from __future__ import annotations
-
 import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Samples = NDArray[Any]
+from .._core.checks import Array
+
+Samples = Array
 """A one-dimensional float32 or complex64 array."""
 
 _SIZES = {"f": (32, 64), "s": (8, 16, 24, 32), "u": (8, 16, 32)}
@@ -37,7 +35,7 @@ class SampleFormat:
             raise ValueError(f"there is no sample format of kind {self.kind!r}, {self.bits} bits")
 
     @classmethod
-    def parse(cls, name: str) -> SampleFormat:
+    def parse(cls, name: str) -> "SampleFormat":
         """Read a name such as `cu8`, `f32` or `cs16_be`, or a SigMF datatype such as `ci16_le`."""
         text = name.strip().lower()
         match = _NAME.fullmatch(_ALIASES.get(text, text))
@@ -51,7 +49,7 @@ class SampleFormat:
         )
 
     @classmethod
-    def from_extension(cls, path: str | os.PathLike[str]) -> SampleFormat | None:
+    def from_extension(cls, path: str | os.PathLike[str]) -> "SampleFormat | None":
         """The format that a file's extension names, in either case, or None."""
         try:
             return cls.parse(Path(path).suffix[1:])
@@ -67,7 +65,7 @@ class SampleFormat:
     @property
     def sample_size(self) -> int:
         """Bytes in one sample."""
-        return self._components * self.bits // 8
+        return (1 if self.real else 2) * self.bits // 8
 
     def decode(self, data: bytes) -> Samples:
         """Convert a whole number of stored samples to a new float32 or complex64 array."""
@@ -83,9 +81,8 @@ class SampleFormat:
         """Convert samples to bytes. Integer formats round, saturate and store NaN as zero."""
         if self.real and np.iscomplexobj(samples):
             raise ValueError(f"complex samples cannot be stored as {self.name}, which is real")
-        values: NDArray[Any] = np.ascontiguousarray(
-            samples, np.float32 if self.real else np.complex64
-        ).view(np.float32)
+        single = np.float32 if self.real else np.complex64
+        values: Array = np.ascontiguousarray(samples, single).view(np.float32)
         if self.kind == "f":
             return values.astype(self._dtype).tobytes()
         values = np.nan_to_num(values).astype(np.float64) * self._full_scale
@@ -109,10 +106,6 @@ class SampleFormat:
         return int(np.count_nonzero(hit if self.real else hit[0::2] | hit[1::2]))
 
     @property
-    def _components(self) -> int:
-        return 1 if self.real else 2
-
-    @property
     def _full_scale(self) -> int:
         return 1 << (self.bits - 1)
 
@@ -126,13 +119,13 @@ class SampleFormat:
         size = 4 if self.bits == 24 else self.bits // 8
         return f"{'>' if self.big_endian else '<'}{self.kind.replace('s', 'i')}{size}"
 
-    def _unpack(self, data: bytes) -> NDArray[Any]:
+    def _unpack(self, data: bytes) -> Array:
         if self.bits != 24:
             return np.frombuffer(data, self._dtype)
         # NumPy has no 24-bit type: fill the top of 32 bits and shift, which extends the sign.
         octets = np.zeros((len(data) // 3, 4), np.uint8)
         top = slice(0, 3) if self.big_endian else slice(1, 4)
         octets[:, top] = np.frombuffer(data, np.uint8).reshape(-1, 3)
-        values: NDArray[Any] = octets.view(self._dtype).ravel()
+        values: Array = octets.view(self._dtype).ravel()
         values >>= 8
         return values

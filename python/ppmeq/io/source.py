@@ -1,7 +1,5 @@
 """What a receiver needs from wherever its samples come."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Protocol
 

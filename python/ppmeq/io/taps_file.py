@@ -61,10 +61,9 @@ def encode_taps(taps: _Taps, notes: Mapping[str, object] | None = None) -> bytes
     """The contents of a tap file. `notes` are for people: `load_taps` does not read them."""
     for kind, (taps_class, _) in _KINDS.items():
         if isinstance(taps, taps_class):
-            fields = {name: _to_json(value) for name, value in vars(taps).items()}
-            single_numbers_first = sorted(fields, key=lambda name: np.ndim(getattr(taps, name)) > 0)
-            header = {"kind": kind, "notes": dict(notes or {})}
-            return _FORMAT.encode(header | {name: fields[name] for name in single_numbers_first})
+            arrays_last = sorted(vars(taps).items(), key=lambda field: np.ndim(field[1]) > 0)
+            fields = {name: _to_json(value) for name, value in arrays_last}
+            return _FORMAT.encode({"kind": kind, "notes": dict(notes or {}), **fields})
     raise TypeError("taps must be a BlockDfeTaps, ConstellationDfeTaps or ScalarDfeTaps")
 
 

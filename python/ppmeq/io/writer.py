@@ -1,7 +1,5 @@
 """Write SigMF, WAV and raw recordings, and pipes, a chunk at a time."""
 
-from __future__ import annotations
-
 import contextlib
 import math
 import os

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..._core.checks import Array
 from ..._core.units import decibels, from_decibels
 from ..polynomial_matrix import PolynomialMatrix, block_channel
-from .error_trellis import ErrorSymbols, ErrorTrellis, points_or_default
+from .error_trellis import ErrorSymbols, ErrorTrellis
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,8 +64,7 @@ def squared_free_distance(
     Raises:
         ValueError: if the trellis is too large to search.
     """
-    combined, points = _link(code, channel, constellation)
-    return ErrorTrellis(combined, ErrorSymbols(points)).shortest()[0]
+    return _trellis(code, channel, constellation).shortest()[0]
 
 
 def coding_gain_db(
@@ -78,10 +77,8 @@ def coding_gain_db(
     normalized, so its energy counts as gain.
     """
     code = PolynomialMatrix.of(code).normalized()
-    combined, points = _link(code, channel, constellation)
-    symbols = ErrorSymbols(points)
-    gain = ErrorTrellis(combined, symbols).shortest()[0] / symbols.least * code.columns / code.rows
-    return decibels(gain)
+    trellis = _trellis(code, channel, constellation)
+    return decibels(trellis.shortest()[0] / trellis.symbols.least * code.columns / code.rows)
 
 
 def distance_spectrum(
@@ -99,15 +96,14 @@ def distance_spectrum(
     if not 1 <= reach <= 10:
         raise ValueError(f"reach must be from 1 to 10, not {reach}")
     code = PolynomialMatrix.of(code)
-    combined, points = _link(code, channel, constellation)
-    symbols = ErrorSymbols(points)
-    trellis = ErrorTrellis(combined, symbols)
+    trellis = _trellis(code, channel, constellation)
     free = trellis.shortest()[0]
-    if free <= 1e-18 * combined.energy * symbols.least:
+    if free <= 1e-18 * trellis.combined.energy * trellis.symbols.least:
         raise ValueError("the free distance is 0: two different sequences are received alike")
     distances, shares, bits = map(np.concatenate, zip(*trellis.lines(reach * free), strict=True))
     order = np.argsort(distances)
     starts = np.flatnonzero(np.diff(distances[order], prepend=-free) > 1e-6 * free)
+    points = trellis.symbols.points
     bits_per_block = code.columns * float(np.log2(len(points)))
     return DistanceSpectrum(
         distances[order][starts],
@@ -118,8 +114,6 @@ def distance_spectrum(
     )
 
 
-def _link(
-    code: PolynomialMatrix | ArrayLike, channel: ArrayLike, constellation: Any
-) -> tuple[PolynomialMatrix, Array]:
+def _trellis(code: PolynomialMatrix | ArrayLike, channel: ArrayLike, points: Any) -> ErrorTrellis:
     combined = combined_code(code, channel)
-    return combined, points_or_default(constellation, bool(combined.coefficients.imag.any()))
+    return ErrorTrellis(combined, ErrorSymbols(points, bool(combined.coefficients.imag.any())))

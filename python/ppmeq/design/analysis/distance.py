@@ -42,8 +42,7 @@ def minimum_distance(
     reached: dict[bytes, float] = {}
     paths, costs = events.start()
     while len(paths):
-        rows, steps, costs = events.extend(paths, costs, least)
-        paths = events.shifted(paths[rows], steps)
+        _, paths, costs = events.extend(paths, costs, least)
         least = float(np.min(costs + events.tail_costs(paths), initial=least))
         better = []
         for row in np.argsort(costs):
@@ -108,7 +107,7 @@ def _sigma(noise_variance: ArrayLike, channel: ArrayLike, signals: SignalSet) ->
     variance = np.asarray(noise_variance, float)
     if not (np.isfinite(variance) & (variance > 0)).all():
         raise ValueError("noise_variance must be finite and above 0")
-    is_complex = np.iscomplexobj(channel) or np.iscomplexobj(signals.matrix)
+    is_complex = np.iscomplexobj(channel) or signals.is_complex
     return np.asarray(np.sqrt(variance / (2 if is_complex else 1)))
 
 
@@ -122,8 +121,8 @@ def _spectrum(events: "_Events", limit: float) -> Iterator[tuple[Array, Array]]:
     shares: Array = np.ones(1)
     errors: Array = np.zeros(1)
     while len(paths):
-        rows, steps, costs = events.extend(paths, costs, limit)
-        paths = events.shifted(paths[rows], steps)
+        rows, paths, costs = events.extend(paths, costs, limit)
+        steps = paths[:, 0]
         shares = shares[rows] * events.shares[steps]
         errors = errors[rows] * events.shares[steps] + shares * (steps > 0)
         keys = np.column_stack([paths, np.rint(costs * 10.0**_DIGITS).astype(np.int64)])
@@ -174,7 +173,7 @@ class _Events:
         return np.zeros((1, self._memory), np.int64), np.zeros(1)
 
     def extend(self, paths: Array, costs: Array, limit: float) -> tuple[Array, Array, Array]:
-        """The branches that stay within `limit`: their paths' rows, differences and new costs."""
+        """The branches that stay within `limit`: their parents' rows, new paths and new costs."""
         onsets = self._blocks[:, 0]
         energies = np.sum(onsets**2, axis=1)
         self._branches += len(paths) * len(onsets)
@@ -193,18 +192,12 @@ class _Events:
             count += len(rows)
             self._check(count * (self._memory + onsets.shape[1]), _MAX_VALUES)
         rows, steps, totals = (np.concatenate(column) for column in zip(*found, strict=True))
-        return rows, steps, totals
-
-    @staticmethod
-    def shifted(paths: Array, steps: Array) -> Array:
-        return np.column_stack([steps, paths[:, :-1]])
+        return rows, np.column_stack([steps, paths[rows, :-1]]), totals
 
     def tail_costs(self, paths: Array) -> Array:
         """What each path has still to pay if the sequences agree from now on."""
-        costs = np.zeros(len(paths))
-        for ahead in range(self._memory):
-            costs += np.sum(self._echo(paths, ahead) ** 2, axis=1)
-        return costs
+        echoes = (self._echo(paths, ahead) for ahead in range(self._memory))
+        return np.asarray(sum(np.sum(echo**2, axis=1) for echo in echoes))
 
     def _echo(self, paths: Array, ahead: int) -> Array:
         echo = np.zeros((len(paths), self._blocks.shape[2]))

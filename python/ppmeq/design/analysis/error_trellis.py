@@ -25,25 +25,18 @@ class SearchTooLargeError(ValueError):
     """The trellis has too many short paths to follow."""
 
 
-def points_or_default(constellation: Any, is_complex: bool) -> Array:
-    """The points given, or for None those of BPSK if the link is real and of QPSK if it is not."""
-    if constellation is None:
-        constellation = "qpsk" if is_complex else "bpsk"
-    return constellation_points(constellation)
-
-
-def _triangle(matrix: Array) -> Array:
-    return np.asarray(np.linalg.qr(matrix, mode="r"))
-
-
 class ErrorSymbols:
     """The differences between points, zero first, with the weights of Xia's Table 3.2.
 
     `shares` is the share of sent points that can suffer each, and `bits` that share times the mean
-    number of wrong bits, a point's bits being those of its index.
+    number of wrong bits, a point's bits being those of its index. A `constellation` of None is BPSK
+    on a real link, and QPSK on a complex one.
     """
 
-    def __init__(self, points: Array) -> None:
+    def __init__(self, constellation: Any, is_complex: bool) -> None:
+        if constellation is None:
+            constellation = "qpsk" if is_complex else "bpsk"
+        self.points = points = constellation_points(constellation)
         size = len(points)
         differences = (points[:, None] - points).ravel()
         if np.count_nonzero(np.abs(differences) <= 1e-4 * np.abs(differences).max()) > size:
@@ -71,7 +64,8 @@ class ErrorTrellis:
         if np.iscomplexobj(taps) and not np.iscomplexobj(symbols.values):
             taps = np.concatenate([taps.real, taps.imag], axis=1)
         length, n, k = taps.shape
-        self._symbols, self._k, self._memory = symbols, k, (length - 1) * k
+        self.combined, self.symbols = combined, symbols
+        self._k, self._memory = k, (length - 1) * k
         width = self._memory + k
         if width > _MAX_MEMORY:
             raise SearchTooLargeError(
@@ -85,10 +79,10 @@ class ErrorTrellis:
             response[block : block + length, :, block] = taps
         future = response[length - 1 : length - 1 + horizon].reshape(horizon * n, -1)
         self._now = future[:n, :width].T
-        self._tail = _triangle(future[:, :width]).T
+        self._tail = np.asarray(np.linalg.qr(future[:, :width], "r")).T
         square = np.vstack([future, np.zeros((future.shape[1],) * 2)])
         # Row i involves symbols 0 to i only, so each new symbol adds one term to the bound.
-        self._bound = _triangle(square[:, ::-1])[::-1, ::-1][:width, :width]
+        self._bound = np.asarray(np.linalg.qr(square[:, ::-1], "r"))[::-1, ::-1][:width, :width]
         self._single = symbols.least * float((np.abs(taps) ** 2).sum(axis=(0, 1)).min())
         self._salt = np.random.default_rng(0).integers(1 << 62, size=self._memory + 1)
         self.work = 0
@@ -118,7 +112,7 @@ class ErrorTrellis:
                 break
         found.sort(key=lambda event: event[0])
         events: list[Array] = [
-            self._symbols.values[path].reshape(-1, self._k) for _, path in found[:24]
+            self.symbols.values[path].reshape(-1, self._k) for _, path in found[:24]
         ]
         return (found[0][0] if found else self._single), events
 
@@ -131,8 +125,8 @@ class ErrorTrellis:
             parents, paths, costs, _ = self._step(paths, costs, limit * _SLACK)
             shares, bits = shares[parents], bits[parents]
             for column in paths[:, -self._k :].T:
-                bits = bits * self._symbols.shares[column] + shares * self._symbols.bits[column]
-                shares = shares * self._symbols.shares[column]
+                bits = bits * self.symbols.shares[column] + shares * self.symbols.bits[column]
+                shares = shares * self.symbols.shares[column]
             paths = self._states(paths)
             levels = np.rint(costs / limit * 1e10).astype(np.int64)
             keys = paths @ self._salt[1:] + levels * (self._salt[0] | 1)
@@ -153,7 +147,7 @@ class ErrorTrellis:
 
     def _step(self, paths: Array, costs: Array, limit: float) -> tuple[Array, Array, Array, Array]:
         """Add a block. Returns parents, paths, their costs, and their distances if they end now."""
-        values, memory = self._symbols.values, self._memory
+        values, memory = self.symbols.values, self._memory
         starting = not paths.any()
         parents: Array = np.arange(len(paths))
         terms = values[self._states(paths)] @ self._bound[:, :memory].T
@@ -166,7 +160,7 @@ class ErrorTrellis:
             grown = bounds[:, None] + np.abs(terms[:, place, None] + column[place] * values) ** 2
             allowed = grown <= limit
             if starting:
-                may_lead = self._symbols.positive | ((values == 0) & (place < self._k - 1))
+                may_lead = self.symbols.positive | ((values == 0) & (place < self._k - 1))
                 allowed[~block.any(axis=1)] &= may_lead
             rows, steps = np.nonzero(allowed)
             self._charge(len(rows) * (paths.shape[1] + self._k))
@@ -184,7 +178,7 @@ class ErrorTrellis:
         self.work += cells + 1000
         if cells > _MAX_CELLS or self.work > _MAX_WORK:
             raise SearchTooLargeError(
-                f"the error trellis, of {len(self._symbols.values)}^{self._memory} states and "
-                f"{len(self._symbols.values)}^{self._k} branches from each, has too many short "
+                f"the error trellis, of {len(self.symbols.values)}^{self._memory} states and "
+                f"{len(self.symbols.values)}^{self._k} branches from each, has too many short "
                 "paths to search"
             )

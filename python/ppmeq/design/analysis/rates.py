@@ -122,7 +122,7 @@ def rate_crossovers_db(channel: Matrices, code: Matrices) -> tuple[float, ...]:
 
 @dataclass(frozen=True, eq=False)
 class _Modes:
-    """Parallel channels without ISI. Rates are in nats a complex sample.
+    """Parallel channels without ISI. Rates are in nats per complex sample.
 
     Attributes:
         gains: the eigenvalues lambda_k(theta) that are not zero, of all frequencies, falling.

@@ -4,7 +4,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..._core.checks import Array, whole_number
+from ..._core.checks import whole_number
 from ..._core.units import decibels
 from ..analysis.code_distance import coding_gain_db
 from ..polynomial_matrix import block_channel
@@ -28,13 +28,9 @@ def coding_gain_bounds_db(
     whitening = whitening_code(block_channel(taps, n).coefficients[0], k)
     lower = decibels(whitening[1] if whitening else 0)
     if k == 1 and n >= len(taps) > 1:
-        lower = max(lower, coding_gain_db(_two_tap_code(taps, n), taps))
+        correlation = np.correlate(taps, taps, "full")[len(taps) :]
+        lag = int(np.argmax(np.abs(correlation)))
+        two_taps = np.zeros((n, 1), taps.dtype)
+        two_taps[0], two_taps[lag + 1] = np.abs(correlation[lag]), correlation[lag]
+        lower = max(lower, coding_gain_db(two_taps, taps))
     return lower, decibels(upper)
-
-
-def _two_tap_code(taps: Array, n: int) -> Array:
-    correlation = np.correlate(taps, taps, "full")[len(taps) :]
-    lag = int(np.argmax(np.abs(correlation)))
-    code = np.zeros((n, 1), taps.dtype)
-    code[0], code[lag + 1] = np.abs(correlation[lag]), correlation[lag]
-    return code

@@ -1,5 +1,6 @@
 """Block codes for the zero-forcing and MMSE DFEs, with their taps (Xia, 4.1 and 4.2)."""
 
+import contextlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -89,13 +90,10 @@ def _zf_design(
             values, vectors = np.linalg.eigh(covariance / error)
             root = vectors * np.sqrt(np.maximum(values, 0)) @ vectors.conj().T
             best, least = basis @ root * np.sqrt(n), error
-    try:
-        if best is not None:
-            return EqualizedCode(
-                PolynomialMatrix(best), decibels(k * level / least), receiver(best, noise)
-            )
-    except ValueError:
-        pass
+    if best is not None:
+        with contextlib.suppress(ValueError):
+            gain = decibels(k * level / least)
+            return EqualizedCode(PolynomialMatrix(best), gain, receiver(best, noise))
     raise ValueError(
         f"with delay {delay}, fewer than {k} directions of a block pass this channel; "
         "raise the delay, lower K, or design for the MMSE-DFE"

@@ -1,7 +1,5 @@
 """A code that leaves no ISI, so that the receiver is one constant matrix (Xia, 4.3.2 and 4.3.3)."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
@@ -62,7 +60,11 @@ def isi_free_code(
     else:
         longest = whole_number("memory", memory, 0, most)
 
-    rows = [PolynomialMatrix(matrix) for matrix in _receivers(taps, blocked, k)]
+    if has_precursors(taps):
+        # D sees the channel as the code sees its time reverse, so the same stretches serve.
+        rows = [PolynomialMatrix(strongest(part, k)[2][::-1].T) for part in stretches(taps, n)]
+    else:
+        rows = [PolynomialMatrix(strongest(blocked.coefficients[0], k)[0].conj().T)]
     solutions = [_solve(each @ blocked, longest, delay) for each in rows]
     chosen = int(np.argmin([energy for energy, _, _ in solutions]))
     energy, found_delay, code = solutions[chosen]
@@ -83,25 +85,11 @@ def isi_free_code(
                 low = middle + 1
 
     factor = np.sqrt(energy / n) / scale
-    receiver = ConstellationDfeTaps(
-        rows[chosen].coefficients[0] * factor,
-        np.zeros((0, k, k)),
-        np.zeros((k, k)),
-        n,
-        found_delay,
-        np.eye(k) * noise * factor**2,
-    )
+    forward, covariance = rows[chosen].coefficients[0] * factor, np.eye(k) * noise * factor**2
+    no_feedback = np.zeros((0, k, k)), np.zeros((k, k))
+    receiver = ConstellationDfeTaps(forward, *no_feedback, n, found_delay, covariance)
     gain = decibels(k * scale**2 / energy)
     return EqualizedCode(PolynomialMatrix(code).normalized(), gain, receiver)
-
-
-def _receivers(taps: Array, blocked: PolynomialMatrix, k: int) -> Iterator[Array]:
-    if not has_precursors(taps):
-        yield strongest(blocked.coefficients[0], k)[0].conj().T
-        return
-    # D sees the channel as the code sees its time reverse, so the same stretches serve.
-    for matrix in stretches(taps, blocked.rows):
-        yield strongest(matrix, k)[2][::-1].T
 
 
 def _solve(seen: PolynomialMatrix, memory: int, delay: int | None) -> tuple[float, int, Array]:

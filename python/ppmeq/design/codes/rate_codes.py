@@ -8,14 +8,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from ..._core.checks import Array, whole_number
-from ..analysis.spectra import (
-    Matrices,
-    blocked_for,
-    channel_matrices,
-    grid_size,
-    response,
-    truncated,
-)
+from ..analysis import spectra
 from ..polynomial_matrix import PolynomialMatrix
 from ._subspaces import strongest
 from .limits import MAX_BLOCK_SIZE, code_arguments, column_phases
@@ -45,7 +38,7 @@ def zero_padded_rate_code(channel: ArrayLike, samples_per_block: int) -> Polynom
 
 
 def rate_increasing_code(
-    channel: Matrices, samples_per_block: int, symbols_per_block: int, *, memory: int = 0
+    channel: spectra.Matrices, samples_per_block: int, symbols_per_block: int, *, memory: int = 0
 ) -> PolynomialMatrix:
     """An (N, K) code that raises the information rate at low SNR.
 
@@ -63,7 +56,7 @@ def rate_increasing_code(
     n = whole_number("samples_per_block", samples_per_block, 2, MAX_BLOCK_SIZE)
     k = whole_number("symbols_per_block", symbols_per_block, 1, n - 1)
     memory = whole_number("memory", memory, 0, _MAX_MEMORY)
-    blocked = blocked_for(channel_matrices(channel), n)
+    blocked = spectra.blocked_for(spectra.channel_matrices(channel), n)
 
     def gain(code: PolynomialMatrix) -> float:
         return (blocked @ code).energy / blocked.energy
@@ -89,18 +82,15 @@ def _truncated_ideal(blocked: PolynomialMatrix, start: Array, memory: int) -> Po
     Each round turns the ideal code to lie closest to the last truncation, and truncates again.
     """
     n, k = start.shape
-    size = grid_size(max(blocked.memory, memory), max(blocked.rows, n) * n, _FREQUENCIES)
-    spectrum = response(blocked, size)
-    ideal = np.linalg.eigh(_adjoint(spectrum) @ spectrum)[1][:, :, -k:]
+    size = spectra.grid_size(max(blocked.memory, memory), max(blocked.rows, n) * n, _FREQUENCIES)
+    spectrum = spectra.response(blocked, size)
+    ideal = np.linalg.eigh(spectrum.conj().swapaxes(1, 2) @ spectrum)[1][:, :, -k:]
     code: Array = np.zeros((memory + 1, n, k), start.dtype)
     code[memory // 2] = start
     for _ in range(_ROUNDS):
-        left, _, right = np.linalg.svd(_adjoint(ideal) @ response(PolynomialMatrix(code), size))
-        code = truncated(ideal @ (left @ right), memory)
+        last = spectra.response(PolynomialMatrix(code), size)
+        left, _, right = np.linalg.svd(ideal.conj().swapaxes(1, 2) @ last)
+        code = spectra.truncated(ideal @ (left @ right), memory)
         code = code if np.iscomplexobj(start) else code.real
     energies = np.sum(np.abs(code) ** 2, axis=(0, 1))
     return PolynomialMatrix(code / np.sqrt(np.maximum(energies, 1e-30))).normalized()
-
-
-def _adjoint(matrices: Array) -> Array:
-    return np.asarray(matrices.conj().swapaxes(1, 2))

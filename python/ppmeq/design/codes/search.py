@@ -9,12 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..._core.checks import Array, whole_number
 from ..._core.units import decibels
-from ..analysis.error_trellis import (
-    ErrorSymbols,
-    ErrorTrellis,
-    SearchTooLargeError,
-    points_or_default,
-)
+from ..analysis.error_trellis import ErrorSymbols, ErrorTrellis, SearchTooLargeError
 from ..polynomial_matrix import PolynomialMatrix, block_channel
 from .dfe_codes import zf_dfe_code
 from .limits import DEFAULT_STARTS, code_arguments, column_phases
@@ -81,12 +76,12 @@ def mlse_code(
     memory = whole_number("memory", memory, 0, _MAX_UNKNOWNS)
     starts = whole_number("starts", starts, 1, 100_000)
     taps = taps[np.flatnonzero(taps)[0] :] if taps.imag.any() else np.trim_zeros(taps.real)
-    points = points_or_default(constellation, np.iscomplexobj(taps))
+    symbols = ErrorSymbols(constellation, np.iscomplexobj(taps))
+    size = len(symbols.points)
     state_size = k * (memory + (len(taps) + n - 2) // n)
-    _refuse_large(len(points), k, state_size, n * k * (memory + 1) * (1 + np.iscomplexobj(taps)))
+    _refuse_large(size, k, state_size, n * k * (memory + 1) * (1 + np.iscomplexobj(taps)))
 
     scale = float(np.linalg.norm(taps))
-    symbols = ErrorSymbols(points)
     search = _Search(taps / scale, (memory + 1, n, k), symbols)
     rng = np.random.default_rng(seed)
     first = _dfe_start(taps / scale, n, k, memory)
@@ -101,13 +96,8 @@ def mlse_code(
     # One phase for the whole code: turning a single column could change its distances.
     phase = column_phases(search.best.coefficients.reshape(-1, 1))
     gain = search.distance * scale**2
-    return MlseCode(
-        PolynomialMatrix(search.best.coefficients * phase).normalized(),
-        decibels(gain * k),
-        gain * n * symbols.least,
-        len(points) ** state_size,
-        tried,
-    )
+    code = PolynomialMatrix(search.best.coefficients * phase).normalized()
+    return MlseCode(code, decibels(gain * k), gain * n * symbols.least, size**state_size, tried)
 
 
 def _dfe_start(taps: Array, n: int, k: int, memory: int) -> Array:

@@ -69,7 +69,7 @@ def turbo_code(
         rate: "1/3", or "1/2", which sends the two parities in turn. The 4 m bits that end the
             encoders are sent as well.
         multiple: a few bits are sent twice if that makes a frame a multiple of this. Give the bits
-            in a symbol of the channel's trellis: log2(M), or K log2(Q) with a modulated code.
+            per symbol of the channel's trellis: log2(M), or K log2(Q) with a modulated code.
         seed: gives the same interleavers on every machine and in every release.
     """
     whole_number("frame_bits", frame_bits, 1, _MOST_FRAME_BITS)
@@ -79,14 +79,12 @@ def turbo_code(
     if choice("rate", rate, ("1/2", "1/3")) == "1/2":
         kept[0, 1:frame_bits:2, 1] = kept[1, 0:frame_bits:2, 1] = False
     places = np.flatnonzero(kept)
-    places = np.resize(
-        places, len(places) + -len(places) % whole_number("multiple", multiple, 1, 64)
-    )
+    repeated = -len(places) % whole_number("multiple", multiple, 1, 64)
+    places = np.resize(places, len(places) + repeated)
     # Unlike default_rng, RandomState promises never to change its numbers.
     generator = np.random.RandomState(whole_number("seed", seed, 0, 2**32 - 1))
-    return TurboCode(
-        feedback, forward, generator.permutation(frame_bits), generator.permutation(places)
-    )
+    interleaver = generator.permutation(frame_bits)
+    return TurboCode(feedback, forward, interleaver, generator.permutation(places))
 
 
 def _delays(feedback: int, forward: int) -> int:

@@ -1,24 +1,11 @@
-"""What the blind receivers for PARMC share: windows of blocks, and the constellation's symmetry."""
-
-from typing import Any
+"""The complex factor that a blind receiver leaves open, from the constellation and a pilot."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._core.checks import Array, finite_array, whole_number
-from .. import constellations
 
 _PHASE_VALUES = 512  # enough to find a phase
-
-
-def windows(blocks: Array, count: int) -> Array:
-    """Each run of `count` blocks as a row, oldest first."""
-    last = len(blocks) - count + 1
-    return np.concatenate([blocks[age : age + last] for age in range(count)], axis=1)
-
-
-def constellation_points(constellation: Any) -> Array:
-    return constellations.constellation_points(constellation).astype(complex)
 
 
 def pilot_points(pilot: ArrayLike, points: Array, limit: int) -> Array:

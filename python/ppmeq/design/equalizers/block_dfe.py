@@ -19,9 +19,6 @@ from ..signal_sets import SignalSet, _resolve
 from .taps import BlockDfeTaps, simplex_basis
 from .window import MAX_TAPS, best_delay, centred, chips_seen, selection_matrix
 
-_DECISIONS = ("whitened", "largest")
-_FEEDBACK_SOLUTIONS = ("echo", "min_norm", "zeroed_rows")
-
 
 def mmse_block_dfe(
     channel: ArrayLike,
@@ -76,8 +73,8 @@ def mmse_block_dfe(
     whole_number("num_taps_forward", num_taps_forward, 1, MAX_TAPS)
     whole_number("num_taps_feedback", num_taps_feedback, 0, MAX_TAPS)
     whole_number("sps", sps, 1, MAX_SPS)
-    choice("decision", decision, _DECISIONS)
-    choice("feedback", feedback, _FEEDBACK_SOLUTIONS)
+    choice("decision", decision, ("whitened", "largest"))
+    choice("feedback", feedback, ("echo", "min_norm", "zeroed_rows"))
     white_noise(noise_variance, may_be_zero=True)
 
     symbols_seen = chips_seen(taps, signals.chips, num_taps_forward, sps) // signals.chips
@@ -89,11 +86,12 @@ def mmse_block_dfe(
     is_complex = len(matrix) > num_taps_forward
     noise = noise_variance / (2 if is_complex else 1)
     antipodal = signals.kind == "biorthogonal"
-    solve = (
-        functools.partial(_solve_antipodal, matrix, signals.columns, num_taps_feedback, noise)
-        if antipodal
-        else _OneHotProblem(matrix, order, num_taps_feedback, noise, bias).solve
-    )
+    sizes = signals.columns, num_taps_feedback
+    if antipodal:
+        solve = functools.partial(_solve_antipodal, matrix, *sizes, noise)
+    else:
+        mean_free = centred(matrix, order)
+        solve = functools.partial(_solve_one_hot, matrix, mean_free, *sizes, noise, bias)
     if delay is None:
         delay = best_delay(lambda each: np.trace(solve(each)[3]), symbols_seen, 1e-14)
     whole_number("delay", delay, 0, symbols_seen - 1)
@@ -151,8 +149,7 @@ def zf_block_dfe(
     forward = (inverse.conj().T @ correlator)[::-1]
 
     is_complex = np.iscomplexobj(forward)
-    past = selection_matrix(taps, signals, chips, reached, 1)
-    past = past[:, signals.columns :]
+    past = selection_matrix(taps, signals, chips, reached, 1)[:, signals.columns :]
     past = past[:, : np.flatnonzero(past.any(axis=0)).max(initial=-1) + 1]
     if signal_set is None:  # a row for each chip of the channel's memory, even if it ends in zeros
         past = np.pad(past, ((0, 0), (0, len(taps) - 1 - past.shape[1])))
@@ -167,63 +164,46 @@ def zf_block_dfe(
     )
 
 
-class _OneHotProblem:
-    """Equation 8 for one channel matrix, at any delay.
+def _solve_one_hot(
+    matrix: Array, mean_free: Array, order: int, fed_back: int, noise: float, bias: bool, delay: int
+) -> tuple[Array, Array, Array, Array]:
+    """F, G, the constant and the error covariance of equation 8, all in M-1 dimensions.
 
     Symbols are independent, so Psi of equation 25 is block diagonal once the mean is set aside:
     J/M for an unknown symbol, zero for one fed back whole, and a conditional covariance for the
-    one symbol that may be fed back in part.
+    one symbol that may be fed back in part. `mean_free` is the channel `matrix`, `centred`.
     """
+    affine = bias or fed_back >= order
+    first = (delay + 1) * order
+    last, newest = first + fed_back, np.s_[first : first + order]
 
-    def __init__(self, matrix: Array, order: int, fed_back: int, noise: float, bias: bool) -> None:
-        self._matrix = matrix
-        self._order = order
-        self._fed_back = fed_back
-        self._noise = noise
-        self._affine = bias or fed_back >= order
-        self._target = simplex_basis(order).T[::-1]
-        self._centred = centred(matrix, order)
-
-    def solve(self, delay: int) -> tuple[Array, Array, Array, Array]:
-        """F, G, the constant and the error covariance, all in M-1 dimensions."""
-        order, matrix = self._order, self._matrix
-        first = (delay + 1) * order
-        last = first + self._fed_back
-        wanted = np.zeros((matrix.shape[1], order - 1))
-        wanted[first - order : first] = self._target
-
-        unknown = self._unknown(matrix, self._centred, first)
-        unknown_wanted = self._unknown(wanted.T, wanted.T, first)
-        forward, covariance = _ridge(unknown, unknown_wanted, self._noise)
-
-        # Equation 24. The chips of a part symbol also say whether its pulse lies in the rest.
-        left = wanted - matrix.T @ forward
-        echo = left[first:last].copy()
-        part = self._fed_back % order
-        if part and self._affine:
-            echo[-part:] -= left[last : last + order - part].mean(axis=0)
-        constant = (left.sum(axis=0) - echo.sum(axis=0)) / order
-        if not self._affine:
-            # With no constant at hand, a fed-back pulse cancels the mean of the other symbols too.
-            others = np.delete(left, np.s_[first : first + order], axis=0)
-            echo += others.sum(axis=0) / order
-            constant = np.zeros(order - 1)
-        return forward, echo, constant, covariance
-
-    def _unknown(self, plain: Array, mean_free: Array, first: int) -> Array:
+    def unknown(plain: Array, mean_free: Array) -> Array:
         """A factor A, with A A^T = plain Psi plain^T."""
-        order = self._order
-        last = first + self._fed_back
-        rest_end = -(-last // order) * order
-        if self._affine:
+        if affine:
+            rest_end = -(-last // order) * order
             rest = plain[:, last:rest_end]
             rest = centred(rest, rest.shape[1]) if rest.size else rest
             columns = [mean_free[:, :first], rest, mean_free[:, rest_end:]]
         else:
-            own = np.s_[first : first + order]
-            others = np.delete(plain, own, axis=1).sum(axis=1, keepdims=True) / order
-            columns = [np.delete(mean_free, own, axis=1), plain[:, last : first + order] + others]
+            others = np.delete(plain, newest, axis=1).sum(axis=1, keepdims=True) / order
+            rest = plain[:, last : first + order] + others
+            columns = [np.delete(mean_free, newest, axis=1), rest]
         return np.asarray(np.hstack(columns) / math.sqrt(order))
+
+    wanted = np.zeros((matrix.shape[1], order - 1))
+    wanted[first - order : first] = simplex_basis(order).T[::-1]
+    forward, covariance = _ridge(unknown(matrix, mean_free), unknown(wanted.T, wanted.T), noise)
+
+    # Equation 24. The chips of a part symbol also say whether its pulse lies in the rest.
+    left = wanted - matrix.T @ forward
+    echo = left[first:last].copy()
+    if not affine:
+        # With no constant at hand, a fed-back pulse cancels the mean of the other symbols too.
+        echo += np.delete(left, newest, axis=0).sum(axis=0) / order
+        return forward, echo, np.zeros(order - 1), covariance
+    if part := fed_back % order:
+        echo[-part:] -= left[last : last + order - part].mean(axis=0)
+    return forward, echo, (left.sum(axis=0) - echo.sum(axis=0)) / order, covariance
 
 
 def _solve_antipodal(

@@ -167,12 +167,6 @@ class _Model:
         if self.split:
             real, imaginary = np.split(forward, 2, axis=1)
             forward = real - 1j * imaginary
-        return ConstellationDfeTaps(
-            forward,
-            feedback,
-            np.triu(shaping @ root, 1) if successive else 0 * identity,
-            self.block,
-            delay,
-            shaping @ shaping.conj().T,
-            gain,
-        )
+        within = np.triu(shaping @ root, 1) if successive else 0 * identity
+        covariance = shaping @ shaping.conj().T
+        return ConstellationDfeTaps(forward, feedback, within, self.block, delay, covariance, gain)

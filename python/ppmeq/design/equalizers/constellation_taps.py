@@ -52,10 +52,8 @@ class ConstellationDfeTaps:
         if frozen_array(self, "feedback", 3).shape[1:] != (size, size):
             raise ValueError(f"feedback must have the shape (blocks, {size}, {size})")
         whole_number("the blocks of feedback", len(self.feedback), 0, MAX_LAGS)
-        if (
-            frozen_array(self, "successive", 2).shape != (size, size)
-            or np.tril(self.successive).any()
-        ):
+        successive = frozen_array(self, "successive", 2)
+        if successive.shape != (size, size) or np.tril(successive).any():
             raise ValueError(f"successive must be {size} x {size}, zero on and below the diagonal")
         known = self.error_covariance is not None
         if known and frozen_array(self, "error_covariance", 2).shape != (size, size):
@@ -91,11 +89,5 @@ class ConstellationDfeTaps:
             mixed = cross * loss
             covariance = self.error_covariance + mixed + mixed.conj().T + np.diag(loss**2)
             covariance = scale * covariance * scale.T
-        return ConstellationDfeTaps(
-            scale * self.forward,
-            scale * self.feedback,
-            scale * self.successive,
-            self.samples_per_block,
-            self.delay,
-            covariance,
-        )
+        filters = scale * self.forward, scale * self.feedback, scale * self.successive
+        return ConstellationDfeTaps(*filters, self.samples_per_block, self.delay, covariance)

@@ -64,7 +64,8 @@ def algebraic_blind_symbols(
     received /= np.abs(received).max()
     received /= np.sqrt(np.mean(np.abs(received) ** 2))
 
-    stacked = blind.windows(np.concatenate([np.zeros((span - 1, m)), received]), span)
+    padded = np.pad(received, ((span - 1, 0), (0, 0)))
+    stacked = np.hstack([padded[age : age + len(received)] for age in range(span)])
     # An equalizer that sees no signal would solve the equations with X = 0, so leave those out.
     stacked = stacked @ np.linalg.svd(stacked, full_matrices=False)[2][:rank].conj().T
     early, late = (np.kron(stacked[first : first + count], np.eye(n)) for first in (0, reach))

@@ -8,6 +8,7 @@ import bisect
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 
 from ..._core.checks import Array, channel_taps, choice, whole_number
@@ -71,13 +72,12 @@ def perfect_linear_equalization(
     errors = find_errors(taps / np.abs(taps).max(), signals, num_taps_forward)
     delays = tuple(int(delay) for delay in np.flatnonzero(errors < _EXACT))
 
-    sufficient = _sufficient_taps(signals, len(taps), scalar, np.iscomplexobj(signals.matrix))
+    sufficient = _sufficient_taps(signals, len(taps), scalar, signals.is_complex)
     if sufficient is None and np.iscomplexobj(taps):
         sufficient = _sufficient_taps(signals, len(taps), scalar, True)
     if delays:
-        return PerfectEqualization(
-            delays, sufficient, f"exact at {len(delays)} of {len(errors)} delays"
-        )
+        reason = f"exact at {len(delays)} of {len(errors)} delays"
+        return PerfectEqualization(delays, sufficient, reason)
     if sufficient is None:
         cure = "a block equalizer or oversampling" if scalar else "more chips per symbol"
         reason = (
@@ -97,18 +97,14 @@ def _squared_misses(seen: Array, wanted: Array) -> Array:
     return np.asarray(np.sum(miss**2, axis=0))
 
 
-def _source_factor(signals: SignalSet, symbols: int) -> Array:
-    """Columns that span the selection vectors of some symbols: their variations, and their mean."""
-    variations = np.kron(np.eye(symbols), output_projection(signals))
-    mean = (signals.kind != "biorthogonal") / len(variations)
-    return np.hstack([variations, np.full((len(variations), 1), mean)])
-
-
 def _block_errors(channel: Array, signals: SignalSet, num_taps: int) -> Array:
     """The filter must pass the wanted symbol, and stop every other symbol and the mean."""
     symbols = chips_seen(channel, signals.chips, num_taps, 1) // signals.chips
     _memory.perfect_block(channel, signals, num_taps, symbols)
-    factor = _source_factor(signals, symbols)
+    # These columns span the selection vectors of the symbols: their variations, and their mean.
+    count = symbols * signals.columns
+    mean = np.full((count, 1), (signals.kind != "biorthogonal") / count)
+    factor = np.hstack([np.kron(np.eye(symbols), output_projection(signals)), mean])
     seen = selection_matrix(channel, signals, num_taps, symbols, 1) @ factor
     wanted = np.vstack([factor[:, :-1], np.zeros(len(factor))])
     return np.asarray(_squared_misses(seen.T, wanted).reshape(symbols, -1).mean(axis=1))
@@ -126,10 +122,9 @@ def _scalar_factor(signals: SignalSet, length: int, is_complex: bool) -> Array:
 def _scalar_errors(channel: Array, signals: SignalSet, num_taps: int) -> Array:
     """The combined response must differ from a spike only where the source has no energy."""
     length = num_taps + len(channel) - 1 + signals.chips
-    is_complex = np.iscomplexobj(channel) or np.iscomplexobj(signals.matrix)
+    is_complex = np.iscomplexobj(channel) or signals.is_complex
     factor = _scalar_factor(signals, length, is_complex)
-    lag = np.arange(length)[:, None] - np.arange(num_taps)
-    combined = np.append(channel, 0)[np.where((lag >= 0) & (lag < len(channel)), lag, -1)]
+    combined = scipy.linalg.convolution_matrix(np.pad(channel, (0, signals.chips)), num_taps)
     if is_complex:
         combined = np.block([[combined.real, combined.imag], [-combined.imag, combined.real]])
     return _squared_misses(factor @ combined, factor[:, : length : signals.chips])

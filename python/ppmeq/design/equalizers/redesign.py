@@ -18,12 +18,10 @@ def redesign_block_dfe(
     `channel` and `noise_variance` are as for `mmse_block_dfe`; the channel may have any length.
     """
     response = channel_taps(channel, MAX_TAPS)
-    if np.iscomplexobj(taps.forward):
-        response = response.astype(complex)
-    elif response.imag.any():
+    is_complex = np.iscomplexobj(taps.forward)
+    if response.imag.any() and not is_complex:
         raise ValueError("channel must be real, as the taps are")
-    else:
-        response = response.real
+    response = response.astype(complex) if is_complex else response.real
     # Zeros keep the delay within the symbols that the design considers.
     shortest = (taps.delay * taps.chips + 1) * taps.sps - taps.num_taps_forward + 1
     if shortest > MAX_TAPS:

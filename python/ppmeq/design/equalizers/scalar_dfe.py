@@ -12,7 +12,7 @@ from ..._core.checks import MAX_SPS, Array, channel_taps, frozen_array, whole_nu
 from .. import _memory
 from .._arguments import white_noise
 from ..signal_sets import SignalSet
-from ._scalar_moments import ScalarMoments, output_projection, scalar_moments
+from ._scalar_moments import output_projection, scalar_moments
 from .taps import BlockDfeTaps
 from .window import MAX_TAPS, best_delay
 
@@ -65,9 +65,8 @@ class ScalarDfeTaps:
         rows = len(self.forward) + (signals.chips - 1) * self.sps
         kind, shape = np.result_type(self.forward, signals.matrix), (rows, signals.columns)
         _memory.arrays(f"the {rows} forward taps of the block form", shape, kind, copies=3)
-        pulses = np.zeros(
-            ((signals.chips - 1) * self.sps + 1, signals.columns), signals.matrix.dtype
-        )
+        span = (signals.chips - 1) * self.sps + 1
+        pulses = np.zeros((span, signals.columns), signals.matrix.dtype)
         pulses[:: self.sps] = signals.matrix[::-1]
         keep = output_projection(signals)
         feedback: Array = np.zeros((0, signals.columns))
@@ -109,15 +108,8 @@ def mmse_scalar_dfe(
 
     (Klein, Equalization for Energy Efficient Modulation, eq. 2.21 and 2.22).
 
-    Args:
-        channel: the samples received for one unit pulse, first sample first, pulse shape
-            included. A complex channel or signal set gives complex forward taps.
-        signal_set: a SignalSet, or a name and order such as "biortho4".
-        num_taps_forward: Nf, in samples.
-        num_taps_feedback: Ng, in elements of the selection vectors.
-        noise_variance: the mean of |noise|^2 in one sample.
-        sps: samples per chip.
-        delay: in symbols; by default the one with the least MSE.
+    `signal_set` is a `SignalSet`, or a name and an order such as "biortho4". The other arguments
+    are those of `mmse_block_dfe`.
     """
     taps = channel_taps(channel, MAX_TAPS)
     signals = SignalSet.parse(signal_set) if isinstance(signal_set, str) else signal_set
@@ -131,37 +123,28 @@ def mmse_scalar_dfe(
     moments = scalar_moments(
         taps, signals, num_taps_forward, num_taps_feedback, noise_variance, sps
     )
-    problem = _Problem(moments, signals.columns)
-    if delay is None:
-        delay = best_delay(lambda each: problem.solve(each)[2], moments.delays, 1e-13)
-    forward, feedback, mse = problem.solve(whole_number("delay", delay, 0, moments.delays - 1))
-    if len(forward) > num_taps_forward:
-        forward = forward[:num_taps_forward] + 1j * forward[num_taps_forward:]
-    return ScalarDfeTaps(signals, forward, feedback, delay, sps, mse)
+    size = signals.columns
+    past, predicted = moments.selections[size:, size:], moments.selections[size:, 0]
+    # R_aa is singular for some sets, 2-PPM among them; the least feedback is then taken.
+    past_inverse = np.linalg.pinv(past, 1e-10) if past.size else past
 
-
-class _Problem:
-    """Equation 2.16 at any delay."""
-
-    def __init__(self, moments: ScalarMoments, columns: int) -> None:
-        self._moments = moments
-        self._columns = columns
-        # R_aa is singular for some sets, 2-PPM among them; the least feedback is then taken.
-        past = moments.selections[columns:, columns:]
-        self._past_inverse = np.linalg.pinv(past, 1e-10) if past.size else past
-
-    def solve(self, delay: int) -> tuple[Array, Array, float]:
-        moments, size = self._moments, self._columns
+    def solve(delay: int) -> tuple[Array, Array, float]:
+        """Equation 2.16: the forward taps, the feedback taps and the MSE."""
         wanted = moments.cross[:, delay * size]
-        echo = moments.cross[:, (delay + 1) * size :][:, : len(self._past_inverse)]
-        predicted = moments.selections[size:, 0]
-
-        cancelled = echo @ self._past_inverse
+        echo = moments.cross[:, (delay + 1) * size :][:, : len(past)]
+        cancelled = echo @ past_inverse
         covariance = moments.forward - cancelled @ echo.T  # H R H^T + R_ww, with R of 2.23
         values, vectors = np.linalg.eigh(covariance)
         used = values > _RANK_TOLERANCE * np.abs(moments.forward).max() * len(values)
         along = vectors[:, used].T @ (wanted - cancelled @ predicted)
         forward = vectors[:, used] @ (along / values[used])
-        feedback = self._past_inverse @ (predicted - echo.T @ forward)
+        feedback = past_inverse @ (predicted - echo.T @ forward)
         mse = moments.selections[0, 0] - wanted @ forward - predicted @ feedback
         return forward, feedback, max(0.0, float(mse))
+
+    if delay is None:
+        delay = best_delay(lambda each: solve(each)[2], moments.delays, 1e-13)
+    forward, feedback, mse = solve(whole_number("delay", delay, 0, moments.delays - 1))
+    if len(forward) > num_taps_forward:
+        forward = forward[:num_taps_forward] + 1j * forward[num_taps_forward:]
+    return ScalarDfeTaps(signals, forward, feedback, delay, sps, mse)

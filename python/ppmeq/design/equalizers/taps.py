@@ -16,11 +16,8 @@ def simplex_basis(order: int) -> Array:
     """
     whole_number("order", order, 2, MAX_ORDER)
     left = order - np.arange(order - 1.0)[:, None]
-    ones = np.ones((order - 1, order))
-    basis: Array = ((left - 1) * np.eye(order - 1, order) - np.triu(ones, 1)) / np.sqrt(
-        left * (left - 1)
-    )
-    return basis
+    rows = (left - 1) * np.eye(order - 1, order) - np.triu(np.ones((order - 1, order)), 1)
+    return np.asarray(rows / np.sqrt(left * (left - 1)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +82,7 @@ class BlockDfeTaps:
 
     @property
     def chips(self) -> int:
-        """K, the chips in a symbol."""
+        """K, the number of chips per symbol."""
         return self.order if self.signal_set is None else self.signal_set.chips
 
     @property
