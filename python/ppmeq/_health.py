@@ -1,7 +1,5 @@
 """The checks behind `ppmeq doctor`. Each imports what it examines, which may be broken."""
 
-from __future__ import annotations
-
 import importlib
 import os
 import re

@@ -1,7 +1,5 @@
 """What subcommands print: messages and progress on stderr, JSON on stdout."""
 
-from __future__ import annotations
-
 import contextlib
 import json
 import math

@@ -1,7 +1,5 @@
 """What the commands that send or receive samples show, while they run and afterwards."""
 
-from __future__ import annotations
-
 import contextlib
 import os
 import re
@@ -11,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import asdict
 
 from ..links import InputReport, Progress, ReceptionReport, SendReport
-from ._console import INTERRUPTED, printable, progress, say, warn
+from ._console import INTERRUPTED, counted, printable, progress, say, warn
 
 _TERMINAL_SECONDS, _LOG_SECONDS = 0.5, 2.0
 
@@ -92,11 +90,13 @@ def output_name(path: str | None) -> str | None:
     return "standard output" if path == "-" else path
 
 
-def sent_summary(report: SendReport) -> str:
-    """The number and the length of the samples, in words."""
-    length = "" if report.seconds is None else f" ({report.seconds:.4g} s)"
+def say_sent(report: SendReport, frame: str) -> None:
+    """Say what was sent. `frame` is the noun for one of its frames."""
+    size = f"{counted(report.file.size, 'byte')} in " if report.file else ""
+    frames = counted(report.num_frames, f"{report.waveform.name} {frame}")
     kind = "" if report.tuning else f"{report.sample_format.name} "
-    return f"{report.num_samples} {kind}samples{length}"
+    length = "" if report.seconds is None else f" ({report.seconds:.4g} s)"
+    say(f"{report.destination}: {size}{frames}, {report.num_samples} {kind}samples{length}")
 
 
 def sent_json(report: SendReport, output: str | None) -> dict[str, object]:

@@ -1,20 +1,16 @@
 """The options of the commands that send or receive samples, by recording or by radio."""
 
-from __future__ import annotations
-
 import argparse
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..io import RecordingReader, RecordingWriter
+from ..radio import RadioSettings
 from ._console import STANDARD_OUTPUT
 from ._options import engineering_float, integer, number, sample_format, sample_rate
 from ._waveform_options import add_waveform_arguments, choose_waveform
 
-if TYPE_CHECKING:
-    from ..radio import RadioSettings
-
 _RADIO_RATE = 2e6
-_ONLY_WITH_DEVICE = ("freq", "gain", "antenna", "bandwidth", "ppm", "tune_offset", "record")
+_TUNING = ("gain", "antenna", "bandwidth", "ppm", "tune_offset")
 
 
 def add_recording_arguments(parser: argparse.ArgumentParser, radio_rate: str | None = None) -> None:
@@ -212,7 +208,7 @@ def radio_settings(
         what = "a recording" if "recording" in args else "--output"
         raise ValueError(f"give {what} or --device" + (", not both" if recording else ""))
     if args.device is None:
-        for name in (*_ONLY_WITH_DEVICE, "duration"):
+        for name in ("freq", *_TUNING, "record", "duration"):
             if getattr(args, name, None) is not None:
                 raise ValueError(f"--{name.replace('_', '-')} goes with --device")
         return None
@@ -221,19 +217,8 @@ def radio_settings(
     frequency = args.freq or frequency
     if frequency is None:
         raise ValueError("--device needs --freq; transmit only where you are allowed to")
-
-    from ..radio import RadioSettings  # loads gr-soapy, which recordings do not need
-
-    return RadioSettings(
-        args.device,
-        frequency,
-        args.rate or rate,
-        args.gain,
-        args.antenna,
-        args.bandwidth,
-        args.ppm or 0.0,
-        args.tune_offset,
-    )
+    tuning = {name: value for name in _TUNING if (value := getattr(args, name)) is not None}
+    return RadioSettings(args.device, frequency, args.rate or rate, **tuning)
 
 
 def _amplitude(text: str) -> float:

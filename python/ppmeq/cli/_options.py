@@ -1,7 +1,5 @@
 """The types of arguments, and the small options that many subcommands share."""
 
-from __future__ import annotations
-
 import argparse
 import math
 import re

@@ -1,7 +1,5 @@
 """The one set of options that describe a waveform, and the one way from them to a `Waveform`."""
 
-from __future__ import annotations
-
 import argparse
 import re
 from collections.abc import Collection, Mapping

@@ -4,8 +4,6 @@ Only frames whose CRC holds are printed, and no bit is repaired. A .bin file is 
 is tuned to 1090 MHz unless --freq says otherwise, and runs until Ctrl-C or --duration.
 """
 
-from __future__ import annotations
-
 import argparse
 import sys
 from pathlib import Path

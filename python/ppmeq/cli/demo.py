@@ -1,11 +1,8 @@
 """Send a message through severe multipath, and recover it with and without the equalizer."""
 
-from __future__ import annotations
-
 import argparse
 import os
 import textwrap
-from pathlib import Path
 
 import numpy as np
 
@@ -14,14 +11,13 @@ from ..io import OutputFile
 from ..lab.demo import Demo, run_demo
 from ..lab.demo_picture import draw
 from ._console import print_json, say
-from ._options import add_seed_argument, number
+from ._options import add_seed_argument, file_format, number
 
 _MESSAGE = (
     "Pulse-position modulation puts one pulse in one of eight slots. Echoes smear each pulse over "
     "twelve, so a plain receiver reads nonsense. The block decision-feedback equalizer gathers "
     "the echoes, cancels what earlier symbols left, and gets every byte back."
 )
-_PICTURE_FORMATS = ("png", "svg", "pdf")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,16 +46,14 @@ def run(args: argparse.Namespace) -> int:
     message = os.fsencode(args.message)
     if len(message) > MAX_PAYLOAD:
         raise ValueError(f"--message holds at most {MAX_PAYLOAD} bytes, not {len(message)}")
-    file_format = Path(args.output).suffix.lower()[1:]
-    if file_format not in _PICTURE_FORMATS:
-        raise ValueError(f"the picture's name must end in .png, .svg or .pdf: {args.output}")
+    kind = file_format("the picture's name", args.output, ("png", "svg", "pdf"))
 
     with OutputFile(args.output) as picture:
         demo = run_demo(message, args.snr, np.random.default_rng(args.seed))
         equalized, plain = demo.equalized, demo.plain
         if equalized is None or plain is None:
             raise RuntimeError(f"the frame is lost in the noise at {args.snr:g} dB; raise --snr")
-        picture.write(draw(demo, equalized, plain, file_format))
+        picture.write(draw(demo, equalized, plain, kind))
 
     if args.json:
         print_json(

@@ -1,7 +1,5 @@
 """Check the installation, and say how to mend each fault. Only --radios looks for radios."""
 
-from __future__ import annotations
-
 import argparse
 import dataclasses
 import shlex

@@ -4,8 +4,6 @@ The recording must start at a symbol boundary, and byte n of the output is trans
 With --blind the recording may start anywhere, and the output starts where the receiver locks.
 """
 
-from __future__ import annotations
-
 import argparse
 from pathlib import Path
 from typing import Any

@@ -1,12 +1,10 @@
 """Measure a link: send numbered test frames at one end, and count their errors at the other."""
 
-from __future__ import annotations
-
 import argparse
 
 from ..links import check_test_frames, link_test, send_test_frames
-from ._console import counted, print_json, say
-from ._display import Display, exit_status, sent_json, sent_summary, signal_json, signal_summary
+from ._console import print_json
+from ._display import Display, exit_status, say_sent, sent_json, signal_json, signal_summary
 from ._link_options import (
     add_receiving_arguments,
     add_sending_arguments,
@@ -57,8 +55,7 @@ def _send(args: argparse.Namespace) -> int:
     options = {"num_frames": args.frames, "frame_size": args.frame_size, "pause": args.pause}
     with Display("frame") as display:
         report = send_test_frames(**sending_options(args), **options, progress=display)
-    frames = counted(report.num_frames, f"{report.waveform.name} test frame")
-    say(f"{report.destination}: {frames}, {sent_summary(report)}")
+    say_sent(report, "test frame")
     if args.json:
         print_json(sent_json(report, args.output))
     return 0

@@ -4,8 +4,6 @@ A subcommand is a module of this package with `add_arguments(parser)` and `run(a
 It raises `ValueError` for bad input (status 2) and `RuntimeError` for a failed job (status 1).
 """
 
-from __future__ import annotations
-
 import argparse
 import contextlib
 import errno

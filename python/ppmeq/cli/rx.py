@@ -3,8 +3,6 @@
 If the file is incomplete, the missing frames are named, the rest is kept, and the exit status is 1.
 """
 
-from __future__ import annotations
-
 import argparse
 
 from ..links import FileSummary, receive_file

@@ -1,13 +1,11 @@
 """Send a file as numbered frames, to a recording or a radio. 'ppmeq rx' gets it back."""
 
-from __future__ import annotations
-
 import argparse
 
 from ..links import send_file
 from ..links.file_transfer import DEFAULT_FRAME_SIZE, MAX_FRAME_SIZE
-from ._console import counted, print_json, say
-from ._display import Display, sent_json, sent_summary
+from ._console import print_json
+from ._display import Display, say_sent, sent_json
 from ._link_options import add_sending_arguments, sending_options
 from ._options import integer
 
@@ -39,8 +37,7 @@ def run(args: argparse.Namespace) -> int:
         report = send_file(args.input, **options, progress=display)
     file = report.file
     assert file is not None
-    frames = counted(report.num_frames, f"{report.waveform.name} frame")
-    say(f"{report.destination}: {counted(file.size, 'byte')} in {frames}, {sent_summary(report)}")
+    say_sent(report, "frame")
     if args.json:
         print_json(sent_json(report, args.output) | vars(file) | {"frames_total": file.num_frames})
     if not report.complete:

@@ -1,15 +1,10 @@
 """ADS-B frames from a recording or a radio."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING
 
 from .._native import AdsbFrame, adsb_receiver
-from ._input import Input, InputReport, OnProgress, PathLike
-
-if TYPE_CHECKING:
-    from ._input import Source
+from ..radio import RadioSettings
+from ._input import Input, InputReport, OnProgress, PathLike, Source
 
 _MIN_RATE, _MAX_RATE = 2e6, 250e6
 
@@ -27,8 +22,8 @@ def receive_adsb(
     The other arguments are those of `receive_file`. The sample rate must be known, and from
     2 to 250 MS/s. Without a `duration`, a radio runs until Ctrl-C, and then the report is returned.
     """
-    if rate := getattr(source, "sample_rate", None):
-        _checked_rate(rate, "")  # before a radio is opened
+    if isinstance(source, RadioSettings):
+        _checked_rate(source.sample_rate, "")  # before the radio is opened
     with Input(source, progress, duration, record) as stream:
         receiver = adsb_receiver(_checked_rate(stream.source.sample_rate, stream.source.name))
 

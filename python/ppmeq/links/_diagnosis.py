@@ -1,8 +1,7 @@
 """Say why a recording or a radio gave no frames."""
 
-from __future__ import annotations
-
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -30,26 +29,26 @@ def diagnose(
     arguments are those of `receive_file`.
     """
     with Reception(recording, waveform, **options) as reception:
-        reception.run(lambda _: False)
+        reception.receive(lambda _: False)
     return None if reception.num_intact else why_nothing_came(reception, "tx")
 
 
 def why_nothing_came(reception: Reception, sender: str) -> str:
     """The likeliest reason why `reception` found no frame from `ppmeq SENDER`, and what to try."""
-    reader, statistics = reception.input.reader, reception.demodulator.statistics()
+    reader, statistics = reception.reader, reception.demodulator.statistics()
     if reception.num_intact:
         return f"it has {counted(reception.num_intact, 'frame')}, but not from 'ppmeq {sender}'"
-    if reception.input.num_samples == 0:
+    if reception.num_samples == 0:
         return "it holds no samples"
-    if reception.input.interrupted:
+    if reception.interrupted:
         return "interrupted"
-    if statistics.foreign_waveform.startswith("coded "):
-        constellation = statistics.foreign_waveform.split()[1].lower()
+    name = statistics.foreign_waveform
+    if name.startswith("coded "):
         return (
-            f"its frames are {statistics.foreign_waveform}; give --constellation {constellation}, "
+            f"its frames are {name}; give --constellation {name.split()[1].lower()}, "
             "and the sender's --waveform and code"
         )
-    if name := statistics.foreign_waveform:
+    if name:
         return f"its frames are {name}, not {reception.waveform.name}; give --waveform {name}"
     if statistics.foreign:
         return "its frames are of a newer version or an unknown waveform; update gr-ppmeq"
@@ -64,12 +63,12 @@ def why_nothing_came(reception: Reception, sender: str) -> str:
     if not reader:
         return "no preamble; check --freq, --rate, --sps and the gain at both ends"
     head = reader.head(reader.sample_format)
-    if reception.input.num_samples == len(head) and np.all(head == head[0]):
+    if reception.num_samples == len(head) and np.all(head == head[0]):
         return "it is silent: every sample is the same"
     likely = reader.likely_format()
     if likely is not None and likely != reader.sample_format:
         return f"it was read as {reader.sample_format.name} but looks like --format {likely.name}"
-    samples = counted(reception.input.num_samples, f"{reader.sample_format.name} sample")
+    samples = counted(reception.num_samples, f"{reader.sample_format.name} sample")
     return (
         f"no preamble in {samples} at --sps {reception.waveform.sps}; "
         "check the tuning, the level and the sample rate"
@@ -110,14 +109,11 @@ def _trials(reader: RecordingReader, given_sps: int) -> list[tuple[SampleFormat,
 
     The order matters because several readings can decode: cf32 is also f32 at twice the sps.
     """
-
-    def every_sps(sample_format: SampleFormat) -> list[tuple[SampleFormat, int]]:
-        return [(sample_format, sps) for sps in range(1, MAX_FRAME_SPS + 1)]
-
     given = reader.sample_format
     likely = reader.likely_format() or given
-    trials = every_sps(given) if likely == given else []
-    trials += [(SampleFormat.parse(name), given_sps) for name in _USUAL_FORMATS]
-    trials += every_sps(likely) + every_sps(given)
-    trials += [(SampleFormat.parse(name), given_sps) for name in _RARE_FORMATS]
+    every_sps = range(1, MAX_FRAME_SPS + 1)
+    trials = [*product([given], every_sps)] if likely == given else []
+    trials += product(map(SampleFormat.parse, _USUAL_FORMATS), [given_sps])
+    trials += product([likely, given], every_sps)
+    trials += product(map(SampleFormat.parse, _RARE_FORMATS), [given_sps])
     return [trial for trial in dict.fromkeys(trials) if trial != (given, given_sps)]

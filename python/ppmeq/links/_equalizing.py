@@ -1,8 +1,5 @@
 """Equalize a recording of unframed PPM from any transmitter, into a file of symbols."""
 
-from __future__ import annotations
-
-import contextlib
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -91,7 +88,7 @@ def equalize_recording(
     """
     if not (channel is None) == (noise_variance is None) == (training is not None):
         raise ValueError("give either channel and noise_variance, or training")
-    with _opened(source, path, inputs, progress) as (stream, output):
+    with Input(source, progress) as stream, _SymbolFile(path, [*stream.paths, *inputs]) as output:
         chunks = stream.source.chunks()
         if channel is None or noise_variance is None:
             model, chunks = _learn(chunks, np.asarray(training), order, sps)
@@ -107,17 +104,10 @@ def equalize_recording(
             training=() if training is None else training,
             track=track or training is not None,
         )
-        count = 0
-
-        def write(symbols: Array) -> None:
-            nonlocal count
-            output.write(symbols.tobytes())
-            count += len(symbols)
-
-        stream.run(lambda chunk: write(equalizer.process(chunk)), chunks)
+        stream.run(lambda chunk: output.add(equalizer.process(chunk)), chunks)
         if not stream.interrupted:
-            write(equalizer.flush())
-        if count == 0:
+            output.add(equalizer.flush())
+        if output.count == 0:
             raise ValueError(f"{stream.source.name} ended before its first whole symbol")
 
     mse = equalizer.mse() or None
@@ -125,7 +115,7 @@ def equalize_recording(
     warning = "the error is far above its prediction; check the channel, the level and the timing"
     return EqualizeReport(
         **stream.report(*[warning] * too_large),
-        num_symbols=count,
+        num_symbols=output.count,
         taps=equalizer.taps,
         noise_variance=model.noise_variance,
         mse=mse,
@@ -154,51 +144,50 @@ def equalize_blindly(
         on_lock: called with whether lock was gained (or lost), the input sample at which that
             happened, and the number of symbols written before it.
     """
-    with _opened(source, path, (), progress) as (stream, output):
+    with Input(source, progress) as stream, _SymbolFile(path, stream.paths) as output:
         sizes = {} if num_taps_feedback is None else {"delay_spread": num_taps_feedback}
         if num_taps_forward is not None:
             sizes["num_taps"] = -(-num_taps_forward // sps)
         receiver = ppm_blind_receiver(order, sps, real=stream.source.real, **sizes)
-        count = 0
         locks: list[tuple[int, int]] = []
         measures: dict[str, Any] = {}
 
         def write(segments: Iterable[BlindSegment]) -> None:
-            nonlocal count
             for segment in segments:
                 if len(segment.symbols) == 0:
-                    on_lock(False, segment.start, count)
+                    on_lock(False, segment.start, output.count)
                     continue
                 if segment.starts_lock:
-                    on_lock(True, segment.start, count)
+                    on_lock(True, segment.start, output.count)
                     if len(locks) < _MOST_LOCKS_LISTED:
-                        locks.append((segment.start, count))
-                output.write(segment.symbols.tobytes())
-                count += len(segment.symbols)
+                        locks.append((segment.start, output.count))
+                output.add(segment.symbols)
                 measures.update({name: getattr(segment, name) for name in MEASURES})
 
         stream.run(lambda chunk: write(receiver.process(chunk)))
         write(receiver.flush())
-        if count == 0:
+        if output.count == 0:
             seen = counted(stream.num_samples // (order * sps), "symbol")
             advice = "it takes about 1600 of random data; check --order, --sps and --format"
             raise RuntimeError(
                 "; ".join([f"no lock in {seen}", advice, *stream.report()["warnings"]])
             )
-    return BlindReport(**stream.report(), num_symbols=count, locks=tuple(locks), **measures)
+    return BlindReport(**stream.report(), num_symbols=output.count, locks=tuple(locks), **measures)
 
 
-@contextlib.contextmanager
-def _opened(
-    source: PathLike | RecordingReader,
-    path: PathLike,
-    inputs: Sequence[PathLike],
-    progress: OnProgress,
-) -> Iterator[tuple[Input, OutputFile]]:
-    with Input(source, progress) as stream, OutputFile(path, [*stream.paths, *inputs]) as output:
-        if output.isatty():
+class _SymbolFile(OutputFile):
+    """An output of one byte per symbol, which counts the symbols."""
+
+    def __init__(self, path: PathLike, inputs: Sequence[PathLike]) -> None:
+        super().__init__(path, inputs)
+        self.count = 0
+        if self.isatty():
+            self.discard()
             raise ValueError("symbols are binary; send them to a file or a pipe")
-        yield stream, output
+
+    def add(self, symbols: Array) -> None:
+        self.write(symbols.tobytes())
+        self.count += len(symbols)
 
 
 def _learn(

@@ -1,21 +1,18 @@
 """One pass over a recording or a radio, with what every receiver reports of it."""
 
-from __future__ import annotations
-
+import contextlib
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .._core.terminal import counted
 from ..io import RecordingReader, Samples
+from ..radio import RadioSettings, RadioSource, Tuning
+from ..radio.source import Levels
 
 PathLike = str | os.PathLike[str]
-if TYPE_CHECKING:
-    from ..radio import RadioSettings, RadioSource, Tuning
-    from ..radio.source import Levels
-
-    Source = PathLike | RecordingReader | RadioSettings
+Source = PathLike | RecordingReader | RadioSettings
 
 
 @dataclass(frozen=True)
@@ -71,7 +68,7 @@ class InputReport:
     num_recorded: int
 
 
-class Input:
+class Input(contextlib.ExitStack):
     """An open source, which `run` reads and closes. Exactly one of `reader` and `radio` is set."""
 
     def __init__(
@@ -82,33 +79,24 @@ class Input:
         record: PathLike | None = None,
         link_settings: Mapping[str, object] | None = None,
     ) -> None:
+        super().__init__()
         if duration is not None and not duration > 0:
             raise ValueError(f"duration must be positive, not {duration}")
-        self.reader: RecordingReader | None = None
-        self.radio: RadioSource | None = None
         self.source: RecordingReader | RadioSource
-        if isinstance(source, str | os.PathLike | RecordingReader):
-            if duration is not None or record is not None:
-                raise ValueError("duration and record are for a radio, not for a recording")
-            self.reader = source if isinstance(source, RecordingReader) else RecordingReader(source)
-            self.source = self.reader
+        if isinstance(source, RadioSettings):
+            self.source = RadioSource(source, duration, record=record, link_settings=link_settings)
+        elif duration is not None or record is not None:
+            raise ValueError("duration and record are for a radio, not for a recording")
         else:
-            from ..radio import RadioSource  # loads gr-soapy, which recordings do not need
-
-            self.source = self.radio = RadioSource(
-                source, duration, record=record, link_settings=link_settings
-            )
+            self.source = source if isinstance(source, RecordingReader) else RecordingReader(source)
+        self.callback(self.source.close)
+        self.reader = self.source if isinstance(self.source, RecordingReader) else None
+        self.radio = self.source if isinstance(self.source, RadioSource) else None
         self.paths = self.reader.paths if self.reader else ()
         self.num_samples = 0
         self.interrupted = False
         self.status: dict[str, Any] = {}  # the fields of `Progress` that the receiver knows
         self._progress = progress
-
-    def __enter__(self) -> Input:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.source.close()
 
     def run(
         self, process: Callable[[Samples], bool | None], chunks: Iterable[Samples] | None = None

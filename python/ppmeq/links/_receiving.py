@@ -1,29 +1,23 @@
 """Receive a file, or test frames, from a recording or a radio."""
 
-from __future__ import annotations
-
-import contextlib
 import itertools
 import os
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .._core.terminal import counted, escaped
 from .._native import Frame
 from ..io import OutputFile
 from . import link_test
 from ._diagnosis import why_nothing_came
-from ._input import PathLike
+from ._input import PathLike, Source
 from ._reception import Reception, ReceptionReport
 from .channel_average import ChannelAverage
 from .file_transfer import FileInfo, FileReceiver, ReceivedFile
 from .waveform import Waveform
-
-if TYPE_CHECKING:
-    from ._input import Source
 
 _MAX_LISTED_RANGES = 40
 _MAX_LISTED_FILES = 5
@@ -129,19 +123,19 @@ def receive_file(
     if len(set(outputs)) < len(outputs):
         raise ValueError("the output, the saved channel and the recording must be different files")
 
-    with contextlib.ExitStack() as stack:
-        reception = stack.enter_context(Reception(source, waveform, **options))
+    with Reception(source, waveform, **options) as reception:
 
         def reserve(name: PathLike) -> OutputFile:  # now, so that a bad name shows at once
-            output = OutputFile(name, [*reception.input.paths, *inputs])
-            stack.callback(output.discard)
+            output = OutputFile(name, [*reception.paths, *inputs])
+            reception.callback(output.discard)
             return output
 
         output = reserve(path)
         channel_output = None if save_channel is None else reserve(save_channel)
         averages = {crc_ok: ChannelAverage(reception.waveform) for crc_ok in (True, False)}
         # The system's temporary folder is often in memory; the output's has room for the file.
-        receiver = stack.enter_context(FileReceiver(None if output.in_place else outputs[0].parent))
+        folder = None if output.in_place else outputs[0].parent
+        receiver = reception.enter_context(FileReceiver(folder))
 
         def take(frame: Frame) -> bool:
             if channel_output:
@@ -149,7 +143,7 @@ def receive_file(
             file = receiver.add(frame.payload) if frame.crc_ok else None
             return file is not None and file.complete and file_id in (None, file.info.file_id)
 
-        reception.run(take)
+        reception.receive(take)
 
         files = receiver.files()
         file = next((f for f in files if file_id in (None, f.info.file_id)), None)
@@ -169,7 +163,7 @@ def receive_file(
                 f"no frame measured the channel, so {channel_output.name} is not written"
             )
         return ReceiveReport(
-            **reception.report(error, *warnings),
+            **reception.findings(error, *warnings),
             output=saved,
             file=_summary(file) if file else None,
             other_files=others,
@@ -192,13 +186,13 @@ def check_test_frames(
         return checker.finished
 
     with Reception(source, waveform, **options) as reception:
-        reception.run(take)
+        reception.receive(take)
     error = reception.failure
     if not (error or checker.intact or checker.damaged):
         error = f"no test frames: {why_nothing_came(reception, 'linktest send')}"
     sent = checker.sent(to_the_end=not reception.cut_short)
     return LinkTestReport(
-        **reception.report(error),
+        **reception.findings(error),
         frames_sent=sent,
         frames_received=checker.intact,
         frames_damaged=checker.damaged,
@@ -239,16 +233,14 @@ def _save_channel(averages: dict[bool, ChannelAverage], output: OutputFile) -> t
         return ()
     taps = tuple(averages[intact].taps().tolist())
     frames = counted(count, "frame" if intact else "damaged frame")
+    header = f"# One tap per chip, minimum phase, unit energy; the mean of {frames}\n"
     with output:
-        output.write(
-            f"# One tap per chip, minimum phase, unit energy; the mean of {frames}\n".encode()
-        )
-        output.write("".join(f"{tap:.6f}\n" for tap in taps).encode())
+        output.write((header + "".join(f"{tap:.6f}\n" for tap in taps)).encode())
     return taps
 
 
 def _nothing_found(file_id: str | None, receiver: FileReceiver, reception: Reception) -> str:
-    name = reception.input.source.name
+    name = reception.source.name
     if receiver.files():
         return f"{name} has no file with the id {file_id}"
     if receiver.num_newer:

@@ -1,22 +1,17 @@
 """Run a recording or a radio through the frame receiver, keeping count."""
 
-from __future__ import annotations
-
 import contextlib
 import math
 import signal
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .._native import Frame
 from ..io import Samples
-from ._input import Input, InputReport, OnProgress, PathLike
+from ._input import Input, InputReport, OnProgress, PathLike, Source
 from .waveform import Waveform
-
-if TYPE_CHECKING:
-    from ._input import Source
 
 MEASURES = ("snr_db", "carrier_offset", "clock_offset_ppm", "mse")
 _USUAL_CARRIER_OFFSET, _MOST_CARRIER_OFFSET = 0.025, 0.25
@@ -46,7 +41,7 @@ class ReceptionReport(InputReport):
     mse: float
 
 
-class Reception(contextlib.AbstractContextManager["Reception"]):
+class Reception(Input):
     """One pass of the receiver over a source. `receive_file` describes the arguments.
 
     Attributes:
@@ -68,36 +63,29 @@ class Reception(contextlib.AbstractContextManager["Reception"]):
         if not timeout > 0:
             raise ValueError(f"timeout must be positive, not {timeout}")
         recorded = None if record is None else (waveform or Waveform()).to_metadata()
-        with contextlib.ExitStack() as on_failure:
-            self.input = on_failure.enter_context(
-                Input(source, progress, duration, record, recorded)
-            )
-            opened, reader = self.input.source, self.input.reader
-            stored = reader.link_settings if reader else {}
+        super().__init__(source, progress, duration, record, recorded)
+        opened, stored = self.source, self.reader.link_settings if self.reader else {}
+        if max_carrier_offset is None:
+            crystals = _CRYSTAL_ERROR * (opened.frequency or 0) / (opened.sample_rate or math.inf)
+            max_carrier_offset = min(max(_USUAL_CARRIER_OFFSET, crystals), _MOST_CARRIER_OFFSET)
+        try:
             waveform = waveform or Waveform.from_metadata(stored, opened.real)
             self.waveform = replace(waveform, real=opened.real)
-            if max_carrier_offset is None:
-                crystals = (
-                    _CRYSTAL_ERROR * (opened.frequency or 0) / (opened.sample_rate or math.inf)
-                )
-                max_carrier_offset = min(max(_USUAL_CARRIER_OFFSET, crystals), _MOST_CARRIER_OFFSET)
             self.demodulator = self.waveform.demodulator(
                 delay_spread=delay_spread, max_carrier_offset=max_carrier_offset
             )
-            on_failure.pop_all()
+        except BaseException:
+            self.close()
+            raise
         self.delay_spread = delay_spread
-        self.num_intact = self.num_damaged = 0
-        self.input.status["num_damaged"] = 0
+        self.num_intact = self.num_damaged = self.status["num_damaged"] = 0
         self.cut_short = False
         self._patience = timeout * (opened.sample_rate or 0)
         self._deadline = math.inf  # the sample at which a radio stops
         self._satisfied = False
         self._sums = dict.fromkeys(MEASURES, 0.0)
 
-    def __exit__(self, *_: object) -> None:
-        self.input.source.close()
-
-    def run(self, take: Callable[[Frame], bool]) -> None:
+    def receive(self, take: Callable[[Frame], bool]) -> None:
         """Give `take` every frame, damaged ones too.
 
         It returns whether it has all that it wants. That ends reception from a radio, but a
@@ -109,16 +97,14 @@ class Reception(contextlib.AbstractContextManager["Reception"]):
                 self._count(self.demodulator.process(chunk), take)
             return self._radio_is_done()
 
-        self.input.run(process)
-        self.cut_short = self.input.interrupted or bool(
-            self.input.radio and not self._radio_is_done()
-        )
+        self.run(process)
+        self.cut_short = self.interrupted or bool(self.radio and not self._radio_is_done())
         self._count(self.demodulator.flush(), take)
 
-    def report(self, error: str | None, *warnings: str) -> dict[str, Any]:
+    def findings(self, error: str | None, *warnings: str) -> dict[str, Any]:
         """The fields of a `ReceptionReport`."""
         return {
-            **self.input.report(*warnings),
+            **self.report(*warnings),
             "error": error,
             "waveform": self.waveform,
             "num_intact": self.num_intact,
@@ -128,25 +114,23 @@ class Reception(contextlib.AbstractContextManager["Reception"]):
 
     @property
     def failure(self) -> str | None:
-        return self.input.radio.failure if self.input.radio else None
+        return self.radio.failure if self.radio else None
 
     def _radio_is_done(self) -> bool:
-        return bool(self.input.radio) and (
-            self._satisfied or self.input.num_samples >= self._deadline
-        )
+        return bool(self.radio) and (self._satisfied or self.num_samples >= self._deadline)
 
     def _count(self, frames: Iterable[Frame], take: Callable[[Frame], bool]) -> None:
-        rate = self.input.source.sample_rate
+        rate = self.source.sample_rate
         for frame in frames:
             self._satisfied |= take(frame)
-            self._deadline = self.input.num_samples + self._patience
+            self._deadline = self.num_samples + self._patience
             if frame.crc_ok:
                 self.num_intact += 1
                 for name in MEASURES:
                     self._sums[name] += getattr(frame, name)
             else:
                 self.num_damaged += 1
-            self.input.status.update(
+            self.status.update(
                 num_intact=self.num_intact,
                 num_damaged=self.num_damaged,
                 snr_db=frame.snr_db,

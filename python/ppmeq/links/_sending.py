@@ -1,7 +1,5 @@
 """Send a file, or test frames, to a recording or a radio."""
 
-from __future__ import annotations
-
 import contextlib
 import itertools
 import math
@@ -10,19 +8,17 @@ import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from .._core.checks import whole_number
 from ..io import RecordingWriter, SampleFormat
+from ..radio import RadioSettings, RadioSink, Tuning
 from . import link_test
 from ._input import OnProgress, PathLike, Progress
 from .file_transfer import DEFAULT_FRAME_SIZE, FileInfo, FileSender
 from .waveform import Waveform
-
-if TYPE_CHECKING:
-    from ..radio import RadioSettings, RadioSink, Tuning
 
 _SILENCE_PIECE = 1 << 18
 
@@ -87,12 +83,8 @@ def send_file(
     if repeat is not None:
         whole_number("repeat", repeat, 1, sys.maxsize)
     repeat = repeat or (None if link.duration else 1)
-    with (
-        contextlib.nullcontext(sys.stdin.buffer)
-        if path == "-"
-        else Path(path).open("rb") as stream,
-        FileSender(stream, frame_size) as sender,
-    ):
+    opened = contextlib.nullcontext(sys.stdin.buffer) if path == "-" else Path(path).open("rb")  # noqa: SIM115
+    with opened as stream, FileSender(stream, frame_size) as sender:
         rounds = (sender.payloads() for _ in itertools.islice(itertools.count(), repeat))
         total = repeat and repeat * sender.info.num_frames
         return replace(link.send(itertools.chain.from_iterable(rounds), total), file=sender.info)
@@ -118,7 +110,7 @@ def send_test_frames(
     link = _Transmission(destination, waveform, **options)
     total = num_frames if num_frames is not None else 0 if link.duration else 1000
     whole_number("num_frames", total, 0, link_test.MAX_FRAMES)
-    if not (total or link.duration or link.radio or destination == "-"):
+    if not (total or link.duration or isinstance(destination, RadioSettings) or destination == "-"):
         raise ValueError("a run of 0 frames never ends, so it needs a radio or a pipe")
     if not 0 <= pause < math.inf or (pause and not link.sample_rate):
         raise ValueError("a pause cannot be negative, and needs the sample rate (--rate)")
@@ -143,17 +135,15 @@ class _Transmission:
         inputs: Sequence[PathLike] = (),
         progress: OnProgress = None,
     ) -> None:
-        self.radio: RadioSettings | None = None
-        if isinstance(destination, str | os.PathLike):
-            self._path = destination
+        self._destination = destination
+        if not isinstance(destination, RadioSettings):
             self._format = RecordingWriter.format_for(destination, sample_format)
             if waveform and not (sample_format or SampleFormat.from_extension(str(destination))):
                 self._format = replace(self._format, real=waveform.real)
         elif sample_format or sample_rate not in (None, destination.sample_rate):
             raise ValueError("sample_format and sample_rate are for a recording, not for a radio")
         else:
-            self.radio, sample_rate = destination, destination.sample_rate
-            self._format = SampleFormat.parse("cf32")
+            self._format, sample_rate = SampleFormat.parse("cf32"), destination.sample_rate
         self._waveform = waveform or Waveform(pulse="auto", real=self._format.real)
         if self._waveform.real != self._format.real:
             kind = "real" if self._waveform.real else "complex"
@@ -168,16 +158,14 @@ class _Transmission:
         """Send each payload as a frame, followed by `pause` samples of silence."""
         rate, count, tuning = self.sample_rate, 0, None
         sink: RecordingWriter | RadioSink
-        if self.radio is None:
+        if isinstance(self._destination, RadioSettings):
+            sink = RadioSink(self._destination)
+            tuning = sink.tuning
+        else:
             stored = self._waveform.to_metadata()
             sink = RecordingWriter(
-                self._path, self._format, rate, link_settings=stored, inputs=self.inputs
+                self._destination, self._format, rate, link_settings=stored, inputs=self.inputs
             )
-        else:
-            from .. import radio  # loads gr-soapy, which recordings do not need
-
-            sink = radio.RadioSink(self.radio)
-            tuning = sink.tuning
         with sink:
             self._progress(Progress(0, total, tuning))
             for count, payload in enumerate(payloads, 1):

@@ -4,9 +4,8 @@ Each payload starts with 16 bytes, big-endian: 0xF1, the file's identity (4 byte
 the frame size (2) and the frame's number (4).
 """
 
-from __future__ import annotations
-
 import bisect
+import contextlib
 import hashlib
 import os
 import shutil
@@ -54,7 +53,7 @@ class FileInfo:
         return min(index * self.frame_size, self.size)
 
 
-class FileSender:
+class FileSender(contextlib.AbstractContextManager["FileSender"]):
     """Cuts the rest of a binary stream into payloads of `frame_size` file bytes and a prefix.
 
     Every frame carries the file's size and digest, so the stream is read once here and again
@@ -93,9 +92,6 @@ class FileSender:
         """Remove the copy of a pipe. The caller's stream stays open."""
         if self._copy is not None:
             self._copy.close()
-
-    def __enter__(self) -> FileSender:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
@@ -167,6 +163,9 @@ class ReceivedFile:
             for left in range(size, 0, -_BLOCK_SIZE):
                 yield bytes(min(left, _BLOCK_SIZE))
 
+    def _end_in_spool(self, run: int) -> int:
+        return self._positions[run] + (self._stops[run] - self._firsts[run]) * self.info.frame_size
+
     def _has(self, index: int) -> bool:
         run = bisect.bisect_right(self._firsts, index) - 1
         return run >= 0 and index < self._stops[run]
@@ -176,12 +175,7 @@ class ReceivedFile:
         position = self._spool.seek(0, os.SEEK_END)
         self._spool.write(data)
         run = bisect.bisect_right(self._firsts, index) - 1
-        follows = (
-            run >= 0
-            and index == self._stops[run]
-            and position
-            == self._positions[run] + (index - self._firsts[run]) * self.info.frame_size
-        )
+        follows = run >= 0 and index == self._stops[run] and position == self._end_in_spool(run)
         if follows:
             self._stops[run] += 1
         else:
@@ -193,7 +187,7 @@ class ReceivedFile:
         return not follows
 
 
-class FileReceiver:
+class FileReceiver(contextlib.AbstractContextManager["FileReceiver"]):
     """Sorts frame payloads, in any order and with any repeats, into the files that they carry.
 
     Frames wait in a temporary file in `directory` (default: the system's), which grows only by
@@ -246,9 +240,6 @@ class FileReceiver:
     def close(self) -> None:
         """Remove the temporary file."""
         self._spool.close()
-
-    def __enter__(self) -> FileReceiver:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()

@@ -9,8 +9,6 @@ import struct
 from dataclasses import dataclass
 from functools import lru_cache
 
-import numpy as np
-
 from .._native import MAX_PAYLOAD
 
 _PREFIX = struct.Struct(">BIII")  # marker, run, number, total
@@ -100,4 +98,4 @@ class Checker:
 
 
 def _distance(a: bytes, b: bytes) -> int:
-    return int(np.unpackbits(np.frombuffer(a, np.uint8) ^ np.frombuffer(b, np.uint8)).sum())
+    return (int.from_bytes(a) ^ int.from_bytes(b)).bit_count()

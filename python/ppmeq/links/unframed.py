@@ -2,15 +2,13 @@
 
 import contextlib
 import functools
-from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.checks import Array, finite_array
 from .._factories import block_dfe
-from ..design import BlockDfeTaps, ChannelEstimate, SignalSet, estimate_channel, mmse_block_dfe
+from ..design import ChannelEstimate, SignalSet, estimate_channel, mmse_block_dfe
 from ..design.equalizers.sizes import default_sizes
 
 _RECENT_CHIPS = 8192
@@ -47,22 +45,18 @@ class UnframedEqualizer:
             num_taps_forward = forward
         if num_taps_feedback is None:
             num_taps_feedback = feedback
-        self._design: Callable[[ChannelEstimate, int | None], BlockDfeTaps] = lambda m, d: (
-            mmse_block_dfe(
-                m.channel,
-                order,
-                num_taps_forward,
-                num_taps_feedback,
-                m.noise_variance,
-                sps=sps,
-                delay=d,
-            )
+        self._design = functools.partial(
+            mmse_block_dfe,
+            order=order,
+            num_taps_forward=num_taps_forward,
+            num_taps_feedback=num_taps_feedback,
+            sps=sps,
         )
-        self.taps = self._design(model, delay)
+        self.taps = self._design(model.channel, noise_variance=model.noise_variance, delay=delay)
+        self._span = order * sps
         self._model = model
         self._track = track
         self._block = functools.partial(block_dfe, real=not np.iscomplexobj(model.channel))
-        self._offset = model.offset if np.iscomplexobj(model.channel) else model.offset.real
         self._dfe = self._block(
             self.taps,
             algorithm="nlms" if track else "fixed",
@@ -81,7 +75,7 @@ class UnframedEqualizer:
 
     def process(self, samples: Array) -> Array:
         """Take the next samples, and return the symbols that can now be decided."""
-        samples = samples - self._offset if self._offset else samples
+        samples = _less_offset(samples, self._model)
         symbols = self._dfe.process(samples)
         dropped = max(0, len(self._symbols) + len(symbols) - self._kept)
         self._symbols = np.concatenate([self._symbols, symbols])[dropped:]
@@ -100,22 +94,22 @@ class UnframedEqualizer:
         if self._track and len(symbols) == self._kept:
             with contextlib.suppress(ValueError):  # the stream ended in silence
                 model = estimate_channel(samples, symbols, self.taps.order, sps=self.taps.sps)
-                samples = samples - (
-                    model.offset if np.iscomplexobj(samples) else model.offset.real
-                )
+                samples = _less_offset(samples, model)
         for index in range(len(symbols), len(samples) // self._span):
             lacking = (index + self.taps.delay + 1) * self._span - len(samples)
             early, late = divmod(lacking, self._span)
-            delayed = replace(model, channel=np.pad(model.channel, (late, 0)))
-            seen = (self.taps.num_taps_forward + len(delayed.channel) - 2) // self._span
-            taps = self._design(delayed, min(self.taps.delay - early, seen))
+            delayed = np.pad(model.channel, (late, 0))
+            seen = (self.taps.num_taps_forward + len(delayed) - 2) // self._span
+            delay = min(self.taps.delay - early, seen)
+            taps = self._design(delayed, noise_variance=model.noise_variance, delay=delay)
             dfe = self._block(taps, training_sequence=symbols)
             symbols.append(dfe.process(np.pad(samples, (late, 0)))[index])
         return np.array(symbols[len(self._symbols) :], np.uint8)
 
-    @property
-    def _span(self) -> int:
-        return self.taps.order * self.taps.sps
+
+def _less_offset(samples: Array, model: ChannelEstimate) -> Array:
+    offset = model.offset if np.iscomplexobj(model.channel) else model.offset.real
+    return samples - offset if offset else samples
 
 
 def known_channel(channel: ArrayLike, noise_variance: float, real: bool) -> ChannelEstimate:

@@ -128,9 +128,8 @@ class Waveform:
         options = _given(code=code, **sizes)
         whole_code = name == "mc" or (name == "filterbank" and code is not None)
         allowed = ("code",) if whole_code else precoder_options(name)
-        for option in _given(
-            **options, constellation=None if name in CODED_SETS else constellation
-        ):
+        allowed += ("constellation",) if name in CODED_SETS else ()
+        for option in _given(**options, constellation=constellation):
             if option not in allowed:
                 beside = " and a code" if whole_code and name != "mc" else ""
                 raise ValueError(f"{option} does not go with {name}{beside}")

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
-from gnuradio import blocks, filter, gr
+from gnuradio import blocks, gr
 
 from .tuning import Tuning
 
@@ -16,42 +16,43 @@ _BUFFER = 1 << 17  # samples: the default would wake each thread every half mill
 _HEADROOM = 0.85  # interpolation finds peaks between the samples
 
 
-def from_radio(tuning: Tuning, sample_rate: float) -> list[Any]:
-    """The blocks that take the radio's samples to the signal's."""
+def from_radio(radio: Any, tuning: Tuning, sample_rate: float, sink: Any) -> gr.top_block:
+    """A flowgraph that takes the radio's samples to `sink`, centred and at the signal's rate."""
+    from gnuradio import filter  # slow to import, and recordings do not need it
+
     ratio = tuning.rate / sample_rate
+    chain = _shift(-tuning.offset, tuning)
     if not _is_whole(ratio):
         taps = _low_pass(_ARMS, _ARMS * ratio)
-        return [
-            *_shift(-tuning.offset, tuning),
-            filter.pfb_arb_resampler_ccf(1 / ratio, taps, _ARMS),
-        ]
-    if round(ratio) == 1:
-        return _shift(-tuning.offset, tuning)
-    taps = _low_pass(1, ratio)
-    return [filter.freq_xlating_fir_filter_ccf(round(ratio), taps, tuning.offset, tuning.rate)]
+        chain.append(filter.pfb_arb_resampler_ccf(1 / ratio, taps, _ARMS))
+    elif round(ratio) > 1:  # this filter shifts as well
+        taps = _low_pass(1, ratio)
+        chain = [filter.freq_xlating_fir_filter_ccf(round(ratio), taps, tuning.offset, tuning.rate)]
+    return _connected(radio, *chain, sink)
 
 
-def to_radio(tuning: Tuning, sample_rate: float) -> list[Any]:
-    """The blocks that take the signal's samples to the radio's."""
+def to_radio(source: Any, sample_rate: float, tuning: Tuning, radio: Any) -> gr.top_block:
+    """A flowgraph that takes the signal from `source` to the radio, at its rate and offset."""
+    from gnuradio import filter
+
     ratio = tuning.rate / sample_rate
+    chain = [source]
     if not _is_whole(ratio):
-        resampler = [
-            filter.pfb_arb_resampler_ccf(ratio, _low_pass(_HEADROOM * _ARMS, _ARMS), _ARMS)
-        ]
+        taps = _low_pass(_HEADROOM * _ARMS, _ARMS)
+        chain.append(filter.pfb_arb_resampler_ccf(ratio, taps, _ARMS))
     elif round(ratio) > 1:
-        resampler = [
-            filter.interp_fir_filter_ccf(round(ratio), _low_pass(_HEADROOM * ratio, ratio))
-        ]
-    else:
-        resampler = []
-    return [*resampler, *_shift(tuning.offset, tuning)]
+        taps = _low_pass(_HEADROOM * ratio, ratio)
+        chain.append(filter.interp_fir_filter_ccf(round(ratio), taps))
+    return _connected(*chain, *_shift(tuning.offset, tuning), radio)
 
 
-def connect(graph: gr.top_block, chain: list[Any]) -> None:
+def _connected(*chain: Any) -> gr.top_block:
     for block in chain[:-1]:
         block.set_log_level("off")
         block.set_min_output_buffer(_BUFFER)
+    graph = gr.top_block()
     graph.connect(*chain)
+    return graph
 
 
 def _is_whole(ratio: float) -> bool:

@@ -1,11 +1,8 @@
 """A radio as a place to write samples."""
 
-from __future__ import annotations
-
 import time
 
 import numpy as np
-from gnuradio import gr
 
 from .._core.transaction import Transaction
 from .._native import _QueueSource
@@ -39,9 +36,7 @@ class RadioSink(Transaction):
         self.tuning: Tuning = tuning
         self.name = f"the {settings.driver} radio"
         self._queue = _QueueSource(_QUEUE)
-        self._graph = gr.top_block()
-        chain = [self._queue, *_conversion.to_radio(tuning, self.sample_rate), self._radio]
-        _conversion.connect(self._graph, chain)
+        self._graph = _conversion.to_radio(self._queue, self.sample_rate, tuning, self._radio)
         self._taken, self._idle_polls = 0, 0
         self._graph.start()
 

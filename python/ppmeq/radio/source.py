@@ -8,8 +8,6 @@ import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from gnuradio import gr
-
 from .._native import _LevelMeter, _QueueSink
 from ..io import RecordingWriter, Samples
 from . import _conversion
@@ -42,7 +40,7 @@ class Levels:
         return (self.clipped - earlier.clipped) / max(1, self.samples - earlier.samples)
 
 
-class RadioSource:
+class RadioSource(contextlib.AbstractContextManager["RadioSource"]):
     """An `io.SampleSource` that receives for `duration` seconds, or until it is closed.
 
     Args:
@@ -89,9 +87,7 @@ class RadioSource:
             radio, tuning = open_radio(settings, transmit=False)
             self.tuning: Tuning = tuning
             self._queue, self._meter = _QueueSink(_QUEUE), _LevelMeter()
-            self._graph = gr.top_block()
-            chain = [radio, *_conversion.from_radio(tuning, rate), self._queue]
-            _conversion.connect(self._graph, chain)
+            self._graph = _conversion.from_radio(radio, tuning, rate, self._queue)
             self._graph.connect(radio, self._meter)
             self._graph.start()
             on_failure.pop_all()
@@ -129,9 +125,6 @@ class RadioSource:
         finally:
             self._graph.stop()
             self._graph.wait()
-
-    def __enter__(self) -> RadioSource:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()

@@ -5,8 +5,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from gnuradio import soapy
-
 from . import drivers
 from .settings import RadioSettings
 
@@ -77,18 +75,13 @@ def open_radio(settings: RadioSettings, transmit: bool) -> tuple[Any, Tuning]:
     _set_gain(radio, settings, transmit)
 
     gains = {name: radio.get_gain(0, name) for name in radio.list_gains(0)}
-    return radio, Tuning(
-        settings.driver,
-        rate,
-        radio.get_frequency(0),
-        offset,
-        gains,
-        radio.get_antenna(0),
-        radio.get_bandwidth(0),
-    )
+    centre, antenna, width = radio.get_frequency(0), radio.get_antenna(0), radio.get_bandwidth(0)
+    return radio, Tuning(settings.driver, rate, centre, offset, gains, antenna, width)
 
 
 def _make(settings: RadioSettings, transmit: bool) -> Any:
+    from gnuradio import soapy  # slow to import, and recordings do not need it
+
     driver = settings.driver
     if driver == drivers.TEST_DRIVER:
         drivers.find_test_driver()
@@ -134,7 +127,7 @@ def _choose_rate(settings: RadioSettings, rates: Ranges) -> float:
 
 
 def _tune(radio: Any, settings: RadioSettings, rate: float) -> float:
-    """Sets the frequency, and says how far above it the signal lies."""
+    """Set the frequency, and return how far above it the signal lies."""
     signal, crystal = settings.sample_rate, 1 + settings.ppm * 1e-6
     bands = _ranges(radio.get_frequency_range(0))
     _check("frequency", settings.frequency, bands, "Hz")
