@@ -27,7 +27,7 @@ RATE = 2_400_000
 STEP = 1 / 127.5  # of the converter
 DEVIATIONS = (0.15, 0.2, 0.25, 0.3, 0.35, 0.5, 1, 3, 8)  # of I and of Q, in steps
 DC = (-0.45 - 0.4j) * STEP  # near one code, which weak noise seldom leaves
-BURSTS_A_SECOND = 100
+BURSTS_PER_SECOND = 100
 LOOP_SECONDS = 4
 MOST_RATIO = 2
 
@@ -42,7 +42,7 @@ def real_bursts(recording: Path) -> list[Samples]:
 
 def write_air(path: Path, bursts: list[Samples], deviation: float, seconds: int) -> None:
     rng = np.random.default_rng(0)
-    slot = RATE // BURSTS_A_SECOND
+    slot = RATE // BURSTS_PER_SECOND
     samples = noise(rng, LOOP_SECONDS * RATE, deviation * STEP) + np.complex64(DC)
     for index, first in enumerate(range(0, len(samples), slot)):
         burst = bursts[index % len(bursts)]
@@ -77,7 +77,7 @@ def main() -> int:
         air.write_bytes(to_cu8(bursts[0]))
         start_up = min(measure(commands["ppmeq"]).seconds for _ in range(args.runs + 1))
         print(f"ppmeq takes {start_up:.2f} s to start")
-        print(f"{args.seconds} s of signal, with {args.seconds * BURSTS_A_SECOND} squitters")
+        print(f"{args.seconds} s of signal, with {args.seconds * BURSTS_PER_SECOND} squitters")
         for deviation in args.noise:
             write_air(air, bursts, deviation, args.seconds)
             times: dict[str, list[float]] = {name: [] for name in commands}

@@ -1,7 +1,7 @@
 """Prints frame loss on measured UWB channels: ./run python bench/measured_channels.py FILE.npy
 
-The file holds one impulse response a row, at 1 ns a tap. Chips last 4 ns. A waveform and values of
-Es/N0 may follow; Es is the energy of a pulse of the preamble.
+The file has one impulse response per row, at 1 ns per tap. Chips last 4 ns. A waveform and values
+of Es/N0 may follow; Es is the energy of a pulse of the preamble.
 
 Beside the receiver stand bounds, which no real receiver can run: its own equalizer on the same
 samples, given the true start, channel, noise and offsets; the same with twice the delay spread;
@@ -13,7 +13,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 from gnuradio.ppmeq import Frame, Waveform
-from gnuradio.ppmeq.lab.ber.frame_bound import (
+from gnuradio.ppmeq.lab.ber._frame_bound import (
     KnownTransmission,
     matched_filter_loss,
     strongest_window,

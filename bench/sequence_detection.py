@@ -2,6 +2,7 @@
 """The error rates and speed of sequence detection, as Markdown tables."""
 
 import argparse
+import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -46,7 +47,7 @@ def bound(rng: np.random.Generator) -> None:
     for order in (2, 4, 8):
         bare, union = needed(design.mlse_bound, order), needed(design.mlse_union_bound, order)
         points, counts = [union - 0.3, union + 0.3], []
-        block, batches, size = ppmeq.ppm_mlse_fb(NULLS, order), 50, 1_000_000
+        block, batches, size = ppmeq.ppm_mlse(NULLS, order, real=True), 50, 1_000_000
         for db in points:
             variance = 10 ** (-db / 10)
             trials = (link(NULLS, order, variance, size + UNCOUNTED, rng) for _ in range(batches))
@@ -63,14 +64,14 @@ def states(rng: np.random.Generator) -> None:
     for name, channel in (("severe", SEVERE), ("decaying", decaying), ("rising", decaying[::-1])):
         variance = float(np.sum(np.abs(channel) ** 2)) / 10**1.1
         sent, samples = link(channel, 4, variance, 300_000, rng)
-        dfe = ppmeq.block_dfe_cb(design.mmse_block_dfe(channel, 4, 64, 24, variance))
+        dfe = ppmeq.block_dfe(design.mmse_block_dfe(channel, 4, 64, 24, variance))
         front = design.minimum_phase_prefilter(channel)
         filtered = fftconvolve(samples, front.taps)[front.delay :]
         for label, taps, received, baseline in (
             (name, channel, samples, f"{error_rate(dfe, sent, samples):.1e}"),
             (f"{name}, prefiltered", front.channel, filtered, ""),
         ):
-            blocks = (ppmeq.ppm_mlse_cb(taps, 4, max_states=n) for n in (4, 16, 64, 256, 4096))
+            blocks = (ppmeq.ppm_mlse(taps, 4, max_states=n) for n in (4, 16, 64, 256, 4096))
             rates = " | ".join(f"{error_rate(block, sent, received):.1e}" for block in blocks)
             print(f"| {label} | {baseline} | {rates} |")
 
@@ -85,7 +86,7 @@ def calibration(rng: np.random.Generator) -> None:
     ):
         sent, samples = link(channel, order, variance, 3_000_000, rng)
         taps = design.mmse_block_dfe(channel, order, forward, feedback, variance)
-        make = ppmeq.block_dfe_fb if np.isrealobj(channel) else ppmeq.block_dfe_cb
+        make = functools.partial(ppmeq.block_dfe, real=np.isrealobj(channel))
         real = make(taps).process(samples, soft=True)[1]
         known = make(taps, training_sequence=sent).process(samples, soft=True)[1]
         bits = (sent[: len(real), None] >> np.arange(order.bit_length() - 1)[::-1]).ravel() & 1

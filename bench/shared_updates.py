@@ -17,7 +17,7 @@ def error_rates(order: int, rng: np.random.Generator) -> list[float]:
     samples += white_noise(len(samples), NOISE_VARIANCES[order], rng)
     rates = []
     for period in (1, None):
-        dfe = ppmeq.block_dfe_cb(
+        dfe = ppmeq.block_dfe(
             order, max(16, 2 * order), 8, training_sequence=sent[:TRAINING], update_period=period
         )
         decided = dfe.process(samples)

@@ -31,10 +31,10 @@ def excess_db(channel: NDArray[Any], algorithm: str, length: int) -> float:
     """The MSE of the trained taps on fresh symbols, over that of the known-channel design."""
     sent, samples = link(channel, length + 1)
     sizes = ORDER, FORWARD, FEEDBACK
-    dfe = ppmeq.block_dfe_cb(*sizes, algorithm=algorithm, training_sequence=sent)
+    dfe = ppmeq.block_dfe(*sizes, algorithm=algorithm, training_sequence=sent)
     dfe.process(samples)
     sent, samples = link(channel, 520)
-    frozen = ppmeq.block_dfe_cb(dfe.taps(), training_sequence=sent)
+    frozen = ppmeq.block_dfe(dfe.taps(), training_sequence=sent)
     frozen.process(samples)
     best = ppmeq.design.mmse_block_dfe(channel, *sizes, NOISE, delay=1).mse
     assert best is not None
@@ -49,7 +49,7 @@ for name in ("nlms", "rls"):
 
 symbols, stream = link(channels[0], 200_000)
 for name in ("fixed", "nlms", "rls"):
-    block = ppmeq.block_dfe_cb(
+    block = ppmeq.block_dfe(
         ORDER, FORWARD, FEEDBACK, algorithm=name, training_sequence=symbols[:2000]
     )
     start = time.thread_time()

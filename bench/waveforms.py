@@ -1,6 +1,6 @@
 """Prints what each framed waveform costs and needs: ./run python bench/waveforms.py
 
-The energy of a bit is that of whole 1024-byte frames as sent, preamble and prefix included.
+The energy per bit is that of whole 1024-byte frames as sent, preamble and prefix included.
 Channels have unit energy and one tap per chip.
 """
 

@@ -79,7 +79,7 @@ def test_saved_taps_give_the_block_the_mse_that_was_predicted(run, rng, kind):
 
     sent = rng.integers(0, 4, 20_000)
     samples = np.convolve(np.eye(4)[sent].ravel(), [1, 0.5, -0.3])[: 4 * len(sent)]
-    dfe = ppmeq.block_dfe_fb(taps, algorithm="fixed")
+    dfe = ppmeq.block_dfe(taps, algorithm="fixed", real=True)
     decided = dfe.process(samples + 0.1 * rng.standard_normal(len(samples)))
     assert np.array_equal(decided, sent[: len(decided)])
     assert dfe.mse() == pytest.approx(taps.mse, rel=0.15)

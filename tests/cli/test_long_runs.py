@@ -327,7 +327,7 @@ def test_dask_gives_the_same_counts_even_after_ctrl_c_or_a_killed_worker(
 ):
     here = {line: run(f"{line} --jobs 1").out for line in (PPM, CODED, REPRODUCE)}
     address, nodes = start_cluster("same", "same")
-    monkeypatch.delattr(workers._LocalCores, "submit")
+    monkeypatch.delattr(workers._LocalJob, "result")
     for line, expected in here.items():
         assert run(f"{line} --scheduler {address}").out == expected
 

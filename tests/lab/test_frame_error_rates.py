@@ -82,9 +82,18 @@ def test_the_offsets_and_the_receivers_options_take_effect():
     assert rate(impairments=far, receiver_options={"max_carrier_offset": 0.12}) == 0
 
 
-def test_a_payload_that_was_sent_twice_must_arrive_twice():
-    delivered = frame_error_rates._delivered([b"a", b"b", b"a"], [b"c", b"a"])
-    assert delivered.tolist() == [True, False, False]
+def test_a_payload_that_was_sent_twice_must_arrive_twice(monkeypatch):
+    study = lab.FramedStudy(Waveform(), FLAT, (30,), payload_size=1, batch_frames=100)
+    point, receive, once = Point("rx", 30), frame_error_rates.receive, {}
+    assert study.run_batch(0, [point])[point] == (0, 0)
+
+    def without_repeats(*arguments):
+        once.update({frame.payload: frame for frame in receive(*arguments)})
+        return once.values()
+
+    monkeypatch.setattr(frame_error_rates, "receive", without_repeats)
+    lost, _ = study.run_batch(0, [point])[point]
+    assert lost == 100 - len(once) > 0
 
 
 def test_a_channel_or_noise_that_the_study_would_replace_is_refused():

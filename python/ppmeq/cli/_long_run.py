@@ -57,19 +57,24 @@ def open_run(
         settings: what a saved run must share with this one.
         extent: how much is asked for, which it need not share.
     """
-    with contextlib.ExitStack() as stack:
-        if args.scheduler is None:
-            workers = stack.enter_context(local_cores(args.jobs, warn))
-        else:
-            from ..lab.runner.cluster import dask_cluster
+    if args.scheduler is None:
+        place = local_cores(args.jobs, warn)
+    else:
+        from ..lab.runner.cluster import dask_cluster
 
-            workers = stack.enter_context(dask_cluster(args.scheduler, args.jobs, warn))
-        run = Run(_open_saved(args, settings, extent))
-        stack.callback(_close, run, args.save is None)
-        if run.saved and run.saved.resumed:
-            say(f"ppmeq: resuming from {run.saved.path}")
-        with long_run(workers, run.saved):
-            yield run
+        place = dask_cluster(args.scheduler, args.jobs, warn)
+    with place as workers:
+        run = Run(saved := _open_saved(args, settings, extent))
+        try:
+            if saved and saved.resumed:
+                say(f"ppmeq: resuming from {saved.path}")
+            with long_run(workers, saved):
+                yield run
+        finally:
+            if saved:
+                saved.close(remove=args.save is None and (run.finished or saved.empty))
+                if not run.finished and not saved.empty:
+                    say(f"ppmeq: the same command resumes this run, from {saved.path}")
 
 
 def _open_saved(
@@ -93,10 +98,3 @@ def _open_saved(
 def _warn_unsaved(error: Exception) -> None:
     cause = f"{error.filename}: {error.strerror}" if isinstance(error, OSError) else error
     warn(f"this run is not being saved: {cause}")
-
-
-def _close(run: Run, automatic: bool) -> None:
-    if run.saved:
-        run.saved.close(remove=automatic and (run.finished or run.saved.empty))
-        if not run.finished and not run.saved.empty:
-            say(f"ppmeq: the same command resumes this run, from {run.saved.path}")

@@ -13,12 +13,10 @@ from ..io import OutputFile
 from ..lab.ber.error_rates import BaseStudy, Counts, Point, simulate
 from ..lab.ber.report import as_csv, records, theory_curves
 from ..lab.ber.summary import as_table, settings_of, title
-from ._console import INTERRUPTED, print_json, printable, progress, say
+from ._console import INTERRUPTED, STANDARD_OUTPUT, print_json, printable, progress, say
 from ._long_run import add_long_run_arguments, open_run
 from ._options import file_format
 from ._study_options import add_study_arguments, choose_study
-
-_STANDARD_OUTPUT = ("-", "/dev/stdout")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,15 +32,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Run `ppmeq ber`."""
-    piped = args.output in _STANDARD_OUTPUT
+    piped = args.output in STANDARD_OUTPUT
     if piped and args.json:
         raise ValueError("--json and the CSV cannot both go to standard output")
     output_format = "csv" if piped else file_format("--output", args.output, ("csv", "json"))
     plot_format = file_format("--plot", args.plot, ("png", "svg", "pdf"))
     study = choose_study(args)
     names = {"waveform": args.waveform, "channel": args.antenna_channel or args.channel}
-    heading = printable(title(study, **names, code=args.code))
-    inputs = [path for path in (*names.values(), args.code) if path is not None]
+    names["code"] = args.code
+    heading = printable(title(study, **names))
+    inputs = [path for path in names.values() if path is not None]
 
     with contextlib.ExitStack() as stack:
         write_output, write_plot = (
@@ -54,11 +53,8 @@ def run(args: argparse.Namespace) -> int:
             open_run(args, {"command": "ber", **study.identity()}, extent)
         )
         rows = records(study, _count(study))
-        report = {
-            **settings_of(study, **names, code=args.code),
-            "chip_rate": args.chip_rate,
-            "points": [asdict(row) for row in rows],
-        }
+        points = [asdict(row) for row in rows]
+        report = settings_of(study, **names) | {"chip_rate": args.chip_rate, "points": points}
         if write_output:
             text = as_csv(rows) if output_format == "csv" else json.dumps(report, indent=1) + "\n"
             write_output(text.encode())

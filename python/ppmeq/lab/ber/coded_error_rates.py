@@ -21,7 +21,7 @@ from .error_rates import _BATCH_SAMPLES, BaseStudy, Point
 from .receivers import _cached
 from .turbo_trials import TurboCoded
 
-_CHANNEL, _PAYLOAD, _NOISE = range(3)  # a batch's independent random streams
+_PAYLOAD, _NOISE = 1, 2  # a batch's independent random streams; 0 is the channel's
 _NEEDS: dict[type, str] = {
     Precoder: "a filterbank precoder",
     DesignedCode: "a modulated code that is designed for the channel",
@@ -57,7 +57,7 @@ class CodedStudy(BaseStudy):
         if channel.ndim == 3:
             self._check_antennas(transmit)
         known = _receivers_for(self.settings, channel)
-        self._check_receivers(known)
+        self._check(known)
         for name in self.receivers:
             if not isinstance(code, known[name].codes):
                 raise ValueError(f"the receiver {name} needs {_NEEDS[known[name].codes[0]]}")
@@ -69,8 +69,6 @@ class CodedStudy(BaseStudy):
         whole_number("batch_symbols", size, 1, self._most_samples(*parts) // (n * receive) * k)
         # The symbols of a block can have different error rates, so all must count equally.
         object.__setattr__(self, "batch_symbols", -(-size // k) * k)
-        whole_number("errors", self.errors, 1, 2**63)
-        whole_number("max_bits", self.max_bits, 1, 2**63)
 
     def _check_antennas(self, transmit: int) -> None:
         if not isinstance(self.settings.code, PolynomialMatrix | DesignedCode):
@@ -93,8 +91,7 @@ class CodedStudy(BaseStudy):
         return 10 * math.log10(self.bits_per_symbol * rate)
 
     def channel(self, number: int) -> Array:
-        """That of a batch."""
-        taps = self.channels.draw(number, self._generator(number, _CHANNEL))
+        taps = self._taps(number)
         energy = self.channels.energy if self.fading else np.sum(np.abs(taps) ** 2)
         return np.asarray(taps / np.sqrt(energy / _antennas(taps)[0]))
 
@@ -105,7 +102,6 @@ class CodedStudy(BaseStudy):
         return _link(self.settings, self.channel(0), point).predict()
 
     def run_batch(self, number: int, points: Sequence[Point]) -> dict[Point, tuple[int, int]]:
-        """The symbol errors and bit errors of each point in one batch."""
         channel, constellation = self.channel(number), self.settings.points
 
         @functools.lru_cache(maxsize=1)
@@ -137,9 +133,8 @@ def _propagate(samples: Array, channel: Array) -> Array:
 
 @_cached
 def _link(settings: CodedSettings, channel: Array, point: Point) -> CodedLink:
+    receiver = _receivers_for(settings, channel)[point.receiver]
     try:
-        return _receivers_for(settings, channel)[point.receiver].link(
-            settings, channel, point.ebn0_db
-        )
+        return receiver.link(settings, channel, point.ebn0_db)
     except ValueError as error:
         raise ValueError(f"{point.receiver}: {error}") from None

@@ -7,12 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._core.checks import Array, choice, whole_number
-from ...design import (
-    CONSTELLATIONS,
-    PolynomialMatrix,
-    combined_code,
-    constellation_points,
-)
+from ...design import CONSTELLATIONS, PolynomialMatrix, combined_code, constellation_points
 from ...design.codes.limits import MAX_BLOCK_SIZE
 from ...design.equalizers.constellation_taps import MAX_LAGS, MAX_WINDOW
 from ...links.precoders import Precoder

@@ -16,7 +16,7 @@ from ..._core.checks import Array
 from ...design import ConstellationDfeTaps, DistanceSpectrum, PolynomialMatrix
 from ...links.precoders import Precoder
 from .coded_links import CodedLink, CodedSettings, DesignedCode, Prediction
-from .receivers import _cached, _decisions
+from .receivers import _cached, _decisions, _prefiltered
 from .theory import constellation_dfe_error_rate, modulo_error_rate
 from .turbo_trials import TurboCoded
 from .vector_ofdm_theory import VectorOfdm, zf_error_rate
@@ -190,10 +190,6 @@ def _minimum_phase(channel: Array) -> design.Prefilter:
     return design.minimum_phase_prefilter(channel)
 
 
-def _filtered(front: design.Prefilter, samples: Array) -> Array:
-    return np.convolve(samples, front.taps)[front.delay :][: len(samples)]
-
-
 @_cached
 def _spectrum(code: PolynomialMatrix, channel: Array, points: Array) -> DistanceSpectrum | None:
     """As many lines as can be counted."""
@@ -211,16 +207,10 @@ def _mlse(settings: CodedSettings, channel: Array, ebn0_db: float) -> CodedLink:
         code = _mlse_code(channel, sizes.n, sizes.k, memory=sizes.order, constellation=points).code
     else:
         code = _given_code(settings, channel)
-    real, density = (
-        _is_real(settings, code, channel),
-        settings.noise_density(code, channel, ebn0_db),
-    )
+    real = _is_real(settings, code, channel)
+    density = settings.noise_density(code, channel, ebn0_db)
     make = functools.partial(
-        _factories.mc_mlse,
-        code,
-        real=real,
-        constellation=points,
-        max_states=settings.max_states,
+        _factories.mc_mlse, code, real=real, constellation=points, max_states=settings.max_states
     )
     exact = make(channel).exact()
     # A reduced trellis sees only the start of the channel.
@@ -235,7 +225,7 @@ def _mlse(settings: CodedSettings, channel: Array, ebn0_db: float) -> CodedLink:
     return CodedLink(
         functools.partial(_encode, code),
         lambda samples: _decisions(
-            make(front.channel), samples if exact else _filtered(front, samples)
+            make(front.channel), samples if exact else _prefiltered(front, samples)
         ),
         predict,
         density,
@@ -252,7 +242,7 @@ def _precode(channel: Array, modulus: float, symbols: Array) -> Array:
 
 @_cached
 def _precoded_energy(settings: CodedSettings, channel: Array, modulus: float) -> float:
-    """Of a symbol. It is measured, since on simple channels the samples are far from uniform."""
+    """The energy per symbol, measured because on simple channels the samples are not uniform."""
     symbols = np.random.default_rng(0).choice(settings.points, _ENERGY_SYMBOLS)
     kind = np.result_type(symbols, channel)
     samples = _precode(_minimum_phase(channel).channel, modulus, symbols.astype(kind))
@@ -270,7 +260,7 @@ def _tomlinson_harashima(settings: CodedSettings, channel: Array, ebn0_db: float
 
     def detect(samples: Array) -> Array:
         modulo = _factories.tomlinson_harashima_modulo(front.channel[0], modulus, real=real)
-        folded = modulo.process(_filtered(front, samples))
+        folded = modulo.process(_prefiltered(front, samples))
         bits = (folded.real > 0) + 2 * (folded.imag > 0)
         return np.asarray(bits % len(settings.points), np.uint8)
 

@@ -9,7 +9,6 @@ import functools
 import math
 import operator
 from collections.abc import Callable, Generator, Hashable, Iterable, Mapping, Sequence
-from concurrent.futures import Executor
 from dataclasses import astuple, dataclass
 from typing import Any, TypeVar
 
@@ -76,7 +75,7 @@ def _symbol_and_bit_errors(decided: Array, sent: Array) -> tuple[int, int]:
 
 
 def _differences(decided: Array, sent: Array) -> Array:
-    """The bits that differ in each symbol. Every decision of every experiment is judged here."""
+    """The bits that differ in each symbol. Every experiment's decisions are judged here."""
     if decided.shape != sent.shape or not sent.size:
         raise ValueError(f"cannot compare {decided.shape} decisions with {sent.shape} symbols")
     return np.asarray(decided ^ sent)
@@ -139,14 +138,11 @@ def _accumulate(
     add: Callable[[_Count, Any], _Count],
     progress: Callable[[_Count], float],
     identity: Callable[[], object],
-    first: int = 0,
-    last: int | None = None,
-    jobs: int | None = None,
-    executor: Executor | None = None,
+    **options: Any,
 ) -> Generator[dict[_Point, _Count], None, None]:
     """The counts after each batch, until the `progress` of every point is 1.
 
-    `identity` gives all that the batches depend on. The rest is as for `batches_in_order`.
+    `identity` gives all that the batches depend on. The `options` go to `batches_in_order`.
     """
     counts = dict(start)
 
@@ -157,9 +153,7 @@ def _accumulate(
         name = fingerprint(identity())
     except TypeError:  # what cannot be described by value can be run, but not saved
         name = None
-    for found in batches_in_order(
-        run_batch, unfinished, first, jobs, executor, last=last, name=name
-    ):
+    for found in batches_in_order(run_batch, unfinished, name=name, **options):
         counts.update({point: add(counts[point], outcome) for point, outcome in found.items()})
         yield dict(counts)
 

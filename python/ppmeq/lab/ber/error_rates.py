@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Collection, Generator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -61,7 +61,7 @@ class BaseStudy(ABC):
 
     @abstractmethod
     def channel(self, number: int) -> Array:
-        """That of a batch."""
+        """The channel of batch `number`."""
 
     @abstractmethod
     def run_batch(self, number: int, points: Sequence[Point]) -> dict[Point, tuple[int, int]]:
@@ -95,15 +95,21 @@ class BaseStudy(ABC):
         ).progress(seen)
         return min(share, 0.99) if listed and seen.batches % listed else share
 
-    def _check_receivers(self, known: Mapping[str, object]) -> None:
+    def _check(self, receivers: Collection[str]) -> None:
+        """Refuse bad limits, and any receiver that is not one of these."""
+        whole_number("errors", self.errors, 1, 2**63)
+        whole_number("max_bits", self.max_bits, 1, 2**63)
         for name in self.receivers:
-            if name not in known:
-                raise ValueError(f"the receiver {name!r} is not one of {', '.join(known)}")
+            if name not in receivers:
+                raise ValueError(f"the receiver {name!r} is not one of {', '.join(receivers)}")
 
     def _most_samples(self, *parts: Array) -> int:
         """What memory allows in a batch, whose samples are complex if the channel or a part is."""
-        channel = self.channels.draw(0, self._generator(0, _CHANNEL))
-        return MAX_MEGABYTES * 10**6 // (_BATCH_BYTES * rails(channel, *parts))
+        return MAX_MEGABYTES * 10**6 // (_BATCH_BYTES * rails(self._taps(0), *parts))
+
+    def _taps(self, number: int) -> Array:
+        """The channel of a batch, before it is scaled."""
+        return self.channels.draw(number, self._generator(number, _CHANNEL))
 
     def _generator(self, number: int, stream: int) -> np.random.Generator:
         return batch_generator(self.seed, number, stream)
@@ -141,7 +147,7 @@ class Study(BaseStudy):
             raise ValueError(f"the order must be a power of two to carry bits, not {order}")
         if self.settings.sps != self.channels.sps:
             raise ValueError("the settings and the channels must have the same samples per chip")
-        self._check_receivers(RECEIVERS)
+        self._check(RECEIVERS)
         most = self._most_samples(self.settings.signal_set.matrix) // self._span
         both = most * 6 // 7  # training and payload are held apart, and again together
         defaults = {
@@ -156,24 +162,20 @@ class Study(BaseStudy):
         if not all(isinstance(RECEIVERS[name], GenieAided) for name in self.receivers):
             total = self.batch_symbols + self.training_symbols
             whole_number("batch_symbols plus training_symbols", total, 2, both)
-        whole_number("errors", self.errors, 1, 2**63)
-        whole_number("max_bits", self.max_bits, 1, 2**63)
 
     @property
     def bits_per_symbol(self) -> int:
         return self.settings.signal_set.order.bit_length() - 1
 
     def channel(self, number: int) -> Array:
-        """That of a batch, scaled so that the symbols arrive with a mean energy of 1."""
-        taps = self.channels.draw(number, self._generator(number, _CHANNEL))
-        signals = self.settings.signal_set
+        """The channel of a batch, scaled so that the symbols arrive with a mean energy of 1."""
+        taps, signals = self._taps(number), self.settings.signal_set
         energy = received_energy(signals, taps, self.settings.sps)
         if self.fading:
             energy *= self.channels.energy / np.sum(np.abs(taps) ** 2)
         return np.asarray(taps / np.sqrt(energy), np.result_type(taps, signals.matrix))
 
     def run_batch(self, number: int, points: Sequence[Point]) -> dict[Point, tuple[int, int]]:
-        """The symbol errors and bit errors of each point in one batch."""
         channel = self.channel(number)
         real = not np.iscomplexobj(channel)
         # Symbols before and after those counted keep the ends of the stream from mattering.
@@ -241,6 +243,5 @@ def simulate(
         return Counts(seen.symbols.plus(symbol_errors, symbols), seen.bits.plus(bit_errors, bits))
 
     first = max((seen.bits.batches for seen in counts.values()), default=0)
-    return _accumulate(
-        study.run_batch, counts, add, study.progress, study.identity, first, None, jobs, executor
-    )
+    options = {"first": first, "jobs": jobs, "executor": executor}
+    return _accumulate(study.run_batch, counts, add, study.progress, study.identity, **options)

@@ -17,10 +17,9 @@ from ..channels import ChannelModel, _column_energy
 from ..impairments import Impairments
 from ..link_trial import receive
 from ..runner.description import describe
-from .engine import count_errors
 from .error_rates import _BATCH_SAMPLES, BaseStudy, Point
 
-_CHANNEL, _PAYLOAD, _ARRIVAL, _NOISE = range(4)  # a batch's independent random streams
+_PAYLOAD, _ARRIVAL, _NOISE = 1, 2, 3  # a batch's independent random streams; 0 is the channel's
 _CODED_CHIP_ENERGY = 1 / 4  # the frame format's mean, relative to a pulse of the preamble
 _MOST_DELAY = 256  # chips
 _SINC_REACH = 16  # samples
@@ -84,8 +83,7 @@ class FramedStudy(BaseStudy):
         whole_number("batch_frames", frames, 1, max(1, self._most_samples() // 4 // length))
         object.__setattr__(self, "batch_frames", frames)
         object.__setattr__(self, "batch_symbols", frames)  # to the engine, a frame is a symbol
-        whole_number("errors", self.errors, 1, 2**63)
-        whole_number("max_bits", self.max_bits, 1, 2**63)
+        self._check(self.receivers)
 
     @property
     def bits_per_symbol(self) -> int:
@@ -102,16 +100,16 @@ class FramedStudy(BaseStudy):
         return super().identity() | parts
 
     def channel(self, number: int) -> Array:
-        """That of a batch, at the waveform's sample rate."""
-        taps = self.channels.draw(number, self._generator(number, _CHANNEL))
-        spacing = self.waveform.sps // self.channels.sps
+        """The channel of a batch, at the waveform's sample rate."""
+        taps, spacing = self._taps(number), self.waveform.sps // self.channels.sps
         spaced = np.zeros(((len(taps) - 1) * spacing + 1, *taps.shape[1:]), taps.dtype)
         spaced[::spacing] = taps / math.sqrt(self.channels.energy)
         return spaced
 
     def run_batch(self, number: int, points: Sequence[Point]) -> dict[Point, tuple[int, int]]:
         """The frames that each point loses in one batch, and the payload bits in them."""
-        payloads, modulator = self._payloads(number), self.waveform.modulator()
+        rng, modulator = self._generator(number, _PAYLOAD), self.waveform.modulator()
+        payloads = [rng.bytes(self.payload_size) for _ in range(self.batch_frames)]
         frames = [modulator.process(payload) for payload in payloads]
         sent, channel = np.concatenate(frames), self.channel(number)
         path = np.convolve(channel, self._arrival(number))
@@ -124,14 +122,10 @@ class FramedStudy(BaseStudy):
             impairments = replace(self.impairments, channel=path, esn0_db=esn0_db)
             samples = impairments.apply(sent, pulse, self._generator(number, _NOISE))
             found = receive(samples, self.waveform, **self.receiver_options)
-            delivered = _delivered(payloads, [frame.payload for frame in found if frame.crc_ok])
-            lost = count_errors(delivered, np.ones_like(delivered)).errors
+            delivered = Counter(frame.payload for frame in found if frame.crc_ok)
+            lost = (Counter(payloads) - delivered).total()  # short payloads can be equal
             outcomes[point] = lost, lost * self.bits_per_symbol
         return outcomes
-
-    def _payloads(self, number: int) -> list[bytes]:
-        rng = self._generator(number, _PAYLOAD)
-        return [rng.bytes(self.payload_size) for _ in range(self.batch_frames)]
 
     def _arrival(self, number: int) -> Array:
         """A filter that delays the frames and turns their phase."""
@@ -156,16 +150,6 @@ class FramedStudy(BaseStudy):
         response = np.convolve(shape, path)
         energy = power * _column_energy(chips, response, waveform.sps)
         return np.asarray(shape * math.sqrt(energy) / np.linalg.norm(response))
-
-
-def _delivered(sent: list[bytes], received: list[bytes]) -> Array:
-    """Whether each payload arrived. Equal payloads must arrive as often as they were sent."""
-    left = Counter(received)
-    arrived = []
-    for payload in sent:
-        arrived.append(left[payload] > 0)
-        left[payload] -= 1
-    return np.array(arrived)
 
 
 def _not_default(value: Any) -> dict[str, Any]:

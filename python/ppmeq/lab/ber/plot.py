@@ -31,12 +31,12 @@ def draw(
     styles = zip(itertools.cycle(_COLOURS), itertools.cycle(_MARKERS), strict=False)
     handles = []
     bit_rows = [row for row in rows if isinstance(row, Record)]
-    for name, group in itertools.groupby(rows, lambda row: getattr(row, "receiver", "rx")):
+    for name, group in itertools.groupby(rows, lambda row: row.receiver):
         colour, marker = next(styles)
         own = list(group)
         x, rate, low, high = np.array([(row.ebn0_db, *_rate(row)) for row in own]).T
         seen = rate > 0
-        line = "-" if getattr(own[0], "true_channel", False) else "--"
+        line = "-" if own[0].true_channel else "--"
         text = label(name, study)
         handles += axes.plot(
             x[seen], rate[seen], line, color=colour, marker=marker, markersize=5, label=text

@@ -15,7 +15,7 @@ from ..._core.checks import MAX_SPS, Array, whole_number
 from ..._factories import block_dfe, ppm_mlse, scalar_dfe
 from ...design import (
     BlockDfeTaps,
-    ScalarDfeTaps,
+    Prefilter,
     SignalSet,
     minimum_phase_prefilter,
     mmse_block_dfe,
@@ -49,6 +49,12 @@ class Settings:
         whole_number("num_taps_feedback", self.num_taps_feedback, 0, 4096)
         whole_number("delay", self.delay or 0, 0, 1 << 20)
         whole_number("max_states", self.max_states, 1, 2**31 - 1)
+
+    @property
+    def _dfe_options(self) -> dict[str, Any]:
+        """The arguments that every DFE takes, whether it is designed or trained."""
+        names = ("num_taps_forward", "num_taps_feedback", "sps", "delay")
+        return {name: getattr(self, name) for name in names}
 
 
 @dataclass(frozen=True)
@@ -116,31 +122,8 @@ def _cached(design: Callable[_Arguments, _Taps]) -> Callable[_Arguments, _Taps]:
     return lambda *positional, **named: once(pickle.dumps((positional, named)))
 
 
-@_cached
-def _block_design(settings: Settings, channel: Array, variance: float) -> BlockDfeTaps:
-    return mmse_block_dfe(
-        channel,
-        settings.signal_set.order,
-        settings.num_taps_forward,
-        settings.num_taps_feedback,
-        variance,
-        sps=settings.sps,
-        delay=settings.delay,
-        signal_set=settings.signal_set,
-    )
-
-
-@_cached
-def _scalar_design(settings: Settings, channel: Array, variance: float) -> ScalarDfeTaps:
-    return mmse_scalar_dfe(
-        channel,
-        settings.signal_set,
-        settings.num_taps_forward,
-        settings.num_taps_feedback,
-        variance,
-        sps=settings.sps,
-        delay=settings.delay,
-    )
+_block_design = _cached(mmse_block_dfe)
+_scalar_design = _cached(mmse_scalar_dfe)
 
 
 def _mmse(
@@ -151,14 +134,23 @@ def _mmse(
     feedback: bool = True,
     whitened: bool = True,
 ) -> Array:
-    sized = settings if feedback else replace(settings, num_taps_feedback=0)
-    taps = _block_design(sized, channel, variance)
+    signals, options = settings.signal_set, settings._dfe_options
+    if not feedback:
+        options["num_taps_feedback"] = 0
+    taps = _block_design(
+        channel, signals.order, noise_variance=variance, signal_set=signals, **options
+    )
     return _fixed(taps if whitened else replace(taps, error_covariance=None), samples)
 
 
 def _scalar(settings: Settings, samples: Array, channel: Array, variance: float) -> Array:
-    taps = _scalar_design(settings, channel, variance)
+    options = settings._dfe_options
+    taps = _scalar_design(channel, settings.signal_set, noise_variance=variance, **options)
     return _decisions(scalar_dfe(taps=taps, real=np.isrealobj(samples)), samples)
+
+
+def _prefiltered(front: Prefilter, samples: Array) -> Array:
+    return np.convolve(samples, front.taps)[front.delay :][: len(samples)]
 
 
 def _mlse(settings: Settings, samples: Array, channel: Array, variance: float) -> Array:
@@ -174,8 +166,7 @@ def _mlse(settings: Settings, samples: Array, channel: Array, variance: float) -
     block = make(channel)
     if not block.exact():  # a reduced trellis sees only the start of the channel
         front = minimum_phase_prefilter(channel)
-        block = make(front.channel)
-        samples = np.convolve(samples, front.taps)[front.delay :][: len(samples)]
+        block, samples = make(front.channel), _prefiltered(front, samples)
     return _decisions(block, samples)
 
 
@@ -185,34 +176,18 @@ def _adaptive(algorithm: str, settings: Settings, samples: Array, training: Arra
         power = float(np.mean(np.abs(samples[: len(training) * signals.chips * settings.sps]) ** 2))
         window = settings.num_taps_forward * power + settings.num_taps_feedback / signals.columns
         step = _LMS_SHARE / window
-    options: dict[str, Any] = {} if step is None or algorithm == "rls" else {"step_size": step}
-    block = block_dfe(
-        signals.order,
-        settings.num_taps_forward,
-        settings.num_taps_feedback,
-        settings.sps,
-        delay=settings.delay,
-        algorithm=algorithm,
-        training_sequence=training,
-        signal_set=signals,
-        real=np.isrealobj(samples),
-        **options,
-    )
+    options = settings._dfe_options | {"algorithm": algorithm, "training_sequence": training}
+    if step is not None and algorithm != "rls":
+        options["step_size"] = step
+    block = block_dfe(signals.order, signal_set=signals, real=np.isrealobj(samples), **options)
     return _decisions(block, samples)
 
 
 def _scalar_lms(settings: Settings, samples: Array, training: Array) -> Array:
-    options: dict[str, Any] = {"step_size": settings.step_size} if settings.step_size else {}
-    block = scalar_dfe(
-        settings.signal_set,
-        settings.num_taps_forward,
-        settings.num_taps_feedback,
-        settings.sps,
-        delay=settings.delay,
-        training_sequence=training,
-        real=np.isrealobj(samples),
-        **options,
-    )
+    options = settings._dfe_options | {"training_sequence": training}
+    if settings.step_size:
+        options["step_size"] = settings.step_size
+    block = scalar_dfe(settings.signal_set, real=np.isrealobj(samples), **options)
     return _decisions(block, samples)
 
 

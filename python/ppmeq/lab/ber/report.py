@@ -75,6 +75,9 @@ class FrameRecord:
     batches: int
     complete: bool
 
+    receiver = "rx"
+    true_channel = False
+
 
 def run_study(study: BaseStudy) -> list[Any]:
     """Simulate a study to its end, and give its `records`."""
@@ -118,10 +121,10 @@ def _theory(study: BaseStudy, point: Point) -> dict[str, Any]:
             **study.prediction(point)._asdict(),
         }
     assert isinstance(study, Study)
-    distance = _least_distance(study)
+    bound = _mlse_bound(study)
     return {
         "awgn_ber": awgn_error_rates(study.settings.signal_set, point.ebn0_db)[1],
-        "mlse_bound_ser": None if distance is None else _confusion(study, distance, point.ebn0_db),
+        "mlse_bound_ser": bound(point.ebn0_db) if bound else None,
     }
 
 
@@ -135,32 +138,24 @@ def theory_curves(study: BaseStudy) -> dict[str, Callable[[float], float]]:
     curves: dict[str, Callable[[float], float]] = {
         "theory: no multipath or fading": lambda ebn0: awgn_error_rates(signals, ebn0)[1]
     }
-    if (distance := _least_distance(study)) is not None:
-        wrong_bits = signals.order / (2 * (signals.order - 1))
-        curves["theory: the MLSE bound, Q(d / 2 sigma), as bit errors"] = lambda ebn0: (
-            wrong_bits * _confusion(study, distance, ebn0)
-        )
+    if bound := _mlse_bound(study):
+        name = "theory: the MLSE bound, Q(d / 2 sigma), as bit errors"
+        curves[name] = lambda ebn0: signals.order / (2 * (signals.order - 1)) * bound(ebn0)
     return curves
 
 
 @functools.lru_cache(maxsize=1)
-def _least_distance(study: Study) -> float | None:
-    """If the study runs MLSE on one channel, and the search for it is not too large."""
+def _mlse_bound(study: Study) -> Callable[[float], float] | None:
+    """Q(d / 2 sigma) as a function of Eb/N0 in dB, if the study runs MLSE on one channel."""
     if "mlse" not in study.receivers or study.channels.count != 1:
         return None
-    signals = study.settings.signal_set
+    signals, sps = study.settings.signal_set, study.settings.sps
     try:
-        return minimum_distance(
-            study.channel(0), signals.order, sps=study.settings.sps, signal_set=signals
-        )
-    except ValueError:
+        distance = minimum_distance(study.channel(0), signals.order, sps=sps, signal_set=signals)
+    except ValueError:  # the search is too large
         return None
-
-
-def _confusion(study: Study, distance: float, ebn0_db: float) -> float:
-    """Q(d / 2 sigma)."""
-    variance = noise_variance(study.settings.signal_set, ebn0_db, real=True)
-    return math.erfc(distance / math.sqrt(8 * variance)) / 2
+    variance = functools.partial(noise_variance, signals, real=True)
+    return lambda ebn0: math.erfc(distance / math.sqrt(8 * variance(ebn0))) / 2
 
 
 def label(receiver: str, study: BaseStudy | None = None) -> str:

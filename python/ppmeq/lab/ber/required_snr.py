@@ -1,14 +1,13 @@
 """The SNR that fixed block DFEs need, through the C++ block with real decisions fed back."""
 
 import functools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ..._core.checks import MAX_MEGABYTES, MAX_ORDER, Array, whole_number
-from ..._native import block_dfe_fb
+from ..._factories import block_dfe
 from ...design import BlockDfeTaps, mmse_block_dfe, zf_block_dfe
 from ..impairments import ppm_chips, white_noise
 from .engine import StoppingRule, count_errors, measure
@@ -33,9 +32,9 @@ def required_snr_db(
     """
     whole_number("order", order, 2, MAX_ORDER)
     whole_number("symbols", symbols, 1, MAX_MEGABYTES * 10**6 // (8 + 28 * order))
-    start = rng.bit_generator.state
-    _draw(order, symbols, len(channels), rng)  # each batch draws the same again, from `start`
-    trial = functools.partial(_trial, design, list(channels), order, symbols, start)
+    sent = rng.integers(0, order, symbols + _TAIL_SYMBOLS)
+    noise = white_noise(len(sent) * order + len(channels), 1.0, rng, real=True)
+    trial = functools.partial(_trial, design, list(channels), order, sent, noise)
 
     low, high = 0.0, 40.0
     while high - low > 0.1:
@@ -45,29 +44,22 @@ def required_snr_db(
     return (low + high) / 2
 
 
-def _draw(order: int, symbols: int, channels: int, rng: np.random.Generator) -> tuple[Array, Array]:
-    sent = rng.integers(0, order, symbols + _TAIL_SYMBOLS)
-    return sent, white_noise(len(sent) * order + channels, 1.0, rng, real=True)
-
-
 def _trial(
     design: Design,
     channels: Sequence[Array],
     order: int,
-    symbols: int,
-    start: Mapping[str, Any],
+    sent: Array,
+    noise: Array,
     snr_db: float,
     number: int,
     _: np.random.Generator,
 ) -> ErrorCount:
     """A batch is one channel. All get the same symbols, and the same noise shifted by a sample."""
-    rng = np.random.Generator(getattr(np.random, start["bit_generator"])())
-    rng.bit_generator.state = start
-    sent, noise = _draw(order, symbols, len(channels), rng)
     chips, channel, variance = ppm_chips(sent, order), channels[number], 10 ** (-snr_db / 10)
     samples = np.convolve(chips, channel)[: len(chips)].astype(np.float32)
     samples += np.float32(variance**0.5) * noise[number : number + len(chips)]
-    decided = block_dfe_fb(design(channel, variance)).process(samples)
+    decided = block_dfe(design(channel, variance), real=True).process(samples)
+    symbols = len(sent) - _TAIL_SYMBOLS
     return count_errors(decided[:symbols], sent[:symbols])
 
 

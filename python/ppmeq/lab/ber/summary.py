@@ -27,8 +27,7 @@ _THEORY = {
 
 def title(study: _Study, waveform: str, channel: str, code: str | None = None) -> str:
     """One line on the link, with the names by which the user knows its parts."""
-    count, length = study.channels.count, len(study.channels.draw(0, study._generator(0, 0)))
-    taps = counted(length, "tap")
+    count, taps = study.channels.count, counted(len(study._taps(0)), "tap")
     kind = taps if count == 1 else f"{count or 'random'} channels of {taps}"
     if isinstance(study, FramedStudy):
         detail = f"frames of {study.payload_size} bytes, {study.waveform.sps} samples per chip"
@@ -105,7 +104,7 @@ def _fields(owner: object, *names: str) -> dict[str, Any]:
 def as_table(study: BaseStudy, rows: Sequence[Any], esn0: bool = False) -> str:
     """A table of records for each receiver. If `esn0`, the first column is Es/N0, not Eb/N0."""
     lines, level, limits = [], "Es/N0" if esn0 else "Eb/N0", f"{CONFIDENCE:.0%} limits"
-    for name, group in itertools.groupby(rows, lambda row: getattr(row, "receiver", "rx")):
+    for name, group in itertools.groupby(rows, lambda row: row.receiver):
         own = list(group)
         theory = [field for field in _THEORY if getattr(own[0], field, None) is not None]
         if isinstance(own[0], FrameRecord):

@@ -4,7 +4,6 @@ The detector is told the channel and the timing, so its error rates are bounds f
 """
 
 import functools
-import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -79,22 +78,18 @@ def _moving_rays(
 def _trial(
     system: VectorOfdm,
     propagate: _Propagate,
-    symbols: int,
+    starts: range,
     point: tuple[str, float],
     number: int,
     rng: np.random.Generator,
 ) -> ErrorCount:
-    (method, ebn0_db), step = point, _batch_symbols(system)
-    count, variance = min(step, symbols - number * step), system.noise_variance(ebn0_db)
+    method, ebn0_db = point
+    count, variance = min(starts.step, starts.stop - starts[number]), system.noise_variance(ebn0_db)
     bits = rng.integers(0, 2, (count, system.fft_len * system.matrix.shape[1]), np.int8)
     arrived, channels = propagate(_modulate(system, 2 * bits.ravel() - 1).reshape(count, -1), rng)
     samples = arrived + white_noise(len(arrived), variance, rng)
     decided = _detect(system, channels, method, variance, None, samples)
     return count_errors(decided.reshape(bits.shape), bits)
-
-
-def _batch_symbols(system: VectorOfdm) -> int:
-    return max(1, _BATCH_SAMPLES // (system.fft_len * system.vector_size + system.cp_len))
 
 
 def _measure(
@@ -105,9 +100,12 @@ def _measure(
     rng: np.random.Generator,
 ) -> Measured:
     whole_number("symbols", symbols, 2, _MOST_SYMBOLS)
-    trial = functools.partial(_trial, system, propagate, symbols)
-    stop = StoppingRule(batches=math.ceil(symbols / _batch_symbols(system)))
-    count = measure(trial, [point], stop, int(rng.integers(1 << 62)))[point]
+    length = system.fft_len * system.vector_size + system.cp_len
+    starts = range(0, symbols, max(1, _BATCH_SAMPLES // length))  # each batch's first symbol
+    trial = functools.partial(_trial, system, propagate, starts)
+    count = measure(trial, [point], StoppingRule(batches=len(starts)), int(rng.integers(1 << 62)))[
+        point
+    ]
     return Measured(count.rate, count.standard_error)
 
 

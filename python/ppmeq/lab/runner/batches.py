@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextvars import ContextVar
-from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -56,14 +56,7 @@ def seeded_batches(
     """What `batch` gives for each of `most` independent generators, one row per batch.
 
     Within a `long_run` the batches run on every core or on a cluster, and are saved and
-    resumed. The rows depend on the arguments alone.
-
-        errors, bits = seeded_batches(
-            functools.partial(count_errors, code, ebn0_db),  # (..., rng) -> (errors, bits)
-            seed=int(rng.integers(1 << 62)),
-            most=1000,
-            enough=lambda sums: sums[0] >= 200,
-        ).sum(axis=0)
+    resumed. The rows depend on the arguments alone. To count errors, `measure` is simpler.
 
     Args:
         batch: returns a few finite numbers, always in one shape, after 0.05 to 10 s of work. It
@@ -159,7 +152,7 @@ def batches_in_order(
             if executor is None:
                 stack.enter_context(_one_blas_thread())
                 executor = stack.enter_context(ThreadPoolExecutor(jobs))
-            workers = _OnExecutor(executor, jobs)
+            workers = SimpleNamespace(jobs=jobs, submit=executor.submit)
         started: deque[tuple[str, dict[str, Any], Job | None]] = deque()
         stack.callback(lambda: [job.cancel() for *_, job in started if job])
         while points := unfinished():
@@ -186,12 +179,3 @@ def batches_in_order(
 
 def _label(point: object) -> str:
     return " ".join(map(str, point)) if isinstance(point, tuple) else str(point)
-
-
-@dataclass(frozen=True)
-class _OnExecutor:
-    executor: Executor
-    jobs: int
-
-    def submit(self, call: Callable[[], Any], /) -> Job:
-        return self.executor.submit(call)

@@ -47,7 +47,7 @@ def dask_cluster(
             f"a scheduler needs Dask distributed ({error}); install python3-distributed with apt, "
             "or distributed with pip"
         ) from None
-    with _quiet("distributed"), _quiet("tornado"), _one_blas_thread():
+    with _quiet("distributed", "tornado"), _one_blas_thread():
         try:
             client = distributed.Client(
                 address, timeout=_CONNECT_SECONDS, set_as_default=False, direct_to_workers=False
@@ -65,24 +65,20 @@ def dask_cluster(
                 client.close(timeout=_CONNECT_SECONDS)
 
 
+@dataclass
 class _Cluster:
-    def __init__(
-        self,
-        distributed: Any,
-        client: Any,
-        address: str,
-        jobs: int | None,
-        notify: Callable[[str], None],
-    ) -> None:
-        self._distributed, self._client, self._address = distributed, client, address
-        self._most_jobs, self._notify = jobs, notify
-        self._threads = 0
-        self._next_count = 0.0
+    distributed: Any
+    client: Any
+    address: str
+    most_jobs: int | None
+    notify: Callable[[str], None]
+    _threads: int = 0
+    _next_count: float = 0.0
 
     @property
     def jobs(self) -> int:
         threads = max(1, self._count_threads())
-        return min(threads, self._most_jobs or threads)
+        return min(threads, self.most_jobs or threads)
 
     def submit(self, call: Callable[[], Any], /) -> Job:
         # Dask sees only bytes. So the scheduler needs no gr-ppmeq, and a worker that lacks it
@@ -91,7 +87,7 @@ class _Cluster:
         task = pickle.dumps(_Task(__version__, by_value.dumps(call)))
         with self._explained(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Large object|Sending large graph")
-            future = self._client.submit(pickle.loads, task, key=f"ppmeq-{uuid.uuid4().hex}")
+            future = self.client.submit(pickle.loads, task, key=f"ppmeq-{uuid.uuid4().hex}")
         return _ClusterJob(self, [future])
 
     def wait(self, future: Any) -> Any:
@@ -105,17 +101,17 @@ class _Cluster:
                 deadline = None
             elif deadline is None:
                 deadline = time.monotonic() + _WORKER_SECONDS
-                self._notify(f"{self._address} has no workers; waiting {_WORKER_SECONDS:g} s")
+                self.notify(f"{self.address} has no workers; waiting {_WORKER_SECONDS:g} s")
             elif time.monotonic() > deadline:
                 raise RuntimeError(
-                    f"the scheduler at {self._address} has no workers; "
-                    f"start some with 'dask worker {self._address}'"
+                    f"the scheduler at {self.address} has no workers; "
+                    f"start some with 'dask worker {self.address}'"
                 )
 
     def _count_threads(self) -> int:
         if time.monotonic() >= self._next_count:
             with self._explained():
-                self._threads = sum(self._client.nthreads().values())
+                self._threads = sum(self.client.nthreads().values())
             self._next_count = time.monotonic() + _POLL_SECONDS
         return self._threads
 
@@ -123,22 +119,22 @@ class _Cluster:
     def _explained(self) -> Iterator[None]:
         """Turn what goes wrong with the cluster into one line. A batch's own error passes."""
         try:
-            if self._client.status != "running":
+            if self.client.status != "running":
                 raise ConnectionError  # Dask would try to connect again, with our tasks gone
             yield
         except ImportError as error:
             raise RuntimeError(
-                f"a worker of {self._address} cannot import gr-ppmeq {__version__} ({error}); "
+                f"a worker of {self.address} cannot import gr-ppmeq {__version__} ({error}); "
                 "install it for the Python that runs each worker"
             ) from None
-        except self._distributed.KilledWorker:
+        except self.distributed.KilledWorker:
             raise RuntimeError(
-                f"several workers of {self._address} died on one batch; see their logs"
+                f"several workers of {self.address} died on one batch; see their logs"
             ) from None
         except (Exception, AsyncCancelledError) as error:
             lost = isinstance(error, OSError | CancelledError | AsyncCancelledError)
-            if lost or self._client.status != "running":
-                raise RuntimeError(f"lost the scheduler at {self._address}") from None
+            if lost or self.client.status != "running":
+                raise RuntimeError(f"lost the scheduler at {self.address}") from None
             raise
 
 
@@ -177,15 +173,11 @@ def _work(version: str, call: bytes) -> Any:
 
 
 @contextlib.contextmanager
-def _quiet(name: str) -> Iterator[None]:
+def _quiet(*packages: str) -> Iterator[None]:
     """Dask logs a traceback for each fault that we report in a line."""
-    logger = logging.getLogger(name)
-    names = [name, *(each for each in logger.manager.loggerDict if each.startswith(f"{name}."))]
-    levels = {each: logging.getLogger(each).level for each in names}
-    for each in names:
-        logging.getLogger(each).setLevel(logging.CRITICAL + 1)
-    try:
+    names = {*packages, *logging.root.manager.loggerDict}
+    with contextlib.ExitStack() as stack:
+        for logger in (logging.getLogger(n) for n in names if n.split(".")[0] in packages):
+            stack.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL + 1)
         yield
-    finally:
-        for each, level in levels.items():
-            logging.getLogger(each).setLevel(level)

@@ -9,7 +9,6 @@ import fcntl
 import json
 import os
 import re
-import stat
 import time
 import zlib
 from collections.abc import Callable, Iterator, Mapping
@@ -195,7 +194,7 @@ def _is_known(release: object) -> bool:
 
 def _open_alone(path: Path) -> int:
     """The lock lasts as long as the descriptor, so a killed process leaves none."""
-    if path.exists() and not stat.S_ISREG(path.stat().st_mode):
+    if path.exists() and not path.is_file():
         raise ValueError(f"{path} is not a regular file, so a run cannot be saved in it")
     if not path.parent.is_dir():
         raise OSError(errno.ENOENT, "its folder does not exist", str(path))

@@ -12,7 +12,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
-from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Any, Protocol
 
 import threadpoolctl
@@ -67,7 +67,7 @@ def local_cores(
     has died and is replaced.
     """
     with _one_blas_thread(), contextlib.closing(_Pool(jobs, _HEAD_START, notify)) as pool:
-        yield _LocalCores(pool, pool.jobs)
+        yield SimpleNamespace(jobs=pool.jobs, submit=functools.partial(_LocalJob, pool))
 
 
 class _Pool(ThreadPoolExecutor):
@@ -148,30 +148,19 @@ def _start_worker(parent: int) -> None:
     _one_blas_thread()
 
 
-@dataclass(frozen=True)
-class _LocalCores:
-    pool: _Pool
-    jobs: int
-
-    def submit(self, call: Callable[[], Any], /) -> Job:
-        return _LocalJob(self.pool, call, self.pool.submit(call))
-
-
-@dataclass(frozen=True)
 class _LocalJob:
-    """Until the workers start, whoever waits for it runs it."""
+    """A job that whoever waits for it runs, if the workers have not started by then."""
 
-    pool: _Pool
-    call: Callable[[], Any]
-    future: Future[Any]
+    def __init__(self, pool: _Pool, call: Callable[[], Any]) -> None:
+        self._pool, self.call, self._future = pool, call, pool.submit(call)
 
     def result(self) -> Any:
-        if not self.pool.started and self.future.cancel():
+        if not self._pool.started and self.cancel():
             return contextvars.Context().run(self.call)  # outside the long_run, as in a worker
-        return self.future.result()
+        return self._future.result()
 
     def cancel(self) -> bool:
-        return self.future.cancel()
+        return self._future.cancel()
 
 
 def _jobs(jobs: int | None) -> int:
