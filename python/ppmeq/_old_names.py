@@ -77,6 +77,7 @@ MOVED = {
     "lab.vector_ofdm_theory": "lab.ber.vector_ofdm_theory",
     "lab.vector_ofdm_trials": "lab.ber.vector_ofdm_trials",
     "lab.workers": "lab.runner.workers",
+    "links.blind.ppm_blind_receiver": "_factories:ppm_blind_receiver",
     "links.coded": "links.framed",
     "links.ppm": "links.framed",
     "links.waveform.DEFAULT_OFDM": "links.precoders:DEFAULT_OFDM",
