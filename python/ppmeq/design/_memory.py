@@ -1,8 +1,8 @@
 """How much memory each design takes at its peak, so that it can be refused before it starts.
 
-Each function counts, in bytes, the arrays that the algorithm of that name holds at one time. A real
-value takes 8 bytes, and `rails` is 2 where values are complex. tests/limits runs the largest
-accepted sizes under a cap of 1 GB.
+`arrays` serves the simple designs. Each other function counts, in bytes, the arrays that the
+algorithm of that name holds at one time. A real value takes 8 bytes, and `rails` is 2 where values
+are complex. tests/limits runs the largest accepted sizes under a cap of 1 GB.
 """
 
 import math
@@ -92,26 +92,6 @@ def algebraic_blind_symbols(blocks: Array, code: Array, span: int, rank: int, co
 
 def ambiguities(sizes: str, system: Array, matrices: int, n: int, k: int) -> None:
     check_memory(sizes, system.nbytes + 16 * matrices * n * (n + 3 * k))
-
-
-def has_fir_inverse(matrix: Array, frequencies: int) -> None:
-    _, n, k = matrix.shape
-    check_memory(f"a matrix of shape {matrix.shape}", 16 * frequencies * k * (2 * n + k))
-
-
-def error_trellis(taps: Array, horizon: int) -> None:
-    peak = taps[0].nbytes * (6 * horizon + len(taps)) * (horizon + len(taps) - 1)
-    check_memory(f"a code and channel of shape {taps.shape}", peak)
-
-
-def error_paths(paths: Array, rows: int) -> None:
-    peak = (paths.itemsize + 8) * len(paths) * rows
-    check_memory(f"{len(paths)} error paths through a code of {rows} rows", peak)
-
-
-def vector_ofdm_precoder(fft_len: int, vector_size: int, prefix: int, columns: int) -> None:
-    peak = 16 * (3 * fft_len * vector_size + 2 * prefix) * fft_len * columns
-    check_memory(f"fft_len {fft_len}, with a code of {columns} columns,", peak)
 
 
 def _selection_matrix(channel: Array, signals: SignalSet, forward: int, symbols: int) -> int:

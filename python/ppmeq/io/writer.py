@@ -123,7 +123,10 @@ class RecordingWriter(Transaction):
                 header = self._header(size)
                 # Cutting drops the part of a chunk that a failed write left behind.
                 self._data.truncate(len(header) + size)
-                self._data.truncate(len(header) + size + self._trailer_size(size))
+                if self._container == _WAV:
+                    self._data.truncate(len(header) + size + size % 2)
+                elif self._container == _sigmf.ARCHIVE:
+                    self._data.truncate(len(header) + size + _sigmf.archive_trailer_size(size))
                 self._data.seek(0)
                 self._data.write(header)
 
@@ -139,12 +142,6 @@ class RecordingWriter(Transaction):
         if self._container == _sigmf.ARCHIVE:
             return _sigmf.archive_header(self._stem, self._metadata, size or 0)
         return b""
-
-    def _trailer_size(self, size: int) -> int:
-        """How many zeros follow `size` bytes of samples."""
-        if self._container == _WAV:
-            return size % 2
-        return _sigmf.archive_trailer_size(size) if self._container == _sigmf.ARCHIVE else 0
 
 
 def _is_stream(path: str) -> bool:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.checks import Array
+from ..._core.checks import Array, rails
 from .. import _memory
 from ..constellations import constellation_points
 from ..polynomial_matrix import PolynomialMatrix
@@ -73,7 +73,8 @@ class ErrorTrellis:
             )
         # The next `horizon` output blocks, as a function of the state and the blocks after it.
         horizon = length + 3
-        _memory.error_trellis(taps, horizon)
+        peak = (6 * horizon + length, n, horizon + length - 1, k)
+        _memory.arrays(f"a code and channel of shape {taps.shape}", peak, taps.dtype, copies=1)
         response = np.zeros((horizon + 2 * length, n, horizon + length - 1, k), taps.dtype)
         for block in range(horizon + length - 1):
             response[block : block + length, :, block] = taps
@@ -169,7 +170,9 @@ class ErrorTrellis:
             block = np.column_stack([block[rows], steps.astype(np.int16)])
         paths = np.hstack([paths[parents], block])
         window = values[paths[:, -(memory + self._k) :]]
-        _memory.error_paths(window, self._now.shape[1])
+        shape = len(window), self._now.shape[1]
+        sizes = "{} error paths through a code of {} rows".format(*shape)
+        _memory.arrays(sizes, shape, float, copies=1 + rails(window))
         before = costs[parents]
         costs = before + (np.abs(window @ self._now) ** 2).sum(axis=1)
         return parents, paths, costs, before + (np.abs(window @ self._tail) ** 2).sum(axis=1)

@@ -22,7 +22,8 @@ def has_fir_inverse(matrix: PolynomialMatrix | ArrayLike) -> bool:
     if matrix.rows < matrix.columns or not matrix.coefficients.any():
         return False
     size = matrix.memory * matrix.columns + 1
-    _memory.has_fir_inverse(matrix.coefficients, size)
+    _, n, k = shape = matrix.coefficients.shape
+    _memory.arrays(f"a matrix of shape {shape}", (size, 2 * n + k, k), complex, copies=1)
     values = np.fft.fft(matrix.normalized().coefficients, size, axis=0)
     singular = np.linalg.svd(values, compute_uv=False)
     if singular[:, -1].max() <= _TOLERANCE * singular.max():

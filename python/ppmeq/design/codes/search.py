@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..._core.checks import Array, whole_number
+from ..._core.checks import Array, rails, whole_number
 from ..._core.units import decibels
 from ..analysis.error_trellis import ErrorSymbols, ErrorTrellis, SearchTooLargeError
 from ..polynomial_matrix import PolynomialMatrix, block_channel
@@ -79,7 +79,19 @@ def mlse_code(
     symbols = ErrorSymbols(constellation, np.iscomplexobj(taps))
     size = len(symbols.points)
     state_size = k * (memory + (len(taps) + n - 2) // n)
-    _refuse_large(size, k, state_size, n * k * (memory + 1) * (1 + np.iscomplexobj(taps)))
+    unknowns = n * k * (memory + 1) * rails(taps)
+    bits = np.log2(size)
+    if state_size * bits > _MAX_STATE_BITS or k * bits > _MAX_BRANCH_BITS:
+        raise ValueError(
+            f"the trellis would have {size}^{state_size} states and {size}^{k} branches from each, "
+            f"and the search takes 2^{_MAX_STATE_BITS} and 2^{_MAX_BRANCH_BITS}; lower K or the "
+            "memory, raise N, shorten the channel, or design for a DFE"
+        )
+    if unknowns > _MAX_UNKNOWNS:
+        raise ValueError(
+            f"the code would have {unknowns} real coefficients, and the search takes "
+            f"{_MAX_UNKNOWNS}; lower N, K or the memory, or design for a DFE"
+        )
 
     scale = float(np.linalg.norm(taps))
     search = _Search(taps / scale, (memory + 1, n, k), symbols)
@@ -109,21 +121,6 @@ def _dfe_start(taps: Array, n: int, k: int, memory: int) -> Array:
     except ValueError:
         code[0] = np.eye(n, k)
     return np.asarray(code.ravel().view(float) / np.linalg.norm(code.ravel()))
-
-
-def _refuse_large(size: int, k: int, state_size: int, unknowns: int) -> None:
-    bits = np.log2(size)
-    if state_size * bits > _MAX_STATE_BITS or k * bits > _MAX_BRANCH_BITS:
-        raise ValueError(
-            f"the trellis would have {size}^{state_size} states and {size}^{k} branches from each, "
-            f"and the search takes 2^{_MAX_STATE_BITS} and 2^{_MAX_BRANCH_BITS}; lower K or the "
-            "memory, raise N, shorten the channel, or design for a DFE"
-        )
-    if unknowns > _MAX_UNKNOWNS:
-        raise ValueError(
-            f"the code would have {unknowns} real coefficients, and the search takes "
-            f"{_MAX_UNKNOWNS}; lower N, K or the memory, or design for a DFE"
-        )
 
 
 class _Search:

@@ -31,6 +31,7 @@ def vector_ofdm_precoder(
             f"code must be constant, with {m} rows as the vector has, "
             f"not of memory {inner.memory} with {inner.rows}"
         )
-    _memory.vector_ofdm_precoder(n, m, prefix, inner.columns)
+    sizes = f"fft_len {n}, with a code of {inner.columns} columns,"
+    _memory.arrays(sizes, (3 * n * m + 2 * prefix, n * inner.columns), complex, copies=1)
     body = np.kron(np.fft.ifft(np.eye(n), norm="ortho"), inner.coefficients[0])
     return PolynomialMatrix(np.concatenate([body[n * m - prefix :], body]))
