@@ -86,7 +86,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_sources_name_only_pages_that_exist():
-    folders = "apps bench grc include lib python soapy".split()
+    folders = ["apps", "bench", "grc", "include", "lib", "python", "soapy"]
     files = [path for folder in folders for path in (ROOT / folder).rglob("*.*") if path.is_file()]
     texts = (path.read_text() for path in files if path.suffix != ".pyc")
     assert {name for text in texts for name in re.findall(r"docs/[\w/-]+\.md", text)} <= set(PAGES)

@@ -151,8 +151,8 @@ def command(name: str, parser: argparse.ArgumentParser) -> Iterator[str]:
 def commands() -> Iterator[str]:
     yield "# Commands"
     yield (
-        "This is what `ppmeq COMMAND --help` prints. [Command conventions](conventions.md) has what "
-        "all commands share, and their JSON."
+        "This is what `ppmeq COMMAND --help` prints. [Command conventions](conventions.md) has "
+        "what all commands share, and their JSON."
     )
     yield table(["Command", "Use"], [[f"[{n}](#{n})", text] for n, text in _COMMANDS.items()])
     for name in _COMMANDS:
