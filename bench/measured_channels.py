@@ -77,7 +77,7 @@ def main() -> None:
         for r in responses
     )
     print(f"At most {outside:.1e} of a channel's energy lies outside the delay spread.")
-    print(f"Frames lost, of {len(channels) * len(OFFSETS) * args.bursts * BURST} a row:")
+    print(f"Frames lost, of {len(channels) * len(OFFSETS) * args.bursts * BURST} per row:")
     columns = COLUMNS if waveform.signal_set == "ppm" else COLUMNS[:3]
 
     def print_row(label: str, cells: Iterable[str]) -> None:

@@ -9,7 +9,7 @@ NOISE_VARIANCES = {2: 0.1, 4: 0.07, 8: 0.06, 16: 0.05}
 
 
 def error_rates(order: int, rng: np.random.Generator) -> list[float]:
-    """On one random channel whose phase drifts: one symbol an update, then the default."""
+    """On one random channel whose phase drifts: one symbol per update, then the default."""
     channel = rng.normal(size=(TAPS, 2)) @ [1, 1j]
     sent = rng.integers(0, order, TRAINING + SYMBOLS)
     samples = np.convolve(ppm_chips(sent, order), channel / np.linalg.norm(channel))
@@ -29,7 +29,7 @@ def main() -> None:
     rng = np.random.default_rng(0)
     for order in NOISE_VARIANCES:
         single, shared = np.mean([error_rates(order, rng) for _ in range(CHANNELS)], axis=0)
-        print(f"M = {order}: one symbol an update {single:.3e}, default {shared:.3e}")
+        print(f"M = {order}: one symbol per update {single:.3e}, default {shared:.3e}")
 
 
 if __name__ == "__main__":
