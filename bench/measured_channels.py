@@ -9,18 +9,18 @@ and, for PPM, the matched-filter bound.
 """
 
 import argparse
+import sys
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 import numpy as np
 from gnuradio.ppmeq import Frame, Waveform
-from gnuradio.ppmeq.lab.ber._frame_bound import (
-    KnownTransmission,
-    matched_filter_loss,
-    strongest_window,
-)
 from gnuradio.ppmeq.lab.impairments import Impairments, resample_channel
 from gnuradio.ppmeq.lab.link_trial import receive, sent_pulse
 from numpy.typing import NDArray
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from frame_bound import KnownTransmission, matched_filter_loss, strongest_window
 
 LENGTH, BURST, DELAY_SPREAD, TARGET = 256, 25, 16, 0.01
 OFFSETS = [(clock, carrier) for clock in (-50, 50) for carrier in (-0.02, 0.02)]

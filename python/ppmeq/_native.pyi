@@ -234,22 +234,6 @@ class _NamedSet:
     def all() -> list[_NamedSet]: ...
     def matrix(self, order: int) -> NDArray[np.complex128]: ...
 
-def _decode_frame_bound(
-    samples: ArrayLike,
-    *,
-    order: int,
-    delay_spread: int,
-    signal_set: str = "ppm",
-    code: PolynomialMatrix | ArrayLike | None = None,
-    length: int,
-    start: float,
-    channel: ArrayLike,
-    noise_variance: float,
-    dc_offset: complex,
-    carrier_offset: float,
-    clock_offset_ppm: float,
-) -> Frame: ...
-
 class _Padder(gr.block):
     def __init__(self, lead: int = 0, tail: int = 0) -> None: ...
 

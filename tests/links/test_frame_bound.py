@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from frame_bound import KnownTransmission, matched_filter_loss
 from gnuradio.ppmeq import Waveform
-from gnuradio.ppmeq.lab.ber._frame_bound import KnownTransmission, matched_filter_loss
 from gnuradio.ppmeq.lab.impairments import Impairments, resample_channel
 from gnuradio.ppmeq.lab.link_trial import receive, transmit
 from gnuradio.ppmeq.lab.presets import SEVERE_CHANNEL

@@ -5,12 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
-
-from ..._core.checks import Array
-from ..._native import Frame, _decode_frame_bound
-from ...links.waveform import Waveform
-from ..impairments import Impairments
-from ..link_trial import sent_pulse, transmit
+from gnuradio.ppmeq._core.checks import Array
+from gnuradio.ppmeq._native import Frame, _decode_frame_bound
+from gnuradio.ppmeq.lab.impairments import Impairments
+from gnuradio.ppmeq.lab.link_trial import sent_pulse, transmit
+from gnuradio.ppmeq.links.waveform import Waveform
 
 _SPS = 2
 _TAIL_CHIPS = 8  # that the receiver models beyond the delay spread
