@@ -66,12 +66,12 @@ def check_against_reference(rng, method, n, m, k, points=QPSK):
     detector = ppmeq.vector_ofdm_detector_cb(
         n, m, CHANNEL, points, code=code if k < m else None, method=method, noise_variance=0.3
     )
-    symbols, estimates = detector.equalize(values, soft=True)
+    symbols, estimates = detector.process(values, soft=True)
     vectors = enumerate(values.reshape(-1, m))
     wanted = np.ravel([reference(method, matrices[i % n], y, 0.3, points) for i, y in vectors])
     np.testing.assert_allclose(estimates, wanted, rtol=1e-3, atol=1e-4)
     assert np.array_equal(symbols, np.argmin(np.abs(wanted[:, None] - points), axis=1))
-    assert np.array_equal(detector.equalize(values), symbols)
+    assert np.array_equal(detector.process(values), symbols)
 
 
 @pytest.mark.sweep
@@ -100,7 +100,7 @@ def test_the_stated_error_variances_are_the_measured_ones(rng, method):
     sent, values = transmit(rng, responses(CHANNEL, 4, np.eye(3)), 4000, 0.01)
     detector = ppmeq.vector_ofdm_detector_cb(4, 3, CHANNEL, QPSK, method=method)
     detector.set_noise_variance(0.01)
-    errors = detector.equalize(values, soft=True)[1] - QPSK[sent]
+    errors = detector.process(values, soft=True)[1] - QPSK[sent]
     measured = np.mean(np.abs(errors.reshape(4000, -1)) ** 2, axis=0)
     assert measured == pytest.approx(detector.error_variances(), rel=0.07)  # 4.4 / sqrt(4000)
 
@@ -112,7 +112,7 @@ def test_a_null_and_bad_samples_harm_only_their_own_subcarriers(rng, method, lev
     sent, values = transmit(rng, responses(channel, 8, np.eye(2)), 20, 0)
     values[[2, 5, 6]] = np.nan, np.inf, 1e38
     detector = ppmeq.vector_ofdm_detector_cb(8, 2, channel, QPSK, method=method)
-    symbols, estimates = detector.equalize(values, soft=True)
+    symbols, estimates = detector.process(values, soft=True)
     right = (symbols == sent).reshape(20, 8, 2)
     assert right[1:, 1:].all()  # subcarrier 0 is singular
     assert right[0, 4:].all()
@@ -122,7 +122,7 @@ def test_a_null_and_bad_samples_harm_only_their_own_subcarriers(rng, method, lev
 def test_a_dead_subcarrier_is_marked_as_erased():
     detector = ppmeq.vector_ofdm_detector_cb(4, 1, [1, 1], method="zf", noise_variance=0.1)
     assert detector.error_variances() == pytest.approx([0.025, 0.05, 1e12, 0.05])
-    assert detector.equalize(np.ones(4), soft=True)[1][2] == 0
+    assert detector.process(np.ones(4), soft=True)[1][2] == 0
 
 
 def test_pieces_of_any_size_give_the_same_symbols(rng):
@@ -130,7 +130,7 @@ def test_pieces_of_any_size_give_the_same_symbols(rng):
     qpsk = digital.constellation_qpsk()
     detector = ppmeq.vector_ofdm_detector_cb(5, 2, CHANNEL, qpsk)
     pieces = np.split(values, [0, 3, 4, 10, 37, 37, 71])
-    assert np.array_equal(np.concatenate([detector.equalize(piece) for piece in pieces]), sent)
+    assert np.array_equal(np.concatenate([detector.process(piece) for piece in pieces]), sent)
 
 
 @pytest.mark.parametrize("chunk", [7, None])

@@ -3,17 +3,14 @@
 
 #include "dsp/core/checks.h"
 
-#include <algorithm>
-
 namespace gr::ppmeq::dsp
 {
 
 acquiring_dfe::acquiring_dfe(acquiring_dfe_solver solver, const acquiring_dfe_options& options)
-    : d_solver(std::move(solver)),
-      d_options(options),
-      d_segment(static_cast<size_t>(check_range("num_blocks", options.num_blocks, 1, 100000)) *
-                check_range("samples_per_block", options.samples_per_block, 1, 1024))
+    : d_solver(std::move(solver)), d_options(options)
 {
+    check_range("num_blocks", options.num_blocks, 1, 100000);
+    check_range("samples_per_block", options.samples_per_block, 1, 1024);
     check_range("symbols_per_block", options.symbols_per_block, 1, 1024);
     check_range("the number of points", options.points.size(), 2, max_order);
     check_range("max_mse", options.max_mse, 0, 1e30);
@@ -21,7 +18,6 @@ acquiring_dfe::acquiring_dfe(acquiring_dfe_solver solver, const acquiring_dfe_op
     if (!d_solver) {
         refuse("solver must be a function");
     }
-    d_samples.reserve(2 * d_segment);
 }
 
 void acquiring_dfe::set_tracking_step_size(float step_size)
@@ -32,44 +28,19 @@ void acquiring_dfe::set_tracking_step_size(float step_size)
     }
 }
 
-size_t acquiring_dfe::push(const sample* samples, size_t count, std::vector<uint8_t>& symbols)
+void acquiring_dfe::decide(const samples& segment, bool end, std::vector<uint8_t>& symbols)
 {
-    const size_t taken = std::min(count, d_start + d_segment - d_samples.size());
-    d_samples.insert(d_samples.end(), samples, samples + taken);
-    if (d_samples.size() == d_start + d_segment) {
-        decide(false, symbols);
-        d_samples.erase(d_samples.begin(), d_samples.begin() + static_cast<ptrdiff_t>(d_start));
-        d_start = d_segment;
-    }
-    return taken;
-}
-
-void acquiring_dfe::finish(std::vector<uint8_t>& symbols)
-{
-    d_samples.resize(d_samples.size() - d_samples.size() % d_options.samples_per_block);
-    // The end of a stream is often silence, or too short to judge, and says nothing of the lock.
-    const bool was_locked = d_locked;
-    decide(true, symbols);
-    d_locked = d_locked || was_locked;
-    d_dfe.reset();
-    d_samples.clear();
-    d_start = 0;
-}
-
-void acquiring_dfe::decide(bool end, std::vector<uint8_t>& symbols)
-{
-    const size_t blocks = (d_samples.size() - d_start) / d_options.samples_per_block;
-    const size_t due = d_owed + blocks * d_options.symbols_per_block;
+    const size_t due = d_owed + blocks(segment) * d_options.symbols_per_block;
     d_decided.clear();
     d_soft.clear();
     if (d_dfe) {
-        run(d_start, d_samples.size(), end);
+        run(segment, end);
     }
-    d_locked = fits();
-    if (!d_locked) {
+    bool locked = fits();
+    if (!locked) {
         std::vector<uint8_t> doubtful = d_decided; // right up to where the lock was lost
-        d_locked = acquire(end);
-        if (!d_locked) {
+        locked = acquire(segment, end);
+        if (!locked) {
             d_dfe.reset();
             d_decided = std::move(doubtful);
             d_decided.resize(due);
@@ -77,11 +48,18 @@ void acquiring_dfe::decide(bool end, std::vector<uint8_t>& symbols)
     }
     d_owed = due - d_decided.size();
     symbols.insert(symbols.end(), d_decided.begin(), d_decided.end());
+    // The end of a stream is often silence, or too short to judge, and says nothing of the lock.
+    d_locked = locked || (end && d_locked);
+    d_previous = segment;
+    if (end) {
+        d_dfe.reset();
+        d_previous.clear();
+    }
 }
 
-bool acquiring_dfe::acquire(bool end)
+bool acquiring_dfe::acquire(const samples& segment, bool end)
 {
-    const auto taps = d_solver(d_samples.data() + d_start, d_samples.size() - d_start);
+    const auto taps = d_solver(segment.data(), blocks(segment) * d_options.samples_per_block);
     if (!taps) {
         return false;
     }
@@ -99,28 +77,28 @@ bool acquiring_dfe::acquire(bool end)
 
     d_decided.clear();
     d_soft.clear();
-    run(0, d_start, false);
+    run(d_previous, false);
     d_dfe->set_adapt_after_training(true);
-    run(d_start, d_samples.size(), end);
+    run(segment, end);
 
-    const auto given = static_cast<ptrdiff_t>(
-        d_start / d_options.samples_per_block * d_options.symbols_per_block - d_owed);
+    const auto given =
+        static_cast<ptrdiff_t>(blocks(d_previous) * d_options.symbols_per_block - d_owed);
     d_decided.erase(d_decided.begin(), d_decided.begin() + given);
     d_soft.erase(d_soft.begin(), d_soft.begin() + given);
     return fits();
 }
 
-void acquiring_dfe::run(size_t first, size_t last, bool end)
+void acquiring_dfe::run(const samples& segment, bool end)
 {
-    const auto* samples = reinterpret_cast<const float*>(d_samples.data() + first);
-    d_dfe->equalize(samples, last - first, end, d_decided, &d_soft);
+    d_dfe->equalize(reinterpret_cast<const float*>(segment.data()),
+                    blocks(segment) * d_options.samples_per_block, end, d_decided, &d_soft);
 }
 
 bool acquiring_dfe::fits() const
 {
     float error = 0;
     for (size_t i = 0; i < d_decided.size(); ++i) {
-        const sample miss = d_soft[i] - d_options.points[d_decided[i]];
+        const std::complex<float> miss = d_soft[i] - d_options.points[d_decided[i]];
         error += miss.real() * miss.real() + miss.imag() * miss.imag();
     }
     return error < d_options.max_mse * static_cast<float>(d_decided.size()); // false for NaN

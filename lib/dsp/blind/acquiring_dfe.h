@@ -20,35 +20,34 @@ namespace gr::ppmeq::dsp
 class acquiring_dfe
 {
 public:
-    using sample = std::complex<float>;
+    using samples = std::vector<std::complex<float>>;
 
     acquiring_dfe(acquiring_dfe_solver solver, const acquiring_dfe_options& options);
 
     bool locked() const { return d_locked; }
     void set_tracking_step_size(float step_size);
 
-    //! Takes samples up to the end of a segment, and says how many. Appends any decisions.
-    size_t push(const sample* samples, size_t count, std::vector<uint8_t>& symbols);
-    //! Appends the decisions on every whole block that is left. A new stream may follow.
-    void finish(std::vector<uint8_t>& symbols);
+    /*!
+     * Appends the decisions that a segment of whole blocks completes. The last segment of a stream
+     * may have any length, and a new stream may follow it.
+     */
+    void decide(const samples& segment, bool end, std::vector<uint8_t>& symbols);
 
 private:
-    void decide(bool end, std::vector<uint8_t>& symbols);
-    bool acquire(bool end);
-    void run(size_t first, size_t last, bool end);
+    bool acquire(const samples& segment, bool end);
+    void run(const samples& segment, bool end);
+    size_t blocks(const samples& part) const { return part.size() / d_options.samples_per_block; }
     bool fits() const;
 
     acquiring_dfe_solver d_solver;
     acquiring_dfe_options d_options;
-    size_t d_segment; //!< samples
     std::unique_ptr<constellation_dfe> d_dfe;
     bool d_locked = false;
 
-    std::vector<sample> d_samples; //!< the last segment, if any, and then the present one
-    size_t d_start = 0;            //!< of the present one
-    size_t d_owed = 0;             //!< symbols of the last segment that are not decided yet
+    samples d_previous; //!< the segment before the present one, if any
+    size_t d_owed = 0;  //!< its symbols that are not decided yet
     std::vector<uint8_t> d_decided;
-    std::vector<sample> d_soft;
+    samples d_soft;
 };
 
 } // namespace gr::ppmeq::dsp

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/blind/subspace_method.h"
 #include "dsp/core/value_checks.h"
-#include "dsp/core/vector_ops.h"
 #include "dsp/dfe/constellation/constellation_dfe.h"
 
 #include <gnuradio/ppmeq/internal/parmc_acquisition.h>
@@ -117,16 +116,13 @@ public:
         return (searching + fitting) * d_link.samples() * sizeof(complex);
     }
 
-    std::optional<constellation_dfe_taps> solve(const std::complex<float>* given,
+    std::optional<constellation_dfe_taps> solve(const std::complex<float>* samples,
                                                 size_t count) override
     {
         const int p = d_link.samples(), blocks = static_cast<int>(count / p);
         if (blocks < least_blocks()) {
             return std::nullopt;
         }
-        floats clean(2 * count);
-        copy_sanitized(clean.data(), reinterpret_cast<const float*>(given), 2 * count);
-        const auto* samples = reinterpret_cast<const std::complex<float>*>(clean.data());
         const noise_subspace found({samples, d_span * p, p, blocks - d_span + 1}, rank());
         if (!(found.noise < most_noise * found.power)) {
             return std::nullopt;

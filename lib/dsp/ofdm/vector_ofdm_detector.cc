@@ -139,10 +139,16 @@ void vector_ofdm_detector::design()
     const double scale = std::sqrt(d_kernel.outputs / (energy(d_channel) * energy(d_code)));
     const bool mmse = d_method == method::mmse || d_method == method::dfe;
     const double noise = mmse ? d_noise_variance * scale * scale / d_energy : 0;
+    // Beyond the upper limit the filter is a matched one anyway.
+    const double loading = std::clamp(noise, least_loading, 1e4);
     for (int k = 0; k < d_kernel.subcarriers; ++k) {
         find_response(k, scale);
-        // Beyond the upper limit the filter is a matched one anyway.
-        d_mmse.factor(d_response.data(), std::clamp(noise, least_loading, 1e4));
+        if (d_kernel.outputs == 1) { // as in ordinary OFDM: there is nothing to factor
+            const double share = 1 / (energy(d_response) + loading);
+            store_unbiased(k, scale, [&](int, int m) { return share * std::conj(d_response[m]); });
+            continue;
+        }
+        d_mmse.factor(d_response.data(), loading);
         if (d_kernel.rule == subcarrier_rule::search) {
             store_for_search(k, scale);
             continue;
@@ -150,7 +156,7 @@ void vector_ofdm_detector::design()
         if (d_kernel.rule == subcarrier_rule::slice) {
             d_mmse.make_linear();
         }
-        store_unbiased(k, scale);
+        store_unbiased(k, scale, [this](int i, int m) { return d_mmse.filter(i, m); });
     }
 }
 
@@ -181,14 +187,15 @@ void vector_ofdm_detector::find_response(int subcarrier, double scale)
     }
 }
 
-void vector_ofdm_detector::store_unbiased(int subcarrier, double scale)
+template <class Filter>
+void vector_ofdm_detector::store_unbiased(int subcarrier, double scale, const Filter& filter)
 {
     const int size = d_kernel.inputs, outputs = d_kernel.outputs;
     for (int i = 0; i < outputs; ++i) {
         const auto passed = [&](int column) {
             complex sum = 0;
             for (int m = 0; m < size; ++m) {
-                sum += d_mmse.filter(i, m) * d_response[column * size + m];
+                sum += filter(i, m) * d_response[column * size + m];
             }
             return sum;
         };
@@ -196,7 +203,7 @@ void vector_ofdm_detector::store_unbiased(int subcarrier, double scale)
         const double unbias = gain > least_gain ? 1 / gain : 0;
         double variance = 0;
         for (int m = 0; m < size; ++m) {
-            const complex weight = d_mmse.filter(i, m) * (unbias * scale);
+            const complex weight = filter(i, m) * (unbias * scale);
             d_kernel.forward.set(subcarrier, i, m, weight);
             variance += d_noise_variance * std::norm(weight);
         }

@@ -46,7 +46,8 @@ private:
 
     void design();
     void find_response(int subcarrier, double scale);
-    void store_unbiased(int subcarrier, double scale);
+    template <class Filter>
+    void store_unbiased(int subcarrier, double scale, const Filter& filter);
     void store_for_search(int subcarrier, double scale);
 
     method d_method;

@@ -6,27 +6,12 @@
 
 namespace gr::ppmeq::bindings
 {
-namespace
-{
-
-array<uint8_t> equalize(acquiring_dfe_cb& block, const gr_complex* samples, size_t count, bool end)
-{
-    std::vector<uint8_t> symbols;
-    {
-        const py::gil_scoped_release release;
-        symbols = block.equalize(samples, count, end);
-    }
-    return to_array(symbols);
-}
-
-} // namespace
 
 void bind_acquiring_dfe(py::module& m)
 {
     using block = acquiring_dfe_cb;
     using solver = internal::parmc_acquisition;
-    using without_gil =
-        py::call_guard<py::gil_scoped_release>; // an acquisition holds the lock long
+    using without_gil = py::call_guard<py::gil_scoped_release>; // an acquisition takes long
 
     const auto make_solver = [](const py::object& code, int length, int antennas, int undersampling,
                                 int blocks, const py::object& points, const py::object& pilot) {
@@ -54,11 +39,15 @@ void bind_acquiring_dfe(py::module& m)
             "process",
             [](block& b, const py::object& given) {
                 const auto samples = as_vector<gr_complex>(given, "samples");
-                return equalize(b, samples.data(), samples.size(), false);
+                return to_array(gil_released(
+                    [&] { return b.equalize(samples.data(), samples.size(), false); }));
             },
             py::arg("samples"), "Equalize the next piece of a stream, without a scheduler.")
         .def(
-            "flush", [](block& b) { return equalize(b, nullptr, 0, true); },
+            "flush",
+            [](block& b) {
+                return to_array(gil_released([&] { return b.equalize(nullptr, 0, true); }));
+            },
             "End the stream given to process(), and return its last symbols.");
 }
 

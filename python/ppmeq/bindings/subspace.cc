@@ -26,16 +26,6 @@ pilot_period: symbols 0, pilot_period, 2 pilot_period ... of the stream are pilo
     none, and the data must be coded differentially.
 pilot: the constellation index of the pilots.)";
 
-py::list estimate(subspace_estimator_cc& block, const gr_complex* samples, size_t count, bool end)
-{
-    std::vector<subspace_estimate> estimates;
-    {
-        const py::gil_scoped_release release;
-        estimates = block.estimate(samples, count, end);
-    }
-    return py::cast(estimates);
-}
-
 } // namespace
 
 void bind_subspace(py::module& m)
@@ -75,13 +65,15 @@ void bind_subspace(py::module& m)
             "process",
             [](block& b, const py::object& given) {
                 const auto samples = as_vector<gr_complex>(given, "samples");
-                return estimate(b, samples.data(), samples.size(), false);
+                return gil_released(
+                    [&] { return b.estimate(samples.data(), samples.size(), false); });
             },
             py::arg("samples"),
             "Take the next piece of a stream, without a scheduler. Returns a SubspaceEstimate for "
             "each segment that it completes.")
         .def(
-            "flush", [](block& b) { return estimate(b, nullptr, 0, true); },
+            "flush", [](block& b) { return b.estimate(nullptr, 0, true); },
+            py::call_guard<py::gil_scoped_release>(),
             "End the stream. If it has had no estimate yet, try to make one from the last "
             "samples.");
 }

@@ -42,7 +42,7 @@ public:
     //! Roughly the most memory that solve() takes.
     virtual double peak_bytes() const = 0;
 
-    //! The DFE for one segment, or nothing if it holds no signal that can be decided.
+    //! The DFE for one segment of finite samples, or nothing if it holds no signal to decide.
     virtual std::optional<constellation_dfe_taps> solve(const std::complex<float>* samples,
                                                         size_t count) = 0;
     //! The channel behind the last DFE, antennas interleaved; at first empty. Any thread may ask.
