@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/constellation_taps_pmt.h"
 #include "blocks/segment_block.h"
 #include "dsp/blind/subspace_solver.h"
 

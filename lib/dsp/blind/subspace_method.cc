@@ -17,10 +17,8 @@ constexpr double least_gain = 1e-6; // stands in for a symbol that does not get 
 //! The rows of the detector's filter for `symbols` symbols from `first` on.
 complex_matrix filter_rows(complex_block_mmse& mmse, int first, int symbols, int samples)
 {
-    complex_matrix rows(symbols, samples);
-    copy([&](int k, int i) { return mmse.filter(first + k, i); },
-         [&](int k, int i) -> complex& { return rows(k, i); }, symbols, samples);
-    return rows;
+    const auto entry = [&](int k, int i) { return mmse.filter(first + k, i); };
+    return complex_matrix::NullaryExpr(symbols, samples, entry);
 }
 
 bool is_usable(const std::vector<std::complex<float>>& values)
@@ -56,9 +54,7 @@ complex_matrix coded_link::response(const complex_matrix& channel, int blocks, i
 
 complex_matrix coded_link::tap_response(int tap, int blocks, int dropped) const
 {
-    complex_matrix channel = complex_matrix::Zero(tap + 1, 1);
-    channel(tap) = 1;
-    return response(channel, blocks, dropped);
+    return response(Eigen::VectorXcd::Unit(tap + 1, tap), blocks, dropped);
 }
 
 complex_matrix coded_link::energy_form(const complex_matrix& rows, int taps, int blocks) const

@@ -66,13 +66,9 @@ subcarrier_kernel vector_ofdm_detector::make_kernel(const vector_ofdm_detector_o
         refuse("method 'ml' takes up to 65536 candidates per subcarrier, not ", points, "^",
                outputs, "; use 'dfe'");
     }
-    subcarrier_rule rule = subcarrier_rule::slice;
-    if (outputs > 1 && kind == method::dfe) {
-        rule = subcarrier_rule::successive;
-    } else if (outputs > 1 && kind == method::ml) {
-        rule = subcarrier_rule::search;
-    }
-    return {subcarriers, inputs, outputs, rule};
+    const bool linear = outputs == 1 || kind == method::zf || kind == method::mmse;
+    const auto joint = kind == method::dfe ? subcarrier_rule::successive : subcarrier_rule::search;
+    return {subcarriers, inputs, outputs, linear ? subcarrier_rule::slice : joint};
 }
 
 vector_ofdm_detector::vector_ofdm_detector(const vector_ofdm_detector_options& options)

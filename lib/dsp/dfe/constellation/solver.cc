@@ -5,12 +5,10 @@ namespace gr::ppmeq::dsp
 {
 
 constellation_solver::constellation_solver(const constellation_kernel& kernel, int future_blocks)
-    : d_window(kernel.window()),
-      d_outputs(kernel.outputs()),
-      d_lags(kernel.lags()),
+    : d_outputs(kernel.outputs()),
       d_future(future_blocks),
-      d_model(d_window, d_lags * d_outputs, d_outputs, d_future * d_outputs),
-      d_mmse(d_window, d_outputs)
+      d_model(kernel.window(), kernel.lags() * d_outputs, d_outputs, d_future * d_outputs),
+      d_mmse(kernel.window(), d_outputs)
 {
 }
 
@@ -22,17 +20,17 @@ bool constellation_solver::solve(constellation_kernel& kernel)
         return false;
     }
     d_mmse.make_successive(rails);
-    copy(d_mmse.filter().transposed(), d_model.whitened(), d_window, d_outputs);
+    copy(d_mmse.filter().transposed(), d_model.whitened(), kernel.window(), d_outputs);
     const dense_view forward = d_model.unwhiten();
     const dense_view feedback = d_model.feedback(forward);
 
     // The taps of all outputs for one input lie side by side in the kernel.
-    for (int i = 0; i < d_window; ++i) {
+    for (int i = 0; i < kernel.window(); ++i) {
         std::copy_n(&forward(i, 0), d_outputs, &kernel.forward(0, i));
     }
-    for (int i = 0; i < d_lags * d_outputs; ++i) {
+    for (int i = 0; i < kernel.lags() * d_outputs; ++i) {
         std::copy_n(&feedback(i, 0), d_outputs,
-                    &kernel.feedback(0, d_lags - 1 - i / d_outputs, i % d_outputs));
+                    &kernel.feedback(0, kernel.lags() - 1 - i / d_outputs, i % d_outputs));
     }
     for (int j = rails; j < d_outputs; ++j) {
         float* weights = &kernel.successive(0, j);

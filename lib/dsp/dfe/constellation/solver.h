@@ -29,9 +29,7 @@ public:
     bool solve(constellation_kernel& kernel);
 
 private:
-    int d_window;
     int d_outputs;
-    int d_lags;
     int d_future;
     window_model d_model;
     block_mmse d_mmse;

@@ -57,24 +57,19 @@ void prewhitener::update()
     }
     std::fill(d_new.begin(), d_new.end(), 0.0F);
     d_new_symbols = 0;
-    d_ready = invert_covariance();
-    d_symbols = d_ready ? d_symbols : 0;
-}
 
-bool prewhitener::invert_covariance()
-{
     const dense_view work = d_work.view();
     d_work.clear();
     copy(in_rows(d_covariance.data(), d_stride), work, d_width, d_width);
     const double power = trace(work, d_width);
     add_to_diagonal(work, d_width, loading * power / d_width);
-    const bool usable = power > 1e-30 && power < 1e36; // and not NaN
-    if (!usable || !invert(work, d_width)) {
+    d_ready = power > 1e-30 && power < 1e36 && invert(work, d_width); // false for NaN
+    if (d_ready) {
+        copy(work.from(0, tiled(d_width)), in_rows(d_inverse.data(), d_stride), d_width, d_width);
+    } else {
         std::fill(d_covariance.begin(), d_covariance.end(), 0.0F);
-        return false;
+        d_symbols = 0;
     }
-    copy(work.from(0, tiled(d_width)), in_rows(d_inverse.data(), d_stride), d_width, d_width);
-    return true;
 }
 
 void prewhitener::rescale(float ratio)

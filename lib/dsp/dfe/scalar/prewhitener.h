@@ -36,8 +36,6 @@ public:
     float output_power(const float* taps);
 
 private:
-    bool invert_covariance();
-
     int d_width;
     int d_stride;
     std::vector<int> d_rows; //!< the offset of each row
