@@ -4,16 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ._bcjr import bcjr_cases
-from ._blind import blind_cases
-from ._block_dfe import block_dfe_cases
-from ._constellation_dfe import constellation_dfe_cases
-from ._encoder import encoder_cases
-from ._liquid import liquid_cases
+from ._blind import blind_cases, subspace_cases
+from ._block_dfe import block_dfe_cases, liquid_cases
+from ._codes import constellation_dfe_cases, encoder_cases, space_time_cases
 from ._receivers import receiver_cases
-from ._space_time import space_time_cases
-from ._subspace import subspace_cases
-from ._trellis import coded_trellis_cases, trellis_cases
+from ._trellis import bcjr_cases, viterbi_cases
 from ._vector_ofdm import vector_ofdm_cases
 from .measure import Case, Loop, multiply_adds_per_second, samples_per_second
 
@@ -27,8 +22,7 @@ def cases(rng: np.random.Generator) -> Iterator[Case | Loop]:
         liquid_cases,
         receiver_cases,
         blind_cases,
-        trellis_cases,
-        coded_trellis_cases,
+        viterbi_cases,
         bcjr_cases,
         constellation_dfe_cases,
         encoder_cases,

@@ -1,5 +1,6 @@
-"""The cases for the block DFE: in flowgraphs beside GNU Radio's, and its kernel alone."""
+"""The cases for the block DFE: in flowgraphs, its kernel alone, and other libraries' equalizers."""
 
+import ctypes.util
 from collections.abc import Iterator
 from functools import partial
 
@@ -11,16 +12,17 @@ from ..._factories import block_dfe
 from ..._native import _block_dfe_kernel
 from ...design import BlockDfeTaps, mmse_block_dfe
 from ..impairments import ppm_chips
-from .measure import CHANNEL, NOISE_VARIANCE, SAMPLES, Case, Loop, looped
+from .measure import BPSK, CHANNEL, NOISE_VARIANCE, SAMPLES, Case, Loop, looped
 
 # Forward and feedback taps, by the suffix of the cases' names, and the orders that they are run at.
 _SIZES = {"": (16, 8), "_long": (64, 32)}
 _ORDERS = {"": (8, 2, 4, 16), "_long": (8, 2, 4, 16, 64)}
 _PASSES = 256
+_LIQUID_TAPS = 24
 
 
 def block_dfe_cases(rng: np.random.Generator) -> Iterator[Case | Loop]:
-    bpsk = looped(rng.choice([-1.0, 1.0], SAMPLES), CHANNEL, rng)
+    bpsk = looped(rng.choice(BPSK, SAMPLES), CHANNEL, rng)
     for suffix, sizes in _SIZES.items():
         peer = f"gnuradio_dfe{suffix}"
         about = f"GNU Radio DFE, LMS, complex, {sizes[0]}+{sizes[1]} taps"
@@ -33,6 +35,32 @@ def block_dfe_cases(rng: np.random.Generator) -> Iterator[Case | Loop]:
             yield _block("block_dfe_float_nlms", "nlms", CHANNEL.real, 8, suffix, rng)
         for order in _ORDERS[suffix]:
             yield _kernel(order, suffix, rng)
+
+
+def liquid_cases(rng: np.random.Generator) -> Iterator[Loop]:
+    """liquid-dsp's LMS equalizer, if installed. It has no block call that feeds decisions back."""
+    path = ctypes.util.find_library("liquid")
+    if path is None:
+        return
+    liquid = ctypes.CDLL(path)
+    liquid.eqlms_cccf_create.restype = ctypes.c_void_p
+    samples = looped(rng.choice(BPSK, SAMPLES), CHANNEL, rng)
+    output = np.zeros_like(samples)
+
+    def run() -> int:
+        equalizer = ctypes.c_void_p(liquid.eqlms_cccf_create(None, _LIQUID_TAPS))
+        liquid.eqlms_cccf_set_bw(equalizer, ctypes.c_float(0.02))
+        liquid.eqlms_cccf_execute_block(equalizer, 1, samples.ctypes, SAMPLES, output.ctypes)
+        liquid.eqlms_cccf_destroy(equalizer)
+        return SAMPLES
+
+    yield Loop(
+        "liquid_lms",
+        f"liquid-dsp eqlms_cccf, blind, {_LIQUID_TAPS} taps, no flowgraph",
+        run,
+        "gnuradio_dfe",
+        lambda: bool(np.std(np.abs(output[SAMPLES // 2 :])) < np.std(np.abs(samples)) / 2),
+    )
 
 
 def _gnuradio_dfe(forward: int, feedback: int) -> gr.basic_block:

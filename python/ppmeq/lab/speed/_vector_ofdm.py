@@ -1,7 +1,6 @@
 """Both ends of vector OFDM beside GNU Radio's OFDM blocks, and vector size 4 beside size 1."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -16,10 +15,10 @@ from ..._native import (
     vector_prefix_remover_cc,
     vector_prefixer_cc,
 )
-from .measure import CHANNEL, NOISE_VARIANCE, SAMPLES, Case, looped, output_of
+from .measure import CHANNEL, NOISE_VARIANCE, SAMPLES, Case, checked, looped
 
 _FFT_LEN, _CP_LEN = 64, 16
-_FRAME_LEN = 32  # OFDM symbols a call of GNU Radio's frame equalizer
+_FRAME_LEN = 32  # OFDM symbols per call of GNU Radio's frame equalizer
 _COMPLEX = gr.sizeof_gr_complex
 _RESPONSE = np.fft.fft(CHANNEL, _FFT_LEN) * np.sqrt(_FFT_LEN)  # GNU Radio's FFT is not scaled
 _MOST_ERRORS = 0.02  # about twice what the noise causes
@@ -36,7 +35,7 @@ def _transmitters(points: Array) -> Iterator[Case]:
     stock = "gnuradio_ofdm_tx"
     label = f"GNU Radio FFT and prefixer, {_FFT_LEN} subcarriers"
     case = Case(stock, label, _stock_transmitter, points, stock, vector_len=_FFT_LEN)
-    yield _checked(case, _modulated(points, 1) * np.sqrt(_FFT_LEN))
+    yield checked(case, _modulated(points, 1) * np.sqrt(_FFT_LEN))
     for name, label, size, make, peer in (
         ("1", "and prefixer, vector size 1", 1, _transmitter, stock),
         ("4", "and prefixer, vector size 4", 4, _transmitter, "vector_ofdm_tx_1"),
@@ -44,34 +43,29 @@ def _transmitters(points: Array) -> Iterator[Case]:
     ):
         described = f"vector OFDM modulator {label}"
         case = Case(f"vector_ofdm_tx_{name}", described, partial(make, size), points, peer)
-        yield _checked(case, _modulated(points, size))
+        yield checked(case, _modulated(points, size))
 
 
 def _receivers(indices: Array, rng: np.random.Generator) -> Iterator[Case]:
     received = {size: looped(_modulated(_qpsk()[indices], size), CHANNEL, rng) for size in (1, 4)}
     stock = "gnuradio_ofdm_rx"
     label = f"GNU Radio FFT, multiplier and decoder, {_FFT_LEN} subcarriers"
-    yield _checked(Case(stock, label, _stock_multiplier, received[1], stock), indices)
+    yield checked(Case(stock, label, _stock_multiplier, received[1], stock), indices, _MOST_ERRORS)
 
     taps = pmt.init_c32vector(_FFT_LEN, _RESPONSE.tolist())
     tags = (gr.tag_utils.python_to_tag((_CP_LEN, pmt.intern("ofdm_sync_chan_taps"), taps)),)
     label = "GNU Radio FFT, OFDM frame equalizer and decoder"
     case = Case(f"{stock}_frames", label, _stock_equalizer, received[1], stock, tags=tags)
-    yield _checked(case, indices)
+    yield checked(case, indices, _MOST_ERRORS)
 
+    apart = "prefix remover, demodulator and MMSE, vector size"
     for name, label, size, make, peer in (
-        ("1", "prefix remover, demodulator and MMSE, vector size 1", 1, _receiver, stock),
-        (
-            "4",
-            "prefix remover, demodulator and MMSE, vector size 4",
-            4,
-            _receiver,
-            "vector_ofdm_rx_1",
-        ),
+        ("1", f"{apart} 1", 1, _receiver, stock),
+        ("4", f"{apart} 4", 4, _receiver, "vector_ofdm_rx_1"),
         ("joined", "demodulator with its own prefix and MMSE, size 1", 1, _joined_receiver, stock),
     ):
         case = Case(f"vector_ofdm_rx_{name}", label, partial(make, size), received[size], peer)
-        yield _checked(case, indices)
+        yield checked(case, indices, _MOST_ERRORS)
 
 
 def _qpsk() -> Array:
@@ -141,17 +135,3 @@ def _receiver(size: int) -> gr.basic_block:
 
 def _joined_receiver(size: int) -> gr.basic_block:
     return _chain(vector_ofdm_demodulator_cc(_FFT_LEN, size, _CP_LEN), _detector(size))
-
-
-def _checked(case: Case, expected: Array) -> Case:
-    """The case, which has worked if a fresh chain gives the expected samples or decisions."""
-
-    def worked(_timed: gr.basic_block) -> bool:
-        decides = not np.iscomplexobj(expected)
-        given = output_of(case.make(), case.samples, case.vector_len, case.tags)
-        if len(given) != len(expected):
-            return False
-        wrong = np.abs(given - expected) > 1e-3
-        return bool(wrong.mean() <= (_MOST_ERRORS if decides else 0))
-
-    return replace(case, worked=worked)

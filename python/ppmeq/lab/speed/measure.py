@@ -3,7 +3,7 @@
 import statistics
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -11,11 +11,13 @@ from gnuradio import blocks, gr
 
 from ..._core.checks import Array
 from ..._native import _multiply_add
+from ...design import PolynomialMatrix
 from ..impairments import white_noise
 
 CHANNEL = np.array([0.8, 0.4j, -0.3, 0.2 + 0.2j, -0.15j])
 NOISE_VARIANCE = 0.01
 SAMPLES = 1 << 16
+BPSK = np.array([-1.0, 1.0])
 _INTERVALS = 5
 
 
@@ -124,6 +126,27 @@ def output_of(
     graph.connect(source(samples, False, vector_len, tags), block, sink)
     graph.run()
     return np.array(sink.data())
+
+
+def checked(case: Case, expected: Array, most_errors: float = 0) -> Case:
+    """The case, which has worked if a fresh block gives the expected output.
+
+    `most_errors` is the share of that output that may be wrong.
+    """
+
+    def worked(_timed: gr.basic_block) -> bool:
+        given = output_of(case.make(), case.samples, case.vector_len, case.tags)
+        if len(given) != len(expected):
+            return False
+        return bool(np.mean(~np.isclose(given, expected, 0, 1e-4)) <= most_errors)
+
+    return replace(case, worked=worked)
+
+
+def looped_code(code: PolynomialMatrix, points: Array, rng: np.random.Generator) -> Array:
+    """Random points through a code without memory, and then through the shared channel."""
+    symbols = rng.choice(points, (SAMPLES // code.rows, code.columns))
+    return looped((symbols @ code.coefficients[0].T).ravel(), CHANNEL, rng)
 
 
 def looped(chips: Array, channel: Array, rng: np.random.Generator) -> Array:
