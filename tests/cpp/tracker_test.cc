@@ -70,7 +70,7 @@ protected:
             fill(store, d_tracker.needs(stretch, 0), input);
             d_tracker.correct(store, stretch, 0);
             d_tracker.pulses().add(ppm, &symbols[k * stretch / 8]);
-            d_tracker.learn(ppm.spectrum());
+            d_tracker.learn(ppm.spectrum);
         }
     }
 

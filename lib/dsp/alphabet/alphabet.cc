@@ -6,21 +6,21 @@
 namespace gr::ppmeq::dsp
 {
 
-alphabet::alphabet(const std::string& name, int order)
+alphabet::alphabet(const std::string& name, int num_symbols)
 {
     constexpr double rounding = 1e-12; // what a rule's arithmetic may leave in place of a zero
     const internal::named_set& set = internal::named_set::find(name);
-    d_number = set.number;
-    d_order = order;
-    d_chips = set.size(order);
+    number = set.number;
+    order = num_symbols;
+    chips = set.size(order);
     d_pulses.resize(order);
-    std::vector<std::complex<double>> mean(d_chips);
+    std::vector<std::complex<double>> mean(chips);
     for (int symbol = 0; symbol < order; ++symbol) {
-        const double sign = symbol < d_chips ? 1 : -1;
-        for (int chip = 0; chip < d_chips; ++chip) {
-            if (const auto value = sign * set.rule(chip, symbol % d_chips, d_chips); value != 0.0) {
+        const double sign = symbol < chips ? 1 : -1;
+        for (int chip = 0; chip < chips; ++chip) {
+            if (const auto value = sign * set.rule(chip, symbol % chips, chips); value != 0.0) {
                 d_pulses[symbol].push_back({chip, std::complex<float>(value)});
-                d_complex = d_complex || std::abs(value.imag()) > rounding;
+                is_complex = is_complex || std::abs(value.imag()) > rounding;
                 mean[chip] += value / static_cast<double>(order);
             }
         }
@@ -32,11 +32,11 @@ alphabet::alphabet(const std::string& name, int order)
     for (const std::complex<double> chip : mean) {
         mean_energy += std::norm(chip);
         if (std::abs(chip - mean[0]) > rounding) {
-            d_spectrum.line_period = d_chips;
+            spectrum.line_period = chips;
         }
     }
-    d_spectrum.density = 1.0F / d_chips;
-    d_spectrum.line_power = mean_energy / d_spectrum.line_period;
+    spectrum.density = 1.0F / chips;
+    spectrum.line_power = mean_energy / spectrum.line_period;
 }
 
 void alphabet::add_pulses(const std::vector<uint8_t>& symbols,
@@ -47,7 +47,7 @@ void alphabet::add_pulses(const std::vector<uint8_t>& symbols,
         for (const pulse& part : d_pulses[symbol]) {
             pulses.push_back({first + part.position, part.value});
         }
-        first += d_chips;
+        first += chips;
     }
 }
 

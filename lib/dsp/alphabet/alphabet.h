@@ -12,13 +12,13 @@ namespace gr::ppmeq::dsp
 class alphabet final : public payload_format
 {
 public:
-    alphabet(const std::string& name, int order);
+    alphabet(const std::string& name, int num_symbols);
 
     void add_pulses(const std::vector<uint8_t>& symbols,
                     int first,
                     std::vector<pulse>& pulses) const override;
 
-    bool is_biorthogonal() const { return d_chips < d_order; }
+    bool is_biorthogonal() const { return chips < order; }
     const std::vector<pulse>& operator[](int symbol) const { return d_pulses[symbol]; }
 
 private:

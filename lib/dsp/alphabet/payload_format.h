@@ -21,10 +21,8 @@ struct chip_spectrum {
     float line_power = 0; //!< of each line, relative to the density
 };
 
-//! How a waveform turns symbols into chips: each block of `symbols` symbols becomes `chips` chips.
-class payload_format
-{
-public:
+//! How a waveform turns symbols into chips: each block of symbols becomes `chips` chips.
+struct payload_format {
     virtual ~payload_format() = default;
 
     //! Appends the pulses of whole blocks of symbols. The first block starts at chip `first`.
@@ -32,28 +30,16 @@ public:
                             int first,
                             std::vector<pulse>& pulses) const = 0;
 
-    //! Identifies the waveform in a frame's header. It is 0 for PPM.
-    int number() const { return d_number; }
-    bool is_ppm() const { return d_number == 0; }
-    int order() const { return d_order; }
-    int symbols() const { return d_symbols; }
-    int chips() const { return d_chips; }
-    //! How many later blocks a symbol also affects.
-    int memory() const { return d_memory; }
-    bool is_complex() const { return d_complex; }
-    //! Relative to a pulse of the preamble.
-    float symbol_energy() const { return d_symbol_energy; }
-    const chip_spectrum& spectrum() const { return d_spectrum; }
+    bool is_ppm() const { return number == 0; }
 
-protected:
-    int d_number = 0;
-    int d_order = 0;
-    int d_symbols = 1;
-    int d_chips = 0;
-    int d_memory = 0;
-    bool d_complex = false;
-    float d_symbol_energy = 1;
-    chip_spectrum d_spectrum{};
+    int number = 0; //!< identifies the waveform in a frame's header
+    int order = 0;
+    int block_symbols = 1;
+    int chips = 0;
+    int memory = 0; //!< how many later blocks a symbol also affects
+    bool is_complex = false;
+    float symbol_energy = 1; //!< relative to a pulse of the preamble
+    chip_spectrum spectrum{};
 };
 
 } // namespace gr::ppmeq::dsp

@@ -7,12 +7,8 @@
 
 namespace gr::ppmeq::dsp
 {
-namespace
-{
 
 constexpr double tolerance = 2e-4; // of the energy; design.SignalSet allows half of it
-
-} // namespace
 
 int selection_length(int order, const std::optional<signal_matrix>& set)
 {

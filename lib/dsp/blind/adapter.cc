@@ -11,15 +11,11 @@
 
 namespace gr::ppmeq::dsp
 {
-namespace
-{
 
 constexpr int memory = 4000;     // chips, for means and moments
 constexpr int refresh = 16;      // windows between estimates of the covariance, or searches
 constexpr float lost = 0.7F;     // search again below this share of the best skewness
 constexpr float doubtful = 0.3F; // a skewness that may be chance
-
-} // namespace
 
 blind_adapter::blind_adapter(const blind_adapter_options& options, int rails)
     : d_rails(rails),

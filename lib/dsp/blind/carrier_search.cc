@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/blind/carrier_search.h"
 
-#include <gnuradio/fft/fft.h>
-
 #include <cmath>
 
 namespace gr::ppmeq::dsp
@@ -23,21 +21,15 @@ int power_of_two_from(int least)
 
 } // namespace
 
-struct carrier_search::transform : gr::fft::fft_complex_fwd {
-    explicit transform(int size) : gr::fft::fft_complex_fwd(size) {}
-};
-
 carrier_search::carrier_search(int chips, double max_frequency)
     : d_chips(chips - lags),
       d_max_frequency(max_frequency),
       d_decimation(std::clamp(0.2 / std::max(max_frequency, 1e-3), 1.0, 16.0)),
-      d_fft(std::make_unique<transform>(power_of_two_from(2 * chips / d_decimation))),
-      d_power(d_fft->inbuf_length()),
+      d_fft(power_of_two_from(2 * chips / d_decimation)),
+      d_power(d_fft.inbuf_length()),
       d_product(1, chips)
 {
 }
-
-carrier_search::~carrier_search() = default;
 
 double carrier_search::find(const planes& samples)
 {
@@ -48,14 +40,14 @@ double carrier_search::find(const planes& samples)
         for (int lag = 0; lag < lags; ++lag) {
             mix(d_product[0], d_product[1], samples[p], samples[p + 1], 0, samples[p] + lag,
                 samples[p + 1] + lag, scale, d_chips);
-            gr_complex* in = d_fft->get_inbuf();
+            gr_complex* in = d_fft.get_inbuf();
             std::fill_n(in, size, 0.0F);
             for (int i = 0; i < d_chips; ++i) {
                 in[i / d_decimation] += d_product.sample(i);
             }
-            d_fft->execute();
+            d_fft.execute();
             for (int bin = 0; bin < size; ++bin) {
-                d_power[bin] += std::norm(d_fft->get_outbuf()[bin]);
+                d_power[bin] += std::norm(d_fft.get_outbuf()[bin]);
             }
         }
     }

@@ -3,7 +3,7 @@
 
 #include "dsp/sync/planes.h"
 
-#include <memory>
+#include <gnuradio/fft/fft.h>
 
 namespace gr::ppmeq::dsp
 {
@@ -20,20 +20,15 @@ class carrier_search
 public:
     //! `max_frequency` is in cycles per chip, below a quarter.
     carrier_search(int chips, double max_frequency);
-    ~carrier_search();
-    carrier_search(const carrier_search&) = delete;
-    carrier_search& operator=(const carrier_search&) = delete;
 
     //! The offset in radians per chip. The samples must have zero mean.
     double find(const planes& samples);
 
 private:
-    struct transform;
-
     int d_chips;
     double d_max_frequency;
     int d_decimation;
-    std::unique_ptr<transform> d_fft;
+    gr::fft::fft_complex_fwd d_fft;
     std::vector<float> d_power;
     planes d_product;
 };

@@ -36,9 +36,7 @@ int block_chips(int order)
     return order * std::max(std::min(1000, 4096 / order), 10 * order);
 }
 
-} // namespace
-
-float noise_floor_mse(int order)
+float mse_of_noise(int order)
 {
     // The mean of the largest of M Gaussian values, by integration.
     constexpr double step = 0.01;
@@ -50,6 +48,8 @@ float noise_floor_mse(int order)
     }
     return 1 - 1.0 / order - largest * largest / (order - 1);
 }
+
+} // namespace
 
 void interleave(const planes& samples, int rails, int chips, float* out)
 {
@@ -68,7 +68,7 @@ cold_start::cold_start(const blind_receiver_options& options, int rails)
       d_taps(check_range("num_taps", options.num_taps, 1, 128)),
       d_channel_chips(channel_chips_for(options.delay_spread)),
       d_chips(block_chips(d_order)),
-      d_floor(noise_floor_mse(d_order)),
+      d_floor(mse_of_noise(d_order)),
       d_resampler(options.sps),
       d_block(d_resampler.phases(), d_chips + ahead(), d_channel_chips),
       d_turning(1, d_chips + ahead()),
@@ -81,8 +81,7 @@ cold_start::cold_start(const blind_receiver_options& options, int rails)
 {
     check_range("max_carrier_offset", options.max_carrier_offset, 0, 0.25);
     if (rails == 2 && options.max_carrier_offset > 0) {
-        d_carrier = std::make_unique<carrier_search>(
-            d_chips, std::min(options.max_carrier_offset * options.sps, 0.24));
+        d_carrier.emplace(d_chips, std::min(options.max_carrier_offset * options.sps, 0.24));
     }
 }
 
@@ -138,10 +137,9 @@ int cold_start::place_channel(const std::vector<uint8_t>& symbols, int boundary)
 {
     const int earliest = -d_channel_chips;
     std::vector<float> power(d_taps + 2 * d_channel_chips - 1);
-    std::vector<int> positions;
-    positions.reserve(symbols.size());
+    std::vector<int> positions(symbols.size());
     for (size_t n = 0; n < symbols.size(); ++n) {
-        positions.push_back(boundary + n * d_order + symbols[n] + earliest);
+        positions[n] = boundary + n * d_order + symbols[n] + earliest;
     }
     const std::vector<float> ones(positions.size(), 1.0F);
     std::vector<float> echo(padded(power.size()));
@@ -197,20 +195,17 @@ bool cold_start::solve()
 float cold_start::decide(int shift)
 {
     const int floats_per_chip = d_block.phases() * d_rails;
-    d_symbols.resize(d_chips / d_order);
-    dfe_job job;
-    job.window = &d_scratch[shift * floats_per_chip];
-    job.hop = d_order * floats_per_chip;
-    job.count = d_symbols.size();
-    job.symbols = d_symbols.data();
+    const int count = d_chips / d_order;
+    d_symbols.resize(count);
     d_kernel.clear_history();
     d_kernel.clear_errors();
-    d_kernel.run(job);
-    return d_kernel.squared_error() / job.count;
+    d_kernel.run(
+        {&d_scratch[shift * floats_per_chip], d_order * floats_per_chip, count, d_symbols.data()});
+    return d_kernel.squared_error() / count;
 }
 
 //! Fits, solves and decides until the decisions settle. True if the result looks like PPM.
-bool cold_start::refine(const sample_store& samples, guess& tried)
+bool cold_start::refine(const sample_store& samples, guess& tried, int64_t store_end)
 {
     const int count = tried.symbols.size();
     std::vector<float> by_shift(d_order);
@@ -246,7 +241,7 @@ bool cold_start::refine(const sample_store& samples, guess& tried)
         }
         tried.found.chip += best;
         tried.symbols = d_symbols;
-        if (tried.found.chip + d_chips + d_channel_chips + d_order + 16 > d_last_chip) {
+        if (tried.found.chip + d_chips + d_channel_chips + d_order + 16 > store_end) {
             return false;
         }
     }
@@ -269,7 +264,6 @@ bool cold_start::is_random(const std::vector<uint8_t>& symbols) const
 
 bool cold_start::run(const sample_store& samples, int64_t first)
 {
-    d_last_chip = first + d_chips + ahead();
     const acquisition block{first, prepare(samples, first)};
     if (!d_moment.whiten(d_block[0], d_chips + d_taps)) {
         return false;
@@ -282,7 +276,7 @@ bool cold_start::run(const sample_store& samples, int64_t first)
                 best = tried;
             }
         }
-        if (best && refine(samples, *best)) {
+        if (best && refine(samples, *best, first + d_chips + ahead())) {
             return true;
         }
     }

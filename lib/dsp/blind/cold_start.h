@@ -11,9 +11,6 @@
 namespace gr::ppmeq::dsp
 {
 
-//! The least MSE that Gaussian noise, at any gain, can have against the decisions made on it.
-float noise_floor_mse(int order);
-
 //! Lays `chips` chips of planes out as a block DFE reads them.
 void interleave(const planes& samples, int rails, int chips, float* out);
 
@@ -41,6 +38,9 @@ public:
     int chips() const { return d_chips; }
     int ahead() const { return 2 * (d_taps + d_channel_chips) + 4 * d_order + 16; }
 
+    //! The least MSE that Gaussian noise, at any gain, can have against the decisions made on it.
+    float noise_floor_mse() const { return d_floor; }
+
     //! True if the block at chip `first` looks like PPM. The accessors below are then valid.
     bool run(const sample_store& samples, int64_t first);
 
@@ -60,7 +60,7 @@ private:
     std::vector<guess> guesses(const third_moment::filter& f, const acquisition& block);
     int place_channel(const std::vector<uint8_t>& symbols, int boundary) const;
     bool fit(const sample_store& samples, guess& tried);
-    bool refine(const sample_store& samples, guess& tried);
+    bool refine(const sample_store& samples, guess& tried, int64_t store_end);
     bool solve();
     float decide(int shift);
     bool is_random(const std::vector<uint8_t>& symbols) const;
@@ -71,11 +71,10 @@ private:
     int d_channel_chips;
     int d_chips;
     float d_floor;
-    int64_t d_last_chip = 0; //!< what the store is known to reach
     resampler d_resampler;
     planes d_block;
     planes d_turning;
-    std::unique_ptr<carrier_search> d_carrier;
+    std::optional<carrier_search> d_carrier;
     third_moment d_moment;
     channel_tracker d_tracker;
     dfe_kernel d_kernel;

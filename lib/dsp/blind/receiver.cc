@@ -10,8 +10,6 @@
 
 namespace gr::ppmeq::dsp
 {
-namespace
-{
 
 constexpr int stretch_chips = 384;
 constexpr int margin = 256; // chips before a block that its channel may start in
@@ -27,16 +25,13 @@ constexpr int search_cost = 16;
 constexpr int most_credit = 8 * search_cost;
 constexpr int searches_after_change = 4;
 
-} // namespace
-
 blind_receiver::blind_receiver(const blind_receiver_options& options, int rails)
     : d_options(options),
       d_start(options, rails),
       d_set("ppm", options.order),
       d_samples(options.sps, rails, d_start.chips() + d_start.ahead() + margin),
       d_window(4 * (stretch_chips + d_start.ahead())),
-      d_epoch(std::max(2048 / options.order, 128)),
-      d_floor(noise_floor_mse(options.order))
+      d_epoch(std::max(2048 / options.order, 128))
 {
     set_step_size(options.step_size);
     restore_credit();
@@ -161,14 +156,10 @@ bool blind_receiver::follow(int64_t last_chip)
     const planes& stretch = tracker.correct(d_samples, count * order, ahead);
     interleave(stretch, d_samples.rails(), count * order + ahead, d_window.data());
     d_segment.symbols.resize(done + count);
-    dfe_job job;
-    job.window = d_window.data();
-    job.hop = order * stretch.phases() * d_samples.rails();
-    job.count = count;
-    job.symbols = &d_segment.symbols[done];
-    d_dfe->run(job, nullptr);
+    const int hop = order * stretch.phases() * d_samples.rails();
+    d_dfe->run({d_window.data(), hop, count, &d_segment.symbols[done]}, nullptr);
     tracker.pulses().add(d_set, &d_segment.symbols[done]);
-    tracker.learn(d_set.spectrum());
+    tracker.learn(d_set.spectrum);
     return true;
 }
 
@@ -182,8 +173,9 @@ void blind_receiver::check_lock(std::vector<blind_segment>& segments)
     // A slip of one chip spoils every symbol, yet adds only about 1/M to the error, so the limit is
     // tight. It is widened for the short last epoch of a stream, whose MSE varies more.
     const float slack = std::sqrt(static_cast<float>(d_epoch) / count);
-    const float limit = std::min(to_stay * d_floor, 1.3F * d_usual_mse + 0.3F / d_options.order);
-    const bool good = d_locked ? mse < limit * slack : mse < to_lock * d_floor;
+    const float floor = d_start.noise_floor_mse();
+    const float limit = std::min(to_stay * floor, 1.3F * d_usual_mse + 0.3F / d_options.order);
+    const bool good = d_locked ? mse < limit * slack : mse < to_lock * floor;
 
     d_start.tracker().report(d_segment);
     d_segment.starts_lock = good && !d_locked;

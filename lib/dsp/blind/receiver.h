@@ -43,7 +43,6 @@ private:
     std::optional<adaptive_dfe> d_dfe; //!< while there is something to follow
     floats d_window;
     int d_epoch;
-    float d_floor;
 
     int64_t d_search_at = 0;
     int d_credit = 0;

@@ -9,15 +9,11 @@
 
 namespace gr::ppmeq::dsp
 {
-namespace
-{
 
 constexpr int starts = 9;
 constexpr int most_steps = 20;
 constexpr float settled = 1e-3F; // the gain in skewness at which the steps end
 constexpr double loading = 1e-3; // of the mean power, for an input with no noise
-
-} // namespace
 
 third_moment::third_moment(int planes, int stride, int taps, int max_chips)
     : d_planes(planes),
@@ -106,9 +102,8 @@ std::vector<third_moment::filter> third_moment::search(const float* block, int c
     std::vector<filter> found;
     for (int start = 0; start < starts; ++start) {
         filter f = spike(start % d_planes, d_taps * (start + 1) / (starts + 1));
-        const float level = std::sqrt(
-            dot(block + start % d_planes * d_stride, block + start % d_planes * d_stride, chips) /
-            chips);
+        const float* plane = block + start % d_planes * d_stride;
+        const float level = std::sqrt(dot(plane, plane, chips) / chips);
         std::for_each(f.taps.begin(), f.taps.end(), [level](float& tap) { tap /= level + 1e-15F; });
         for (int steps = 0; steps < most_steps; ++steps) {
             apply(f, block, count, d_output.data());

@@ -9,17 +9,17 @@ namespace gr::ppmeq::dsp
 coded_equalizer::coded_equalizer(const coded_format& format,
                                  const channel_tracker& tracker,
                                  int max_chips)
-    : section_equalizer({format.is_complex() ? 2 : 1, tracker,
-                         max_chips + format.memory() * format.chips() + tracker.channel_chips()}),
+    : section_equalizer({format.is_complex ? 2 : 1, tracker,
+                         max_chips + format.memory * format.chips + tracker.channel_chips()}),
       d_format(format),
-      d_beyond(format.memory() * format.chips() + tracker.channel_chips()),
-      d_kernel(d_filter.rails() * (format.chips() + d_beyond),
-               format.symbols(),
-               ceil_div(d_beyond - 1, format.chips()),
+      d_beyond(format.memory * format.chips + tracker.channel_chips()),
+      d_kernel(d_filter.rails() * (format.chips + d_beyond),
+               format.block_symbols,
+               ceil_div(d_beyond - 1, format.chips),
                format.points()),
-      d_solver(d_kernel, ceil_div(d_beyond + tracker.channel_chips() - 1, format.chips())),
+      d_solver(d_kernel, ceil_div(d_beyond + tracker.channel_chips() - 1, format.chips)),
       d_response(d_kernel.window() +
-                 (d_kernel.lags() + d_solver.future_blocks()) * d_filter.rails() * format.chips()),
+                 (d_kernel.lags() + d_solver.future_blocks()) * d_filter.rails() * format.chips),
       d_encoder(format.matrix(), 2),
       d_points(max_chips),
       d_chips(max_chips)
@@ -70,13 +70,13 @@ float coded_equalizer::decide(const planes& samples,
     // The header is not a block of this code, so its echo is cancelled ahead of the DFE.
     constellation_job job;
     job.window = d_filter.apply(samples, pulses.chips() + d_beyond, d_first ? &pulses : nullptr);
-    job.hop = d_filter.rails() * d_format.chips();
-    job.count = pulses.chips() / d_format.chips();
+    job.hop = d_filter.rails() * d_format.chips;
+    job.count = pulses.chips() / d_format.chips;
     job.symbols = symbols;
     d_first = false;
     const float squared_error = d_kernel.run(job);
 
-    std::transform(symbols, symbols + job.count * d_format.symbols(), d_points.begin(),
+    std::transform(symbols, symbols + job.count * d_format.block_symbols, d_points.begin(),
                    [this](int symbol) { return d_format.points()[symbol]; });
     d_encoder.filter(reinterpret_cast<float*>(d_points.data()), job.count,
                      reinterpret_cast<float*>(d_chips.data()));

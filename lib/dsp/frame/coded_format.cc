@@ -43,8 +43,10 @@ float peak_density(const polynomial_matrix& code)
 
 } // namespace
 
-coded_format::coded_format(const polynomial_matrix& code, int order) : d_code(check_code(code, 2))
+coded_format::coded_format(const polynomial_matrix& code, int num_points)
+    : d_code(check_code(code, 2))
 {
+    order = num_points;
     if (order != 2 && order != 4) {
         refuse("order must be 2 (BPSK) or 4 (QPSK) with a code, not ", order);
     }
@@ -67,15 +69,14 @@ coded_format::coded_format(const polynomial_matrix& code, int order) : d_code(ch
                                       : std::complex<float>(level(symbol & 1), level(symbol & 2)) /
                                             std::sqrt(2.0F));
     }
-    d_number = format::coded_number;
-    d_order = order;
-    d_symbols = code.columns;
-    d_chips = code.rows;
-    d_memory = code.order();
-    d_complex = order == 4 || std::any_of(code.coefficients.begin(), code.coefficients.end(),
-                                          [](std::complex<float> v) { return v.imag() != 0; });
-    d_symbol_energy = chip_power * code.rows / code.columns;
-    d_spectrum.density = std::max(chip_power, 0.75F * peak_density(d_code));
+    number = format::coded_number;
+    block_symbols = code.columns;
+    chips = code.rows;
+    memory = code.order();
+    is_complex = order == 4 || std::any_of(code.coefficients.begin(), code.coefficients.end(),
+                                           [](std::complex<float> v) { return v.imag() != 0; });
+    symbol_energy = chip_power * code.rows / code.columns;
+    spectrum.density = std::max(chip_power, 0.75F * peak_density(d_code));
 }
 
 void coded_format::add_pulses(const std::vector<uint8_t>& symbols,
@@ -109,7 +110,7 @@ make_payload_format(const std::string& signal_set,
     } else {
         refuse("give signal_set or code, not both");
     }
-    if (rails == 1 && made->is_complex()) {
+    if (rails == 1 && made->is_complex) {
         refuse(code ? "QPSK, or a complex code," : "signal_set " + signal_set,
                " needs complex samples");
     }

@@ -16,8 +16,8 @@ namespace gr::ppmeq::dsp
 class coded_format : public payload_format
 {
 public:
-    //! `order` is 2 or 4. The code may have any scale.
-    coded_format(const polynomial_matrix& code, int order);
+    //! `num_points` is 2 or 4. The code may have any scale.
+    coded_format(const polynomial_matrix& code, int num_points);
 
     void add_pulses(const std::vector<uint8_t>& symbols,
                     int first,

@@ -6,20 +6,16 @@
 
 namespace gr::ppmeq::dsp
 {
-namespace
-{
 
 // The estimates are updated once per stretch. A longer one costs less, but follows more slowly.
 constexpr int stretch_chips = 384;
 constexpr int max_chips = std::max({stretch_chips, preamble::total_chips, format::header_chips});
 
-} // namespace
-
 frame_decoder::frame_decoder(const frame_demodulator_options& options, int rails)
     : d_options(options),
       d_set(make_payload_format(options.signal_set, options.order, options.code, rails)),
       d_channel_chips(channel_chips_for(options.delay_spread)),
-      d_ahead(2 * d_channel_chips + d_set->memory() * d_set->chips()),
+      d_ahead(2 * d_channel_chips + d_set->memory * d_set->chips),
       d_tracker(options.sps, rails, d_channel_chips, max_chips, d_ahead),
       d_preamble(preamble::chips(), d_channel_chips, d_tracker.channel().phases()),
       d_header_equalizer(format::header_alphabet(), d_tracker, max_chips)
@@ -33,7 +29,7 @@ frame_decoder::frame_decoder(const frame_demodulator_options& options, int rails
     } else {
         refuse("with a code, equalize must be true and keep_metrics false");
     }
-    d_symbols.reserve(format::payload_blocks(max_payload, set()) * set().symbols());
+    d_symbols.reserve(format::payload_blocks(max_payload, set()) * set().block_symbols);
 }
 
 void frame_decoder::start(const acquisition& found)
@@ -44,7 +40,7 @@ void frame_decoder::start(const acquisition& found)
 
 int frame_decoder::stretch_blocks() const
 {
-    return std::min(stretch_chips / set().chips(), d_blocks_left);
+    return std::min(stretch_chips / set().chips, d_blocks_left);
 }
 
 int64_t frame_decoder::needs() const
@@ -53,8 +49,7 @@ int64_t frame_decoder::needs() const
         return d_tracker.needs(d_found, d_preamble);
     }
     const bool header = d_stage == stage::header;
-    return d_tracker.needs(header ? format::header_chips : stretch_blocks() * set().chips(),
-                           d_ahead);
+    return d_tracker.needs(header ? format::header_chips : stretch_blocks() * set().chips, d_ahead);
 }
 
 void frame_decoder::read_preamble(const sample_store& samples)
@@ -76,7 +71,7 @@ std::optional<format::header> frame_decoder::read_header(const sample_store& sam
 
 void frame_decoder::expect_payload(int length)
 {
-    d_tracker.learn(format::header_alphabet().spectrum());
+    d_tracker.learn(format::header_alphabet().spectrum);
     start_payload(length);
 }
 
@@ -95,7 +90,7 @@ bool frame_decoder::read_payload(const sample_store& samples)
 {
     d_payload_equalizer->follow(d_tracker);
     decide_stretch(samples);
-    d_tracker.learn(set().spectrum());
+    d_tracker.learn(set().spectrum);
     return stretch_blocks() == 0;
 }
 
@@ -104,14 +99,14 @@ void frame_decoder::decide_stretch(const sample_store& samples)
     const int order = d_options.order;
     const int count = stretch_blocks();
     const size_t done = d_symbols.size();
-    d_symbols.resize(done + static_cast<size_t>(count) * set().symbols());
+    d_symbols.resize(done + static_cast<size_t>(count) * set().block_symbols);
     d_blocks_left -= count;
     float* metrics = nullptr;
     if (d_options.keep_metrics) {
         d_metrics.resize(d_symbols.size() * order);
         metrics = &d_metrics[done * order];
     }
-    const planes& stretch = d_tracker.correct(samples, count * set().chips(), d_ahead);
+    const planes& stretch = d_tracker.correct(samples, count * set().chips, d_ahead);
     d_squared_error +=
         d_payload_equalizer->decide(stretch, d_tracker.pulses(), &d_symbols[done], metrics);
 }
@@ -125,7 +120,7 @@ frame frame_decoder::finish()
     result.start = d_tracker.start();
     result.channel = d_tracker.response();
     d_tracker.report(result);
-    result.snr_db += 10 * std::log10(set().symbol_energy());
+    result.snr_db += 10 * std::log10(set().symbol_energy);
     d_stage = stage::idle;
     return result;
 }

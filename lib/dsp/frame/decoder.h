@@ -32,6 +32,7 @@ public:
     const payload_format& set() const { return *d_set; }
 
     void start(const acquisition& found);
+    int64_t first_chip() const { return d_found.chip; }
     //! The store must reach this chip for the next of the three steps below.
     int64_t needs() const;
 

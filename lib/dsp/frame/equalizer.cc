@@ -9,12 +9,12 @@ namespace
 //! The rows of feedback that reach back `chips`.
 int feedback_rows(const alphabet& set, int chips)
 {
-    return set.is_ppm() ? chips : ceil_div(chips, set.chips()) * set.order();
+    return set.is_ppm() ? chips : ceil_div(chips, set.chips) * set.order;
 }
 
 int future_symbols(const alphabet& set, int channel_chips)
 {
-    return ceil_div(2 * channel_chips - 1, set.chips());
+    return ceil_div(2 * channel_chips - 1, set.chips);
 }
 
 } // namespace
@@ -23,25 +23,25 @@ frame_equalizer::frame_equalizer(const alphabet& set,
                                  const channel_tracker& tracker,
                                  int max_chips,
                                  bool equalize)
-    : section_equalizer({set.is_complex() ? 2 : 1, tracker, max_chips + tracker.channel_chips()}),
+    : section_equalizer({set.is_complex ? 2 : 1, tracker, max_chips + tracker.channel_chips()}),
       d_set(set),
       d_equalize(equalize),
-      d_kernel(set.order(),
-               d_filter.rails() * (set.chips() + tracker.channel_chips()),
+      d_kernel(set.order,
+               d_filter.rails() * (set.chips + tracker.channel_chips()),
                feedback_rows(set, tracker.channel_chips() - 1)),
-      d_solver(d_kernel, future_symbols(set, tracker.channel_chips()) * set.order()),
-      d_row(set.order())
+      d_solver(d_kernel, future_symbols(set, tracker.channel_chips()) * set.order),
+      d_row(set.order)
 {
 }
 
 bool frame_equalizer::design()
 {
-    const int order = d_set.order();
+    const int order = d_set.order;
     const int window = d_kernel.window();
     const int last = order * (1 + future_symbols(d_set, d_filter.channel_chips()));
     for (int index = -d_kernel.feedback_chips(); index < last; ++index) {
         const int symbol = (index % order + order) % order;
-        const int first = (index - symbol) / order * d_set.chips();
+        const int first = (index - symbol) / order * d_set.chips;
         double* response = d_solver.response(index);
         std::fill_n(response, window, 0.0);
         for (const pulse& part : d_set[symbol]) {
@@ -60,29 +60,26 @@ float frame_equalizer::decide(const planes& samples,
                               float* metrics)
 {
     // Earlier pulses need not be symbols of this set, so they are cancelled ahead of the DFE.
-    dfe_job job;
-    job.window = d_filter.apply(samples, pulses.chips() + d_filter.channel_chips(), &pulses);
-    job.hop = d_filter.rails() * d_set.chips();
-    job.count = pulses.chips() / d_set.chips();
-    job.symbols = symbols;
-    job.metrics = metrics;
+    const float* window =
+        d_filter.apply(samples, pulses.chips() + d_filter.channel_chips(), &pulses);
+    const int count = pulses.chips() / d_set.chips;
     d_kernel.clear_history();
     d_kernel.clear_errors();
-    d_kernel.run(job);
+    d_kernel.run({window, d_filter.rails() * d_set.chips, count, symbols, metrics});
     pulses.add(d_set, symbols);
     if (!d_equalize) {
-        slice(samples, job.count, symbols, metrics);
+        slice(samples, count, symbols, metrics);
     }
 
     // A linear estimate of a biorthogonal set's one-hot vector has this error even without noise.
     // It does not affect the decisions, so it is not counted.
-    const float unseen = d_set.is_biorthogonal() ? 0.5F - 1.0F / d_set.order() : 0;
-    return std::max(0.0F, d_kernel.squared_error() - unseen * job.count);
+    const float unseen = d_set.is_biorthogonal() ? 0.5F - 1.0F / d_set.order : 0;
+    return std::max(0.0F, d_kernel.squared_error() - unseen * count);
 }
 
 void frame_equalizer::slice(const planes& samples, int count, uint8_t* symbols, float* metrics)
 {
-    const int order = d_set.order();
+    const int order = d_set.order;
     const planes& channel = d_filter.channel();
     const int phases = channel.phases();
     const auto chip_energy = [&](int k) {
@@ -97,7 +94,7 @@ void frame_equalizer::slice(const planes& samples, int count, uint8_t* symbols, 
         for (int s = 0; s < order; ++s) {
             row[s] = 0;
             for (const pulse& part : d_set[s]) {
-                const int first = (n * d_set.chips() + part.position) * phases;
+                const int first = (n * d_set.chips + part.position) * phases;
                 for (int k = best; k < best + phases; ++k) {
                     row[s] += std::real(std::conj(part.value * channel.sample(k)) *
                                         samples.sample(first + k));

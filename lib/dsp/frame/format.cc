@@ -86,14 +86,14 @@ bytes encode_header(int length, const payload_format& set)
 
 int padded_blocks(int length, const payload_format& set)
 {
-    return payload_blocks(length, set) + ceil_div(pad_chips, set.chips()) + set.memory();
+    return payload_blocks(length, set) + ceil_div(pad_chips, set.chips) + set.memory;
 }
 
 } // namespace
 
 int waveform_byte(const payload_format& set)
 {
-    return 16 * set.number() + bits_per_symbol(set.order());
+    return 16 * set.number + bits_per_symbol(set.order);
 }
 
 std::string waveform_name(int byte)
@@ -112,7 +112,7 @@ std::string waveform_name(int byte)
 
 int payload_blocks(int length, const payload_format& set)
 {
-    return ceil_div(8 * (length + crc_bytes), bits_per_symbol(set.order()) * set.symbols());
+    return ceil_div(8 * (length + crc_bytes), bits_per_symbol(set.order) * set.block_symbols);
 }
 
 const alphabet& header_alphabet()
@@ -123,7 +123,7 @@ const alphabet& header_alphabet()
 
 int frame_chips(int length, const payload_format& set)
 {
-    return preamble::total_chips + header_chips + padded_blocks(length, set) * set.chips();
+    return preamble::total_chips + header_chips + padded_blocks(length, set) * set.chips;
 }
 
 std::vector<pulse> pulses(const bytes& payload, const payload_format& set)
@@ -131,26 +131,24 @@ std::vector<pulse> pulses(const bytes& payload, const payload_format& set)
     const int length = check_range("the payload's length", payload.size(), 0, max_payload);
     static const std::vector<float> known = preamble::chips();
     std::vector<pulse> all;
-    int chip = 0;
-    for (; chip < preamble::total_chips; ++chip) {
+    for (int chip = 0; chip < preamble::total_chips; ++chip) {
         if (known[chip] != 0) {
             all.push_back({chip, 1});
         }
     }
-    header_alphabet().add_pulses(encode_header(length, set), chip, all);
+    header_alphabet().add_pulses(encode_header(length, set), preamble::total_chips, all);
     bytes data = payload;
     append(data, checksum<boost::crc_32_type>(payload, length), crc_bytes);
-    const int symbols = padded_blocks(length, set) * set.symbols();
-    set.add_pulses(to_symbols(data, bits_per_symbol(set.order()), symbols), chip + header_chips,
-                   all);
+    const int symbols = padded_blocks(length, set) * set.block_symbols;
+    set.add_pulses(to_symbols(data, bits_per_symbol(set.order), symbols),
+                   preamble::total_chips + header_chips, all);
     return all;
 }
 
 std::optional<header> decode_header(const float* metrics)
 {
     static const bytes mask = to_symbols({}, header_bits, header_symbols);
-    // After a wrong decision is fed back, a copy can be confidently wrong, so its weight is
-    // limited.
+    // After a wrong decision is fed back, a copy can be confidently wrong, so limit its weight.
     constexpr float worst = -12;
 
     bytes symbols(header_copy_symbols);

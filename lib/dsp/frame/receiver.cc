@@ -42,9 +42,7 @@ void frame_receiver::flush(std::vector<frame>& frames)
     const flush_denormals guard;
     d_samples.coast(overrun);
     run(frames);
-    if (d_active->current() == stage::payload) {
-        deliver(frames);
-    }
+    deliver(frames);
     d_samples.clear();
     d_detector = {};
     d_candidate.reset();
@@ -85,12 +83,11 @@ bool frame_receiver::step_challenger(std::vector<frame>& frames)
     }
     const candidate near = *d_candidate;
     d_candidate.reset();
-    if (near.chip >= d_searched_to) {
-        ++d_statistics.searches;
-        const auto found = d_search.find(d_samples, near);
-        if (!found) {
-            return true;
-        }
+    if (near.chip < d_searched_to) {
+        return true;
+    }
+    ++d_statistics.searches;
+    if (const auto found = d_search.find(d_samples, near)) {
         // A frame just before, whole or cut short, can give a candidate that finds this one.
         const bool early = d_search.too_early(near, *found);
         if (!d_second_look && (early || d_search.at_edge(near, *found))) {
@@ -99,7 +96,6 @@ bool frame_receiver::step_challenger(std::vector<frame>& frames)
             d_second_look = true;
         } else if (!early) {
             d_challenger->start(*found);
-            d_challenger_chip = found->chip;
         }
     }
     return true;
@@ -107,11 +103,11 @@ bool frame_receiver::step_challenger(std::vector<frame>& frames)
 
 void frame_receiver::accept(const format::header& header, int64_t now, std::vector<frame>& frames)
 {
-    const int64_t preamble_end = d_challenger_chip + preamble::total_chips;
+    const int64_t preamble_end = d_challenger->first_chip() + preamble::total_chips;
     const bool known = header.version == format::version && header.length <= max_payload;
     if (!known || header.waveform != format::waveform_byte(d_active->set())) {
         // One false header in 65536 passes its CRC, so later candidates must still be searched.
-        if (d_challenger_chip < d_foreign_to) {
+        if (d_challenger->first_chip() < d_foreign_to) {
             return;
         }
         d_foreign_to = preamble_end;
@@ -123,9 +119,7 @@ void frame_receiver::accept(const format::header& header, int64_t now, std::vect
     }
     d_searched_to = preamble_end;
     read_payload(now, frames);
-    if (d_active->current() == stage::payload) {
-        deliver(frames);
-    }
+    deliver(frames);
     std::swap(d_active, d_challenger);
     d_active->expect_payload(header.length);
 }
@@ -139,10 +133,13 @@ void frame_receiver::read_payload(int64_t limit, std::vector<frame>& frames)
     }
 }
 
+//! Ends the frame in progress, if there is one.
 void frame_receiver::deliver(std::vector<frame>& frames)
 {
-    frames.push_back(d_active->finish());
-    ++(frames.back().crc_ok ? d_statistics.frames : d_statistics.damaged);
+    if (d_active->current() == stage::payload) {
+        frames.push_back(d_active->finish());
+        ++(frames.back().crc_ok ? d_statistics.frames : d_statistics.damaged);
+    }
 }
 
 } // namespace gr::ppmeq::dsp

@@ -44,8 +44,7 @@ private:
     std::unique_ptr<frame_decoder> d_active;
     std::unique_ptr<frame_decoder> d_challenger;
     std::optional<candidate> d_candidate;
-    bool d_second_look = false; //!< d_candidate comes from a search, not from the detector
-    int64_t d_challenger_chip = 0;
+    bool d_second_look = false;   //!< d_candidate comes from a search, not from the detector
     int64_t d_searched_to = 0;    //!< earlier candidates belong to a preamble that is already found
     int64_t d_foreign_to = never; //!< an earlier foreign frame is already counted
     frame_statistics d_statistics;

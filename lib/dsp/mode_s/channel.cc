@@ -8,16 +8,12 @@
 
 namespace gr::ppmeq::dsp::mode_s
 {
-namespace
-{
 
 // Seven known pulses hardly fix nine unknowns, so those far from the main path are pulled towards
 // zero. The unit is one pulse's evidence, which makes this negligible in the fit of a whole burst.
 constexpr std::array<double, channel::chips + 1> shrinkage = {2, 0.1, 0.01, 0.1, 0.5, 1, 1, 1, 2};
 
 constexpr int first_fitted = lead - sps;
-
-} // namespace
 
 channel::channel(int planes) : d_planes(planes), d_normal(unknowns * unknowns)
 {

@@ -1,12 +1,23 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/mode_s/demodulator.h"
 
+#include <boost/crc.hpp>
+
 namespace gr::ppmeq::dsp::mode_s
 {
 namespace
 {
 
 constexpr int max_passes = 3;
+
+frame_bytes pack(const symbols& decided)
+{
+    frame_bytes bytes{};
+    for (int bit = 0; bit < frame_bits; ++bit) {
+        bytes[bit / 8] |= (decided[bit] == 0 ? 0x80 : 0) >> (bit % 8);
+    }
+    return bytes;
+}
 
 } // namespace
 
@@ -55,14 +66,15 @@ demodulator::outcome demodulator::iterate(branch& path, const burst& samples)
             return outcome::other_format;
         }
         const frame_bytes bytes = pack(d_symbols);
-        if (!is_extended_squitter(bytes)) {
+        if (const int format = bytes[0] >> 3; format != 17 && format != 18) {
             return outcome::other_format;
         }
         if (pass > 0 && d_symbols == before) {
             break;
         }
         ++d_crc_trials;
-        if (crc_holds(bytes)) {
+        // A good frame, parity included, is a multiple of the CRC-24 polynomial.
+        if (boost::crc<24, 0xFFF409, 0, 0, false, false>(bytes.data(), bytes.size()) == 0) {
             return outcome::valid;
         }
     }

@@ -5,8 +5,6 @@
 
 namespace gr::ppmeq::dsp::mode_s
 {
-namespace
-{
 
 // The window, in chips from the first of the bit to decide.
 constexpr int window_start = -1;
@@ -23,8 +21,6 @@ constexpr int burst_noise_lags = 8;
 // taps from trusting the empty band of an oversampled or noise-free burst.
 constexpr float residual_loading = 0.05F;
 constexpr float signal_loading = 1e-4F;
-
-} // namespace
 
 equalizer::equalizer(int planes)
     : d_planes(planes),
@@ -92,13 +88,10 @@ bool equalizer::run(const burst& samples, const channel& fitted, symbols& decide
             }
         }
     }
-    dfe_job job;
-    job.window = &d_interleaved[d_planes * (lead + sps * (preamble_chips + window_start))];
-    job.hop = d_planes * sps * 2;
-    job.count = frame_bits;
-    job.symbols = decided.data();
+    const int first = lead + sps * (preamble_chips + window_start);
+    const int hop = d_planes * sps * 2;
     d_kernel.clear_history(); // the preamble ends in six silent chips
-    d_kernel.run(job);
+    d_kernel.run({&d_interleaved[d_planes * first], hop, frame_bits, decided.data()});
     return true;
 }
 

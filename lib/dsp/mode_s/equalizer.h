@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/dfe/ppm/kernel.h"
 #include "dsp/dfe/ppm/solver.h"
 #include "dsp/mode_s/channel.h"
 

@@ -32,33 +32,4 @@ using frame_bytes = std::array<uint8_t, frame_bits / 8>;
 //! I and Q of a burst on the grid.
 using burst = std::array<std::array<float, burst_size>, 2>;
 
-inline frame_bytes pack(const symbols& decided)
-{
-    frame_bytes bytes{};
-    for (int bit = 0; bit < frame_bits; ++bit) {
-        bytes[bit / 8] |= (decided[bit] == 0 ? 0x80 : 0) >> (bit % 8);
-    }
-    return bytes;
-}
-
-inline bool is_extended_squitter(const frame_bytes& bytes)
-{
-    const int downlink_format = bytes[0] >> 3;
-    return downlink_format == 17 || downlink_format == 18;
-}
-
-//! Whether the frame, parity included, is a multiple of the CRC-24 polynomial.
-inline bool crc_holds(const frame_bytes& bytes)
-{
-    constexpr uint32_t polynomial = 0x1FFF409;
-    uint32_t remainder = 0;
-    for (const uint8_t byte : bytes) {
-        remainder ^= uint32_t{byte} << 16;
-        for (int bit = 0; bit < 8; ++bit) {
-            remainder = (remainder << 1) ^ ((remainder >> 23) * polynomial);
-        }
-    }
-    return remainder == 0;
-}
-
 } // namespace gr::ppmeq::dsp::mode_s

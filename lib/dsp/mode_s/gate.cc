@@ -9,8 +9,6 @@
 
 namespace gr::ppmeq::dsp::mode_s
 {
-namespace
-{
 
 // On noise alone the floor settles at about 0.7 of the mean activity. So the gate opens at 1.7
 // times the noise power, and the weakest burst that decodes has about 2.5 times.
@@ -22,25 +20,11 @@ constexpr int least_votes = 24;
 constexpr int most_votes = 64;
 constexpr float least_off_rest = 0.4F; // of the chips
 
-} // namespace
-
 gate::gate(double sample_rate)
     : d_chip_size(static_cast<int>(sample_rate / chip_rate)),
       d_chips(static_cast<int>(std::lround(8e-6 * sample_rate / d_chip_size))),
       d_share(1.0F / d_chips)
 {
-}
-
-void gate::reset()
-{
-    d_segments = 0;
-    d_last_activity = 0;
-    d_pairs.fill(0);
-    d_chips_off_rest.fill(0);
-    d_rest = 0;
-    d_votes = 0;
-    d_epoch_floors.fill(0);
-    d_past_floor = d_floor = 0;
 }
 
 float gate::activity(const std::complex<float>* segment) const

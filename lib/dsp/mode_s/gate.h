@@ -28,6 +28,7 @@ public:
     //! The last segment, after the one that it starts in, that a burst is sure to cover.
     static constexpr int last_covered = 13;
 
+    //! The floor is zero at first, so the gate starts open.
     explicit gate(double sample_rate);
 
     int segment_size() const { return d_chips * d_chip_size; }
@@ -37,9 +38,6 @@ public:
 
     //! Takes the noise power measured inside a burst: busy traffic may leave no segment idle.
     void report_noise(float power);
-
-    //! Starts a stream. The floor is zero at first, so the gate starts open.
-    void reset();
 
 private:
     static constexpr int half = 6;

@@ -4,7 +4,6 @@
 #include "dsp/core/checks.h"
 #include "dsp/core/float_hygiene.h"
 #include "dsp/core/vector_ops.h"
-#include "dsp/mode_s/blanker.h"
 
 #include <algorithm>
 #include <numeric>
@@ -18,11 +17,6 @@ constexpr double max_sample_rate = 250e6;
 constexpr int input_room = 4096; // samples taken in at a time: they stay in the cache
 constexpr int grid_size = 8 * burst_size;
 
-double check_rate(double sample_rate)
-{
-    return check_range("sample_rate", sample_rate, chip_rate, max_sample_rate);
-}
-
 int round_up(double value)
 {
     return static_cast<int>(std::ceil(value));
@@ -34,10 +28,44 @@ int burst_reach(const resampler& filter)
     return round_up(burst_size * filter.step()) + filter.reach();
 }
 
+/*!
+ * Cuts away what is far louder than a burst, or at another DC offset, on either side of it. The
+ * filters would spread that into the burst's first and last bits.
+ *
+ * The burst covers at least the samples from `first` to `end`, out of `size`. On each side the
+ * nearest sample that is out of scale with those, and all beyond it, become their mean in `out`.
+ * False, with nothing written, if there is no such sample. Inlined, its loops would be slower.
+ */
+[[gnu::noinline]] bool blank_neighbours(
+    const std::complex<float>* samples, int size, int first, int end, std::complex<float>* out)
+{
+    // A sample's power relative to the burst's variance. Pulses reach 2, and with an echo about 5.
+    constexpr float out_of_scale = 8;
+    const auto count = static_cast<float>(end - first);
+    const auto mean = std::reduce(samples + first, samples + end) / count;
+    const auto power = [mean](std::complex<float> x) { return std::norm(x - mean); };
+    const float most =
+        out_of_scale / count *
+        std::transform_reduce(samples + first, samples + end, 0.0F, std::plus(), power);
+    while (first > 0 && power(samples[first - 1]) <= most) {
+        --first;
+    }
+    while (end < size && power(samples[end]) <= most) {
+        ++end;
+    }
+    if (end - first == size) {
+        return false;
+    }
+    std::fill_n(out, size, mean);
+    std::copy(samples + first, samples + end, out + first);
+    return true;
+}
+
 } // namespace
 
 receiver::receiver(double sample_rate)
-    : d_gate(check_rate(sample_rate)),
+    : d_sample_rate(check_range("sample_rate", sample_rate, chip_rate, max_sample_rate)),
+      d_gate(sample_rate),
       d_resampler(sample_rate),
       d_history(round_up((lead + sps) * d_resampler.step()) + d_resampler.reach()),
       d_lookahead(d_gate.segment_size() +
@@ -52,7 +80,7 @@ receiver::receiver(double sample_rate)
 
 void receiver::reset()
 {
-    d_gate.reset();
+    d_gate = gate(d_sample_rate);
     d_input_start = -d_history;
     d_input_end = d_position = 0;
     d_busy_until = -sps;

@@ -46,6 +46,7 @@ private:
     void resample(const std::complex<float>* window, int64_t first, int64_t end);
     adsb_frame describe(const demodulated& found, int64_t start) const;
 
+    double d_sample_rate;
     gate d_gate;
     resampler d_resampler;
     demodulator d_demodulator;

@@ -8,15 +8,11 @@
 
 namespace gr::ppmeq::dsp::mode_s
 {
-namespace
-{
 
 // A wider filter keeps more of a pulse that is off frequency, but gives the detector more noise.
 constexpr double max_bandwidth = 2.8e6;
 constexpr int sinc_lobes = 8;
 constexpr int group = 8; // floats summed side by side, which compilers turn into vectors
-
-} // namespace
 
 resampler::resampler(double sample_rate)
     : d_step(sample_rate / grid_rate),

@@ -17,7 +17,6 @@ class subcarrier_matrices
 public:
     static constexpr int entry_size = 2 * max_lanes;
 
-    subcarrier_matrices() = default;
     subcarrier_matrices(int subcarriers, int rows, int columns)
         : d_rows(rows),
           d_columns(columns),
@@ -43,8 +42,8 @@ private:
                subcarrier % max_lanes;
     }
 
-    int d_rows = 0;
-    int d_columns = 0;
+    int d_rows;
+    int d_columns;
     floats d_values;
 };
 

@@ -77,21 +77,17 @@ void symbol_transform::run(const sample* in, size_t symbols, sample* out)
     const flush_denormals flush;
     for (size_t s = 0; s < symbols; ++s, in += input_len(), out += output_len()) {
         if (d_plan) {
-            transform(in + d_dropped, out + d_added);
+            // Always in the plan's own arrays: a plan for another alignment would round otherwise.
+            copy_sanitized(d_before.data(), reinterpret_cast<const float*>(in + d_dropped),
+                           d_before.size());
+            fftwf_execute(d_plan.get());
+            volk_32f_s32f_multiply_32f(reinterpret_cast<float*>(out + d_added), d_after.data(),
+                                       d_scale, d_after.size());
         } else {
             std::copy_n(in + d_dropped, d_symbol_len, out + d_added);
         }
         std::copy_n(out + d_symbol_len, d_added, out);
     }
-}
-
-// Always in the plan's own arrays: another alignment would need another plan, and round otherwise.
-void symbol_transform::transform(const sample* in, sample* out)
-{
-    copy_sanitized(d_before.data(), reinterpret_cast<const float*>(in), d_before.size());
-    fftwf_execute(d_plan.get());
-    volk_32f_s32f_multiply_32f(reinterpret_cast<float*>(out), d_after.data(), d_scale,
-                               d_after.size());
 }
 
 } // namespace gr::ppmeq::dsp

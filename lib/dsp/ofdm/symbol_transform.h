@@ -46,8 +46,6 @@ private:
         void operator()(fftwf_plan_s* plan) const;
     };
 
-    void transform(const sample* in, sample* out);
-
     int d_symbol_len;
     int d_dropped = 0;
     int d_added = 0;

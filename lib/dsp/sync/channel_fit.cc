@@ -29,9 +29,8 @@ channel_fit::channel_fit(const std::vector<float>& chips, int channel_chips, int
     d_evidence = gram[0] * (1 - gram[0] / d_pulses.chips());
     if (invert_positive_definite(gram, channel_chips)) {
         d_inverse.resize(static_cast<size_t>(channel_chips) * padded(channel_chips));
-        d_rows.resize(channel_chips);
         for (int row = 0; row < channel_chips; ++row) {
-            d_rows[row] = row * padded(channel_chips);
+            d_rows.push_back(row * padded(channel_chips));
             std::copy_n(&gram[row * channel_chips], channel_chips, &d_inverse[d_rows[row]]);
         }
     }

@@ -62,11 +62,4 @@ private:
     std::array<std::complex<float>, kept> d_repeat{};
 };
 
-//! Measures cells from `chip` on. `previous` carries the last filtered cell from call to call.
-void measure_cells(const sample_store& samples,
-                   int64_t chip,
-                   int count,
-                   float* previous,
-                   preamble_detector::cell* cells);
-
 } // namespace gr::ppmeq::dsp

@@ -5,15 +5,11 @@
 
 namespace gr::ppmeq::dsp
 {
-namespace
-{
 
 // The channel model is not exact, so a design assumes an Es/N0 of at most 37 dB, and adds a little
 // white noise in case the channel seems to have a perfect spectral null.
 constexpr double least_noise = 1e-4;
 constexpr double white_share = 2e-3;
-
-} // namespace
 
 matched_filter::matched_filter(int rails, const channel_tracker& tracker, int max_chips)
     : d_rails(rails),

@@ -42,7 +42,7 @@ void pulse_train::restart(int chips)
 
 void pulse_train::add(const alphabet& set, const uint8_t* symbols)
 {
-    for (int first = 0; first < d_chips; first += set.chips()) {
+    for (int first = 0; first < d_chips; first += set.chips) {
         for (const pulse& part : set[*symbols++]) {
             add(first + part.position, part.value);
         }

@@ -6,13 +6,9 @@
 
 namespace gr::ppmeq::dsp
 {
-namespace
-{
 
 // The filter's length in output samples. Errors stay near -45 dB over the band of an RRC pulse.
 constexpr int span = 12;
-
-} // namespace
 
 resampler::resampler(int sps)
     : d_sps(check_range("sps", sps, 1, sample_store::max_sps)),

@@ -39,8 +39,6 @@ public:
     //! `max_frequency` is in cycles per chip; 0 means that the carrier has no offset.
     preamble_search(int channel_chips, double max_frequency);
     ~preamble_search();
-    preamble_search(const preamble_search&) = delete;
-    preamble_search& operator=(const preamble_search&) = delete;
 
     //! The store must reach this chip for find().
     static int64_t needs(const candidate& near) { return near.chip - lead + size; }

@@ -3,8 +3,6 @@
 
 namespace gr::ppmeq::dsp
 {
-namespace
-{
 
 // The variance that each quantity gains per chip. The phase may wander by 0.02 rad per stretch,
 // which costs no sensitivity to follow. The two rates wander as free-running crystals do.
@@ -17,8 +15,6 @@ constexpr double clock_variance = 1.5e-4 * 1.5e-4;
 // The channel estimate averages over this many pulses, which costs about 0.1 dB.
 constexpr float channel_memory = 192;
 constexpr float least_noise = 1e-9F;
-
-} // namespace
 
 channel_tracker::channel_tracker(
     int sps, int rails, int channel_chips, int max_chips, int max_ahead)
@@ -98,8 +94,10 @@ bool channel_tracker::acquire(const sample_store& samples,
     if (!std::isnormal(d_gain) || !(fit.signal_energy > 0) || !std::isfinite(frequency)) {
         return false;
     }
+    int peak = 0;
     for (int k = 0; k < d_channel_chips * d_channel.phases(); ++k) {
         d_channel.set_sample(k, d_channel.sample(k) * d_gain);
+        peak = std::norm(d_channel.sample(k)) > std::norm(d_channel.sample(peak)) ? k : peak;
     }
     d_noise = noise_in(fit.residual_energy / pulse_energy, n - d_channel_chips - 1);
     d_evidence = known.evidence();
@@ -108,10 +106,6 @@ bool channel_tracker::acquire(const sample_store& samples,
     const double phase_variance = d_noise / d_evidence;
     d_phase.start(middle, frequency, phase_variance, 12 * phase_variance / (n * n));
 
-    int peak = 0;
-    for (int k = 0; k < d_channel_chips * d_channel.phases(); ++k) {
-        peak = std::norm(d_channel.sample(k)) > std::norm(d_channel.sample(peak)) ? k : peak;
-    }
     d_start = d_origin * d_sps + peak * d_sps / d_channel.phases();
     d_position = known.first() + n;
     d_pulses.restart(n);

@@ -89,16 +89,9 @@ void bind_demodulator(py::module& m, const char* name)
              "Set the rate by which PDUs give the carrier offset in Hz.")
         .def("statistics", &block::statistics, py::call_guard<py::gil_scoped_release>(),
              "Counts since the block was made.")
-        .def(
-            "process",
-            [](block& b, const py::object& given) {
-                const auto samples = as_vector<T>(given, "samples");
-                const py::gil_scoped_release release;
-                return b.demodulate(samples.data(), samples.size());
-            },
-            py::arg("samples"),
-            "Take the next piece of a stream, and return the frames, good or damaged, that it "
-            "ends.")
+        .def("process", &demodulate<T, block>, py::arg("samples"),
+             "Take the next piece of a stream, and return the frames, good or damaged, that it "
+             "ends.")
         .def("flush", &block::flush,
              "End the stream given to process(), and return its last frames.");
 }

@@ -74,9 +74,8 @@ def _link(
     """Symbols, their samples, and taps whose window starts with the symbol that they decide."""
     forward, feedback = _SIZES[suffix]
     symbols = rng.integers(0, order, SAMPLES // order)
-    taps = mmse_block_dfe(
-        channel, order, forward, feedback, NOISE_VARIANCE, delay=forward // order - 1
-    )
+    delay = forward // order - 1
+    taps = mmse_block_dfe(channel, order, forward, feedback, NOISE_VARIANCE, delay=delay)
     return symbols, looped(ppm_chips(symbols, order), channel, rng), taps
 
 

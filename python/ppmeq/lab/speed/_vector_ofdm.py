@@ -27,11 +27,7 @@ _MOST_ERRORS = 0.02  # about twice what the noise causes
 def vector_ofdm_cases(rng: np.random.Generator) -> Iterator[Case]:
     """Transmitters, whose rates count points in; then receivers, whose rates count samples in."""
     indices = rng.integers(0, 4, SAMPLES)
-    yield from _transmitters(_qpsk()[indices])
-    yield from _receivers(indices, rng)
-
-
-def _transmitters(points: Array) -> Iterator[Case]:
+    points = _qpsk()[indices]
     stock = "gnuradio_ofdm_tx"
     label = f"GNU Radio FFT and prefixer, {_FFT_LEN} subcarriers"
     case = Case(stock, label, _stock_transmitter, points, stock, vector_len=_FFT_LEN)
@@ -45,9 +41,7 @@ def _transmitters(points: Array) -> Iterator[Case]:
         case = Case(f"vector_ofdm_tx_{name}", described, partial(make, size), points, peer)
         yield checked(case, _modulated(points, size))
 
-
-def _receivers(indices: Array, rng: np.random.Generator) -> Iterator[Case]:
-    received = {size: looped(_modulated(_qpsk()[indices], size), CHANNEL, rng) for size in (1, 4)}
+    received = {size: looped(_modulated(points, size), CHANNEL, rng) for size in (1, 4)}
     stock = "gnuradio_ofdm_rx"
     label = f"GNU Radio FFT, multiplier and decoder, {_FFT_LEN} subcarriers"
     yield checked(Case(stock, label, _stock_multiplier, received[1], stock), indices, _MOST_ERRORS)
