@@ -42,7 +42,7 @@ def _framed(receiver, waveform, esn0_db, count, rng):
         channel = _multipath(rng)
         response = np.abs(np.convolve(pulse, channel))
         link = Impairments(channel, rng.uniform(-50, 50), rng.uniform(-0.02, 0.02))
-        samples = link.apply(modulator.modulate(payload), pulse, rng)
+        samples = link.apply(modulator.process(payload), pulse, rng)
         # Noise decides between paths that are nearly as strong.
         peaks = np.flatnonzero(response > 0.85 * response.max())
         gain = np.float32(1 / np.linalg.norm(response))

@@ -33,7 +33,7 @@ def recording(data_dir):
 
 def receive(samples, rate):
     receiver = ppmeq.adsb_receiver(sample_rate=rate)
-    return receiver.demodulate(samples) + receiver.flush()
+    return receiver.process(samples) + receiver.flush()
 
 
 def payloads(samples, rate):
@@ -81,7 +81,7 @@ def test_the_noisy_recording_gives_150_frames_in_8_bits(recording, seed):
 def test_a_minute_of_noise_gives_no_frame_and_few_chances_of_one(rng):
     receiver = ppmeq.adsb_receiver(2e6)
     for _ in range(600):
-        assert receiver.demodulate(noise(rng, 200_000, 0.06)) == []
+        assert receiver.process(noise(rng, 200_000, 0.06)) == []
     assert receiver.flush() == []
     assert receiver.crc_trials() * 2**-24 < 1e-4
 
@@ -90,28 +90,28 @@ def test_a_minute_of_noise_gives_no_frame_and_few_chances_of_one(rng):
 def test_noise_below_one_step_of_the_converter_is_seldom_demodulated(rng, steps):
     samples = np.round(noise(rng, 2_000_000, steps))
     receiver = ppmeq.adsb_receiver(2e6)
-    assert receiver.demodulate(samples) == []
+    assert receiver.process(samples) == []
     assert 60 * receiver.crc_trials() * 2**-24 < 0.01  # false frames a minute
 
 
 @pytest.mark.parametrize(("rate", "steps"), [(2e6, 0.25), (2.4e6, 0.2), (2.4e6, 0.3), (8e6, 0.2)])
 def test_input_that_mostly_rests_on_one_code_passes_only_bursts(rng, rate, steps):
     receiver = ppmeq.adsb_receiver(rate)
-    receiver.demodulate(np.round(noise(rng, 20_000, steps)) + 7)  # the gate starts open
+    receiver.process(np.round(noise(rng, 20_000, steps)) + 7)  # the gate starts open
     trials = receiver.crc_trials()
-    receiver.demodulate(np.round(noise(rng, 2_000_000, steps)) + 7)
+    receiver.process(np.round(noise(rng, 2_000_000, steps)) + 7)
     assert receiver.crc_trials() == trials
 
     sent = random_frames(rng, 20)
     bursts = 3 * traffic(rng, sent, rate, 200, gap=2000)  # of three steps
-    frames = receiver.demodulate(np.round(bursts + noise(rng, len(bursts), steps)) + 7)
+    frames = receiver.process(np.round(bursts + noise(rng, len(bursts), steps)) + 7)
     assert [frame.payload for frame in frames] == sent
 
 
 @pytest.mark.parametrize("level", [0, 0.5 - 2j])
 def test_a_constant_is_never_demodulated(level):
     receiver = ppmeq.adsb_receiver(2.4e6)
-    assert receiver.demodulate(np.full(100_000, level)) + receiver.flush() == []
+    assert receiver.process(np.full(100_000, level)) + receiver.flush() == []
     assert receiver.crc_trials() == 0
 
 
@@ -245,7 +245,7 @@ def test_the_output_does_not_depend_on_chunking(rng, rate, size):
     samples = traffic(rng, random_frames(rng, 20), rate, 13)
     receiver = ppmeq.adsb_receiver(rate)
     chunks = [samples[n : n + size] for n in range(0, len(samples), size)]
-    frames = [frame for chunk in chunks for frame in receiver.demodulate(chunk)]
+    frames = [frame for chunk in chunks for frame in receiver.process(chunk)]
     assert len(frames) > 5
     assert fields(frames + receiver.flush()) == fields(receive(samples, rate))
 
@@ -254,7 +254,7 @@ def test_flush_starts_a_new_stream(rng):
     samples = traffic(rng, random_frames(rng, 5), 2.4e6, 20)
     receiver = ppmeq.adsb_receiver(2.4e6)
     assert receiver.flush() == []
-    first, second = (fields(receiver.demodulate(samples) + receiver.flush()) for _ in range(2))
+    first, second = (fields(receiver.process(samples) + receiver.flush()) for _ in range(2))
     assert len(first) == 5
     assert first == second
 
@@ -296,4 +296,4 @@ def test_an_unusable_rate_is_refused(rate):
 @pytest.mark.parametrize("samples", [None, "text", np.zeros((2, 2))])
 def test_samples_must_be_a_vector(samples):
     with pytest.raises(TypeError, match="samples"):
-        ppmeq.adsb_receiver(2e6).demodulate(samples)
+        ppmeq.adsb_receiver(2e6).process(samples)

@@ -98,7 +98,7 @@ def test_the_cold_start_trial_opens_the_eye(rng, real, least):
 
 def receive(samples, order=4, sps=1):
     receiver = ppmeq.ppm_blind_receiver(order, sps, real=not np.iscomplexobj(samples))
-    return receiver.demodulate(samples) + receiver.flush()
+    return receiver.process(samples) + receiver.flush()
 
 
 def errors(segments, symbols, span=4):
@@ -223,7 +223,7 @@ def test_a_receiver_of_any_size_locks_to_clean_pulses(order, sps, num_taps, dela
     receiver = ppmeq.ppm_blind_receiver(
         order, sps, real=real, num_taps=num_taps, delay_spread=delay_spread
     )
-    segments = receiver.demodulate(samples) + receiver.flush()
+    segments = receiver.process(samples) + receiver.flush()
     assert segments[0].symbols.tobytes() in symbols.tobytes()
 
 

@@ -33,7 +33,7 @@ def test_the_modulator_sends_the_columns_of_s(signals, sps, rng):
     expected = thesis.received(sent, signals, np.ones(sps), sps=sps)
     block = ppmeq.ppm_modulator_bc if np.iscomplexobj(expected) else ppmeq.ppm_modulator_bf
     modulator = block(signals.order, sps, signal_set=signals)
-    np.testing.assert_allclose(modulator.modulate(sent), expected, atol=1e-6)
+    np.testing.assert_allclose(modulator.process(sent), expected, atol=1e-6)
     output = run(modulator, sent, Output(expected.dtype), tags=[tag(5, "packet_len", 7)], chunk=9)
     np.testing.assert_allclose(output.data, expected, atol=1e-6)
     assert output.tags == [(5 * signals.chips * sps, "packet_len", 7 * signals.chips * sps)]
@@ -233,7 +233,7 @@ def test_a_set_of_any_size_crosses_the_blocks(
         return block(signals.order, *sizes, sps, signal_set=signals, **options)
 
     sent = rng.integers(0, signals.order, 300)
-    samples = make("ppm_modulator_b{}").modulate(sent)
+    samples = make("ppm_modulator_b{}").process(sent)
     assert np.array_equal(make("ppm_slicer_{}b").slice(samples), sent)
     dfe = make("block_dfe_{}b", forward, feedback, algorithm=algorithm, training_sequence=sent[:20])
     decided = np.r_[dfe.equalize(samples), dfe.flush()]
@@ -256,7 +256,7 @@ def test_signs_are_coded_as_their_running_product(order, rng):
 def test_differential_coding_survives_an_inverted_channel(rng):
     data = rng.integers(0, 8, 1000)
     coded = ppmeq.diff_sign_encoder_bb(8).encode(data)
-    samples = -ppmeq.ppm_modulator_bf(8, signal_set="biwalsh").modulate(coded)
+    samples = -ppmeq.ppm_modulator_bf(8, signal_set="biwalsh").process(coded)
     decided = ppmeq.ppm_slicer_fb(8, signal_set="biwalsh").slice(samples)
     assert np.all(decided != coded)
     assert np.array_equal(ppmeq.diff_sign_decoder_bb(8).decode(decided)[1:], data[1:])
@@ -265,5 +265,5 @@ def test_differential_coding_survives_an_inverted_channel(rng):
 def test_a_byte_that_is_no_symbol_passes_the_coder_and_is_sent_as_silence():
     coded = ppmeq.diff_sign_encoder_bb(4).encode([2, 9, 1])
     assert list(coded) == [2, 9, 3]
-    samples = ppmeq.ppm_modulator_bf(4, signal_set="biortho").modulate(coded)
+    samples = ppmeq.ppm_modulator_bf(4, signal_set="biortho").process(coded)
     assert list(samples) == [-1, 0, 0, 0, 0, -1]

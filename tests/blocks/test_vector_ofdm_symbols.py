@@ -87,8 +87,8 @@ def test_every_size_gives_the_defining_sums(rng, fft_len):
 def test_a_channel_within_the_prefix_becomes_one_matrix_a_subcarrier(rng):
     fft_len, size, channel = 16, 3, gaussian(6, False, rng)
     values = gaussian((4, fft_len, size), False, rng)
-    sent = MODULATOR(fft_len, size, 5).modulate(values.ravel())
-    received = DEMODULATOR(fft_len, size, 5).demodulate(np.convolve(sent, channel)[: len(sent)])
+    sent = MODULATOR(fft_len, size, 5).process(values.ravel())
+    received = DEMODULATOR(fft_len, size, 5).process(np.convolve(sent, channel)[: len(sent)])
 
     blocked = np.zeros((fft_len, size, size), complex)
     for lag, row, column in np.ndindex(blocked.shape):
