@@ -122,6 +122,11 @@ def test_every_block_takes_a_constellation_in_the_same_forms(constellation, rng)
     assert np.array_equal(bits.reshape(-1, 2) @ [2, 1], sent)
 
 
+def test_the_soft_detector_learns_nothing_of_a_bit_whose_two_values_share_a_point():
+    ratios = whole(ppmeq.bcjr([1], [-1, -1, 1, 1], 1, real=True), [1.0])
+    assert ratios == pytest.approx([2, 0], abs=1e-3)  # 2 y / variance for the first bit
+
+
 @pytest.mark.parametrize("value", [2**31, -(2**31) - 1, np.int64(2**40), 2**63, 10**30])
 def test_an_integer_too_wide_for_a_block_is_a_value_error_that_quotes_it(value):
     for call in (
