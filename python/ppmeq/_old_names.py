@@ -77,7 +77,7 @@ MOVED = {
     "lab.vector_ofdm_theory": "lab.ber.vector_ofdm_theory",
     "lab.vector_ofdm_trials": "lab.ber.vector_ofdm_trials",
     "lab.workers": "lab.runner.workers",
-    "links.blind.ppm_blind_receiver": "_factories:ppm_blind_receiver",
+    "links.blind": "_factories",
     "links.coded": "links.framed",
     "links.ppm": "links.framed",
     "links.waveform.DEFAULT_OFDM": "links.precoders:DEFAULT_OFDM",
@@ -163,9 +163,6 @@ def _add_renamed(module: ModuleType, row: str, new: str) -> None:
     for name in fnmatch.filter(vars(module), pattern) or [pattern]:
         owner = getattr(module, name)
         if not row.endswith(")"):
-            if old in vars(owner):  # not yet renamed
-                setattr(owner, new, vars(owner)[old])
-                continue
             member = inspect.getattr_static(owner, new, None)
             is_field = not hasattr(member, "__get__")
             setattr(owner, old, property(operator.attrgetter(new)) if is_field else member)

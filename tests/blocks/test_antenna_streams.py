@@ -42,7 +42,7 @@ def test_each_antenna_sends_its_rows_of_the_code(rng, real):
         symbols = gaussian(count * k, real, rng)
         outputs = [Output(symbols.dtype) for _ in range(antennas)]
         run(KINDS[real][0](code, num_antennas=antennas), [symbols], outputs)
-        rows = KINDS[real][0](code, num_antennas=antennas).encode(symbols)
+        rows = KINDS[real][0](code, num_antennas=antennas).process(symbols)
         for antenna, output in enumerate(outputs):
             expected = encoded(code[:, antenna::antennas], symbols)[: count * length]
             assert np.allclose(output.data, expected, atol=1e-4)
@@ -63,7 +63,7 @@ def test_the_channel_is_a_convolution_for_each_pair_of_antennas(rng, real):
 @BOTH
 def test_the_noise_is_white_and_depends_only_on_the_seed(real):
     silence = np.zeros((1, 20_000), np.float32 if real else np.complex64)
-    noise, other = (KINDS[real][1]([[1], [1]], 4, seed).propagate(silence) for seed in (0, 1))
+    noise, other = (KINDS[real][1]([[1], [1]], 4, seed).process(silence) for seed in (0, 1))
     outputs = run(
         KINDS[real][1]([[1], [1]], 4), silence, [Output(silence.dtype) for _ in "ab"], chunk=37
     )
@@ -77,7 +77,7 @@ def test_the_channel_takes_new_settings_and_drops_a_bad_message():
     air = ppmeq.antenna_channel_model_ff([[1, 1]], 9)
     air.set_noise_variance(0)
     air.set_channel([[1, -1]])
-    assert list(air.propagate([[5, np.nan], [1, 2]])) == [4, -2]
+    assert list(air.process([[5, np.nan], [1, 2]])) == [4, -2]
     for values in ([1, 2, 0, 0], [1, 2, 3]):
         air.to_basic_block()._post(pmt.intern("channel"), pmt.init_f32vector(len(values), values))
     (output,) = run(air, np.ones((2, 3), np.float32), [Output(np.float32)])
@@ -120,7 +120,7 @@ def test_the_dfe_ends_with_its_shortest_input_however_they_are_cut(rng, chunk, s
     _, soft = run(dfe, streams, [Output(np.uint8), Output(np.complex64)], chunk=chunk)
 
     single = ppmeq.constellation_dfe_cb(taps, QPSK)
-    pieces = single.equalize(samples[:, :1001].T.ravel(), soft=True), single.flush(soft=True)
+    pieces = single.process(samples[:, :1001].T.ravel(), soft=True), single.flush(soft=True)
     assert len(soft.data) == 1500
     assert np.array_equal(soft.data, np.concatenate([values for _, values in pieces]))
 
@@ -149,12 +149,12 @@ def test_a_training_tag_on_any_antenna_sets_the_block_boundary(rng):
 def test_lms_learns_a_channel_between_antennas_from_training(rng):
     channel, sent = gaussian((3, 2, 2), False, rng), rng.integers(0, 4, 6000)
     link = design.mmse_space_time_code(channel, 3, 2, 0.01)
-    samples = ppmeq.mc_encoder_cc(link.code, num_antennas=2).encode(QPSK[sent])
-    received = ppmeq.antenna_channel_model_cc(channel * [[1j], [-1]], 0.01).propagate(samples)
+    samples = ppmeq.mc_encoder_cc(link.code, num_antennas=2).process(QPSK[sent])
+    received = ppmeq.antenna_channel_model_cc(channel * [[1j], [-1]], 0.01).process(samples)
     dfe = ppmeq.constellation_dfe_cb(
         link.taps, QPSK, algorithm="lms", training_sequence=sent[:3000], num_antennas=2
     )
-    assert np.array_equal(dfe.equalize(received)[3000:5900], sent[3000:5900])
+    assert np.array_equal(dfe.process(received)[3000:5900], sent[3000:5900])
 
 
 def test_a_flowgraph_that_leaves_an_antenna_out_does_not_start():
@@ -172,10 +172,10 @@ def test_a_flowgraph_that_leaves_an_antenna_out_does_not_start():
         (lambda: ppmeq.constellation_dfe_fb(summing_taps(17), num_antennas=17), "from 1 to 16"),
         (lambda: ppmeq.constellation_dfe_fb(summing_taps(3), num_antennas=2), "must divide"),
         (
-            lambda: ppmeq.constellation_dfe_fb(summing_taps(2), num_antennas=2).equalize([1, 2]),
+            lambda: ppmeq.constellation_dfe_fb(summing_taps(2), num_antennas=2).process([1, 2]),
             "one row for each of 2",
         ),
-        (lambda: ppmeq.antenna_channel_model_ff(np.eye(2)).propagate(np.eye(3)), "one row for"),
+        (lambda: ppmeq.antenna_channel_model_ff(np.eye(2)).process(np.eye(3)), "one row for"),
         (lambda: ppmeq.antenna_channel_model_ff(np.eye(2)).set_channel([1]), "must keep 2"),
         (lambda: ppmeq.antenna_channel_model_ff(np.eye(17)), "antennas of channel must be from"),
         (lambda: ppmeq.antenna_channel_model_ff([]), "taps must be from 1 to 4096"),

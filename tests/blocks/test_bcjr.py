@@ -12,7 +12,7 @@ TAPS = np.array([0.8, 0.6])
 
 
 def detect(block, samples, priors=None):
-    return np.concatenate([block.equalize(samples, priors), block.flush()])
+    return np.concatenate([block.process(samples, priors), block.flush()])
 
 
 def all_symbols(order, count):
@@ -92,7 +92,7 @@ def test_windows_and_batches_leave_no_seams(rng):
 
 
 def test_the_signs_are_those_of_soft_bits():
-    metrics = ppmeq.soft_bits_ff(4).convert(np.eye(4, dtype=np.float32) * 9)
+    metrics = ppmeq.soft_bits_ff(4).process(np.eye(4, dtype=np.float32) * 9)
     ratios = detect(ppmeq.bcjr_ff([1], PPM4, 0.1), np.eye(4).ravel())
     assert np.array_equal(ratios > 0, all_bits(2).ravel())
     assert np.array_equal(ratios > 0, metrics > 0)
@@ -112,7 +112,7 @@ def test_the_output_does_not_depend_on_how_the_streams_are_cut(rng, chunk, prior
     graph.run()
     assert len(out.data) == 2500
     assert np.array_equal(out.data, detect(block, samples, priors))
-    pieces = [block.equalize(samples[i : i + 99], priors[i : i + 99]) for i in range(0, 2501, 99)]
+    pieces = [block.process(samples[i : i + 99], priors[i : i + 99]) for i in range(0, 2501, 99)]
     assert np.array_equal(out.data, np.concatenate([*pieces, block.flush()]))
 
 

@@ -47,7 +47,7 @@ def test_the_gradient_is_the_papers_update(instruction_set, rng, adapter, channe
     samples = signal(rng, 1000, channel)[1]
     samples -= samples[:200].mean()  # so that the first window's silent past is at the mean
     block = adapter(9, algorithm="gradient", window=200, step_size=0.1)
-    block.equalize(samples)
+    block.process(samples)
     expected, taps = gradient_reference(samples, 9, 200, 0.1), block.taps()
     assert abs(np.vdot(expected, taps).real) / np.linalg.norm(taps) == pytest.approx(1, abs=1e-5)
 
@@ -59,7 +59,7 @@ def test_the_adapter_opens_the_eye_at_any_level_sign_and_offset(
     rng, adapter, channel, algorithm, level
 ):
     symbols, samples = signal(rng, 20_000, channel, 0.001)
-    chips = adapter(algorithm=algorithm).equalize((samples + 3) * level)[-8000:]
+    chips = adapter(algorithm=algorithm).process((samples + 3) * level)[-8000:]
     sent = np.eye(4)[symbols].ravel()
     match = max(np.corrcoef(chips, sent[-8000 - lag : len(sent) - lag])[0, 1] for lag in range(36))
     # The gradient holds the taps' norm fixed, not the output's power, so it stops short of the
@@ -73,10 +73,10 @@ def test_the_adapter_opens_the_eye_at_any_level_sign_and_offset(
 def test_the_adapter_recovers_from_bad_samples(rng, algorithm, value):
     samples = signal(rng, 100_000)[1]
     unharmed = ppmeq.blind_adapter_cf(algorithm=algorithm)
-    unharmed.equalize(samples)
+    unharmed.process(samples)
     samples[10_000:30_000:3] = value
     block = ppmeq.blind_adapter_cf(algorithm=algorithm)
-    assert np.isfinite(block.equalize(samples)).all()
+    assert np.isfinite(block.process(samples)).all()
     assert block.skewness() == pytest.approx(unharmed.skewness(), rel=0.05)
 
 
@@ -86,7 +86,7 @@ def test_the_adapter_does_not_depend_on_the_scheduler_and_keeps_tags(rng, algori
     samples = signal(rng, 5000)[1]
     block = ppmeq.blind_adapter_cf(12, 2, algorithm=algorithm)
     output = run(block, samples, Output(np.float32), tags=[tag(21, "mark")], chunk=37)
-    direct = ppmeq.blind_adapter_cf(12, 2, algorithm=algorithm).equalize(samples)
+    direct = ppmeq.blind_adapter_cf(12, 2, algorithm=algorithm).process(samples)
     np.testing.assert_array_equal(output.data, direct)
     assert output.tags == [(10, "mark", True)]
 

@@ -1,6 +1,7 @@
 """The block DFE's arithmetic, against the paper's equations."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -14,7 +15,7 @@ CHANNELS = pytest.mark.parametrize("channel", [REAL, COMPLEX], ids=["float", "co
 
 
 def block_for(channel):
-    return ppmeq.block_dfe_cb if np.iscomplexobj(channel) else ppmeq.block_dfe_fb
+    return partial(ppmeq.block_dfe, real=np.isrealobj(channel))
 
 
 def squared_error(outputs, symbols):
@@ -48,7 +49,7 @@ def test_every_instruction_set_does_the_papers_lms(
         training_sequence=symbols[:40],
         update_period=1,
     )
-    decided, outputs = dfe.equalize(samples, soft=True)
+    decided, outputs = dfe.process(samples, soft=True)
 
     expected, f, g = ppm.block_dfe(samples, start, symbols[:40], 0.02)
     assert ppmeq.instruction_set() == instruction_set
@@ -64,7 +65,7 @@ def test_every_instruction_set_tracks_as_the_portable_one_does(instruction_set, 
 
     def metrics():
         dfe = ppmeq.block_dfe_cb(8, 16, 8, training_sequence=symbols[:1000])
-        return dfe.equalize(samples, soft=True)[1]
+        return dfe.process(samples, soft=True)[1]
 
     ours = metrics()
     ppmeq.set_instruction_set("portable")
@@ -78,7 +79,7 @@ def test_whitened_metrics_are_the_log_likelihoods(
     symbols = rng.integers(0, order, 100)
     samples = ppm.received(symbols, order, REAL, 0.05, rng)
     taps = design.mmse_block_dfe(REAL, order, forward, feedback, 0.05, delay=delay)
-    ours = ppmeq.block_dfe_fb(taps, training_sequence=symbols).equalize(samples, soft=True)[1]
+    ours = ppmeq.block_dfe_fb(taps, training_sequence=symbols).process(samples, soft=True)[1]
     expected = ppm.likelihoods(samples, symbols, REAL, order, forward, feedback, 0.05, delay)
     np.testing.assert_allclose(ours - ours[:, :1], expected - expected[:, :1], atol=0.02)
 
@@ -100,7 +101,7 @@ def test_simulated_mse_equals_predicted_mse(rng, channel, order, forward, feedba
         channel, order, forward, feedback, 0.05, sps=sps, bias=bias, decision="largest"
     )
     dfe = block_for(channel)(taps, training_sequence=symbols)  # the prediction's correct feedback
-    outputs = dfe.equalize(ppm.received(symbols, order, channel, 0.05, rng, sps), soft=True)[1]
+    outputs = dfe.process(ppm.received(symbols, order, channel, 0.05, rng, sps), soft=True)[1]
     # A mean of 1e5 chi-squared values is within 0.5% at one standard deviation.
     assert squared_error(outputs, symbols).mean() == pytest.approx(taps.mse, rel=0.02)
 
@@ -110,7 +111,7 @@ def test_predicted_mse_of_zero_forcing_is_simulated_too(rng):
     channel = np.array([1j, 0.5, -0.3j])
     taps = design.zf_block_dfe(channel, 4, 0.05)
     dfe = ppmeq.block_dfe_cb(taps, training_sequence=symbols)
-    outputs = dfe.equalize(ppm.received(symbols, 4, channel, 0.05, rng), soft=True)[1]
+    outputs = dfe.process(ppm.received(symbols, 4, channel, 0.05, rng), soft=True)[1]
     assert squared_error(outputs, symbols).mean() == pytest.approx(taps.mse, rel=0.02)
 
 
@@ -122,12 +123,12 @@ def test_training_converges_to_the_mmse_solution(rng, channel, algorithm, step):
     dfe = block_for(channel)(
         4, 12, 4, delay=1, algorithm=algorithm, step_size=step, training_sequence=symbols
     )
-    dfe.equalize(samples)
+    dfe.process(samples)
     learnt, best = dfe.taps(), design.mmse_block_dfe(channel, 4, 12, 4, 0.05, delay=1)
     assert np.linalg.norm(learnt.forward - best.forward) < 0.05 * np.linalg.norm(best.forward)
 
     frozen = block_for(channel)(replace(learnt, error_covariance=None), training_sequence=symbols)
-    outputs = frozen.equalize(samples, soft=True)[1]
+    outputs = frozen.process(samples, soft=True)[1]
     assert squared_error(outputs, symbols).mean() == pytest.approx(best.mse, rel=0.02)
 
 
@@ -136,7 +137,7 @@ def test_noise_free_linear_equalization_is_exact_beyond_the_length_condition(rng
     symbols = rng.integers(0, order, 300)
     forward = len(REAL) * (order - 1) + 1
     taps = design.mmse_block_dfe(REAL, order, forward, 0, 0, bias=False, decision="largest")
-    outputs = ppmeq.block_dfe_fb(taps).equalize(ppm.received(symbols, order, REAL), soft=True)[1]
+    outputs = ppmeq.block_dfe_fb(taps).process(ppm.received(symbols, order, REAL), soft=True)[1]
     rounding = (1e-6 * np.abs(taps.forward).sum()) ** 2
     assert rounding < 1e-4
     assert squared_error(outputs, symbols)[forward:].max() < rounding
@@ -149,7 +150,7 @@ def test_an_adapted_filter_learns_the_whitened_decision(rng):
 
     def error_rate(decision):
         dfe = ppmeq.block_dfe_fb(8, 16, 8, training_sequence=symbols[:5000], decision=decision)
-        return np.mean(dfe.equalize(samples)[5000:] != symbols[5000:-1])
+        return np.mean(dfe.process(samples)[5000:] != symbols[5000:-1])
 
     assert error_rate("whitened") < 1e-3 < 5e-3 < error_rate("largest")
 
@@ -160,7 +161,7 @@ def test_shared_updates_leave_the_error_rate_as_it_is(rng):
 
     def errors(period):
         dfe = ppmeq.block_dfe_cb(8, 16, 8, training_sequence=symbols[:3000], update_period=period)
-        return np.count_nonzero(dfe.equalize(samples)[3000:] != symbols[3000:-1])
+        return np.count_nonzero(dfe.process(samples)[3000:] != symbols[3000:-1])
 
     assert errors(1) > 300
     assert errors(None) == pytest.approx(errors(1), rel=0.1)
@@ -171,8 +172,8 @@ def test_decisions_track_a_turning_channel_that_fixed_taps_lose(rng):
     samples = ppm.received(symbols, 8, COMPLEX, 0.01, rng)
     samples *= np.exp(2j * np.pi * np.arange(len(samples)) / len(samples))
     taps = design.mmse_block_dfe(COMPLEX, 8, 16, 8, 0.01, delay=1)
-    assert np.all(ppmeq.block_dfe_cb(taps, algorithm="nlms").equalize(samples) == symbols[:-1])
-    assert np.mean(ppmeq.block_dfe_cb(taps).equalize(samples) != symbols[:-1]) > 0.3
+    assert np.all(ppmeq.block_dfe_cb(taps, algorithm="nlms").process(samples) == symbols[:-1])
+    assert np.mean(ppmeq.block_dfe_cb(taps).process(samples) != symbols[:-1]) > 0.3
 
 
 @CHANNELS
@@ -181,7 +182,7 @@ def test_the_defaults_train_at_any_level(rng, channel, level):
     symbols = rng.integers(0, 8, 10_000)
     samples = ppm.received(symbols, 8, channel, 0.005, rng) * np.float32(level)
     dfe = block_for(channel)(8, 16, 8, training_sequence=symbols[:1000])
-    np.testing.assert_array_equal(dfe.equalize(samples)[1000:], symbols[1000:-1])
+    np.testing.assert_array_equal(dfe.process(samples)[1000:], symbols[1000:-1])
     assert dfe.mse() < 1.3 * design.mmse_block_dfe(channel, 8, 16, 8, 0.005, delay=1).mse
 
 
@@ -190,7 +191,7 @@ def test_with_no_taps_and_no_training_an_open_eye_is_improved_at_any_level(rng, 
     symbols = rng.integers(0, 4, 20_000)
     channel = np.array([1, 0.4, -0.2])
     dfe = ppmeq.block_dfe_fb(4, 8, 4)
-    decided = dfe.equalize(ppm.received(symbols, 4, channel, 0.003, rng) * np.float32(level))
+    decided = dfe.process(ppm.received(symbols, 4, channel, 0.003, rng) * np.float32(level))
     np.testing.assert_array_equal(decided, symbols[:-1])
     assert dfe.mse() < 1.3 * design.mmse_block_dfe(channel, 4, 8, 4, 0.003, delay=1).mse
 
@@ -211,9 +212,9 @@ def test_tracking_goes_on_after_a_disturbance_with_no_new_training(rng, kind):
     symbols = rng.integers(0, 8, 3000)
     burst = ppm.received(symbols, 8, COMPLEX, 0.01, rng)
     dfe = ppmeq.block_dfe_cb(8, 16, 8, training_sequence=symbols[:1000])
-    dfe.equalize(np.concatenate([burst, disturbance(kind, rng)]))
+    dfe.process(np.concatenate([burst, disturbance(kind, rng)]))
     # An epoch of 256 symbols that began in the disturbance is undone when it ends.
-    np.testing.assert_array_equal(dfe.equalize(burst)[300:], symbols[299:-1])
+    np.testing.assert_array_equal(dfe.process(burst)[300:], symbols[299:-1])
 
 
 def test_taps_come_back_as_they_went_in():
@@ -231,6 +232,6 @@ def test_at_a_high_order_the_default_decision_is_no_worse_than_the_largest_outpu
 
     def errors(decision):
         dfe = ppmeq.block_dfe_fb(64, 128, 64, training_sequence=symbols[:8000], decision=decision)
-        return np.count_nonzero(dfe.equalize(samples)[8000:] != symbols[8000:-1])
+        return np.count_nonzero(dfe.process(samples)[8000:] != symbols[8000:-1])
 
     assert 0 < errors("whitened") <= errors("largest")

@@ -45,7 +45,7 @@ def test_the_decisions_are_the_serial_ones_when_each_hangs_on_the_last(
     taps = replace(taps, feedback=10 * taps.feedback)  # no first guess is of any use
     samples = noise(rng, 300, order, sps)
     dfe = ppmeq.block_dfe_cb(taps)
-    decided, outputs = dfe.equalize(samples, soft=True)
+    decided, outputs = dfe.process(samples, soft=True)
 
     expected = ppm.block_dfe(samples, taps)[0]
     np.testing.assert_array_equal(decided, expected.argmax(axis=1))
@@ -61,7 +61,7 @@ def test_shared_updates_are_block_lms(instruction_set, rng, order, forward, feed
     taps = random_taps(rng, order, forward, feedback, sps, 0.1)
     samples = noise(rng, 110, order, sps)
     dfe = ppmeq.block_dfe_cb(taps, algorithm="lms", tracking_step_size=2e-3, update_period=period)
-    outputs = dfe.equalize(samples, soft=True)[1]
+    outputs = dfe.process(samples, soft=True)[1]
 
     expected, f, g = ppm.block_dfe(samples, taps, step=2e-3, period=period)
     np.testing.assert_allclose(outputs, expected, atol=2e-5)
@@ -78,7 +78,7 @@ def test_cuts_change_no_bit(instruction_set, rng, order, forward, feedback, sps,
 
     def run(pieces):
         dfe = ppmeq.block_dfe_cb(taps, algorithm=algorithm)
-        metrics = np.concatenate([dfe.equalize(piece, soft=True)[1] for piece in pieces])
+        metrics = np.concatenate([dfe.process(piece, soft=True)[1] for piece in pieces])
         return metrics.tobytes(), dfe.mse(), dfe.taps().forward.tobytes()
 
     assert run(np.split(samples, np.sort(rng.integers(0, len(samples), 40)))) == run([samples])
@@ -89,8 +89,8 @@ def test_whitened_metrics_are_those_of_one_symbol_at_a_time(instruction_set, rng
     channel = np.array([0.4, -0.9j, 0.3, 0.5, -0.2j])
     taps = design.mmse_block_dfe(channel, order, 16, 8, 0.3)
     samples = ppm.received(rng.integers(0, order, 500), order, channel, 0.3, rng)
-    across_symbols = ppmeq.block_dfe_cb(taps).equalize(samples, soft=True)
-    across_outputs = ppmeq.block_dfe_cb(taps, update_period=1).equalize(samples, soft=True)
+    across_symbols = ppmeq.block_dfe_cb(taps).process(samples, soft=True)
+    across_outputs = ppmeq.block_dfe_cb(taps, update_period=1).process(samples, soft=True)
     np.testing.assert_array_equal(across_symbols[0], across_outputs[0])
     np.testing.assert_allclose(across_symbols[1], across_outputs[1], atol=1e-3)
 
@@ -106,7 +106,7 @@ def test_the_longest_period_is_stable_under_a_strong_dc_offset(rng, order, step)
         dfe = ppmeq.block_dfe_cb(
             order, 16, 8, training_sequence=symbols, step_size=step, update_period=period
         )
-        dfe.equalize(samples)
+        dfe.process(samples)
         return dfe.mse()
 
     assert mse(None) < 1.3 * mse(1)

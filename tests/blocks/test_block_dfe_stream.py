@@ -30,7 +30,7 @@ def test_the_scheduler_changes_no_bit_of_the_output(rng, chunk):
     )
 
     direct = ppmeq.block_dfe_cb(4, 12, 4, **options)
-    parts = [direct.equalize(samples, soft=True), direct.flush(soft=True)]
+    parts = [direct.process(samples, soft=True), direct.flush(soft=True)]
     np.testing.assert_array_equal(soft.data, np.concatenate([part[1] for part in parts]))
     assert len(decided.data) == len(symbols)
     np.testing.assert_array_equal(decided.data[300:-1], symbols[300:-1])
@@ -43,7 +43,7 @@ def test_any_cuts_between_calls_give_the_same_metrics(cuts):
 
     def metrics(pieces):
         dfe = ppmeq.block_dfe_cb(4, 12, 4, training_sequence=symbols[:300])
-        return np.concatenate([dfe.equalize(piece, soft=True)[1] for piece in pieces])
+        return np.concatenate([dfe.process(piece, soft=True)[1] for piece in pieces])
 
     np.testing.assert_array_equal(metrics(np.split(samples, sorted(cuts))), metrics([samples]))
 

@@ -1,5 +1,7 @@
 """The constellation DFE against its defining equation, and as a stream."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from flowgraphs import Output, run, tag
@@ -33,7 +35,7 @@ def link(blocks, points=QPSK, channel=CHANNEL, noise=0.005):
 
 
 def whole(dfe, samples):
-    pieces = zip(dfe.equalize(samples, soft=True), dfe.flush(soft=True), strict=True)
+    pieces = zip(dfe.process(samples, soft=True), dfe.flush(soft=True), strict=True)
     return [np.concatenate(pair) for pair in pieces]
 
 
@@ -75,7 +77,7 @@ def test_outputs_follow_the_equation_at_every_size(name):
             delay,
         )
         samples = gaussian(rng, 90 * block, real)
-        make = ppmeq.constellation_dfe_fb if real else ppmeq.constellation_dfe_cb
+        make = partial(ppmeq.constellation_dfe, real=real)
         known = rng.integers(0, len(points), 3 * size)
         symbols, soft = whole(make(taps, points, training_sequence=known), samples)
         expected = slicer_input(taps, samples, points[np.r_[known, symbols[len(known) :]]])
@@ -104,7 +106,7 @@ def test_training_reaches_the_mmse_taps(size, name):
     dfe = ppmeq.constellation_dfe_cb(
         start, points, algorithm="nlms", training_sequence=symbols.ravel()
     )
-    dfe.equalize(samples)
+    dfe.process(samples)
     # A step of 0.2 leaves a misadjustment of about 0.2 / (2 - 0.2).
     assert 0.9 < dfe.mse() / best.mse < 1.35
     assert not np.tril(dfe.taps().successive).any()
@@ -120,7 +122,7 @@ def test_lms_follows_a_turning_carrier_at_any_level_through_bad_samples(level):
     errors = {}
     for algorithm in ("fixed", "nlms", "lms"):
         dfe = ppmeq.constellation_dfe_cb(taps, QPSK, algorithm=algorithm, tracking_step_size=0.1)
-        errors[algorithm] = np.sum(dfe.equalize(samples)[20_000:60_000] != symbols[20_000:60_000])
+        errors[algorithm] = np.sum(dfe.process(samples)[20_000:60_000] != symbols[20_000:60_000])
     assert errors["nlms"] == errors["lms"] == 0
     assert errors["fixed"] > 10_000
 
@@ -130,10 +132,10 @@ def test_lms_follows_a_turning_carrier_at_any_level_through_bad_samples(level):
 def test_a_long_stretch_of_noise_leaves_tracking_taps_usable(name, level):
     symbols, samples = link(500, POINTS[name])
     dfe = ppmeq.constellation_dfe_cb(TAPS, POINTS[name], algorithm="nlms")
-    dfe.equalize(samples)
-    dfe.equalize(level * gaussian(np.random.default_rng(4), 500_000))
+    dfe.process(samples)
+    dfe.process(level * gaussian(np.random.default_rng(4), 500_000))
     dfe.flush()
-    assert_array_equal(dfe.equalize(samples), symbols[:-8])
+    assert_array_equal(dfe.process(samples), symbols[:-8])
 
 
 @pytest.mark.sweep
@@ -169,7 +171,7 @@ def test_a_gnuradio_constellation_gives_its_own_indices():
     constellation = digital.constellation_16qam()
     symbols, samples = link(200, np.array(constellation.points()), noise=1e-3)
     dfe = ppmeq.constellation_dfe_cb(TAPS.unbiased(), constellation)
-    decided, soft = dfe.equalize(samples, soft=True)
+    decided, soft = dfe.process(samples, soft=True)
     assert_array_equal(decided, symbols[:-8])
     assert list(decided) == [constellation.decision_maker_v([complex(t)]) for t in soft]
 
@@ -177,11 +179,11 @@ def test_a_gnuradio_constellation_gives_its_own_indices():
 def test_new_taps_act_at_once_and_come_back_as_given():
     symbols, samples = link(200, channel=-CHANNEL)
     dfe = ppmeq.constellation_dfe_cb(TAPS, QPSK)
-    before = dfe.equalize(samples[:1000])
+    before = dfe.process(samples[:1000])
     turned = design.filterbank_receiver("mmse-ibi-dfe", PRECODER, -CHANNEL, 0.005)
     dfe.set_taps(turned)
     assert (before != symbols[: len(before)]).all()
-    assert_array_equal(dfe.equalize(samples[1000:])[40:], symbols[len(before) + 40 : -8])
+    assert_array_equal(dfe.process(samples[1000:])[40:], symbols[len(before) + 40 : -8])
     for name in ("forward", "feedback", "successive"):
         assert_allclose(getattr(dfe.taps(), name), getattr(turned, name), atol=1e-6)
 

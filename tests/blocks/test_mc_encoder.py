@@ -11,7 +11,7 @@ BOTH = pytest.mark.parametrize("real", [True, False])
 
 
 def encoder(code):
-    return (ppmeq.mc_encoder_ff if np.isrealobj(code) else ppmeq.mc_encoder_cc)(code)
+    return ppmeq.mc_encoder(code, real=np.isrealobj(code))
 
 
 @pytest.mark.sweep
@@ -23,7 +23,7 @@ def test_every_shape_gives_the_sum_of_its_filters(rng, real):
     for shape in shapes:
         code, symbols = gaussian(shape, real, rng), gaussian(1100 * shape[2], real, rng)
         expected = encoded(code, symbols)[: 1100 * shape[1]]
-        error = encoder(code).encode(symbols) - expected
+        error = encoder(code).process(symbols) - expected
         assert np.abs(error).max() < 1e-5 * np.abs(expected).max(), shape
 
 
@@ -32,7 +32,7 @@ def test_every_shape_gives_the_sum_of_its_filters(rng, real):
 def test_the_scheduler_changes_no_value(rng, real, chunk):
     code, symbols = gaussian((3, 3, 2), real, rng), gaussian(3001, real, rng)
     streamed = run(encoder(code), symbols, Output(symbols.dtype), chunk=chunk).data
-    assert np.array_equal(streamed, encoder(code).encode(symbols[:3000]))
+    assert np.array_equal(streamed, encoder(code).process(symbols[:3000]))
 
 
 def test_the_largest_block_fits_the_schedulers_buffers(rng):
@@ -57,9 +57,9 @@ def test_a_new_code_of_any_order_acts_on_the_symbols_kept(rng):
         assert np.array_equal(block.code().coefficients, code)
         known = np.where(np.arange(80) >= 20 * turn - 4, symbols, 0)
         expected = encoded(code, known)[30 * turn :][:30]
-        assert np.allclose(block.encode(symbols[20 * turn :][:20]), expected, atol=1e-4)
+        assert np.allclose(block.process(symbols[20 * turn :][:20]), expected, atol=1e-4)
     block.reset()
-    assert not block.encode(np.zeros(10)).any()
+    assert not block.process(np.zeros(10)).any()
 
 
 def test_the_code_changes_between_two_blocks_of_a_running_flowgraph():
@@ -92,7 +92,7 @@ def test_a_code_comes_by_message_and_a_bad_one_is_dropped():
 
 def test_nan_and_inf_count_as_zero():
     block = encoder(np.ones((2, 1, 1)))
-    assert list(block.encode([1, np.nan, np.inf, 2])) == [1, 1, 0, 2]
+    assert list(block.process([1, np.nan, np.inf, 2])) == [1, 1, 0, 2]
 
 
 @pytest.mark.parametrize(
@@ -117,5 +117,5 @@ def test_a_refused_call_changes_nothing():
     with pytest.raises(ValueError, match="code must stay 2 by 2, not 3 by 2"):
         block.set_code(np.ones((3, 2)))
     with pytest.raises(ValueError, match="whole blocks of 2"):
-        block.encode([1, 2, 3])
-    assert list(block.encode([1, 2])) == [1, 2]
+        block.process([1, 2, 3])
+    assert list(block.process([1, 2])) == [1, 2]

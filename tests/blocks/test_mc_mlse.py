@@ -14,7 +14,7 @@ NULL = [0.7, 0.7]
 
 def detector(code, channel, points, **options):
     real = all(map(np.isrealobj, (code, channel, points)))
-    return (ppmeq.mc_mlse_fb if real else ppmeq.mc_mlse_cb)(code, channel, points, **options)
+    return ppmeq.mc_mlse(code, channel, points, real=real, **options)
 
 
 def received(code, channel, values):
@@ -22,7 +22,7 @@ def received(code, channel, values):
 
 
 def detect(block, samples):
-    return np.concatenate([block.equalize(samples), block.flush()])
+    return np.concatenate([block.process(samples), block.flush()])
 
 
 @pytest.mark.usefixtures("instruction_set")

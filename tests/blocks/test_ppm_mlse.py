@@ -11,7 +11,7 @@ NULLS = [1.0, -1.0, 1.0]
 
 
 def detect(block, samples):
-    return np.concatenate([block.equalize(samples), block.flush()])
+    return np.concatenate([block.process(samples), block.flush()])
 
 
 def noisy(samples, variance, rng):
@@ -26,8 +26,7 @@ def random_channel(taps, real, rng):
 
 
 def detector(channel, *args, **options):
-    block = ppmeq.ppm_mlse_cb if np.iscomplexobj(channel) else ppmeq.ppm_mlse_fb
-    return block(channel, *args, **options)
+    return ppmeq.ppm_mlse(channel, *args, real=np.isrealobj(channel), **options)
 
 
 @pytest.mark.parametrize("terminated", [False, True])
@@ -169,7 +168,7 @@ def test_bad_samples_do_no_lasting_harm(rng, level, max_states):
 def test_a_new_channel_takes_effect_in_mid_stream(rng, max_states):
     first, second, sent = [1, 0.5, 0, 0, 0, 0.4], [-0.6, 1, 0.3], rng.integers(0, 4, 600)
     block = ppmeq.ppm_mlse_fb(first, 4, max_states=max_states)
-    early = block.equalize(received(sent, np.eye(4), first)[:1200])
+    early = block.process(received(sent, np.eye(4), first)[:1200])
     block.set_channel(second)
     late = detect(block, received(sent, np.eye(4), second)[1200:])
     assert set(np.flatnonzero(np.r_[early, late] != sent)) <= {299, 300, 301}

@@ -32,6 +32,13 @@ def test_a_program_with_the_old_names_runs():
     assert [*detector.equalize(received), *detector.flush()] == sent
 
 
+def test_the_blind_receiver_keeps_its_module_and_its_signature():
+    from gnuradio.ppmeq.links.blind import ppm_blind_receiver
+
+    assert list(inspect.signature(ppm_blind_receiver).parameters)[:3] == ["order", "sps", "real"]
+    assert isinstance(ppm_blind_receiver(order=4, sps=2, real=True), ppmeq.ppm_blind_receiver_fb)
+
+
 @pytest.fixture
 def module():
     @dataclasses.dataclass

@@ -42,7 +42,7 @@ def test_the_taps_are_the_weighted_least_squares_fit(name, factor, count, level,
     samples = level * thesis.received(sent, signals, CHANNEL, 0.01, rng)
     options = {"forgetting_factor": factor, "training_sequence": sent, "signal_set": signals}
     dfe = ppmeq.block_dfe_cb(signals.order, 9, 7, delay=1, algorithm="rls", **options)
-    dfe.equalize(samples)
+    dfe.process(samples)
 
     seen, past = thesis.regressors(samples, sent, signals, 9, 7, 1)
     inputs = np.c_[seen.real / level, seen.imag / level, past, np.ones(count)]
@@ -61,7 +61,7 @@ def test_rls_learns_more_from_100_symbols_than_nlms_from_500_on_random_channels(
     def excess(channel, algorithm, count):
         sent, samples = link(rng, count + 1, 0.003, channel)
         dfe = ppmeq.block_dfe_cb(*SIZES, delay=1, algorithm=algorithm, training_sequence=sent)
-        dfe.equalize(samples)
+        dfe.process(samples)
         best = design.mmse_block_dfe(channel, *SIZES, 0.003, delay=1)
         return mse_of(dfe.taps(), rng, 0.003, channel) / best.mse
 
@@ -75,7 +75,7 @@ def test_rls_learns_more_from_100_symbols_than_nlms_from_500_on_random_channels(
 def test_a_long_run_stays_at_the_optimum_even_without_noise(variance, factor, rng):
     sent, samples = link(rng, 200_000, variance)
     dfe = rls(sent[:100], forgetting_factor=factor)
-    assert np.array_equal(dfe.equalize(samples)[100:], sent[100:-1])
+    assert np.array_equal(dfe.process(samples)[100:], sent[100:-1])
     assert dfe.mse() < (1.3 * BEST.mse if variance else 1e-9)
     assert np.abs(dfe.taps().feedback).max() < 10
 
@@ -83,7 +83,7 @@ def test_a_long_run_stays_at_the_optimum_even_without_noise(variance, factor, rn
 def test_a_long_run_of_one_symbol_does_not_make_it_forget_the_channel(rng):
     sent = np.r_[rng.integers(0, 4, 500), np.zeros(30_000, int), rng.integers(0, 4, 1000)]
     samples = thesis.received(sent, PPM, CHANNEL, 0.01, rng)
-    assert np.array_equal(rls(sent[:100]).equalize(samples)[100:], sent[100:-1])
+    assert np.array_equal(rls(sent[:100]).process(samples)[100:], sent[100:-1])
 
 
 @pytest.mark.parametrize("fault", [0, np.nan, np.inf, 1e11, 1e-40])
@@ -92,7 +92,7 @@ def test_faults_do_no_lasting_harm(fault, rng):
     samples[4000:28000] = fault
     samples[30000] = fault
     dfe = rls(sent[:100])
-    assert np.array_equal(dfe.equalize(samples)[8000:], sent[8000:-1])
+    assert np.array_equal(dfe.process(samples)[8000:], sent[8000:-1])
     assert dfe.mse() < 1.3 * BEST.mse
 
 
@@ -100,7 +100,7 @@ def test_designed_taps_are_not_upset_by_the_first_decisions(rng):
     samples = link(rng, 400)[1]
     dfe = ppmeq.block_dfe_cb(BEST, algorithm="rls")
     for piece in np.split(samples, 10):
-        dfe.equalize(piece)
+        dfe.process(piece)
         assert mse_of(dfe.taps(), rng) < 1.2 * BEST.mse
     assert np.abs(dfe.taps().forward - BEST.forward).max() > 1e-3
 
@@ -110,8 +110,8 @@ def test_a_shorter_memory_follows_a_turning_carrier(rng):
     samples = samples * np.exp(2j * np.pi * np.arange(len(samples)) / 4 / 5000)
     dfe, endless = rls(sent[:100], forgetting_factor=1), rls(sent[:100], forgetting_factor=1)
     dfe.set_forgetting_factor(0.99)
-    assert np.array_equal(dfe.equalize(samples)[100:], sent[100:-1])
-    assert np.mean(endless.equalize(samples) != sent[:-1]) > 0.1
+    assert np.array_equal(dfe.process(samples)[100:], sent[100:-1])
+    assert np.mean(endless.process(samples) != sent[:-1]) > 0.1
 
 
 def test_each_burst_trains_afresh_however_the_stream_is_cut(rng):
@@ -145,5 +145,5 @@ def test_short_training_in_heavy_noise_leaves_decisions_good_enough_to_track_on(
     sent = rng.integers(0, 64, 8000)
     samples = thesis.received(sent, signals, CHANNEL, 0.08, rng)
     options = {"delay": 1, "training_sequence": sent[:700], "signal_set": signals}
-    decided = ppmeq.block_dfe_cb(64, 68, 32, algorithm="rls", **options).equalize(samples)
+    decided = ppmeq.block_dfe_cb(64, 68, 32, algorithm="rls", **options).process(samples)
     assert np.mean(decided[4000:] != sent[4000:-1]) < 0.02  # 0.003 with the channel known

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from flowgraphs import Output, run, tag
@@ -13,7 +15,7 @@ BIORTHO4 = SignalSet.parse("biortho4")
 
 
 def block_for(samples):
-    return ppmeq.scalar_dfe_cb if np.iscomplexobj(samples) else ppmeq.scalar_dfe_fb
+    return partial(ppmeq.scalar_dfe, real=np.isrealobj(samples))
 
 
 def link(signals, channel, count, rng, variance=1e-3, sps=1):
@@ -46,7 +48,7 @@ def agrees_with_the_reference(signals, channel, algorithm, rng, sizes=(7, 5, 2))
         prewhiten=False,
         normalized=False,
     )
-    decided, soft = dfe.equalize(samples, soft=True)
+    decided, soft = dfe.process(samples, soft=True)
     expected, outputs, forward, feedback = reference.adapt(
         start, samples, algorithm, step, training
     )
@@ -89,8 +91,8 @@ def test_a_bank_of_any_size_is_indifferent_to_the_cuts(name, forward, sps, delay
     options = {"delay": delay, "algorithm": "ltbomb", "bank": True, "acquisition_length": 512}
     whole, cut = (ppmeq.scalar_dfe_cb(SETS[name], forward, 2, sps, **options) for _ in range(2))
     pieces = np.split(samples, np.sort(rng.integers(0, len(samples), 50)))
-    expected = np.vstack([whole.equalize(samples, soft=True)[1], whole.flush(soft=True)[1]])
-    found = [cut.equalize(piece, soft=True)[1] for piece in pieces] + [cut.flush(soft=True)[1]]
+    expected = np.vstack([whole.process(samples, soft=True)[1], whole.flush(soft=True)[1]])
+    found = [cut.process(piece, soft=True)[1] for piece in pieces] + [cut.flush(soft=True)[1]]
     assert len(expected) == 3000
     assert np.array_equal(np.vstack(found), expected)
 
@@ -129,7 +131,7 @@ def test_nlms_is_refused_without_normalization():
 def test_training_comes_near_the_mmse_at_any_level(name, level, rng):
     sent, samples = link(SETS[name], COMPLEX, 4000, rng, 0.01)
     dfe = ppmeq.scalar_dfe_cb(SETS[name], 16, 6, training_sequence=sent[:2500])
-    decided = dfe.equalize(samples * level)
+    decided = dfe.process(samples * level)
     best = design.mmse_scalar_dfe(COMPLEX, SETS[name], 16, 6, 0.01, delay=dfe.taps().delay)
     assert dfe.mse() < 1.4 * best.mse  # 128 symbols measure it to about 10%
     assert np.mean(decided[2500:] != sent[2500 : len(decided)]) < 0.005
@@ -150,7 +152,7 @@ def test_a_blind_bank_opens_the_eye(algorithm, name, channel, level, options, rn
     signals = SignalSet.parse(name)
     sent, samples = link(signals, channel, 24_000, rng, sps=options.get("sps", 1))
     dfe = block_for(samples)(name, 32, algorithm=algorithm, bank=True, **options)
-    assert blind_error_rate(dfe.equalize(samples * level), sent, signals.order) == 0
+    assert blind_error_rate(dfe.process(samples * level), sent, signals.order) == 0
 
 
 @pytest.mark.parametrize(
@@ -159,14 +161,14 @@ def test_a_blind_bank_opens_the_eye(algorithm, name, channel, level, options, rn
 def test_a_bank_finds_the_timing_of_walsh_symbols_whose_power_never_varies(algorithm, channel, rng):
     sent, samples = link(SETS["biwalsh8"], channel, 35_000, rng)
     dfe = block_for(samples)("biwalsh8", 32, algorithm=algorithm, bank=True)
-    assert blind_error_rate(dfe.equalize(samples), sent, 8) == 0
+    assert blind_error_rate(dfe.process(samples), sent, 8) == 0
 
 
 def test_ltbomb_with_feedback_equalizes_a_null_that_a_linear_filter_cannot(rng):
     channel = np.array([1, 0, 0.95]) * np.exp(0.7j)
     _, samples = link(BIORTHO4, channel, 30_000, rng)
     dfe = ppmeq.scalar_dfe_cb(BIORTHO4, 16, 4, algorithm="ltbomb", bank=True)
-    dfe.equalize(samples)
+    dfe.process(samples)
     assert dfe.mse() < design.mmse_scalar_dfe(channel, BIORTHO4, 16, 0, 1e-3).mse / 4
 
 
@@ -178,19 +180,19 @@ def test_a_bank_leaves_the_false_minimum_that_holds_one_equalizer(rng):
         ppmeq.scalar_dfe_fb(taps=start, algorithm="ltbomb", step_size=0.1, bank=flag)
         for flag in (False, True)
     )
-    one.equalize(samples)
-    bank.equalize(samples)
+    one.process(samples)
+    bank.process(samples)
     assert one.mse() > 0.1 > 0.01 > bank.mse()
 
 
 def test_a_blind_start_hands_over_to_lms_and_to_the_block_dfe(rng):
     sent, samples = link(BIORTHO4, REAL, 20_000, rng)
     dfe = ppmeq.scalar_dfe_fb(BIORTHO4, 32, algorithm="ltbomb", bank=True)
-    dfe.equalize(samples[:34_000])
+    dfe.process(samples[:34_000])
     dfe.set_algorithm("lms")
-    dfe.equalize(samples[34_000:])
+    dfe.process(samples[34_000:])
     block = ppmeq.block_dfe_fb(dfe.taps().to_block(), algorithm="nlms")
-    assert blind_error_rate(block.equalize(samples), sent, 4) == 0
+    assert blind_error_rate(block.process(samples), sent, 4) == 0
 
 
 def rubbish(rng):
@@ -202,18 +204,18 @@ def rubbish(rng):
 @pytest.mark.parametrize("algorithm", ["lms", "ltbomb", "trombone"])
 def test_a_bank_recovers_from_rubbish_and_a_new_channel(algorithm, rng):
     dfe = ppmeq.scalar_dfe_fb(BIORTHO4, 32, 2, algorithm=algorithm, bank=True)
-    dfe.equalize(np.concatenate([link(BIORTHO4, [0.3, 0, 1], 9000, rng)[1], rubbish(rng)]))
+    dfe.process(np.concatenate([link(BIORTHO4, [0.3, 0, 1], 9000, rng)[1], rubbish(rng)]))
     dfe.flush()
     sent, samples = link(BIORTHO4, REAL, 35_000, rng)
-    assert blind_error_rate(dfe.equalize(samples), sent, 4) == 0
+    assert blind_error_rate(dfe.process(samples), sent, 4) == 0
 
 
 def test_trained_taps_outlast_rubbish(rng):
     sent, samples = link(SETS["ppm4"], REAL, 3000, rng)
     dfe = ppmeq.scalar_dfe_fb("ppm4", 24, 4, training_sequence=sent[:2000])
-    dfe.equalize(np.concatenate([samples, rubbish(rng)]))
+    dfe.process(np.concatenate([samples, rubbish(rng)]))
     dfe.flush()
-    assert np.array_equal(dfe.equalize(samples)[5:2900], sent[5:2900])
+    assert np.array_equal(dfe.process(samples)[5:2900], sent[5:2900])
 
 
 def test_a_settled_bank_does_not_slip_and_tags_each_switch(rng):
@@ -252,7 +254,7 @@ def test_setters_take_effect(rng):
 
     def moves():
         before = dfe.taps().forward
-        assert np.array_equal(dfe.equalize(samples)[:900], sent[:900])
+        assert np.array_equal(dfe.process(samples)[:900], sent[:900])
         dfe.flush()
         return not np.array_equal(before, dfe.taps().forward)
 

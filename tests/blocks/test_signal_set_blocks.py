@@ -46,7 +46,7 @@ def test_the_slicer_takes_the_nearest_waveform(signals, rng):
     waveforms = np.repeat(thesis.selections(signals) @ signals.matrix.T, 2, axis=1)
     nearest = np.linalg.norm(samples.reshape(500, 1, -1) - waveforms, axis=2).argmin(axis=1)
     slicer = ppmeq.ppm_slicer_cb(signals.order, 2, signal_set=signals)
-    assert np.array_equal(slicer.slice(samples), nearest)
+    assert np.array_equal(slicer.process(samples), nearest)
     assert np.array_equal(run(slicer, samples, chunk=77).data, nearest)
 
 
@@ -56,7 +56,7 @@ def test_the_noncoherent_slicer_needs_no_carrier_phase(name, rng):
     sent = rng.integers(0, signals.order, 200)
     turns = np.exp(2j * np.pi * rng.random(200)).repeat(signals.chips)
     slicer = ppmeq.ppm_slicer_cb(signals.order, coherent=False, signal_set=name)
-    assert np.array_equal(slicer.slice(thesis.received(sent, signals, [1.0]) * turns), sent)
+    assert np.array_equal(slicer.process(thesis.received(sent, signals, [1.0]) * turns), sent)
 
 
 @every_set
@@ -67,7 +67,7 @@ def test_the_dfe_and_its_lms_are_those_of_the_thesis(signals, step, rng):
     samples = thesis.received(sent, signals, COMPLEX, 0.02, rng)
     steps = {"step_size": step, "tracking_step_size": step, "update_period": 1}
     dfe = ppmeq.block_dfe_cb(taps, algorithm="lms", training_sequence=sent[:100], **steps)
-    decided, metrics = dfe.equalize(samples, soft=True)
+    decided, metrics = dfe.process(samples, soft=True)
     outputs, forward, feedback = thesis.block_dfe(samples, taps, sent[:100], step)
     expected = outputs @ thesis.selections(signals).T
     np.testing.assert_allclose(metrics, expected, atol=1e-4)
@@ -81,7 +81,7 @@ def test_every_instruction_set_decides_signs(instruction_set, name, rng):
     signals = SETS[name]
     sent = rng.integers(0, signals.order, 600)
     dfe = ppmeq.block_dfe_cb(designed(signals, 1e-3), algorithm="nlms")
-    decided = dfe.equalize(thesis.received(sent, signals, COMPLEX, 1e-3, rng))
+    decided = dfe.process(thesis.received(sent, signals, COMPLEX, 1e-3, rng))
     assert np.array_equal(decided, sent[: len(decided)])
 
 
@@ -90,7 +90,7 @@ def test_the_simulated_mse_is_the_predicted_one(signals, rng):
     taps = designed(signals, 0.1, decision="largest")
     sent = rng.integers(0, signals.order, 20000)
     samples = thesis.received(sent, signals, COMPLEX, 0.1, rng)
-    metrics = ppmeq.block_dfe_cb(taps, training_sequence=sent).equalize(samples, soft=True)[1]
+    metrics = ppmeq.block_dfe_cb(taps, training_sequence=sent).process(samples, soft=True)[1]
     errors = metrics[:, : signals.columns] - thesis.targets(signals)[sent[: len(metrics)]]
     # The mean of 20,000 squares has a deviation of 1% at most.
     assert np.mean(np.sum(errors**2, axis=1)) == pytest.approx(taps.mse, rel=0.04)
@@ -104,7 +104,7 @@ def test_whitened_metrics_are_log_likelihoods(signals, rng):
     )
     sent = rng.integers(0, signals.order, 60)
     samples = thesis.received(sent, signals, REAL, variance, rng)
-    metrics = ppmeq.block_dfe_fb(taps, training_sequence=sent).equalize(samples, soft=True)[1]
+    metrics = ppmeq.block_dfe_fb(taps, training_sequence=sent).process(samples, soft=True)[1]
     expected = thesis.likelihoods(samples, sent, signals, REAL, forward, 1, variance, 1)
     centred = metrics - metrics.mean(axis=1, keepdims=True)
     np.testing.assert_allclose(centred[1:], expected[1:], atol=2e-3 * np.abs(expected).max())
@@ -128,12 +128,12 @@ def test_training_reaches_the_mmse_and_noise_between_bursts_does_no_harm(
         training_sequence=sent[:training],
         signal_set=signals,
     )
-    dfe.equalize(samples)
+    dfe.process(samples)
     assert 0.7 * best.mse < dfe.mse() < 1.4 * best.mse  # the mean of 256 squares varies by 9%
 
-    dfe.equalize(samples.std() * (rng.normal(size=(5000 * signals.chips, 2)) @ [0.7, 0.7j]))
+    dfe.process(samples.std() * (rng.normal(size=(5000 * signals.chips, 2)) @ [0.7, 0.7j]))
     dfe.flush()
-    assert np.array_equal(dfe.equalize(samples)[400:2400], sent[400:2400])
+    assert np.array_equal(dfe.process(samples)[400:2400], sent[400:2400])
 
 
 @every_set
@@ -143,7 +143,7 @@ def test_without_training_the_dfe_starts_as_a_correlator(signals, algorithm, rng
     samples = 300 * thesis.received(sent, signals, [1 + 0j, 0.1], 1e-4 * signals.energy, rng)
     sizes = signals.order, signals.chips, signals.columns
     dfe = ppmeq.block_dfe_cb(*sizes, algorithm=algorithm, signal_set=signals)
-    assert np.array_equal(dfe.equalize(samples), sent)
+    assert np.array_equal(dfe.process(samples), sent)
     assert dfe.mse() < 0.005  # the echo alone would leave 0.01
 
 
@@ -197,7 +197,7 @@ def test_the_identity_is_ppm_and_no_other_set_is():
         (lambda: ppmeq.ppm_modulator_bc(4, signal_set=np.eye(4)), "SignalSet"),
         (lambda: ppmeq.ppm_slicer_cb(4, coherent=False, signal_set="biortho"), "coherent"),
         (lambda: ppmeq.ppm_slicer_cb(2, coherent=False, signal_set="simplex"), "coherent"),
-        (lambda: ppmeq.ppm_slicer_fb(4).slice(np.ones(5)), "whole symbols"),
+        (lambda: ppmeq.ppm_slicer_fb(4).process(np.ones(5)), "whole symbols"),
         (lambda: ppmeq.diff_sign_encoder_bb(5), "even"),
         (lambda: ppmeq.diff_sign_decoder_bb(258), "order"),
     ],
@@ -234,9 +234,9 @@ def test_a_set_of_any_size_crosses_the_blocks(
 
     sent = rng.integers(0, signals.order, 300)
     samples = make("ppm_modulator_b{}").process(sent)
-    assert np.array_equal(make("ppm_slicer_{}b").slice(samples), sent)
+    assert np.array_equal(make("ppm_slicer_{}b").process(samples), sent)
     dfe = make("block_dfe_{}b", forward, feedback, algorithm=algorithm, training_sequence=sent[:20])
-    decided = np.r_[dfe.equalize(samples), dfe.flush()]
+    decided = np.r_[dfe.process(samples), dfe.flush()]
     assert len(decided) == len(sent)
     assert np.all(decided < signals.order)
 
@@ -255,15 +255,15 @@ def test_signs_are_coded_as_their_running_product(order, rng):
 
 def test_differential_coding_survives_an_inverted_channel(rng):
     data = rng.integers(0, 8, 1000)
-    coded = ppmeq.diff_sign_encoder_bb(8).encode(data)
+    coded = ppmeq.diff_sign_encoder_bb(8).process(data)
     samples = -ppmeq.ppm_modulator_bf(8, signal_set="biwalsh").process(coded)
-    decided = ppmeq.ppm_slicer_fb(8, signal_set="biwalsh").slice(samples)
+    decided = ppmeq.ppm_slicer_fb(8, signal_set="biwalsh").process(samples)
     assert np.all(decided != coded)
-    assert np.array_equal(ppmeq.diff_sign_decoder_bb(8).decode(decided)[1:], data[1:])
+    assert np.array_equal(ppmeq.diff_sign_decoder_bb(8).process(decided)[1:], data[1:])
 
 
 def test_a_byte_that_is_no_symbol_passes_the_coder_and_is_sent_as_silence():
-    coded = ppmeq.diff_sign_encoder_bb(4).encode([2, 9, 1])
+    coded = ppmeq.diff_sign_encoder_bb(4).process([2, 9, 1])
     assert list(coded) == [2, 9, 3]
     samples = ppmeq.ppm_modulator_bf(4, signal_set="biortho").process(coded)
     assert list(samples) == [-1, 0, 0, 0, 0, -1]

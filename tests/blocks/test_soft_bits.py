@@ -39,8 +39,8 @@ def link(rng, channel, name, variance, count, feedback=8):
 
 
 def metrics_of(samples, taps, **options):
-    dfe = (ppmeq.block_dfe_fb if np.isrealobj(samples) else ppmeq.block_dfe_cb)(taps, **options)
-    return np.vstack([dfe.equalize(samples, soft=True)[1], dfe.flush(soft=True)[1]])
+    dfe = ppmeq.block_dfe(taps, real=np.isrealobj(samples), **options)
+    return np.vstack([dfe.process(samples, soft=True)[1], dfe.flush(soft=True)[1]])
 
 
 def errors_by_confidence(ratios, sent, order):
@@ -61,12 +61,12 @@ def calibrated(measured, predicted):
 @pytest.mark.parametrize("order", [2, 4, 8, 32, 256])
 def test_the_ratios_are_those_of_the_definition(rng, order, method, combine):
     metrics = rng.standard_normal((601, order)) * rng.uniform(0, 50, (601, 1)) + 100
-    ratios = ppmeq.soft_bits_ff(order, method=method, scale=0.5).convert(metrics)
+    ratios = ppmeq.soft_bits_ff(order, method=method, scale=0.5).process(metrics)
     assert ratios == pytest.approx(0.5 * reference_ratios(metrics, combine), abs=1e-4)
 
 
 def test_the_first_bit_is_the_most_significant_and_positive_means_one():
-    assert list(ppmeq.soft_bits_ff(8, method="max_log").convert([5 * np.eye(8)[6]])) == [5, 5, -5]
+    assert list(ppmeq.soft_bits_ff(8, method="max_log").process([5 * np.eye(8)[6]])) == [5, 5, -5]
 
 
 @pytest.mark.parametrize(("method", "combine"), [("exact", logsumexp), ("max_log", np.max)])
@@ -88,7 +88,7 @@ def test_with_taps_they_sum_over_every_past(rng, name, feedback, count, method, 
         [logsumexp(totals[pasts[:, n] == s, n]) for s in range(order)] for n in range(count)
     ]
     block = ppmeq.soft_bits_ff(order, method=method, taps=taps)
-    ratios = block.convert(metrics_of(samples, taps))
+    ratios = block.process(metrics_of(samples, taps))
     assert ratios == pytest.approx(reference_ratios(np.array(expected), combine), abs=0.01)
 
 
@@ -104,7 +104,7 @@ def test_with_taps_they_sum_over_every_past(rng, name, feedback, count, method, 
 )
 def test_with_real_decisions_fed_back_they_predict_their_errors(rng, channel, name, variance):
     sent, samples, taps = link(rng, channel, name, variance, 200_000)
-    ratios = ppmeq.soft_bits_ff(taps.order, taps=taps).convert(metrics_of(samples, taps))
+    ratios = ppmeq.soft_bits_ff(taps.order, taps=taps).process(metrics_of(samples, taps))
     measured, predicted = errors_by_confidence(ratios, sent, taps.order)
     assert measured.sum() > 500
     assert calibrated(measured, predicted)
@@ -113,9 +113,9 @@ def test_with_real_decisions_fed_back_they_predict_their_errors(rng, channel, na
 def test_without_taps_it_is_error_propagation_that_makes_them_overconfident(rng):
     sent, samples, taps = link(rng, NULLS, "ppm2", 0.3, 200_000)
     block = ppmeq.soft_bits_ff(2)
-    right_feedback = block.convert(metrics_of(samples, taps, training_sequence=sent))
+    right_feedback = block.process(metrics_of(samples, taps, training_sequence=sent))
     assert calibrated(*errors_by_confidence(right_feedback, sent, 2))
-    measured, predicted = errors_by_confidence(block.convert(metrics_of(samples, taps)), sent, 2)
+    measured, predicted = errors_by_confidence(block.process(metrics_of(samples, taps)), sent, 2)
     assert measured[-1] > 5 * predicted[-1]
 
 
@@ -129,7 +129,7 @@ def test_bad_metrics_give_finite_ratios_and_no_lasting_harm(rng, order, feedback
     metrics[100:200] = rng.choice([-np.inf, 3e38, -1e20, 1e-42, 0], (100, order))
     metrics[150:152, 0] = np.nan, np.inf
     for given in (None, taps):
-        ratios = ppmeq.soft_bits_ff(order, taps=given, max_paths=max_paths).convert(metrics)
+        ratios = ppmeq.soft_bits_ff(order, taps=given, max_paths=max_paths).process(metrics)
         ratios = ratios.reshape(400, -1)
         assert np.isfinite(ratios).all()
         assert given or not ratios[150:152].any()
@@ -141,9 +141,9 @@ def test_the_scheduler_changes_nothing_and_taps_come_by_tag(rng, chunk):
     _, samples, taps = link(rng, ECHOES, "ppm8", 0.3, 300, 16)
     metrics = metrics_of(samples, taps)
     direct = ppmeq.soft_bits_ff(8)
-    early = direct.convert(metrics[:101])
+    early = direct.process(metrics[:101])
     direct.set_taps(taps)
-    expected = np.r_[early, direct.convert(metrics[101:])]
+    expected = np.r_[early, direct.process(metrics[101:])]
 
     tags = [tag(5, "packet_len", 20), tag(101, "dfe_taps", ppmeq.taps_to_pmt(taps))]
     graph, cutter, output = gr.top_block(), blocks.copy(32), Output(np.float32)
@@ -160,14 +160,14 @@ def test_the_scheduler_changes_nothing_and_taps_come_by_tag(rng, chunk):
 def test_setters_take_effect_and_the_same_taps_again_change_nothing(rng):
     _, samples, taps = link(rng, ECHOES, "ppm4", 0.4, 200)
     metrics, block = metrics_of(samples, taps), ppmeq.soft_bits_ff(4, taps=taps)
-    whole = block.convert(metrics)
+    whole = block.process(metrics)
     block.reset()
     block.set_scale(-2)
-    early = block.convert(metrics[:77])
+    early = block.process(metrics[:77])
     block.set_taps(taps)
-    assert np.array_equal(np.r_[early, block.convert(metrics[77:])], -2 * whole)
+    assert np.array_equal(np.r_[early, block.process(metrics[77:])], -2 * whole)
     block.set_taps(None)
-    assert block.convert(metrics) == pytest.approx(-2 * reference_ratios(metrics), abs=1e-4)
+    assert block.process(metrics) == pytest.approx(-2 * reference_ratios(metrics), abs=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -189,4 +189,4 @@ def test_a_bad_argument_is_refused_with_its_limits(order, options, message):
 @pytest.mark.parametrize("metrics", [None, np.zeros(4), np.zeros((3, 2))])
 def test_metrics_of_the_wrong_shape_are_refused(metrics):
     with pytest.raises(ValueError, match="a row of 4 values"):
-        ppmeq.soft_bits_ff(4).convert(metrics)
+        ppmeq.soft_bits_ff(4).process(metrics)

@@ -24,8 +24,8 @@ def symbols(levels, count, real, rng):
 
 def test_it_follows_the_books_recursion_and_interval():
     precoder, modulo = link([2.0, 2.0])
-    assert list(precoder.encode([1, -1, -1, 1, 1, np.nan])) == [1, 2, 1, 0, 1, -1]
-    assert list(modulo.decode([-4, 4, 5, -14, np.inf])) == [2, 2, -1.5, 1, 0]
+    assert list(precoder.process([1, -1, -1, 1, 1, np.nan])) == [1, 2, 1, 0, 1, -1]
+    assert list(modulo.process([-4, 4, 5, -14, np.inf])) == [2, 2, -1.5, 1, 0]
 
 
 @pytest.mark.sweep
@@ -35,17 +35,17 @@ def test_the_channel_and_the_modulo_give_back_the_symbols(rng, real, taps, level
     channel, sent = gaussian(taps, real, rng), symbols(levels, 3000, real, rng)
     channel[0] /= abs(channel[0])
     precoder, modulo = link(channel, 2 * levels)
-    samples = precoder.encode(sent)
+    samples = precoder.process(sent)
     assert np.abs(samples.view(np.float32)).max() <= levels
     received = np.convolve(samples.astype(np.result_type(sent, float)), channel)[:3000]
-    assert np.allclose(modulo.decode(received), sent, atol=1e-3)
+    assert np.allclose(modulo.process(received), sent, atol=1e-3)
 
 
 def test_the_error_rate_is_that_of_folded_noise(rng):
     channel, sent, deviation = [0.8, 0.6], symbols(2, 100_000, True, rng), 0.4
     precoder, modulo = link(channel)
-    received = np.convolve(precoder.encode(sent), channel)[:-1]
-    soft = modulo.decode(received + deviation * rng.normal(size=len(sent)))
+    received = np.convolve(precoder.process(sent), channel)[:-1]
+    soft = modulo.process(received + deviation * rng.normal(size=len(sent)))
     expected = 2 * norm.sf(channel[0] / deviation) * len(sent)  # a neighbour on either side
     assert abs(np.sum(np.sign(soft) != sent) - expected) < 4 * np.sqrt(expected)
 
@@ -55,7 +55,7 @@ def test_the_error_rate_is_that_of_folded_noise(rng):
 def test_the_scheduler_changes_no_value(rng, real, chunk):
     channel, values = gaussian(4, real, rng), gaussian(2500, real, rng)
     precoder, modulo = link(channel)
-    expected = precoder.encode(values), modulo.decode(values)
+    expected = precoder.process(values), modulo.process(values)
     precoder.reset()
     for block, whole in zip((precoder, modulo), expected, strict=True):
         output = run(block, values, Output(values.dtype), tags=[tag(9, "mark")], chunk=chunk)
@@ -65,15 +65,15 @@ def test_the_scheduler_changes_no_value(rng, real, chunk):
 
 def test_a_new_channel_takes_effect_by_setter_or_message():
     precoder, modulo = link([1.0, 0.5])
-    assert list(precoder.encode([1])) == [1]
+    assert list(precoder.process([1])) == [1]
     precoder.set_channel([1, -0.25, 0.5])
-    assert list(precoder.encode([1, 1])) == [1.25, 0.8125]
+    assert list(precoder.process([1, 1])) == [1.25, 0.8125]
     for taps in ([2.0], [0.0, 1.0]):
         precoder.to_basic_block()._post(pmt.intern("channel"), pmt.init_f32vector(len(taps), taps))
     assert list(run(precoder, np.ones(2, np.float32), Output(np.float32)).data) == [1, 1]
     assert list(precoder.channel()) == [2]
     modulo.set_first_tap(2)
-    assert list(modulo.decode([2])) == [1]
+    assert list(modulo.process([2])) == [1]
 
 
 @pytest.mark.parametrize(

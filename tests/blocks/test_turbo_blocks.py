@@ -34,7 +34,7 @@ def test_the_parities_are_those_of_gr_trellis(rng, feedback, forward):
     count, steps = 200, 199 + feedback.bit_length()
     order, bits = rng.permutation(count), rng.integers(0, 2, count, np.uint8)
     whole = TurboCode(feedback, forward, order, np.arange(4 * steps))
-    full = ppmeq.turbo_encoder_bb(whole).encode(bits).reshape(2, steps, 2)
+    full = ppmeq.turbo_encoder_bb(whole).process(bits).reshape(2, steps, 2)
     assert np.array_equal(full[:, :count, 0], [bits, bits[order]])
     for inputs, parities in full.transpose(0, 2, 1):
         # Only state 0 stays silent on zeros.
@@ -53,7 +53,7 @@ def test_a_design_punctures_the_parities_in_turn_and_never_changes():
 def test_each_iteration_is_that_of_a_decoder_which_lists_every_codeword(rng):
     turbo, variance = turbo_code(4, feedback=7, forward=5), 1.5
     whole = TurboCode(7, 5, turbo.interleaver, np.arange(24))
-    words = ppmeq.turbo_encoder_bb(whole).encode(all_bits(4).ravel()).reshape(16, 24)
+    words = ppmeq.turbo_encoder_bb(whole).process(all_bits(4).ravel()).reshape(16, 24)
     inputs = np.arange(0, 8, 2)
     words = np.delete(words, 12 + inputs, axis=1)
     places = turbo.sent - np.searchsorted(12 + inputs, turbo.sent)
@@ -66,7 +66,7 @@ def test_each_iteration_is_that_of_a_decoder_which_lists_every_codeword(rng):
             samples, decided = rng.normal(0, 2, 16), []
             for iterations in (1, 2, 3):
                 decoder.set_max_iterations(iterations)
-                decided.append(decoder.decode(samples))
+                decided.append(decoder.process(samples))
             if (decided[0] != decided[1]).any():
                 changed += 1
                 break
@@ -85,13 +85,13 @@ def test_each_iteration_is_that_of_a_decoder_which_lists_every_codeword(rng):
 
 def test_it_stops_early_only_when_asked_and_once_it_has_settled(rng):
     turbo, bits = turbo_code(4000), rng.integers(0, 2, 4000)
-    clean = np.convolve(encoded(CODE, BPSK[ppmeq.turbo_encoder_bb(turbo).encode(bits)]), CHANNEL)
+    clean = np.convolve(encoded(CODE, BPSK[ppmeq.turbo_encoder_bb(turbo).process(bits)]), CHANNEL)
     used = []
     for variance, early in ((0.1, True), (2.1, True), (2.1, False)):
         block = ppmeq.turbo_decoder_fb(turbo, CHANNEL, BPSK, variance, code=CODE, early_stop=early)
         count = block.samples_per_frame()
         assert np.array_equal(
-            block.decode(clean[:count] + rng.normal(0, variance**0.5, count)), bits
+            block.process(clean[:count] + rng.normal(0, variance**0.5, count)), bits
         )
         used.append(block.iterations())
     assert 2 == used[0] < used[1] < used[2] == 18
@@ -119,7 +119,7 @@ def test_a_flowgraph_carries_frames_of_any_size_and_their_tags(rng, frame, chunk
 def test_ppm_decodes_after_a_frame_of_nan_and_new_settings(rng):
     turbo, ppm = turbo_code(500, multiple=3), ppmeq.design.SignalSet.named("ppm", 8)
     bits, channel = rng.integers(0, 2, 1000), np.array([0.6, 0.6j, -0.5])
-    chips = np.eye(8)[symbols(ppmeq.turbo_encoder_bb(turbo).encode(bits), 8)].ravel()
+    chips = np.eye(8)[symbols(ppmeq.turbo_encoder_bb(turbo).process(bits), 8)].ravel()
     samples = np.convolve(chips, channel).astype(np.complex64)
     samples += 0.2 * gaussian(len(samples), False, rng)
     samples[: len(chips) // 2] = np.nan
@@ -138,9 +138,9 @@ def test_ppm_decodes_after_a_frame_of_nan_and_new_settings(rng):
 def test_every_size_decodes(rng, frame, feedback, forward, rate):
     turbo = turbo_code(frame, rate, feedback=feedback, forward=forward, multiple=2)
     bits = rng.integers(0, 2, 2 * frame)
-    samples = QPSK[symbols(ppmeq.turbo_encoder_bb(turbo).encode(bits), 4)]
+    samples = QPSK[symbols(ppmeq.turbo_encoder_bb(turbo).process(bits), 4)]
     block = ppmeq.turbo_decoder_cb(turbo, [1, 0.3j], QPSK, 1e-6)
-    assert np.array_equal(block.decode(np.convolve(samples, [1, 0.3j])[:-1]), bits)
+    assert np.array_equal(block.process(np.convolve(samples, [1, 0.3j])[:-1]), bits)
 
 
 @pytest.mark.sweep
@@ -156,8 +156,8 @@ def test_every_size_decodes(rng, frame, feedback, forward, rate):
         (lambda: TurboCode(7, 5, [0, 0], [0]), "once"),
         (lambda: TurboCode(7, 5, [0, 1], [16]), "sent"),
         (lambda: ppmeq.turbo_encoder_bb(None), "TurboCode"),
-        (lambda: ppmeq.turbo_encoder_bb(turbo_code(8)).encode([1]), "whole frames of 8"),
-        (lambda: ppmeq.turbo_decoder_fb(turbo_code(8), [1], BPSK, 1).decode([1]), "frames of 32"),
+        (lambda: ppmeq.turbo_encoder_bb(turbo_code(8)).process([1]), "whole frames of 8"),
+        (lambda: ppmeq.turbo_decoder_fb(turbo_code(8), [1], BPSK, 1).process([1]), "frames of 32"),
         (lambda: ppmeq.turbo_decoder_cb(turbo_code(9, "1/3"), [1], QPSK, 1), "multiple=2"),
         (lambda: ppmeq.turbo_decoder_fb(turbo_code(8), [1], BPSK, 1, max_iterations=0), "max_it"),
     ],

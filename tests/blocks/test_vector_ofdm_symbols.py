@@ -6,13 +6,13 @@ from reference.coded_links import gaussian
 
 PREFIXER, REMOVER = ppmeq.vector_prefixer_cc, ppmeq.vector_prefix_remover_cc
 MODULATOR, DEMODULATOR = ppmeq.vector_ofdm_modulator_cc, ppmeq.vector_ofdm_demodulator_cc
-METHODS = {PREFIXER: "insert", REMOVER: "remove", MODULATOR: "modulate", DEMODULATOR: "demodulate"}
-EVERY_BLOCK = pytest.mark.parametrize("kind", METHODS, ids=METHODS.values())
+BLOCKS = [PREFIXER, REMOVER, MODULATOR, DEMODULATOR]
+EVERY_BLOCK = pytest.mark.parametrize("kind", BLOCKS)
 STOCK_SIZES = pytest.mark.parametrize(("fft_len", "cp_len"), [(64, 16), (60, 7), (8, 8), (512, 1)])
 
 
 def direct(kind, sizes, values):
-    return getattr(kind(*sizes), METHODS[kind])(values)
+    return kind(*sizes).process(values)
 
 
 def input_len(kind, fft_len, vector_size, cp_len):

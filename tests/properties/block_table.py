@@ -597,6 +597,8 @@ def transmitter(d):
     if "modulator" in d.name:
         pulse = design.pulse_taps(waveform.pulse, waveform.sps)
         make = d.maker(*sizes, pulse, gap=gap, **options)
+    elif d.name == "link_transmitter":
+        make = d.maker(waveform, gap=gap)
     else:
         make = d.maker(*sizes, waveform.pulse, real=d.real, gap=gap, **options)
     bursts = [len(waveform.modulator(gap=0).process(p)) + gap * waveform.sps for p in payloads]
@@ -614,22 +616,31 @@ def receiver(d):
     samples = np.pad(
         np.concatenate([modulator.process(p) for p in payloads]), (d.number(0, 999), 0)
     )
-    if "demodulator" not in d.name:
+    if d.name == "link_receiver":
+        sizes, options = [waveform], {}
+    elif "demodulator" not in d.name:
         options["real"] = d.real
     make = d.maker(*sizes, delay_spread=d.number(4, 20), **options)
     return Frames(make, samples, None, sent=[payload.hex() for payload in payloads])
 
 
 WRAPS = "it is a hierarchical block; Waveform gives the block inside, which has one"
-COUNTS_FRAMES = "it gives a PDU a frame, which the round trip counts"
+COUNTS_FRAMES = "it gives one PDU per frame, which the round trip counts"
 entry("ppm_frame_modulator_f", "ppm_frame_modulator_c", examples=5)(transmitter)
-entry("ppm_transmitter", "coded_transmitter", examples=5, no_method=WRAPS)(transmitter)
+entry("link_transmitter", "ppm_transmitter", "coded_transmitter", examples=5, no_method=WRAPS)(
+    transmitter
+)
 entry("ppm_frame_demodulator_f", "ppm_frame_demodulator_c", examples=6, no_length=COUNTS_FRAMES)(
     receiver
 )
-entry("ppm_receiver", "coded_receiver", examples=6, no_method=WRAPS, no_length=COUNTS_FRAMES)(
-    receiver
-)
+entry(
+    "link_receiver",
+    "ppm_receiver",
+    "coded_receiver",
+    examples=6,
+    no_method=WRAPS,
+    no_length=COUNTS_FRAMES,
+)(receiver)
 
 
 @entry("adsb_receiver", examples=6, no_length=COUNTS_FRAMES)
