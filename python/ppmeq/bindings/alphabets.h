@@ -45,11 +45,13 @@ inline std::pair<int, py::object> order_and_set(const py::object& order, const p
 }
 
 //! How the docstring of such a block describes the two arguments.
-inline const std::string signal_set_doc =
-    R"(order: M, the number of symbols in the alphabet, 2 to 256. An order alone means M-PPM.
+inline std::string signal_set_doc()
+{
+    return R"(order: M, the number of symbols in the alphabet, 2 to 256. Alone, it means M-PPM.
 signal_set: a name such as "biortho8", or a `design.SignalSet`. It may be given in place of `order`.
     Together with an order, the name needs no number.
 )";
+}
 
 } // namespace gr::ppmeq::bindings
 

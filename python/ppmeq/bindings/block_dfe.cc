@@ -11,8 +11,9 @@ namespace gr::ppmeq::bindings
 namespace
 {
 
-const std::string doc =
-    R"(The block decision-feedback equalizer (DFE) for PPM and other signal sets.
+std::string doc()
+{
+    return R"(The block decision-feedback equalizer (DFE) for PPM and other signal sets.
 
 Input: samples. Output: one byte per symbol. Output n is the symbol that starts n symbols into the
 input, whatever the decision delay. Three optional outputs have one item per symbol: the M decision
@@ -27,8 +28,8 @@ Here t is the last sample of the symbol `delay` symbols later, and c is the last
 previous symbol. Make the block from sizes, to be trained, or from designed `taps`. New taps come
 from `set_taps`, or in the form of `taps_to_pmt` on the "taps" port or in a tag.
 
-)" + signal_set_doc +
-    R"(num_taps_forward: Nf, the length of the forward filter in samples.
+)" + signal_set_doc() +
+           R"(num_taps_forward: Nf, the length of the forward filter in samples.
 num_taps_feedback: Ng, the length of the feedback filter in chips. For a set other than PPM, it
     counts elements of the selection vectors.
 sps: samples per chip.
@@ -51,6 +52,7 @@ update_period: the number of symbols whose updates are applied together, 1 to 32
     many as the step size allows, which is faster and converges alike. 1 is textbook LMS.
 forgetting_factor: the forgetting factor of "rls", 0.9 to 1. By default the memory is 20 symbols per
     real tap of an output, and at least 500 symbols.)";
+}
 
 dfe_taps from_python(const py::handle& taps)
 {
@@ -119,7 +121,7 @@ void bind(py::module& m, const char* name)
         return made;
     };
 
-    dfe_class<T, float, block>(m, name, doc.c_str())
+    dfe_class<T, float, block>(m, name, doc().c_str())
         .def(py::init(from_sizes), py::arg("order") = py::none(),
              py::arg("num_taps_forward") = py::none(), py::arg("num_taps_feedback") = py::none(),
              py::arg("sps") = defaults.sps, py::kw_only(), py::arg("delay") = py::none(),

@@ -10,8 +10,9 @@ namespace gr::ppmeq::bindings
 namespace
 {
 
-const std::string ppm_doc =
-    R"(Maximum-likelihood sequence estimation (MLSE) of PPM or another signal set.
+std::string ppm_doc()
+{
+    return R"(Maximum-likelihood sequence estimation (MLSE) of PPM or another signal set.
 
 Input: samples, starting at a symbol boundary. Output: one byte per symbol. Output n is the symbol
 that starts n symbols into the input.
@@ -21,14 +22,15 @@ first symbol. The "channel" port takes a new channel as a float or complex vecto
 
 channel: the impulse response: the samples received for one unit chip, first sample first, at
     the input's level.
-)" + signal_set_doc +
-    R"(sps: samples per chip.
+)" + signal_set_doc() +
+           R"(sps: samples per chip.
 max_states: the most states that the trellis may have; at least M. If the echo of a symbol reaches L
     later symbols, the exact trellis has M^L states. With fewer, each survivor feeds back its own
     older symbols. By default the trellis is exact, and one that is too large is refused.
 traceback: the least number of later symbols that a decision waits for; by default 32 + 8 L.
 terminated: whether the stream ends with the whole echo of its last symbol, as from
     `numpy.convolve`. That echo then gives no symbols of its own.)";
+}
 
 const char* const mc_doc =
     R"(Maximum-likelihood sequence estimation (MLSE) of a modulated code on a known channel.
@@ -103,7 +105,7 @@ void bind_ppm_mlse(py::module& m, const char* name)
                             terminated});
     };
 
-    detector_class<T, block>(m, name, ppm_doc.c_str())
+    detector_class<T, block>(m, name, ppm_doc().c_str())
         .def(py::init(make), py::arg("channel"), py::arg("order") = py::none(), py::arg("sps") = 1,
              py::kw_only(), py::arg("signal_set") = py::none(), py::arg("max_states") = py::none(),
              py::arg("traceback") = py::none(), py::arg("terminated") = false);

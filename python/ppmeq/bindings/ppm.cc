@@ -14,28 +14,32 @@ namespace gr::ppmeq::bindings
 namespace
 {
 
-const std::string modulator_doc =
-    R"(Turns symbols into the chips of pulse-position modulation (PPM) or another signal set.
+std::string modulator_doc()
+{
+    return R"(Turns symbols into the chips of pulse-position modulation (PPM) or another set.
 
 Input: one byte per symbol. Output: the symbol's chips, each as `sps` equal samples.
 
 In PPM, symbol s is a pulse of height 1 in chip s. A byte that is not below M is sent as silence,
 and the first such byte causes a warning.
 
-)" + signal_set_doc +
-    R"(sps: samples per chip.)";
+)" + signal_set_doc() +
+           R"(sps: samples per chip.)";
+}
 
-const std::string slicer_doc =
-    R"(Decides the symbols of PPM or another signal set, without equalizing.
+std::string slicer_doc()
+{
+    return R"(Decides the symbols of PPM or another signal set, without equalizing.
 
 Input: samples, starting at a symbol boundary. Output: one byte per symbol.
 
 The decision is the waveform that correlates best with the samples. For pulse-position modulation
 (PPM), that is the position of the largest chip.
 
-)" + signal_set_doc +
-    R"(sps: samples per chip. A chip is the sum of its samples.
+)" + signal_set_doc() +
+           R"(sps: samples per chip. A chip is the sum of its samples.
 coherent: True compares real parts, which needs a known carrier phase. False compares magnitudes.)";
+}
 
 const char* const sign_encoder_doc = R"(Codes the signs of biorthogonal symbols differentially.
 
@@ -110,7 +114,7 @@ template <class T>
 void bind_modulator_and_slicer(py::module& m, const char* modulator_name, const char* slicer_name)
 {
     block_class<ppm_modulator<T>, gr::sync_interpolator, gr::sync_block>(m, modulator_name,
-                                                                         modulator_doc.c_str())
+                                                                         modulator_doc().c_str())
         .def(py::init([](const order_or_set& alphabet, int sps, const py::object& signal_set) {
                  const auto [order, set] = order_and_set(alphabet, signal_set);
                  return ppm_modulator<T>::make(order, sps, as_signal_matrix(set, order));
@@ -121,7 +125,7 @@ void bind_modulator_and_slicer(py::module& m, const char* modulator_name, const 
              "Return the samples of these symbols, without a scheduler.");
 
     block_class<ppm_slicer<T>, gr::sync_decimator, gr::sync_block>(m, slicer_name,
-                                                                   slicer_doc.c_str())
+                                                                   slicer_doc().c_str())
         .def(py::init([](const order_or_set& alphabet, int sps, bool coherent,
                          const py::object& signal_set) {
                  const auto [order, set] = order_and_set(alphabet, signal_set);
