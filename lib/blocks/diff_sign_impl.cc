@@ -14,10 +14,20 @@ namespace
 using direction = dsp::sign_coder::direction;
 
 template <class Interface>
-class coder : public Interface
+class coder final : public Interface
 {
 public:
-    coder(int order, direction way) : d_coder(order, way) {}
+    coder(const char* name, int order, direction way)
+        : gr::sync_block(name, io_signature::make(1, 1, 1), io_signature::make(1, 1, 1)),
+          d_coder(order, way)
+    {
+    }
+
+    // Each interface declares just one of these, so neither can be marked as an override.
+    // NOLINTBEGIN(modernize-use-override)
+    std::vector<uint8_t> encode(std::vector<uint8_t> symbols) { return coded(std::move(symbols)); }
+    std::vector<uint8_t> decode(std::vector<uint8_t> symbols) { return coded(std::move(symbols)); }
+    // NOLINTEND(modernize-use-override)
 
     int work(int noutput_items,
              gr_vector_const_void_star& input_items,
@@ -28,60 +38,28 @@ public:
         return noutput_items;
     }
 
-protected:
+private:
     std::vector<uint8_t> coded(std::vector<uint8_t> symbols)
     {
         d_coder->run(symbols.data(), symbols.size(), symbols.data());
         return symbols;
     }
 
-private:
     guarded<dsp::sign_coder> d_coder;
-};
-
-io_signature::sptr bytes()
-{
-    return io_signature::make(1, 1, 1);
-}
-
-class encoder_impl : public coder<diff_sign_encoder_bb>
-{
-public:
-    explicit encoder_impl(int order)
-        : gr::sync_block("diff_sign_encoder_bb", bytes(), bytes()), coder(order, direction::encode)
-    {
-    }
-
-    std::vector<uint8_t> encode(std::vector<uint8_t> symbols) override
-    {
-        return coded(std::move(symbols));
-    }
-};
-
-class decoder_impl : public coder<diff_sign_decoder_bb>
-{
-public:
-    explicit decoder_impl(int order)
-        : gr::sync_block("diff_sign_decoder_bb", bytes(), bytes()), coder(order, direction::decode)
-    {
-    }
-
-    std::vector<uint8_t> decode(std::vector<uint8_t> symbols) override
-    {
-        return coded(std::move(symbols));
-    }
 };
 
 } // namespace
 
 diff_sign_encoder_bb::sptr diff_sign_encoder_bb::make(int order)
 {
-    return gnuradio::make_block_sptr<encoder_impl>(order);
+    return gnuradio::make_block_sptr<coder<diff_sign_encoder_bb>>("diff_sign_encoder_bb", order,
+                                                                  direction::encode);
 }
 
 diff_sign_decoder_bb::sptr diff_sign_decoder_bb::make(int order)
 {
-    return gnuradio::make_block_sptr<decoder_impl>(order);
+    return gnuradio::make_block_sptr<coder<diff_sign_decoder_bb>>("diff_sign_decoder_bb", order,
+                                                                  direction::decode);
 }
 
 } // namespace gr::ppmeq

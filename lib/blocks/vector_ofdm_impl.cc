@@ -19,19 +19,37 @@ namespace
 
 using direction = dsp::symbol_transform::direction;
 using stages = dsp::symbol_transform::stages;
+using values = std::vector<gr_complex>;
 
 constexpr long output_buffer_bytes = 1 << 18;
 
-io_signature::sptr one_stream()
-{
-    return io_signature::make(1, 1, sizeof(gr_complex));
-}
-
 //! Whole symbols in, whole symbols out.
 template <class Interface>
-class symbol_block : public step_block<Interface>, public large_input_block
+class symbol_block final : public step_block<Interface>, public large_input_block
 {
 public:
+    symbol_block(const char* name, dsp::symbol_transform transform)
+        : gr::block(name,
+                    io_signature::make(1, 1, sizeof(gr_complex)),
+                    io_signature::make(1, 1, sizeof(gr_complex))),
+          d_transform(std::move(transform))
+    {
+        const int in_len = d_transform.sizes().input_len();
+        const int out_len = d_transform.sizes().output_len();
+        this->set_step(in_len, out_len);
+        ask_for_buffer(out_len, in_len);
+        // With the default buffer, waking the threads takes longer than the transforms.
+        set_min_output_buffer(0, output_buffer_bytes / sizeof(gr_complex));
+    }
+
+    // Each interface declares just one of these, so none can be marked as an override.
+    // NOLINTBEGIN(modernize-use-override)
+    values insert(const gr_complex* in, size_t count) { return run("samples", in, count); }
+    values remove(const gr_complex* in, size_t count) { return run("samples", in, count); }
+    values modulate(const gr_complex* in, size_t count) { return run("values", in, count); }
+    values demodulate(const gr_complex* in, size_t count) { return run("samples", in, count); }
+    // NOLINTEND(modernize-use-override)
+
     // Asked for more, the scheduler would halve the call until it fits, and so make several.
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
@@ -59,115 +77,54 @@ public:
         return symbols * out_len;
     }
 
-protected:
-    explicit symbol_block(dsp::symbol_transform transform) : d_transform(std::move(transform))
-    {
-        const int in_len = d_transform.sizes().input_len();
-        const int out_len = d_transform.sizes().output_len();
-        this->set_step(in_len, out_len);
-        ask_for_buffer(out_len, in_len);
-        // With the default buffer, waking the threads takes longer than the transforms.
-        set_min_output_buffer(0, output_buffer_bytes / sizeof(gr_complex));
-    }
-
-    std::vector<gr_complex> whole_symbols(const char* name, const gr_complex* values, size_t count)
+private:
+    values run(const char* name, const gr_complex* in, size_t count)
     {
         const size_t in_len = d_transform.sizes().input_len();
         if (count % in_len != 0) {
             dsp::refuse(name, " must be whole symbols of ", in_len, ", not ", count, " values");
         }
-        std::vector<gr_complex> out(count / in_len * d_transform.sizes().output_len());
-        d_transform->run(values, count / in_len, out.data());
+        values out(count / in_len * d_transform.sizes().output_len());
+        d_transform->run(in, count / in_len, out.data());
         return out;
     }
 
-private:
     guarded<dsp::symbol_transform> d_transform;
-};
-
-class vector_prefixer_impl final : public symbol_block<vector_prefixer_cc>
-{
-public:
-    vector_prefixer_impl(int fft_len, int vector_size, int cp_len)
-        : gr::block("vector_prefixer_cc", one_stream(), one_stream()),
-          symbol_block({fft_len, vector_size, cp_len, direction::transmit, stages::prefix_only})
-    {
-    }
-
-    std::vector<gr_complex> insert(const gr_complex* values, size_t count) override
-    {
-        return whole_symbols("samples", values, count);
-    }
-};
-
-class vector_prefix_remover_impl final : public symbol_block<vector_prefix_remover_cc>
-{
-public:
-    vector_prefix_remover_impl(int fft_len, int vector_size, int cp_len)
-        : gr::block("vector_prefix_remover_cc", one_stream(), one_stream()),
-          symbol_block({fft_len, vector_size, cp_len, direction::receive, stages::prefix_only})
-    {
-    }
-
-    std::vector<gr_complex> remove(const gr_complex* values, size_t count) override
-    {
-        return whole_symbols("samples", values, count);
-    }
-};
-
-class vector_ofdm_modulator_impl final : public symbol_block<vector_ofdm_modulator_cc>
-{
-public:
-    vector_ofdm_modulator_impl(int fft_len, int vector_size, int cp_len)
-        : gr::block("vector_ofdm_modulator_cc", one_stream(), one_stream()),
-          symbol_block({fft_len, vector_size, cp_len, direction::transmit, stages::prefix_and_dft})
-    {
-    }
-
-    std::vector<gr_complex> modulate(const gr_complex* values, size_t count) override
-    {
-        return whole_symbols("values", values, count);
-    }
-};
-
-class vector_ofdm_demodulator_impl final : public symbol_block<vector_ofdm_demodulator_cc>
-{
-public:
-    vector_ofdm_demodulator_impl(int fft_len, int vector_size, int cp_len)
-        : gr::block("vector_ofdm_demodulator_cc", one_stream(), one_stream()),
-          symbol_block({fft_len, vector_size, cp_len, direction::receive, stages::prefix_and_dft})
-    {
-    }
-
-    std::vector<gr_complex> demodulate(const gr_complex* values, size_t count) override
-    {
-        return whole_symbols("samples", values, count);
-    }
 };
 
 } // namespace
 
 vector_prefixer_cc::sptr vector_prefixer_cc::make(int fft_len, int vector_size, int cp_len)
 {
-    return gnuradio::make_block_sptr<vector_prefixer_impl>(fft_len, vector_size, cp_len);
+    return gnuradio::make_block_sptr<symbol_block<vector_prefixer_cc>>(
+        "vector_prefixer_cc", dsp::symbol_transform(fft_len, vector_size, cp_len,
+                                                    direction::transmit, stages::prefix_only));
 }
 
 vector_prefix_remover_cc::sptr
 vector_prefix_remover_cc::make(int fft_len, int vector_size, int cp_len)
 {
-    return gnuradio::make_block_sptr<vector_prefix_remover_impl>(fft_len, vector_size, cp_len);
+    return gnuradio::make_block_sptr<symbol_block<vector_prefix_remover_cc>>(
+        "vector_prefix_remover_cc", dsp::symbol_transform(fft_len, vector_size, cp_len,
+                                                          direction::receive, stages::prefix_only));
 }
 
 vector_ofdm_modulator_cc::sptr
 vector_ofdm_modulator_cc::make(int fft_len, int vector_size, int cp_len)
 {
-    return gnuradio::make_block_sptr<vector_ofdm_modulator_impl>(fft_len, vector_size, cp_len);
+    return gnuradio::make_block_sptr<symbol_block<vector_ofdm_modulator_cc>>(
+        "vector_ofdm_modulator_cc",
+        dsp::symbol_transform(fft_len, vector_size, cp_len, direction::transmit,
+                              stages::prefix_and_dft));
 }
 
 vector_ofdm_demodulator_cc::sptr
 vector_ofdm_demodulator_cc::make(int fft_len, int vector_size, int cp_len)
 {
-    return gnuradio::make_block_sptr<vector_ofdm_demodulator_impl>(fft_len, vector_size, cp_len);
+    return gnuradio::make_block_sptr<symbol_block<vector_ofdm_demodulator_cc>>(
+        "vector_ofdm_demodulator_cc",
+        dsp::symbol_transform(fft_len, vector_size, cp_len, direction::receive,
+                              stages::prefix_and_dft));
 }
 
 } // namespace gr::ppmeq

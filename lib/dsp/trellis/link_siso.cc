@@ -14,13 +14,15 @@ constexpr int most_states = 4096;
 constexpr int most_branches = 1 << 16;
 constexpr int most_floats = 1 << 24; // that all the branches send
 
-std::variant<mc_mlse, ppm_mlse> make_detector(const known_link& link, int rails)
+std::unique_ptr<mlse> make_detector(const known_link& link, int rails)
 {
     // With max_states they never refuse a size, and labelled() can give the limits that apply here.
     if (link.order != 0) {
         bits_per_symbol(link.order);
-        return ppm_mlse({link.channel, link.order, link.sps, link.symbols, most_states, {}, false},
-                        rails);
+        return std::make_unique<ppm_mlse>(
+            ppm_mlse_options{
+                link.channel, link.order, link.sps, link.symbols, most_states, {}, false},
+            rails);
     }
     const size_t size = link.points.size();
     if ((size & (size - 1)) != 0) {
@@ -29,14 +31,8 @@ std::variant<mc_mlse, ppm_mlse> make_detector(const known_link& link, int rails)
     if (link.sps != 1) {
         refuse("sps must be 1 with a constellation, not ", link.sps);
     }
-    return mc_mlse({link.code, link.channel, link.points, most_states, {}, false}, rails);
-}
-
-int tail_samples(const known_link& link)
-{
-    const int taps = link.channel.size();
-    return link.order != 0 ? std::max(0, taps - link.sps)
-                           : link.code.order() * link.code.rows + taps - 1;
+    return std::make_unique<mc_mlse>(
+        mc_mlse_options{link.code, link.channel, link.points, most_states, {}, false}, rails);
 }
 
 labelled_trellis labelled(const trellis& graph)
@@ -62,23 +58,15 @@ labelled_trellis labelled(const trellis& graph)
 link_siso::link_siso(const known_link& link, int rails, std::optional<int> overlap)
     : d_rails(rails),
       d_detector(make_detector(link, rails)),
-      d_tail(tail_samples(link) * rails),
       d_module(labelled(graph()), overlap.value_or(32 + 8 * graph().shape().memory))
 {
     set_noise_variance(link.noise_variance);
     tabulate();
 }
 
-const trellis& link_siso::graph() const
-{
-    return std::visit(
-        [](const auto& detector) -> const trellis& { return detector.decoder().graph(); },
-        d_detector);
-}
-
 void link_siso::set_channel(const std::vector<std::complex<float>>& channel)
 {
-    std::visit([&](auto& detector) { detector.set_channel(channel); }, d_detector);
+    d_detector->set_channel(channel);
     tabulate();
 }
 

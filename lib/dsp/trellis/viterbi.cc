@@ -6,6 +6,7 @@
 #include "dsp/core/vector_ops.h"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 
 namespace gr::ppmeq::dsp
@@ -28,6 +29,8 @@ int checked_traceback(const trellis& graph, std::optional<int> given)
     return check_range("traceback", given.value_or(std::min(most, 32 + 8 * memory)), memory, most);
 }
 
+} // namespace
+
 std::vector<uint8_t> digit_table(int order, int digits)
 {
     const int base = std::lround(std::pow(order, 1.0 / digits));
@@ -39,8 +42,6 @@ std::vector<uint8_t> digit_table(int order, int digits)
     }
     return table;
 }
-
-} // namespace
 
 viterbi::viterbi(const link_shape& shape, const viterbi_options& options)
     : d_graph(shape, options.max_states),

@@ -15,6 +15,9 @@ struct viterbi_options {
     int digits = 1;
 };
 
+//! The digits of each number below `order`, the highest first. The order is a power of the base.
+std::vector<uint8_t> digit_table(int order, int digits);
+
 /*!
  * The Viterbi algorithm on a stream: push() floats, then pop() the symbols that are ready().
  *

@@ -180,8 +180,8 @@ int dfe_kernel::update_period(const dfe_job& job) const
 // The stages round differently, so the choice between them must not depend on job.count.
 int dfe_kernel::decide(const dfe_job& job, int period)
 {
-    constexpr int least_across_symbols =
-        8; // symbols per update, below which too many lanes are empty
+    // With fewer symbols per update, too many lanes would be empty.
+    constexpr int least_across_symbols = 8;
     const bool adapts = job.step > 0;
     dfe_view parts = view();
     parts.fed += d_waiting;
