@@ -2,7 +2,6 @@
 #include "blocks/receiver_block.h"
 #include "dsp/mode_s/receiver.h"
 
-#include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/adsb_receiver.h>
 
 namespace gr::ppmeq
@@ -23,19 +22,13 @@ class adsb_receiver_impl
 {
 public:
     explicit adsb_receiver_impl(double sample_rate)
-        : gr::block("adsb_receiver",
-                    io_signature::make(1, 1, sizeof(gr_complex)),
-                    io_signature::make(0, 0, 0)),
+        : gr::block("adsb_receiver", streams<gr_complex>(), io_signature::make(0, 0, 0)),
           receiver_block(sample_rate)
     {
         message_port_register_out(d_port);
     }
 
-    uint64_t crc_trials() override
-    {
-        const lock guard(d_mutex);
-        return d_receiver.crc_trials();
-    }
+    uint64_t crc_trials() override { return d_receiver->crc_trials(); }
 
     int general_work(int /*noutput_items*/,
                      gr_vector_int& ninput_items,

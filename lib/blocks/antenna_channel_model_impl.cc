@@ -7,7 +7,6 @@
 #include "dsp/core/checks.h"
 #include "dsp/precoding/antenna_channel_model.h"
 
-#include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/antenna_channel_model.h>
 
 namespace gr::ppmeq
@@ -23,8 +22,8 @@ class antenna_channel_model_impl final : public step_block<antenna_channel_model
 public:
     antenna_channel_model_impl(dsp::antenna_channel_model channel, int inputs, int outputs)
         : gr::sync_block(typed_name<T>(typed_name<T>("antenna_channel_model_")),
-                         io_signature::make(inputs, inputs, sizeof(T)),
-                         io_signature::make(outputs, outputs, sizeof(T))),
+                         streams<T>(inputs),
+                         streams<T>(outputs)),
           d_channel(std::move(channel)),
           d_inputs(inputs),
           d_outputs(outputs),

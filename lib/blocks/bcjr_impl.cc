@@ -7,7 +7,6 @@
 #include "blocks/stream_end.h"
 #include "dsp/trellis/bcjr.h"
 
-#include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/bcjr.h>
 
 namespace gr::ppmeq
@@ -24,7 +23,7 @@ public:
     explicit bcjr_impl(const bcjr_options& options)
         : gr::block(typed_name<T>("bcjr_", "f"),
                     io_signature::makev(1, 2, {sizeof(T), sizeof(float)}),
-                    io_signature::make(1, 1, sizeof(float))),
+                    streams<float>()),
           d_stream(options, rails_of<T>)
     {
         const dsp::link_siso& link = d_stream.sizes().link();

@@ -4,7 +4,6 @@
 #include "blocks/step_block.h"
 #include "dsp/blind/adapter.h"
 
-#include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/blind_adapter.h>
 
 namespace gr::ppmeq
@@ -17,10 +16,8 @@ class blind_adapter_impl : public step_block<blind_adapter<T>>
 {
 public:
     explicit blind_adapter_impl(dsp::blind_adapter adapter)
-        : gr::sync_decimator(typed_name<T>("blind_adapter_", "f"),
-                             io_signature::make(1, 1, sizeof(T)),
-                             io_signature::make(1, 1, sizeof(float)),
-                             adapter.sps()),
+        : gr::sync_decimator(
+              typed_name<T>("blind_adapter_", "f"), streams<T>(), streams<float>(), adapter.sps()),
           d_adapter(std::move(adapter))
     {
         this->set_step(d_adapter->sps(), 1);

@@ -5,7 +5,6 @@
 #include "dsp/core/checks.h"
 #include "dsp/dfe/ppm/block_dfe.h"
 
-#include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/block_dfe.h>
 
 namespace gr::ppmeq
@@ -22,9 +21,7 @@ class block_dfe_impl final : public dfe_block<block_dfe<T>, T, dsp::block_dfe>,
 
 public:
     block_dfe_impl(const block_dfe_options& options, dsp::block_dfe&& dfe)
-        : gr::block(typed_name<T>("block_dfe_", "b"),
-                    io_signature::make(1, 1, sizeof(T)),
-                    output_signature(options)),
+        : gr::block(typed_name<T>("block_dfe_", "b"), streams<T>(), output_signature(options)),
           base(std::move(dfe), options.training_start_tag),
           d_forward(options.num_taps_forward),
           d_taps_key(key_or_none(options.taps_tag))

@@ -4,7 +4,6 @@
 #include "blocks/stream_end.h"
 #include "dsp/core/checks.h"
 
-#include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/burst_padder.h>
 
 namespace gr::ppmeq
@@ -17,9 +16,7 @@ class burst_padder_impl : public step_block<burst_padder<T>>
 {
 public:
     burst_padder_impl(int lead, int tail)
-        : gr::block(typed_name<T>(typed_name<T>("burst_padder_")),
-                    io_signature::make(1, 1, sizeof(T)),
-                    io_signature::make(1, 1, sizeof(T))),
+        : gr::block(typed_name<T>(typed_name<T>("burst_padder_")), streams<T>(), streams<T>()),
           d_lead(dsp::check_range("lead", lead, 0, most_zeros)),
           d_tail(dsp::check_range("tail", tail, 0, most_zeros))
     {

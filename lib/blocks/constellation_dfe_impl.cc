@@ -5,7 +5,6 @@
 #include "dsp/core/antennas.h"
 #include "dsp/dfe/constellation/constellation_dfe.h"
 
-#include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/constellation_dfe.h>
 
 namespace gr::ppmeq
@@ -25,7 +24,7 @@ public:
                            const std::string& training_tag,
                            int antennas)
         : gr::block(typed_name<T>("constellation_dfe_", "b"),
-                    io_signature::make(antennas, antennas, sizeof(T)),
+                    streams<T>(antennas),
                     io_signature::makev(1, 2, {1, sizeof(T)})),
           base(std::move(dfe), training_tag, antennas),
           d_antennas(antennas),

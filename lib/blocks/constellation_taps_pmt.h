@@ -2,10 +2,10 @@
 // The tag that gives the constellation DFE new taps: a dict of its three matrices, by rows.
 #pragma once
 
+#include "blocks/tags.h"
 #include "dsp/core/checks.h"
 
 #include <gnuradio/ppmeq/constellation_dfe_types.h>
-#include <pmt/pmt.h>
 
 namespace gr::ppmeq
 {
@@ -18,14 +18,9 @@ inline const pmt::pmt_t& constellation_taps_key()
 
 inline pmt::pmt_t matrices_to_pmt(const constellation_dfe_taps& taps)
 {
-    pmt::pmt_t dict = pmt::make_dict();
-    const auto add = [&](const char* name, const std::vector<std::complex<float>>& values) {
-        dict = pmt::dict_add(dict, pmt::mp(name), pmt::init_c32vector(values.size(), values));
-    };
-    add("forward", taps.forward);
-    add("feedback", taps.feedback);
-    add("successive", taps.successive);
-    return dict;
+    return to_dict({{"forward", pmt::init_c32vector(taps.forward.size(), taps.forward)},
+                    {"feedback", pmt::init_c32vector(taps.feedback.size(), taps.feedback)},
+                    {"successive", pmt::init_c32vector(taps.successive.size(), taps.successive)}});
 }
 
 //! Replaces the matrices of `taps`, and leaves its sizes.

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/tags.h"
 #include "dsp/core/checks.h"
 
 #include <gnuradio/ppmeq/block_dfe.h>
@@ -8,22 +9,21 @@ namespace gr::ppmeq
 
 pmt::pmt_t taps_to_pmt(const dfe_taps& taps)
 {
-    pmt::pmt_t dict = pmt::make_dict();
-    const auto add = [&dict](const char* key, const pmt::pmt_t& value) {
-        dict = pmt::dict_add(dict, pmt::mp(key), value);
-    };
-    add("order", pmt::from_long(taps.order));
-    add("sps", pmt::from_long(taps.sps));
-    add("delay", pmt::from_long(taps.delay));
-    add("forward", pmt::init_c32vector(taps.forward.size(), taps.forward));
-    add("feedback", pmt::init_f32vector(taps.feedback.size(), taps.feedback));
-    add("bias", pmt::init_f32vector(taps.bias.size(), taps.bias));
-    add("error_covariance",
-        pmt::init_f32vector(taps.error_covariance.size(), taps.error_covariance));
+    pmt::pmt_t dict =
+        to_dict({{"order", pmt::from_long(taps.order)},
+                 {"sps", pmt::from_long(taps.sps)},
+                 {"delay", pmt::from_long(taps.delay)},
+                 {"forward", pmt::init_c32vector(taps.forward.size(), taps.forward)},
+                 {"feedback", pmt::init_f32vector(taps.feedback.size(), taps.feedback)},
+                 {"bias", pmt::init_f32vector(taps.bias.size(), taps.bias)},
+                 {"error_covariance",
+                  pmt::init_f32vector(taps.error_covariance.size(), taps.error_covariance)}});
     if (const auto& set = taps.signal_set) {
-        add("signal_set_kind", pmt::mp(set->kind));
-        add("signal_set_chips", pmt::from_long(set->chips));
-        add("signal_set_matrix", pmt::init_c32vector(set->values.size(), set->values));
+        dict =
+            to_dict({{"signal_set_kind", pmt::mp(set->kind)},
+                     {"signal_set_chips", pmt::from_long(set->chips)},
+                     {"signal_set_matrix", pmt::init_c32vector(set->values.size(), set->values)}},
+                    dict);
     }
     return dict;
 }

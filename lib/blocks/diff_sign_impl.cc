@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/guarded.h"
+#include "blocks/sample_types.h"
 #include "dsp/alphabet/sign_coder.h"
 
-#include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/diff_sign_decoder.h>
 #include <gnuradio/ppmeq/diff_sign_encoder.h>
 
@@ -18,8 +18,7 @@ class coder final : public Interface
 {
 public:
     coder(const char* name, int order, direction way)
-        : gr::sync_block(name, io_signature::make(1, 1, 1), io_signature::make(1, 1, 1)),
-          d_coder(order, way)
+        : gr::sync_block(name, streams<uint8_t>(), streams<uint8_t>()), d_coder(order, way)
     {
     }
 

@@ -7,7 +7,6 @@
 #include "dsp/core/checks.h"
 #include "dsp/precoding/matrix_fir.h"
 
-#include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/mc_encoder.h>
 
 namespace gr::ppmeq
@@ -23,9 +22,8 @@ class mc_encoder_impl final : public step_block<mc_encoder<T>>
 {
 public:
     mc_encoder_impl(const polynomial_matrix& code, int antennas)
-        : gr::block(typed_name<T>(typed_name<T>("mc_encoder_")),
-                    io_signature::make(1, 1, sizeof(T)),
-                    io_signature::make(antennas, antennas, sizeof(T))),
+        : gr::block(
+              typed_name<T>(typed_name<T>("mc_encoder_")), streams<T>(), streams<T>(antennas)),
           d_filter(code, rails_of<T>),
           d_rows(code.rows),
           d_columns(code.columns),

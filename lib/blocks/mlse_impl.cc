@@ -7,7 +7,6 @@
 #include "blocks/stream_end.h"
 #include "dsp/trellis/mlse.h"
 
-#include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/mc_mlse.h>
 #include <gnuradio/ppmeq/ppm_mlse.h>
 
@@ -105,9 +104,7 @@ class ppm_mlse_impl final : public mlse_block<ppm_mlse, T, dsp::ppm_mlse>
 {
 public:
     explicit ppm_mlse_impl(const ppm_mlse_options& options)
-        : gr::block(typed_name<T>("ppm_mlse_", "b"),
-                    io_signature::make(1, 1, sizeof(T)),
-                    io_signature::make(1, 1, 1)),
+        : gr::block(typed_name<T>("ppm_mlse_", "b"), streams<T>(), streams<uint8_t>()),
           mlse_block<ppm_mlse, T, dsp::ppm_mlse>(options)
     {
     }
@@ -118,9 +115,7 @@ class mc_mlse_impl final : public mlse_block<mc_mlse, T, dsp::mc_mlse>
 {
 public:
     explicit mc_mlse_impl(const mc_mlse_options& options)
-        : gr::block(typed_name<T>("mc_mlse_", "b"),
-                    io_signature::make(1, 1, sizeof(T)),
-                    io_signature::make(1, 1, 1)),
+        : gr::block(typed_name<T>("mc_mlse_", "b"), streams<T>(), streams<uint8_t>()),
           mlse_block<mc_mlse, T, dsp::mc_mlse>(options)
     {
         add_vector_port(*this, this->d_logger, "code",

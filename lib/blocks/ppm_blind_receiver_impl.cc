@@ -3,7 +3,6 @@
 #include "blocks/tags.h"
 #include "dsp/blind/receiver.h"
 
-#include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/ppm_blind_receiver.h>
 
 #include <deque>
@@ -29,9 +28,7 @@ class ppm_blind_receiver_impl
 {
 public:
     explicit ppm_blind_receiver_impl(const blind_receiver_options& options)
-        : gr::block(typed_name<T>("ppm_blind_receiver_", "b"),
-                    io_signature::make(1, 1, sizeof(T)),
-                    io_signature::make(1, 1, 1)),
+        : gr::block(typed_name<T>("ppm_blind_receiver_", "b"), streams<T>(), streams<uint8_t>()),
           ppm_blind_receiver_impl::receiver_block(options, rails_of<T>),
           d_span(options.order * options.sps)
     {
@@ -40,17 +37,9 @@ public:
         this->message_port_register_out(d_lock_key);
     }
 
-    void set_step_size(float step_size) override
-    {
-        const lock guard(this->d_mutex);
-        this->d_receiver.set_step_size(step_size);
-    }
+    void set_step_size(float step_size) override { this->d_receiver->set_step_size(step_size); }
 
-    bool locked() override
-    {
-        const lock guard(this->d_mutex);
-        return this->d_receiver.locked();
-    }
+    bool locked() override { return this->d_receiver->locked(); }
 
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
@@ -73,7 +62,7 @@ public:
                                    ninput_items[0] - read));
             d_pushed += ninput_items[0] - read;
             read = ninput_items[0];
-            drop_tags_before(horizon());
+            drop_tags_before(this->d_receiver->horizon());
         }
         const bool ended = this->d_end.ends_after(read);
         if (ended && d_pushed > 0) {
@@ -89,12 +78,6 @@ public:
     }
 
 private:
-    int64_t horizon()
-    {
-        const lock guard(this->d_mutex);
-        return this->d_receiver.horizon();
-    }
-
     //! Tags on samples that gave no symbol have nowhere to go.
     void drop_tags_before(int64_t sample)
     {

@@ -4,7 +4,6 @@
 #include "dsp/core/checks.h"
 #include "dsp/frame/receiver.h"
 
-#include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/ppm_frame_demodulator.h>
 
 #include <algorithm>
@@ -41,9 +40,8 @@ class ppm_frame_demodulator_impl
 {
 public:
     explicit ppm_frame_demodulator_impl(const frame_demodulator_options& options)
-        : gr::block(typed_name<T>("ppm_frame_demodulator_"),
-                    io_signature::make(1, 1, sizeof(T)),
-                    io_signature::make(0, 0, 0)),
+        : gr::block(
+              typed_name<T>("ppm_frame_demodulator_"), streams<T>(), io_signature::make(0, 0, 0)),
           ppm_frame_demodulator_impl::receiver_block(options, rails_of<T>),
           d_sample_rate(checked_rate(options.sample_rate))
     {
@@ -54,11 +52,7 @@ public:
 
     void set_sample_rate(double sample_rate) override { d_sample_rate = checked_rate(sample_rate); }
 
-    frame_statistics statistics() override
-    {
-        const lock guard(this->d_mutex);
-        return this->d_receiver.statistics();
-    }
+    frame_statistics statistics() override { return this->d_receiver->statistics(); }
 
     int general_work(int /*noutput_items*/,
                      gr_vector_int& ninput_items,

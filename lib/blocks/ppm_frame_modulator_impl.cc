@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/fair_mutex.h"
+#include "blocks/guarded.h"
 #include "blocks/messages.h"
 #include "blocks/sample_types.h"
 #include "blocks/tags.h"
@@ -7,7 +7,6 @@
 #include "dsp/frame/modulator.h"
 
 #include <gnuradio/block_detail.h>
-#include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/ppm_frame_modulator.h>
 
 #include <deque>
@@ -22,9 +21,8 @@ class ppm_frame_modulator_impl : public ppm_frame_modulator<T>
 {
 public:
     explicit ppm_frame_modulator_impl(dsp::frame_modulator modulator)
-        : gr::sync_block(typed_name<T>("ppm_frame_modulator_"),
-                         io_signature::make(0, 0, 0),
-                         io_signature::make(1, 1, sizeof(T))),
+        : gr::sync_block(
+              typed_name<T>("ppm_frame_modulator_"), io_signature::make(0, 0, 0), streams<T>()),
           d_modulator(std::move(modulator))
     {
         // A port with no handler would have its oldest messages dropped when many wait.
@@ -32,16 +30,11 @@ public:
         this->set_msg_handler(pmt::mp("pdus"), [this](const pmt::pmt_t& pdu) { enqueue(pdu); });
     }
 
-    void set_amplitude(float amplitude) override
-    {
-        const lock guard(d_mutex);
-        d_modulator.set_amplitude(amplitude);
-    }
+    void set_amplitude(float amplitude) override { d_modulator->set_amplitude(amplitude); }
 
     std::vector<T> modulate(const std::vector<uint8_t>& payload) override
     {
-        const lock guard(d_mutex);
-        dsp::frame_modulator modulator = d_modulator; // leaves a burst under way alone
+        dsp::frame_modulator modulator = *d_modulator.hold(); // leaves a burst under way alone
         modulator.start(payload);
         std::vector<T> samples(modulator.remaining());
         modulator.render(samples.data(), samples.size());
@@ -52,15 +45,15 @@ public:
              gr_vector_const_void_star& /*input_items*/,
              gr_vector_void_star& output_items) override
     {
-        const lock guard(d_mutex);
+        const auto modulator = d_modulator.hold();
         T* out = static_cast<T*>(output_items[0]);
         int produced = 0;
-        while (produced < noutput_items && (d_modulator.remaining() > 0 || !d_waiting.empty())) {
-            if (d_modulator.remaining() == 0) {
-                start_burst(this->nitems_written(0) + produced);
+        while (produced < noutput_items && (modulator->remaining() > 0 || !d_waiting.empty())) {
+            if (modulator->remaining() == 0) {
+                start_burst(*modulator, this->nitems_written(0) + produced);
             }
-            const int count = std::min<int64_t>(noutput_items - produced, d_modulator.remaining());
-            d_modulator.render(out + produced, count);
+            const int count = std::min<int64_t>(noutput_items - produced, modulator->remaining());
+            modulator->render(out + produced, count);
             produced += count;
         }
         // The scheduler tells a source that its readers have gone only when its buffer is full.
@@ -81,12 +74,12 @@ private:
         }
     }
 
-    void start_burst(uint64_t offset)
+    void start_burst(dsp::frame_modulator& modulator, uint64_t offset)
     {
         const pmt::pmt_t pdu = d_waiting.front();
         d_waiting.pop_front();
-        d_modulator.start(pmt::u8vector_elements(pmt::cdr(pdu)));
-        this->add_item_tag(0, offset, packet_len_key(), pmt::from_long(d_modulator.remaining()));
+        modulator.start(pmt::u8vector_elements(pmt::cdr(pdu)));
+        this->add_item_tag(0, offset, packet_len_key(), pmt::from_long(modulator.remaining()));
         for (pmt::pmt_t rest = pmt::car(pdu); pmt::is_pair(rest); rest = pmt::cdr(rest)) {
             const pmt::pmt_t item = pmt::car(rest);
             if (pmt::is_pair(item) && !pmt::eq(pmt::car(item), packet_len_key())) {
@@ -95,8 +88,7 @@ private:
         }
     }
 
-    fair_mutex d_mutex;
-    dsp::frame_modulator d_modulator;
+    guarded<dsp::frame_modulator> d_modulator;
     std::deque<pmt::pmt_t> d_waiting;
 };
 

@@ -4,7 +4,6 @@
 #include "blocks/step_block.h"
 #include "dsp/alphabet/ppm_mapping.h"
 
-#include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/ppm_modulator.h>
 
 #include <atomic>
@@ -20,8 +19,8 @@ class ppm_modulator_impl : public step_block<ppm_modulator<T>>
 public:
     explicit ppm_modulator_impl(const dsp::symbol_modulator<T>& mapping)
         : gr::sync_interpolator(typed_name<T>("ppm_modulator_b"),
-                                io_signature::make(1, 1, 1),
-                                io_signature::make(1, 1, sizeof(T)),
+                                streams<uint8_t>(),
+                                streams<T>(),
                                 mapping.samples_per_symbol()),
           d_mapping(mapping)
     {

@@ -3,7 +3,6 @@
 #include "blocks/step_block.h"
 #include "dsp/alphabet/ppm_mapping.h"
 
-#include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/ppm_slicer.h>
 
 #include <algorithm>
@@ -20,8 +19,8 @@ class ppm_slicer_impl : public step_block<ppm_slicer<T>>
 public:
     explicit ppm_slicer_impl(const dsp::symbol_slicer<T>& mapping)
         : gr::sync_decimator(typed_name<T>("ppm_slicer_", "b"),
-                             io_signature::make(1, 1, sizeof(T)),
-                             io_signature::make(1, 1, 1),
+                             streams<T>(),
+                             streams<uint8_t>(),
                              mapping.samples_per_symbol()),
           d_mapping(mapping)
     {

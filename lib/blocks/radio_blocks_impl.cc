@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/io_signature.h>
+#include "blocks/sample_types.h"
+
 #include <gnuradio/ppmeq/internal/radio_blocks.h>
 #include <volk/volk.h>
 
@@ -67,16 +68,12 @@ private:
 //! How long a block waits on its queue before it lets the scheduler stop it.
 constexpr double work_patience = 0.05;
 
-io_signature::sptr complex_streams(int count)
-{
-    return io_signature::make(count, count, count * static_cast<int>(sizeof(gr_complex)));
-}
-
 class queue_sink_impl final : public queue_sink
 {
 public:
     explicit queue_sink_impl(size_t capacity)
-        : sync_block("queue_sink", complex_streams(1), complex_streams(0)), d_queue(capacity)
+        : sync_block("queue_sink", streams<gr_complex>(), io_signature::make(0, 0, 0)),
+          d_queue(capacity)
     {
     }
 
@@ -98,7 +95,8 @@ class queue_source_impl final : public queue_source
 {
 public:
     explicit queue_source_impl(size_t capacity)
-        : sync_block("queue_source", complex_streams(0), complex_streams(1)), d_queue(capacity)
+        : sync_block("queue_source", io_signature::make(0, 0, 0), streams<gr_complex>()),
+          d_queue(capacity)
     {
     }
 
@@ -131,7 +129,10 @@ private:
 class level_meter_impl final : public level_meter
 {
 public:
-    level_meter_impl() : sync_block("level_meter", complex_streams(1), complex_streams(0)) {}
+    level_meter_impl()
+        : sync_block("level_meter", streams<gr_complex>(), io_signature::make(0, 0, 0))
+    {
+    }
 
     int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& /*out*/) override
     {

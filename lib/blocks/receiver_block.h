@@ -1,21 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/fair_mutex.h"
+#include "blocks/guarded.h"
 #include "blocks/sample_types.h"
 #include "blocks/stream_end.h"
+#include "blocks/tags.h"
 
 namespace gr::ppmeq
 {
-
-inline pmt::pmt_t to_dict(std::initializer_list<std::pair<const char*, pmt::pmt_t>> items,
-                          pmt::pmt_t dict = pmt::make_dict())
-{
-    for (const auto& [key, value] : items) {
-        dict = pmt::dict_add(dict, pmt::mp(key), value);
-    }
-    return dict;
-}
 
 //! Implements demodulate() and flush() with a Receiver, which turns samples T into Results.
 template <class Interface, class Receiver, class T, class Result>
@@ -29,17 +21,15 @@ public:
 
     std::vector<Result> demodulate(const T* samples, size_t count) override
     {
-        const lock guard(d_mutex);
         std::vector<Result> results;
-        d_receiver.push(as_floats(samples), count, results);
+        d_receiver->push(as_floats(samples), count, results);
         return results;
     }
 
     std::vector<Result> flush() override
     {
-        const lock guard(d_mutex);
         std::vector<Result> results;
-        d_receiver.flush(results);
+        d_receiver->flush(results);
         return results;
     }
 
@@ -65,8 +55,7 @@ protected:
         return 0;
     }
 
-    fair_mutex d_mutex;
-    Receiver d_receiver;
+    guarded<Receiver> d_receiver;
     stream_end d_end{*this};
 };
 

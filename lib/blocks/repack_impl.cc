@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Bits to symbols and back. GNU Radio's repack_bits_bb drops the end of a plain stream, and stalls
 // on a packet larger than its buffer.
+#include "blocks/sample_types.h"
 #include "blocks/stream_end.h"
 #include "blocks/tags.h"
 #include "dsp/core/bit_packer.h"
 #include "dsp/core/checks.h"
 
-#include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/bits_to_symbols.h>
 #include <gnuradio/ppmeq/symbols_to_bits.h>
 
@@ -20,7 +20,7 @@ class repack_impl : public Interface
 {
 public:
     repack_impl(const std::string& name, int in_bits, int out_bits, bool pad)
-        : gr::block(name, io_signature::make(1, 1, 1), io_signature::make(1, 1, 1)),
+        : gr::block(name, streams<uint8_t>(), streams<uint8_t>()),
           d_packer(in_bits, out_bits),
           d_pad(pad)
     {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/gr_complex.h>
+#include <gnuradio/io_signature.h>
 
 #include <string>
 #include <type_traits>
@@ -18,6 +19,13 @@ template <class T>
 std::string typed_name(const std::string& before, const std::string& after = "")
 {
     return before + (rails_of<T> == 1 ? "f" : "c") + after;
+}
+
+//! The signature of exactly `count` ports with items of type T.
+template <class T>
+io_signature::sptr streams(int count = 1)
+{
+    return io_signature::make(count, count, sizeof(T));
 }
 
 template <class T>

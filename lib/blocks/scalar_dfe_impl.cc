@@ -2,7 +2,6 @@
 #include "blocks/dfe_block.h"
 #include "dsp/dfe/scalar/scalar_dfe.h"
 
-#include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/scalar_dfe.h>
 
 namespace gr::ppmeq
@@ -19,7 +18,7 @@ class scalar_dfe_impl final : public dfe_block<scalar_dfe<T>, T, dsp::scalar::sc
 public:
     scalar_dfe_impl(const scalar_dfe_options& options, dsp::scalar::scalar_dfe&& dfe)
         : gr::block(typed_name<T>("scalar_dfe_", "b"),
-                    io_signature::make(1, 1, sizeof(T)),
+                    streams<T>(),
                     io_signature::makev(1, 2, {1, dfe.order() * static_cast<int>(sizeof(float))})),
           base(std::move(dfe), options.training_start_tag),
           d_options(options)

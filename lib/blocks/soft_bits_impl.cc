@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/guarded.h"
 #include "blocks/messages.h"
+#include "blocks/sample_types.h"
 #include "blocks/step_block.h"
 #include "dsp/dfe/ppm/soft_bits.h"
 
-#include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/block_dfe.h>
 #include <gnuradio/ppmeq/soft_bits.h>
 
@@ -20,7 +20,7 @@ public:
         : gr::sync_interpolator(
               "soft_bits_ff",
               io_signature::make(1, 1, ratios.order() * static_cast<int>(sizeof(float))),
-              io_signature::make(1, 1, sizeof(float)),
+              streams<float>(),
               ratios.bits()),
           d_ratios(std::move(ratios)),
           d_taps_key(key_or_none(taps_tag))

@@ -18,6 +18,15 @@ inline pmt::pmt_t key_or_none(const std::string& name)
     return name.empty() ? pmt::PMT_EOF : pmt::mp(name);
 }
 
+inline pmt::pmt_t to_dict(std::initializer_list<std::pair<const char*, pmt::pmt_t>> items,
+                          pmt::pmt_t dict = pmt::make_dict())
+{
+    for (const auto& [key, value] : items) {
+        dict = pmt::dict_add(dict, pmt::mp(key), value);
+    }
+    return dict;
+}
+
 inline bool is_packet_len(const gr::tag_t& tag)
 {
     return pmt::eq(tag.key, packet_len_key()) && pmt::is_integer(tag.value);

@@ -4,7 +4,6 @@
 #include "blocks/sample_types.h"
 #include "dsp/precoding/tomlinson_harashima.h"
 
-#include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/tomlinson_harashima_modulo.h>
 #include <gnuradio/ppmeq/tomlinson_harashima_precoder.h>
 
@@ -19,8 +18,8 @@ class precoder_impl final : public tomlinson_harashima_precoder<T>
 public:
     precoder_impl(const std::vector<gr_complex>& channel, double modulus)
         : gr::sync_block(typed_name<T>(typed_name<T>("tomlinson_harashima_precoder_")),
-                         io_signature::make(1, 1, sizeof(T)),
-                         io_signature::make(1, 1, sizeof(T))),
+                         streams<T>(),
+                         streams<T>()),
           d_precoder(channel, modulus, rails_of<T>)
     {
         add_vector_port(*this, this->d_logger, "channel",
@@ -60,8 +59,8 @@ class modulo_impl final : public tomlinson_harashima_modulo<T>
 public:
     modulo_impl(gr_complex first_tap, double modulus)
         : gr::sync_block(typed_name<T>(typed_name<T>("tomlinson_harashima_modulo_")),
-                         io_signature::make(1, 1, sizeof(T)),
-                         io_signature::make(1, 1, sizeof(T))),
+                         streams<T>(),
+                         streams<T>()),
           d_receiver(first_tap, modulus, rails_of<T>)
     {
     }

@@ -7,7 +7,6 @@
 #include "dsp/core/checks.h"
 #include "dsp/fec/turbo_decoder.h"
 
-#include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/turbo_decoder.h>
 #include <gnuradio/ppmeq/turbo_encoder.h>
 
@@ -99,8 +98,7 @@ class turbo_encoder_impl final : public frame_block<turbo_encoder_bb, uint8_t>
 {
 public:
     explicit turbo_encoder_impl(const turbo_code& turbo)
-        : gr::block("turbo_encoder_bb", io_signature::make(1, 1, 1), io_signature::make(1, 1, 1)),
-          d_word(turbo)
+        : gr::block("turbo_encoder_bb", streams<uint8_t>(), streams<uint8_t>()), d_word(turbo)
     {
         set_frames(d_word.sizes().frame_bits(), d_word.sizes().sent_bits(), true);
     }
@@ -121,9 +119,7 @@ class turbo_decoder_impl final : public frame_block<turbo_decoder<T>, T>
 {
 public:
     explicit turbo_decoder_impl(const turbo_decoder_options& options)
-        : gr::block(typed_name<T>("turbo_decoder_", "b"),
-                    io_signature::make(1, 1, sizeof(T)),
-                    io_signature::make(1, 1, 1)),
+        : gr::block(typed_name<T>("turbo_decoder_", "b"), streams<T>(), streams<uint8_t>()),
           d_decoder(options, rails_of<T>)
     {
         this->set_frames(d_decoder.sizes().frame_floats() / rails_of<T>,

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/guarded.h"
 #include "blocks/messages.h"
+#include "blocks/sample_types.h"
 #include "blocks/step_block.h"
 #include "dsp/ofdm/vector_ofdm_detector.h"
 
-#include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/vector_ofdm_detector.h>
 
 #include <algorithm>
@@ -19,7 +19,7 @@ class vector_ofdm_detector_impl final : public step_block<vector_ofdm_detector_c
 public:
     explicit vector_ofdm_detector_impl(const vector_ofdm_detector_options& options)
         : gr::block("vector_ofdm_detector_cb",
-                    io_signature::make(1, 1, sizeof(gr_complex)),
+                    streams<gr_complex>(),
                     io_signature::makev(1, 3, {1, sizeof(gr_complex), sizeof(float)})),
           d_detector(options),
           d_in(d_detector->values_in()),

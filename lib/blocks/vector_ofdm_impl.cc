@@ -2,11 +2,11 @@
 // The vector OFDM modulator and demodulator, and the prefix blocks.
 #include "blocks/guarded.h"
 #include "blocks/large_input_block.h"
+#include "blocks/sample_types.h"
 #include "blocks/step_block.h"
 #include "dsp/core/checks.h"
 #include "dsp/ofdm/symbol_transform.h"
 
-#include <gnuradio/io_signature.h>
 #include <gnuradio/ppmeq/vector_ofdm_demodulator.h>
 #include <gnuradio/ppmeq/vector_ofdm_modulator.h>
 #include <gnuradio/ppmeq/vector_prefix_remover.h>
@@ -29,9 +29,7 @@ class symbol_block final : public step_block<Interface>, public large_input_bloc
 {
 public:
     symbol_block(const char* name, dsp::symbol_transform transform)
-        : gr::block(name,
-                    io_signature::make(1, 1, sizeof(gr_complex)),
-                    io_signature::make(1, 1, sizeof(gr_complex))),
+        : gr::block(name, streams<gr_complex>(), streams<gr_complex>()),
           d_transform(std::move(transform))
     {
         const int in_len = d_transform.sizes().input_len();

@@ -69,8 +69,6 @@ public:
 
     //! Makes the past silent.
     void clear_history();
-    //! The outputs() values decided `lag` + 1 blocks ago, to read or to replace.
-    float* history(int lag) { return &d_state.line[(d_state.position - 1 - lag) * outputs()]; }
 
     //! Returns the sum of the squared errors of the outputs, against the values fed back.
     float run(const constellation_job& job);

@@ -24,8 +24,6 @@ public:
 
     explicit dfe_rls(const dfe_kernel& kernel);
 
-    int inputs() const { return d_size; }
-
     //! Forgets every symbol seen.
     void reset();
     //! As reset(), for taps that are good: decisions leave them alone until A is well known.
