@@ -2,7 +2,6 @@
 #include "dsp/dfe/ppm/kernel.h"
 
 #include "dsp/core/checks.h"
-#include "dsp/dfe/ppm/stages.h"
 #include "dsp/linalg/inverse.h"
 
 #include <algorithm>

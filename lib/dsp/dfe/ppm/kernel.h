@@ -1,19 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/core/aligned.h"
+#include "dsp/dfe/ppm/stages.h"
 
-#include <cstdint>
 #include <vector>
 
 namespace gr::ppmeq::dsp
 {
-
-constexpr int max_update_period = 32;
-//! The LMS update keeps the scatter of the errors for no more outputs than this.
-constexpr int max_scatter_outputs = 32;
-
-struct dfe_view;
 
 //! The coefficients of a dfe_kernel. Matrices go row by row, with one column per output.
 struct dfe_weights {
@@ -21,29 +14,6 @@ struct dfe_weights {
     std::vector<float> feedback; //!< a row for each past chip, newest first
     std::vector<float> bias;
     std::vector<float> error_covariance; //!< of the outputs; empty: the largest output wins
-};
-
-//! One call of dfe_kernel::run().
-struct dfe_job {
-    const float* window = nullptr; //!< of the first symbol; finite values only
-    int hop = 0;                   //!< floats from one symbol's window to the next
-    int count = 0;                 //!< symbols
-    uint8_t* symbols = nullptr;
-    float* metrics = nullptr;       //!< optional: `order` floats per symbol
-    const uint8_t* known = nullptr; //!< optional: training symbols, used in place of decisions
-    float step = 0;                 //!< 0 leaves the taps as they are
-    bool normalized = false;        //!< NLMS
-    int update_period = 0;          //!< symbols whose updates are applied together; 0 to choose
-
-    //! Leaves the first `done` symbols behind.
-    void advance(int done, int order)
-    {
-        window += static_cast<ptrdiff_t>(done) * hop;
-        count -= done;
-        symbols += done;
-        metrics = metrics != nullptr ? metrics + static_cast<ptrdiff_t>(done) * order : nullptr;
-        known = known != nullptr ? known + done : nullptr;
-    }
 };
 
 /*!

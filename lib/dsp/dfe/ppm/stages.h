@@ -2,13 +2,41 @@
 // The SIMD routines behind dfe_kernel::run().
 #pragma once
 
-#include "dsp/dfe/ppm/kernel.h"
+#include "dsp/core/aligned.h"
+
+#include <cstdint>
 
 namespace gr::ppmeq::dsp
 {
 
 //! The most symbols in one call of a stage.
 constexpr int max_piece = 128;
+constexpr int max_update_period = 32;
+//! The LMS update keeps the scatter of the errors for no more outputs than this.
+constexpr int max_scatter_outputs = 32;
+
+//! One call of dfe_kernel::run().
+struct dfe_job {
+    const float* window = nullptr; //!< of the first symbol; finite values only
+    int hop = 0;                   //!< floats from one symbol's window to the next
+    int count = 0;                 //!< symbols
+    uint8_t* symbols = nullptr;
+    float* metrics = nullptr;       //!< optional: `order` floats per symbol
+    const uint8_t* known = nullptr; //!< optional: training symbols, used in place of decisions
+    float step = 0;                 //!< 0 leaves the taps as they are
+    bool normalized = false;        //!< NLMS
+    int update_period = 0;          //!< symbols whose updates are applied together; 0 to choose
+
+    //! Leaves the first `done` symbols behind.
+    void advance(int done, int order)
+    {
+        window += static_cast<ptrdiff_t>(done) * hop;
+        count -= done;
+        symbols += done;
+        metrics = metrics != nullptr ? metrics + static_cast<ptrdiff_t>(done) * order : nullptr;
+        known = known != nullptr ? known + done : nullptr;
+    }
+};
 
 //! The parts of a dfe_kernel that the stages work on. Matrices have `stride` floats per row.
 struct dfe_view {
