@@ -55,7 +55,7 @@ _UNWHITENED = _Receiver(
     (24.3, 36.7),
     baseline=True,
     remark="Without a whitener the constraint is the wrong one, and it fails here too. The thesis "
-    "gives neither its step nor how it scaled its channels.",
+    "does not say how it scaled its channels.",
 )
 
 
@@ -135,7 +135,7 @@ def _trial(
     batch = partial(_convergence_batch, receivers)
     means = seeded_batches(batch, new_seed(rng), count // _CHANNELS_PER_BATCH).mean(axis=(0, 1))
     setups = {
-        "one equalizer": f"{_SYMBOLS} symbols, normalized step {_STEP}.",
+        "one equalizer": f"The thesis gives no step or length; ours: {_STEP}, {_SYMBOLS} symbols.",
         "two equalizers": "Ours compares decision errors, and restarts the loser from the winner.",
     }
     rows = [
@@ -170,7 +170,7 @@ def _table(rng: np.random.Generator, quick: bool) -> list[Row]:
             "24.1 points",
             rows[2].values[0] - rows[0].values[0],
             _sampling(count, _DD_LMS.printed[0], _LTBOMB.printed[0]),
-            "The thesis gives no steps, and the lead shrinks as the step grows.",
+            "The lead shrinks as the step grows.",
         ),
     ]
 
