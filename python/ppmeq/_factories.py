@@ -54,3 +54,9 @@ turbo_decoder = _factory(_native.turbo_decoder_cb, _native.turbo_decoder_fb)
 
 # Release 0.1 gave this one a signature, which `inspect` still reports.
 vars(ppm_blind_receiver)["__text_signature__"] = "(order, sps=1, *, real=False, **options)"
+
+__all__ = [
+    name
+    for name, made in vars().copy().items()
+    if inspect.isfunction(made) and name[0] != "_" and made.__module__ == __name__
+]
