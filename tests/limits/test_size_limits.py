@@ -1,4 +1,4 @@
-"""The limits of docs/reference/limits.md are those of the code, and hold under a memory cap of 1 GB.
+"""The limits in the manual are those of the code, and hold under a memory cap of 1 GB.
 
 PPMEQ_LIMITS=all also tries the largest sizes that take seconds each.
 """
