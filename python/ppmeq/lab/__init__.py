@@ -26,6 +26,7 @@ _EXPORTS = {
     "ber.vector_ofdm_theory": ("VectorOfdm",),
     "channels": ("AntennaChannel", "ChannelModel", "GivenChannels", "Infrared", "Rayleigh", "Uwb"),
     "impairments": ("Impairments", "white_noise"),
+    "interference": ("Bursts", "Impulses", "NoiseBand", "Tone"),
     "runner.batches": ("long_run",),
     "runner.cluster": ("dask_cluster",),
     "runner.saved_run": ("SavedRun",),

@@ -19,6 +19,15 @@ def sent_pulse(waveform: Waveform) -> Array:
     return np.asarray(shape * first_sample.real / shape[0])
 
 
+def payload_power(waveform: Waveform) -> float:
+    """The mean power of a payload as sent: what a longer one adds to a frame."""
+    modulator, rng = waveform.modulator(), np.random.default_rng(0)
+    short, long = (modulator.process(rng.bytes(size)) for size in (0, 2048))
+    # The modulator scales each frame to its peak, which the first pulse of the frame shows.
+    added = np.sum(np.abs(long) ** 2) - np.sum(np.abs(short * (long[0] / short[0])) ** 2)
+    return float(added / (len(long) - len(short)))
+
+
 def transmit(
     payloads: Sequence[bytes],
     waveform: Waveform,
@@ -28,7 +37,8 @@ def transmit(
     """The payloads as back-to-back frames, as received."""
     modulator = waveform.modulator()
     samples = np.concatenate([modulator.process(payload) for payload in payloads])
-    return impairments.apply(samples, sent_pulse(waveform), rng)
+    power = payload_power(waveform) if impairments.needs_power else None
+    return impairments.apply(samples, sent_pulse(waveform), rng, power)
 
 
 def receive(samples: Array, waveform: Waveform, **options: Any) -> list[Frame]:

@@ -15,7 +15,7 @@ from ...links.file_transfer import DEFAULT_FRAME_SIZE, PREFIX_SIZE
 from ...links.waveform import Waveform
 from ..channels import ChannelModel, _column_energy
 from ..impairments import Impairments
-from ..link_trial import receive
+from ..link_trial import payload_power, receive
 from ..runner.description import describe
 from .error_rates import _BATCH_SAMPLES, BaseStudy, Point
 
@@ -44,8 +44,8 @@ class FramedStudy(BaseStudy):
     Attributes:
         channels: their taps must be a whole number of the waveform's samples apart.
         payload_size: in bytes; by default that of `ppmeq tx`, with its prefix.
-        impairments: the carrier and clock offsets, DC and the ADC. The study sets the channel and
-            the noise.
+        impairments: offsets, fading, interference and the receiver's faults. The study sets the
+            channel and the noise.
         receiver_options: for `Waveform.demodulator`, such as `delay_spread`.
         fading: whether Es is the mean over the channels; if not, each is scaled to give it.
         errors, max_bits: a point stops at this many frame errors, or else this many payload bits.
@@ -74,7 +74,7 @@ class FramedStudy(BaseStudy):
             )
         if self.channel(0).ndim != 1:
             raise ValueError("frames are sent by one antenna and received by one")
-        if {"channel", "esn0_db"} & set(_not_default(self.impairments)):
+        if {"channel", "esn0_db", "snr_db"} & set(_not_default(self.impairments)):
             raise ValueError("give the channel and the noise to the study, not in its impairments")
         whole_number("payload_size", self.payload_size, 1, MAX_PAYLOAD)
         self.waveform.demodulator(**self.receiver_options)
@@ -108,24 +108,31 @@ class FramedStudy(BaseStudy):
 
     def run_batch(self, number: int, points: Sequence[Point]) -> dict[Point, tuple[int, int]]:
         """The frames that each point loses in one batch, and the payload bits in them."""
-        rng, modulator = self._generator(number, _PAYLOAD), self.waveform.modulator()
-        payloads = [rng.bytes(self.payload_size) for _ in range(self.batch_frames)]
+        payloads, modulator = self._payloads(number), self.waveform.modulator()
         frames = [modulator.process(payload) for payload in payloads]
         sent, channel = np.concatenate(frames), self.channel(number)
         path = np.convolve(channel, self._arrival(number))
         pulse = self._reference_pulse(frames, path)
+        power = payload_power(self.waveform) if self.impairments.needs_power else None
+        if self.impairments.doppler:  # the channel's taps fade, not those that delay the frames
+            arrival = self._arrival(number)
+            sent, pulse, path = np.convolve(sent, arrival), np.convolve(pulse, arrival), channel
         fade_db = 20 * math.log10(np.linalg.norm(channel)) if self.fading else 0.0
 
         outcomes = {}
         for point in points:
             esn0_db = point.ebn0_db + self.esn0_over_ebn0_db + fade_db
             impairments = replace(self.impairments, channel=path, esn0_db=esn0_db)
-            samples = impairments.apply(sent, pulse, self._generator(number, _NOISE))
+            samples = impairments.apply(sent, pulse, self._generator(number, _NOISE), power)
             found = receive(samples, self.waveform, **self.receiver_options)
             delivered = Counter(frame.payload for frame in found if frame.crc_ok)
             lost = (Counter(payloads) - delivered).total()  # short payloads can be equal
             outcomes[point] = lost, lost * self.bits_per_symbol
         return outcomes
+
+    def _payloads(self, number: int) -> list[bytes]:
+        rng = self._generator(number, _PAYLOAD)
+        return [rng.bytes(self.payload_size) for _ in range(self.batch_frames)]
 
     def _arrival(self, number: int) -> Array:
         """A filter that delays the frames and turns their phase."""
