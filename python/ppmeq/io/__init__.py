@@ -16,6 +16,7 @@ from .reader import RecordingReader
 from .sample_format import SampleFormat, Samples
 from .signal_set_file import load_signal_set
 from .source import SampleSource
+from .symbol_file import read_symbols
 from .taps_file import load_taps, save_taps
 from .writer import RecordingWriter
 

@@ -51,11 +51,15 @@ def check_size(size: int, limit: int, what: str) -> None:
         raise ValueError(f"{what} is at most {limit >> 20} MiB")
 
 
-def decode(data: bytes) -> str:
-    """Text in UTF-8, -16 or -32, marked or not. A legacy code page can only garble free text."""
+def encoding_of(data: bytes) -> str:
+    """UTF-8, -16 or -32, marked or not."""
     encoding = json.detect_encoding(data)
-    if encoding == "utf-8" and data.count(0) > len(data) // 3:
-        encoding = "utf-16-le"
+    return "utf-16-le" if encoding == "utf-8" and data.count(0) > len(data) // 3 else encoding
+
+
+def decode(data: bytes) -> str:
+    """Text in any encoding that `encoding_of` knows. A legacy code page only garbles free text."""
+    encoding = encoding_of(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:

@@ -7,6 +7,7 @@ is given one array of numbers alone, already inflated, after each of its tags ha
 import functools
 import io
 import itertools
+import re
 import struct
 import zlib
 from collections.abc import Iterator
@@ -50,6 +51,13 @@ class _V4Head(NamedTuple):
 
 def is_mat(data: bytes) -> bool:
     return data[124:_HEADER_SIZE] in (*_ORDERS, *_VERSION_7_3) or _v4_head(data, 0) is not None
+
+
+def has_header(data: bytes) -> bool:
+    """As `is_mat`, but sure enough that samples or symbols never pass."""
+    if (head := _v4_head(data, 0)) and 0 not in head.shape:
+        return bool(re.fullmatch(rb"[A-Za-z]\w*\0", data[_V4_HEADER_SIZE:][: head.name_size]))
+    return data.startswith((b"MATLAB ", b"Octave")) and is_mat(data)
 
 
 def variables(data: bytes) -> list[Variable]:

@@ -12,10 +12,10 @@ def read(text: str) -> Array:
     header, rows, _ = _text_rows.read_rows(text)
     _text_rows.refuse_unclear_lines(rows)
     _text_rows.refuse_decimal_commas(rows, header)
-    return as_written(_arrange(rows, header, bracketed=text.count("[") == 1), rows)
+    return as_written(arrange(rows, header, bracketed=text.count("[") == 1), rows)
 
 
-def _arrange(rows: list[Row], header: list[str], bracketed: bool) -> Array:
+def arrange(rows: list[Row], header: list[str], bracketed: bool) -> Array:
     values = [[value_of(cell, row.line) for cell in row.cells] for row in rows]
     width = len(values[0])
     columns = complex_columns(header)

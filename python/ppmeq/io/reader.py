@@ -1,9 +1,11 @@
-"""Read SigMF, WAV and raw recordings, and pipes, a chunk at a time."""
+"""Read recordings in any container, and pipes, a chunk at a time."""
 
+import contextlib
 import math
 import os
 import stat
 import sys
+import tempfile
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from io import BufferedReader
@@ -12,13 +14,15 @@ from typing import Self, cast
 
 import numpy as np
 
-from . import _sigmf, _wav
+from . import _containers, _sigmf, _wav
 from ._format_guess import guess_format
-from ._layout import Layout
+from ._input import named, split_variable
+from ._layout import Layout, Request
 from .sample_format import SampleFormat, Samples
 
 _HEAD_SIZE = 8 << 20
 _MAX_READ = 8 << 20
+_MAX_COPY = 4 << 30
 _PACKED = (".gz", ".xz", ".bz2", ".zst", ".zip")
 
 
@@ -26,9 +30,10 @@ class RecordingReader:
     """A recording as a `SampleSource`. Memory use does not depend on its length.
 
     Args:
-        path: a SigMF recording (either file, the base name or the archive), a WAV file, a raw
-            file, a FIFO, or "-" for standard input.
-        sample_format: overrides the metadata or extension. A pipe with neither is cf32.
+        path: a SigMF recording (either file, the base name or the archive), a WAV file, an
+            oscilloscope's CSV, .npy, a raw file, a FIFO, or "-" for standard input.
+        sample_format: overrides the metadata or extension. A pipe with neither is cf32. Where
+            samples are text or an array, it only says whether two channels are I and Q.
         sample_rate: overrides the metadata.
         channel: which of several channels to read, from 0. Without it a stereo WAV file is IQ,
             and any other recording gives its first channel.
@@ -36,6 +41,9 @@ class RecordingReader:
     Attributes:
         name: the recording, for messages.
         paths: every file that belongs to it; give them to `OutputFile` as `inputs`.
+        has_header: whether the file says how its samples are stored, so that no other
+            `sample_format` is worth trying.
+        num_channels: how many there are for `channel` to choose from.
         frequency: the centre frequency in Hz, or None.
         link_settings: the fields of the `ppmeq` SigMF extension, unchecked, without their prefix.
         warnings: what a user should be told about the file; reading may add to them.
@@ -58,9 +66,11 @@ class RecordingReader:
         self._size: int | None = None
         self._unread = b""
         self._head = bytearray()
+        self._files = contextlib.ExitStack()
         try:
-            layout = self._open(path, sample_format, channel)
-            if not 0 <= (channel or 0) < layout.num_channels:
+            file, variable = split_variable(path)
+            layout = self._open(file, Request(sample_format, channel, bool(sample_rate), variable))
+            if not layout.decoder and not 0 <= (channel or 0) < layout.num_channels:
                 raise ValueError(f"no channel {channel}: the last is {layout.num_channels - 1}")
         except BaseException as error:
             self.close()
@@ -71,6 +81,8 @@ class RecordingReader:
         self._stride = layout.sample_format.sample_size * layout.num_channels
         self.sample_format: SampleFormat = layout.sample_format
         self.real: bool = layout.sample_format.real
+        self.has_header: bool = layout.has_header
+        self.num_channels: int = layout.num_choices or layout.num_channels
         self.sample_rate: float | None = sample_rate or layout.sample_rate
         self.frequency: float | None = layout.frequency
         self.link_settings: Mapping[str, object] = layout.link_settings
@@ -107,9 +119,7 @@ class RecordingReader:
                 self.num_clipped += self.sample_format.count_clipped(data)
                 yield self.sample_format.decode(data)
         if rest:
-            warning = f"it ends in the middle of a {self.sample_format.name} sample"
-            if warning not in self.warnings:
-                self.warnings.append(warning)
+            self._warn(f"it ends in the middle of a {self.sample_format.name} sample")
 
     def head(self, sample_format: SampleFormat) -> Samples:
         """The first 8 MiB that `chunks` has read, decoded again as `sample_format`."""
@@ -118,12 +128,13 @@ class RecordingReader:
 
     def likely_format(self) -> SampleFormat | None:
         """The format that the bytes read so far look like, if any. It is a hint, not a proof."""
+        if self._layout.decoder:
+            return self.sample_format
         return guess_format(bytes(self._head), self.real)
 
     def close(self) -> None:
         """Close the file. Standard input stays open."""
-        if self.paths and self.paths[0] != "-":
-            self._stream.close()
+        self._files.close()
 
     def __enter__(self) -> Self:
         return self
@@ -131,13 +142,18 @@ class RecordingReader:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _open(self, name: str, override: SampleFormat | None, channel: int | None) -> Layout:
+    def _warn(self, warning: str) -> None:
+        if warning not in self.warnings:
+            self.warnings.append(warning)
+
+    def _open(self, name: str, request: Request) -> Layout:
+        override = request.sample_format
         if name == "-":
             if sys.stdin is None or sys.stdin.isatty():
                 raise ValueError("nothing is piped to it; name a recording")
             self._stream = cast(BufferedReader, sys.stdin.buffer)
             self.paths = (name,)
-            return self._raw_or_wav(name, override, channel)
+            return self._by_contents(name, request)
         if not name:
             raise ValueError("the recording's name is empty")
         path = Path(name)
@@ -146,7 +162,7 @@ class RecordingReader:
         container = _find_sigmf(path, override)
         if container is None:
             self._open_file(path)
-            return self._raw_or_wav(name, override, channel)
+            return self._by_contents(name, request)
         if container.suffix.lower() == _sigmf.ARCHIVE:
             self._open_file(container)
             if self._size is None:
@@ -158,27 +174,46 @@ class RecordingReader:
         return layout
 
     def _open_file(self, path: Path) -> None:
-        self._stream = path.open("rb")
+        self._stream = self._files.enter_context(path.open("rb"))
         self.paths = (str(path.absolute()),)
         status = os.fstat(self._stream.fileno())
         if stat.S_ISREG(status.st_mode):
             self._size = status.st_size
 
-    def _raw_or_wav(self, name: str, override: SampleFormat | None, channel: int | None) -> Layout:
-        signature = self._stream.read(_wav.SIGNATURE_SIZE)
-        if _wav.is_wav(signature):
-            layout = _wav.read_layout(self._stream, signature, self._size)
-            return _wav_channels(layout, override, channel)
-        self._unread = signature
+    def _by_contents(self, name: str, request: Request) -> Layout:
+        head = self._stream.read(_wav.SIGNATURE_SIZE)
+        if _wav.is_wav(head) and request.variable is None:
+            return _wav_channels(_wav.read_layout(self._stream, head, self._size), request)
+        while _containers.needs_more(head) and (more := self._stream.read1(len(head))):
+            head += more
+        if read_layout := _containers.recognise(head, request):
+            size = self._copy_pipe(head) if self._size is None else self._size
+            return read_layout(self._stream, size, request)
+        self._unread = head
+        return self._raw(name, request.sample_format)
+
+    def _copy_pipe(self, head: bytes) -> int:
+        """Go on with a temporary copy, for a container that cannot be read in one pass."""
+        copy = self._files.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        size = copy.write(head)
+        while block := self._stream.read1(_MAX_READ):
+            if (size := size + copy.write(block)) > _MAX_COPY:
+                raise ValueError(f"only raw samples and WAV may exceed {_MAX_COPY >> 30} GiB here")
+        self._stream, self._size = cast(BufferedReader, copy), size
+        return size
+
+    def _raw(self, name: str, override: SampleFormat | None) -> Layout:
         sample_format = override or SampleFormat.from_extension(name)
         if sample_format is not None:
-            return Layout(sample_format)
+            return Layout(sample_format, has_header=False)
         suffix = Path(name).suffix.lower()
-        if suffix == ".wav":
-            raise ValueError("it has no WAV header; if it holds raw samples, give --format")
+        if suffix in _containers.EXPECTED:
+            raise ValueError(
+                f"{_containers.EXPECTED[suffix]}; if it holds raw samples, give --format"
+            )
         if self._size is None:
-            return Layout(SampleFormat.parse("cf32"))
-        guess = guess_format(signature + self._stream.read(_HEAD_SIZE))
+            return Layout(SampleFormat.parse("cf32"), has_header=False)
+        guess = guess_format(self._unread + self._stream.read(_HEAD_SIZE))
         advice = f"it looks like {guess.name}" if guess else "cf32, cs16, cs8, cu8, f32, ..."
         cause = (
             f"its {_sigmf.META} file is missing"
@@ -188,6 +223,13 @@ class RecordingReader:
         raise ValueError(f"{cause}; give --format ({advice})")
 
     def _blocks(self, limit: int) -> Iterator[bytes]:
+        if self._layout.decoder:
+            with named(self.name):
+                for samples in self._layout.decoder(self._warn):
+                    with np.errstate(all="ignore"):
+                        data = self.sample_format.encode(samples)
+                    yield from (data[at : at + limit] for at in range(0, len(data), limit))
+            return
         if self._size is None:
             while self._unread:
                 block, self._unread = self._unread[:limit], self._unread[limit:]
@@ -224,12 +266,13 @@ def _find_sigmf(path: Path, override: SampleFormat | None) -> Path | None:
     return next((candidate for candidate in candidates if candidate.exists()), None)
 
 
-def _wav_channels(layout: Layout, override: SampleFormat | None, channel: int | None) -> Layout:
+def _wav_channels(layout: Layout, request: Request) -> Layout:
     """Join a stereo file's channels as I and Q, unless the caller asks for one of them."""
+    override, channel = request.sample_format, request.channel
     as_real = channel is not None or (override is not None and override.real)
     if layout.num_channels == 2 and not as_real:
         iq = replace(layout.sample_format, real=False)
-        layout = replace(layout, sample_format=iq, num_channels=1)
+        layout = replace(layout, sample_format=iq, num_channels=1, num_choices=2)
     if override is None or override == layout.sample_format:
         return layout
     warning = f"the WAV header says {layout.sample_format.name}; reading it as {override.name}"
