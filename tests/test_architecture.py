@@ -14,7 +14,7 @@ FLOORS = [
     {"core"},
     {"alphabet", "linalg"},
     {"dfe", "trellis", "precoding", "ofdm"},
-    {"sync", "fec"},
+    {"sync", "front_end", "fec"},
     {"frame", "blind", "mode_s"},
 ]
 FLOOR = {folder: level for level, folders in enumerate(FLOORS) for folder in folders}
