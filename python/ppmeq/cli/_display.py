@@ -114,7 +114,7 @@ def sent_json(report: SendReport, output: str | None) -> dict[str, object]:
 
 def signal_summary(report: ReceptionReport) -> str:
     """The SNR and the carrier offset of the intact frames, in words."""
-    if report.waveform.real:
+    if report.waveform.real_chips:
         carrier = ""
     elif report.sample_rate:
         carrier = f", carrier offset {round(report.carrier_offset * report.sample_rate):+d} Hz"
@@ -130,6 +130,7 @@ def signal_json(report: ReceptionReport) -> dict[str, object]:
         "frames_damaged": report.num_damaged,
         "waveform": report.waveform.name,
         "sps": report.waveform.sps,
+        "carrier": report.waveform.carrier,
         "sample_rate": report.sample_rate,
         "samples": report.num_samples,
         "samples_clipped": report.num_clipped,

@@ -4,9 +4,11 @@ import argparse
 from typing import Any
 
 from ..io import RecordingReader, RecordingWriter
+from ..links import Waveform
 from ..radio import RadioSettings
 from ._console import STANDARD_OUTPUT
 from ._options import engineering_float, integer, number, sample_format, sample_rate
+from ._rate_options import implied_sample_rate
 from ._waveform_options import add_waveform_arguments, choose_waveform
 
 _RADIO_RATE = 2e6
@@ -48,7 +50,7 @@ def add_recording_arguments(parser: argparse.ArgumentParser, radio_rate: str | N
 def add_receiving_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the options of `receiving_options`."""
     add_recording_arguments(parser, radio_rate="2M")
-    add_waveform_arguments(parser, from_metadata=True)
+    add_waveform_arguments(parser, from_metadata=True, any_rate=True)
     parser.add_argument(
         "--delay-spread",
         type=integer(0, 64),
@@ -86,7 +88,8 @@ def add_sending_arguments(parser: argparse.ArgumentParser) -> None:
         "--rate",
         type=sample_rate,
         metavar="R",
-        help="samples per second; SigMF stores it, and WAV needs it (default for a radio: 2M)",
+        help="samples per second; SigMF stores it, and WAV needs it "
+        "(default: --chip-rate times --sps, or else 2M for a radio)",
     )
     parser.add_argument(
         "--format",
@@ -103,7 +106,7 @@ def add_sending_arguments(parser: argparse.ArgumentParser) -> None:
         help="the largest sample, as a fraction of full scale (default: %(default)s)",
     )
     parser.add_argument("--json", action="store_true", help="print a JSON report on stdout")
-    add_waveform_arguments(parser, omit=())
+    add_waveform_arguments(parser, omit=(), any_rate=True)
     _add_radio_arguments(parser, receiving=False)
 
 
@@ -170,10 +173,13 @@ def receiving_options(args: argparse.Namespace) -> dict[str, Any]:
     names = ("delay_spread", "max_carrier_offset", "timeout", "duration", "record")
     options = {name: getattr(args, name) for name in names}
     if radio := radio_settings(args, args.recording):
-        return {"source": radio, "waveform": choose_waveform(args), **options}
+        waveform = choose_waveform(args, sample_rate=radio.sample_rate)
+        return {"source": radio, "waveform": waveform, **options}
     reader = open_recording(args)
     try:
-        waveform = choose_waveform(args, real=reader.real, stored=reader.link_settings)
+        rate = reader.sample_rate = reader.sample_rate or implied_sample_rate(args)
+        stored = reader.link_settings
+        waveform = choose_waveform(args, real=reader.real, stored=stored, sample_rate=rate)
     except BaseException:
         reader.close()
         raise
@@ -186,10 +192,11 @@ def sending_options(args: argparse.Namespace) -> dict[str, Any]:
         raise ValueError("--json and the samples cannot both go to standard output")
     radio = radio_settings(args, args.output)
     real = not radio and RecordingWriter.format_for(args.output, args.format).real
+    rate = radio.sample_rate if radio else implied_sample_rate(args, Waveform.sps)
     return {
         "destination": radio or args.output,
-        "waveform": choose_waveform(args, real=real),
-        "sample_rate": args.rate,
+        "waveform": choose_waveform(args, real=real, sample_rate=rate),
+        "sample_rate": rate,
         "sample_format": args.format,
         "amplitude": args.amplitude,
         "duration": args.duration,
@@ -218,7 +225,8 @@ def radio_settings(
     if frequency is None:
         raise ValueError("--device needs --freq; transmit only where you are allowed to")
     tuning = {name: value for name in _TUNING if (value := getattr(args, name)) is not None}
-    return RadioSettings(args.device, frequency, args.rate or rate, **tuning)
+    rate = implied_sample_rate(args, Waveform.sps) or rate
+    return RadioSettings(args.device, frequency, rate, **tuning)
 
 
 def _amplitude(text: str) -> float:

@@ -13,6 +13,7 @@ from ..io import load_code, load_signal_set
 from ..links.precoders import DEFAULT_OFDM, DEFAULT_PRECODER, PRECODERS, precoder_options
 from ..links.waveform import CODED_SETS, CONSTELLATIONS, MAX_FRAME_SPS, SIGNAL_SETS, Waveform
 from ._options import integer
+from ._rate_options import add_rate_arguments, samples_per_chip, sps_and_carrier
 
 _MOST_CHIPS = 128
 _SIZES = tuple(dict.fromkeys(size for name in PRECODERS for size in precoder_options(name)))
@@ -20,7 +21,7 @@ _DEFAULTS = {
     "waveform": "ppm8",
     "order": "as --waveform says",
     "sps": Waveform.sps,
-    "pulse": "rect for real samples or --sps 1, otherwise rrc",
+    "pulse": "rect for real samples with no carrier or for --sps 1, otherwise rrc",
     "constellation": "qpsk, or bpsk for real samples",
     **dict(zip(("precoder", "block_size", "redundancy"), DEFAULT_PRECODER, strict=True)),
     "subcarriers": ", ".join(f"{sizes[0]} for {name}" for name, sizes in DEFAULT_OFDM.items()),
@@ -35,6 +36,7 @@ def add_waveform_arguments(
     omit: Collection[str] = ("pulse",),
     from_metadata: bool = False,
     framed: bool = True,
+    any_rate: bool = False,
 ) -> None:
     """Add the options of `choose_waveform`. Each is None unless it is given.
 
@@ -43,6 +45,7 @@ def add_waveform_arguments(
         omit: the options that the command lacks, or defines in its own way.
         from_metadata: whether the defaults come from a recording first.
         framed: False if the command also takes a signal set from a file.
+        any_rate: whether it takes --chip-rate, --carrier and a fractional --sps.
     """
     shown = {**_DEFAULTS, **(defaults or {})}
     lead = "default: from SigMF metadata, otherwise" if from_metadata else "default:"
@@ -69,10 +72,12 @@ def add_waveform_arguments(
     )
     add(
         "sps",
-        f"samples per chip, 1 to {MAX_FRAME_SPS}",
-        type=integer(1, MAX_FRAME_SPS),
+        "samples per chip, " + ("such as 2 or 12.37" if any_rate else f"1 to {MAX_FRAME_SPS}"),
+        type=samples_per_chip if any_rate else integer(1, MAX_FRAME_SPS),
         metavar="N",
     )
+    if any_rate:
+        add_rate_arguments(group)
     add("pulse", "the shape of a chip: root raised cosine or rectangular", choices=PULSES)
     add(
         "code",
@@ -115,6 +120,7 @@ def choose_waveform(
     real: bool = False,
     stored: Mapping[str, object] | None = None,
     framed: bool = True,
+    sample_rate: float | None = None,
 ) -> Waveform:
     """The waveform that the options describe.
 
@@ -122,9 +128,11 @@ def choose_waveform(
         defaults: the command's own, for the constellation and the options of precoders. Each is
             used only by the waveforms that take it.
         stored: a recording's metadata, which settles what the options leave open.
+        sample_rate: what --chip-rate and --carrier are measured against.
     """
     name = waveform_name(args)
-    options = {key: getattr(args, key, None) for key in ("sps", "pulse", "constellation", *_SIZES)}
+    options = {key: getattr(args, key, None) for key in ("pulse", "constellation", *_SIZES)}
+    options["sps"], options["carrier"] = sps_and_carrier(args, sample_rate)
     if name and not framed and re.search("[./]", name):  # no name has a dot or a slash
         for key in ("constellation", *_SIZES):
             if options[key] is not None:

@@ -78,7 +78,7 @@ def why_nothing_came(reception: Reception, sender: str) -> str:
 def _options_that_decode(reader: RecordingReader, reception: Reception) -> str | None:
     """Read the start of the recording in other ways, and name the best that gives a frame."""
     best, best_snr = None, -np.inf
-    for sample_format, sps in _trials(reader, reception.waveform.sps):
+    for sample_format, sps in _trials(reader, round(reception.waveform.sps)):
         real = sample_format.real
         if real and reception.waveform.needs_complex:
             continue

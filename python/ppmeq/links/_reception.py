@@ -11,7 +11,8 @@ from typing import Any
 from .._native import Frame
 from ..io import Samples
 from ._input import Input, InputReport, OnProgress, PathLike, Source
-from .waveform import Waveform
+from ._tuned import Demodulator
+from .waveform import MOST_TUNED_OFFSET, USUAL_TUNED_OFFSET, Waveform
 
 MEASURES = ("snr_db", "carrier_offset", "clock_offset_ppm", "mse")
 _USUAL_CARRIER_OFFSET, _MOST_CARRIER_OFFSET = 0.025, 0.25
@@ -65,25 +66,43 @@ class Reception(Input):
         recorded = None if record is None else (waveform or Waveform()).to_metadata()
         super().__init__(source, progress, duration, record, recorded)
         opened, stored = self.source, self.reader.link_settings if self.reader else {}
-        if max_carrier_offset is None:
-            crystals = _CRYSTAL_ERROR * (opened.frequency or 0) / (opened.sample_rate or math.inf)
-            max_carrier_offset = min(max(_USUAL_CARRIER_OFFSET, crystals), _MOST_CARRIER_OFFSET)
         try:
             waveform = waveform or Waveform.from_metadata(stored, opened.real)
             self.waveform = replace(waveform, real=opened.real)
-            self.demodulator = self.waveform.demodulator(
-                delay_spread=delay_spread, max_carrier_offset=max_carrier_offset
-            )
+            self._asked_offset = max_carrier_offset
+            self.delay_spread = delay_spread
+            reach = (max_carrier_offset or 0) * self.waveform.sps
+            if self.waveform.is_tuned and reach > MOST_TUNED_OFFSET:
+                raise ValueError(
+                    f"at this rate, --max-carrier-offset can be at most "
+                    f"{MOST_TUNED_OFFSET / self.waveform.sps:.3g}, which is half the chip rate; "
+                    "give --carrier for a signal further off"
+                )
+            self.demodulator = self.demodulator_for(self.waveform)
         except BaseException:
             self.close()
             raise
-        self.delay_spread = delay_spread
         self.num_intact = self.num_damaged = self.status["num_damaged"] = 0
         self.cut_short = False
         self._patience = timeout * (opened.sample_rate or 0)
         self._deadline = math.inf  # the sample at which a radio stops
         self._satisfied = False
         self._sums = dict.fromkeys(MEASURES, 0.0)
+
+    def max_carrier_offset(self, waveform: Waveform) -> float:
+        """How far from the carrier the search goes, in cycles per sample."""
+        if self._asked_offset is not None:
+            return self._asked_offset
+        usual, source = _USUAL_CARRIER_OFFSET, self.source
+        usual = min(usual, USUAL_TUNED_OFFSET / waveform.sps) if waveform.is_tuned else usual
+        crystals = _CRYSTAL_ERROR * (source.frequency or 0) / (source.sample_rate or math.inf)
+        return min(max(usual, crystals), _MOST_CARRIER_OFFSET)
+
+    def demodulator_for(self, waveform: Waveform) -> Demodulator:
+        """A new demodulator with this reception's settings."""
+        return waveform.demodulator(
+            delay_spread=self.delay_spread, max_carrier_offset=self.max_carrier_offset(waveform)
+        )
 
     def receive(self, take: Callable[[Frame], bool]) -> None:
         """Give `take` every frame, damaged ones too.

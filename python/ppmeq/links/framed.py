@@ -7,11 +7,8 @@ from numpy.typing import ArrayLike
 
 from .._native import FrameStatistics
 from ..design import PolynomialMatrix
+from ._tuned import sample_port
 from .waveform import Waveform
-
-
-def _samples(waveform: Waveform) -> gr.io_signature:
-    return gr.io_signature(1, 1, gr.sizeof_float if waveform.real else gr.sizeof_gr_complex)
 
 
 class link_transmitter(gr.hier_block2):
@@ -26,7 +23,7 @@ class link_transmitter(gr.hier_block2):
     """
 
     def __init__(self, waveform: Waveform, *, gap: int = 64, amplitude: float = 0.9) -> None:
-        super().__init__(type(self).__name__, gr.io_signature(0, 0, 0), _samples(waveform))
+        super().__init__(type(self).__name__, gr.io_signature(0, 0, 0), sample_port(waveform.real))
         self._modulator = waveform.modulator(gap=gap, amplitude=amplitude)
         self.message_port_register_hier_in("pdus")
         self.msg_connect(self, "pdus", self._modulator, "pdus")
@@ -64,7 +61,7 @@ class link_receiver(gr.hier_block2):
         equalize: bool = True,
         keep_metrics: bool = False,
     ) -> None:
-        super().__init__(type(self).__name__, _samples(waveform), gr.io_signature(0, 0, 0))
+        super().__init__(type(self).__name__, sample_port(waveform.real), gr.io_signature(0, 0, 0))
         self._demodulator = waveform.demodulator(
             delay_spread=delay_spread,
             max_carrier_offset=max_carrier_offset,

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, fields, replace
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _native
 from .._core.checks import MAX_SPS, Array, choice, whole_number
 from .._factories import ppm_frame_demodulator, ppm_frame_modulator
 from ..design import PolynomialMatrix, SignalSet, constellation_points, pulse_taps
 from ..design.constellations import CONSTELLATIONS as _POINTS
 from ..design.pulses import PULSES
 from ..io import array_from_json, array_to_json
+from ._tuned import Demodulator, Modulator, TunedDemodulator, TunedModulator
+from .conversion import Conversion, carrier_at, checked_sps, sps_at
 from .precoders import PRECODERS, Precoder, precoder_options
 
 MAX_FRAME_SPS = 16
@@ -24,6 +26,11 @@ SIGNAL_SETS = SignalSet.names()
 CODED_SETS = ("mc", *PRECODERS)
 CONSTELLATIONS = {name: len(points) for name, points in _POINTS.items()}
 _FRAME_ORDERS = tuple(2**bits for bits in range(1, 9))
+# Through a tuner. A smooth pulse is made at so many samples per chip that next to nothing peaks
+# between them. The search for a carrier reaches so many chip rates, and beyond the usual one it
+# needs a wider baseband.
+_SMOOTH_SPS, _SMOOTH_HEADROOM = 8, 0.98
+USUAL_TUNED_OFFSET, MOST_TUNED_OFFSET = 0.25, 0.5
 _T = TypeVar("_T")
 
 
@@ -38,10 +45,11 @@ class Waveform:
     Attributes:
         order: the size of the alphabet. Frames need a power of two from 2 to 256. With a code,
             it is 2 for BPSK or 4 for QPSK.
-        sps: samples per chip. Frames allow 1 to 16.
-        pulse: "rrc" (root raised cosine) or "rect". "auto" becomes "rect" for real samples,
-            since light is never negative, and for one sample per chip; otherwise "rrc". Only
-            the transmitter uses the pulse: the receiver measures it as part of the channel.
+        sps: samples per chip. Frames allow any number from 1 to 100000, and root raised cosine
+            pulses need about 1.4. All but the whole numbers up to 16 go through a tuner.
+        pulse: "rrc" (root raised cosine) or "rect". "auto" becomes "rect" for real samples
+            with no carrier, since light is never negative, and for one sample per chip; otherwise
+            "rrc". Only the transmitter uses it: the receiver measures it as part of the channel.
         real: whether the samples are real (light, or an envelope) rather than I and Q.
         signal_set: a name that `design.SignalSet.named` knows, such as "ppm". With a code, it
             is "mc" or the name of a built-in precoder, such as "filterbank".
@@ -51,10 +59,12 @@ class Waveform:
         framed: False describes a bare stream of symbols, as `ppmeq ber` simulates. Then
             `order` need not be a power of two, `signal_set` may be any `design.SignalSet`, and
             `code` is None where it is still to be designed for a channel.
+        carrier: where the signal is centred, in cycles per sample: its offset in I and Q samples,
+            or the audio or intermediate frequency in real ones. `at_rates` takes it in Hz.
     """
 
     order: int = 8
-    sps: int = 2
+    sps: float = 2
     pulse: str = "rrc"
     real: bool = False
     signal_set: str | SignalSet = "ppm"
@@ -63,20 +73,28 @@ class Waveform:
     rolloff: float = 0.35
     precoder: Precoder | None = None
     framed: bool = True
+    carrier: float = 0.0
 
     def __post_init__(self) -> None:
         if self.framed and self.order not in _FRAME_ORDERS:
             raise ValueError(f"order must be a power of two from 2 to 256, not {self.order}")
-        whole_number("sps", self.sps, 1, MAX_FRAME_SPS if self.framed else MAX_SPS)
+        if self.framed:
+            object.__setattr__(self, "sps", checked_sps(self.sps))
+            Conversion(self.sps, self.carrier, self.real)
+        elif self.carrier:
+            raise ValueError("a carrier needs frames")
+        else:
+            whole_number("sps", cast(int, self.sps), 1, MAX_SPS)
         if self.pulse == "auto":
-            object.__setattr__(self, "pulse", "rect" if self.real or self.sps == 1 else "rrc")
-        pulse_taps(self.pulse, self.sps, self.rolloff)
+            rect = self.real_chips or self.sps == 1
+            object.__setattr__(self, "pulse", "rect" if rect else "rrc")
+        pulse_taps(self.pulse, min(math.ceil(self.sps), 2), self.rolloff)
         if self.code is not None:
             object.__setattr__(self, "code", PolynomialMatrix.of(self.code))
         elif self.precoder and (self.framed or self.precoder.kind != "matched"):
             object.__setattr__(self, "code", self.precoder.matrix())
         self._check_alphabet()
-        if self.real and self.needs_complex:
+        if self.real_chips and self.needs_complex:
             what = "QPSK, or a complex code," if self.is_coded else f"signal_set {self._family}"
             raise ValueError(f"{what} needs complex samples")
 
@@ -97,7 +115,7 @@ class Waveform:
     def parse(
         cls,
         name: str,
-        sps: int = 2,
+        sps: float = 2,
         pulse: str = "rrc",
         real: bool = False,
         *,
@@ -106,6 +124,7 @@ class Waveform:
         code: PolynomialMatrix | ArrayLike | None = None,
         rolloff: float = 0.35,
         framed: bool = True,
+        carrier: float = 0.0,
         **sizes: Any,
     ) -> Waveform:
         """The waveform that a name and options stand for, as on the command line.
@@ -113,10 +132,10 @@ class Waveform:
         Args:
             name: a signal set and its order, such as "ppm8" or "biortho16"; a built-in precoder,
                 "filterbank", "vofdm" or "mc-ofdm"; or "mc" for the modulated code `code`.
-            sps, pulse, real, rolloff, framed: as the attributes.
+            sps, pulse, real, rolloff, framed, carrier: as the attributes.
             order: the size of the alphabet, if the name leaves it out.
             constellation: with a code, "bpsk" or "qpsk". The default is "qpsk", or "bpsk" for
-                real samples.
+                real samples with no carrier.
             code: the whole code of "mc" or "filterbank", or the code that "mc-ofdm" applies on
                 each subcarrier.
             sizes: the options of a built-in precoder. "filterbank" takes `precoder` ("tdma"),
@@ -138,27 +157,27 @@ class Waveform:
         if name not in CODED_SETS:
             name, order = _signal_set_and_order(name, order)
         else:
-            order = _constellation_order(constellation, order, real)
+            order = _constellation_order(constellation, order, real and not carrier)
             built = code if whole_code else PRECODERS[name](**options)
             if built is None and framed:
                 raise ValueError("the waveform mc needs --code FILE; 'ppmeq design mc' makes one")
             code, precoder = (None, built) if isinstance(built, Precoder) else (built, None)
-        return cls(
-            order, sps, pulse, real, name, code, rolloff=rolloff, precoder=precoder, framed=framed
-        )
+        rest: dict[str, Any] = {"rolloff": rolloff, "framed": framed, "carrier": carrier}
+        return cls(order, sps, pulse, real, name, code, precoder=precoder, **rest)
 
     @classmethod
     def coded(
         cls,
         code: PolynomialMatrix | ArrayLike | None = None,
         constellation: str | None = None,
-        sps: int = 2,
+        sps: float = 2,
         pulse: str = "rrc",
         real: bool = False,
+        **options: Any,
     ) -> Waveform:
         """Short for `parse("mc", code=code, ...)`, or without a code for `parse("filterbank")`."""
         name = "filterbank" if code is None else "mc"
-        return cls.parse(name, sps, pulse, real, constellation=constellation, code=code)
+        return cls.parse(name, sps, pulse, real, constellation=constellation, code=code, **options)
 
     @classmethod
     def from_metadata(
@@ -177,7 +196,10 @@ class Waveform:
             name = _stored(metadata, "waveform", "ppm8")
             name = name.rstrip("0123456789") if "order" in given else name
         name = name.lower()
-        sps = given.pop("sps", None) or _stored(metadata, "sps", cls.sps)
+        sps = given.pop("sps", None) or _stored(metadata, "sps", float(cls.sps))
+        sps = sps if given.get("framed", True) else checked_sps(sps)
+        if "carrier" not in given:
+            given["carrier"] = _stored(metadata, "carrier", 0.0)
         pulse = metadata.get("pulse")  # no receiver needs the pulse, so a bad one is ignored
         given.setdefault("pulse", pulse if pulse in PULSES and sps != 1 else "auto")
         if isinstance(rolloff := metadata.get("rolloff"), int | float) and 0 < rolloff <= 1:
@@ -198,16 +220,29 @@ class Waveform:
         stored = cls.parse("mc", sps, real=real, code=code, **given)
         return replace(stored, signal_set=name)
 
+    def at_rates(
+        self, sample_rate: float, chip_rate: float | None = None, carrier_hz: float = 0.0
+    ) -> Waveform:
+        """The same waveform with `sps` and `carrier` set from rates per second.
+
+        Without a `chip_rate`, `sps` stays as it is.
+        """
+        sps = sps_at(sample_rate, chip_rate) if chip_rate else self.sps
+        return replace(self, sps=sps, carrier=carrier_hz and carrier_at(sample_rate, carrier_hz))
+
     def to_metadata(self) -> dict[str, object]:
         """The fields of the `ppmeq` SigMF extension, for `io.RecordingWriter(link_settings=)`.
 
         They are "waveform", "sps" and "pulse"; "constellation" and "code" if there is a code;
-        and "rolloff" if it is not the default. The sample format tells whether samples are real.
+        and "rolloff" and "carrier" if they are not the default. The sample format tells whether
+        samples are real.
         """
         self._check_framed()
         metadata: dict[str, object] = {"waveform": self.name, "sps": self.sps, "pulse": self.pulse}
         if self.rolloff != Waveform.rolloff:
             metadata["rolloff"] = float(self.rolloff)
+        if self.carrier:
+            metadata["carrier"] = float(self.carrier)
         if self.code is not None:
             metadata["constellation"] = self.constellation
             metadata["code"] = array_to_json(self.code.coefficients)
@@ -245,24 +280,60 @@ class Waveform:
         return constellation_points(self.constellation)
 
     @property
+    def real_chips(self) -> bool:
+        """Whether the samples are real and have no carrier, so that chips must be real too."""
+        return self.real and not self.carrier
+
+    @property
+    def is_tuned(self) -> bool:
+        """Whether frames go through a tuner, for the sake of `sps` or `carrier`."""
+        return bool(self.carrier) or self.sps not in range(1, MAX_FRAME_SPS + 1)
+
+    @property
     def needs_complex(self) -> bool:
         """Whether the chips have imaginary parts."""
         if not self.is_coded:
             return self.signals.is_complex
         return np.iscomplexobj(self.points) or bool(self.code and self.code.coefficients.imag.any())
 
-    def modulator(self, *, rolloff: float | None = None, **options: Any) -> _native._FrameModulator:
-        """A `ppm_frame_modulator` for this waveform, with any further options of that block."""
-        taps = pulse_taps(self.pulse, self.sps, self.rolloff if rolloff is None else rolloff)
-        return ppm_frame_modulator(
-            self.order, self.sps, list(taps), real=self.real, **self._payload, **options
-        )
+    def modulator(self, *, rolloff: float | None = None, **options: Any) -> Modulator:
+        """A `ppm_frame_modulator` for this waveform, with any further options of that block.
 
-    def demodulator(self, **options: Any) -> _native._FrameDemodulator:
-        """A `ppm_frame_demodulator` for this waveform, with any further options of that block."""
-        return ppm_frame_demodulator(
-            self.order, self.sps, real=self.real, **self._payload, **options
+        If `is_tuned`, it is a hierarchical block with the same ports and methods.
+        """
+        hold = self.pulse == "rect"
+        sps = int(self.sps) if not self.is_tuned else 1 if hold else _SMOOTH_SPS
+        taps = pulse_taps(self.pulse, sps, self.rolloff if rolloff is None else rolloff)
+        block = ppm_frame_modulator(
+            self.order, sps, list(taps), real=self.real_chips, **self._payload, **options
         )
+        if not self.is_tuned:
+            return block
+        conversion = Conversion(self.sps, self.carrier, self.real, sps)
+        tuned = TunedModulator(block, conversion, hold, 1.0 if hold else _SMOOTH_HEADROOM)
+        tuned.set_amplitude(options.get("amplitude", 0.9))
+        return tuned
+
+    def demodulator(
+        self, *, max_carrier_offset: float = 0.025, sample_rate: float = 0.0, **options: Any
+    ) -> Demodulator:
+        """A `ppm_frame_demodulator` for this waveform, with any further options of that block.
+
+        If `is_tuned`, it is a hierarchical block with the same ports and methods. Positions and
+        offsets still refer to its input, and the search for the carrier reaches half the chip rate
+        at most.
+        """
+        options |= {"real": self.real_chips, **self._payload}
+        if not self.is_tuned:
+            options |= {"max_carrier_offset": max_carrier_offset, "sample_rate": sample_rate}
+            return ppm_frame_demodulator(self.order, int(self.sps), **options)
+        if not 0 <= max_carrier_offset <= 0.25:
+            raise ValueError(f"max_carrier_offset must be from 0 to 0.25, not {max_carrier_offset}")
+        reach = 0 if self.real_chips else min(max_carrier_offset * self.sps, MOST_TUNED_OFFSET)
+        sps = 3 if reach > 1.001 * USUAL_TUNED_OFFSET else 2
+        conversion = Conversion(self.sps, self.carrier, self.real, sps)
+        options |= {"max_carrier_offset": reach / sps, "sample_rate": sample_rate / conversion.step}
+        return TunedDemodulator(ppm_frame_demodulator(self.order, sps, **options), conversion)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Waveform) and self._key() == other._key()
@@ -320,9 +391,10 @@ def _given(**options: Any) -> dict[str, Any]:
 
 def _stored(metadata: Mapping[str, object], key: str, default: _T) -> _T:
     value = metadata.get(key, default)
-    if isinstance(value, bool) or not isinstance(value, type(default)):
+    kinds = (int, float) if isinstance(default, float) else type(default)
+    if isinstance(value, bool) or not isinstance(value, kinds):
         raise ValueError(f"ppmeq:{key} in the metadata cannot be {value!r:.40}; give --{key}")
-    return value
+    return cast(_T, value)
 
 
 def _exactly(values: Array) -> tuple[object, ...]:

@@ -1,49 +1,35 @@
-"""Resampling and frequency shifts, for a radio that runs faster than its signal and off centre."""
+"""The flowgraphs between a signal and a radio that runs faster, and off centre."""
 
-import math
 from typing import Any
 
-import numpy as np
 from gnuradio import blocks, gr
 
+from .._native import tuner_cc
 from .tuning import Tuning
 
-# In units of the signal's sample rate; an RRC signal at 2 samples per chip ends at 0.34.
-_CUTOFF, _TRANSITION = 0.45, 0.14
-_ATTENUATION_DB = 60
-_ARMS = 32
 _BUFFER = 1 << 17  # samples: the default would wake each thread every half millisecond
 _HEADROOM = 0.85  # interpolation finds peaks between the samples
 
 
 def from_radio(radio: Any, tuning: Tuning, sample_rate: float, sink: Any) -> gr.top_block:
     """A flowgraph that takes the radio's samples to `sink`, centred and at the signal's rate."""
-    from gnuradio import filter  # slow to import, and recordings do not need it
-
-    ratio = tuning.rate / sample_rate
-    chain = _shift(-tuning.offset, tuning)
-    if not _is_whole(ratio):
-        taps = _low_pass(_ARMS, _ARMS * ratio)
-        chain.append(filter.pfb_arb_resampler_ccf(1 / ratio, taps, _ARMS))
-    elif round(ratio) > 1:  # this filter shifts as well
-        taps = _low_pass(1, ratio)
-        chain = [filter.freq_xlating_fir_filter_ccf(round(ratio), taps, tuning.offset, tuning.rate)]
-    return _connected(radio, *chain, sink)
+    if _is_direct(tuning, sample_rate):
+        return _connected(radio, sink)
+    return _connected(radio, tuner_cc(tuning.rate, sample_rate, input_carrier=tuning.offset), sink)
 
 
 def to_radio(source: Any, sample_rate: float, tuning: Tuning, radio: Any) -> gr.top_block:
     """A flowgraph that takes the signal from `source` to the radio, at its rate and offset."""
-    from gnuradio import filter
+    if _is_direct(tuning, sample_rate):
+        return _connected(source, radio)
+    tuner = tuner_cc(sample_rate, tuning.rate, output_carrier=tuning.offset)
+    if tuning.rate == sample_rate:
+        return _connected(source, tuner, radio)
+    return _connected(source, blocks.multiply_const_cc(_HEADROOM), tuner, radio)
 
-    ratio = tuning.rate / sample_rate
-    chain = [source]
-    if not _is_whole(ratio):
-        taps = _low_pass(_HEADROOM * _ARMS, _ARMS)
-        chain.append(filter.pfb_arb_resampler_ccf(ratio, taps, _ARMS))
-    elif round(ratio) > 1:
-        taps = _low_pass(_HEADROOM * ratio, ratio)
-        chain.append(filter.interp_fir_filter_ccf(round(ratio), taps))
-    return _connected(*chain, *_shift(tuning.offset, tuning), radio)
+
+def _is_direct(tuning: Tuning, sample_rate: float) -> bool:
+    return not tuning.offset and abs(tuning.rate / sample_rate - 1) < 1e-6
 
 
 def _connected(*chain: Any) -> gr.top_block:
@@ -53,19 +39,3 @@ def _connected(*chain: Any) -> gr.top_block:
     graph = gr.top_block()
     graph.connect(*chain)
     return graph
-
-
-def _is_whole(ratio: float) -> bool:
-    return abs(ratio / max(1, round(ratio)) - 1) < 1e-6
-
-
-def _shift(hertz: float, tuning: Tuning) -> list[Any]:
-    return [blocks.rotator_cc(2 * math.pi * hertz / tuning.rate)] if hertz else []
-
-
-def _low_pass(gain: float, rate: float) -> Any:
-    """A Kaiser-windowed sinc, for `rate` in units of the signal's sample rate."""
-    half = math.ceil((_ATTENUATION_DB - 8) / (2.285 * 2 * math.pi * _TRANSITION / rate) / 2)
-    window = np.kaiser(2 * half + 1, 0.1102 * (_ATTENUATION_DB - 8.7))
-    taps = np.sinc(2 * _CUTOFF * np.arange(-half, half + 1) / rate) * window
-    return list(gain * taps / taps.sum())

@@ -1,0 +1,131 @@
+"""The frame modulator and demodulator with a tuner, and the methods and ports of the bare ones."""
+
+from typing import Any, Protocol, cast
+
+import numpy as np
+import pmt
+from gnuradio import gr
+from numpy.typing import ArrayLike
+
+from .. import _native
+from ..io import Samples
+from ._messages import MessageBlock
+from .conversion import Conversion
+
+_PORTS = ("pdus", "damaged")
+
+
+def sample_port(real: bool) -> gr.io_signature:
+    return gr.io_signature(1, 1, gr.sizeof_float if real else gr.sizeof_gr_complex)
+
+
+class Modulator(Protocol):
+    """A `ppm_frame_modulator`, with or without a tuner."""
+
+    def set_amplitude(self, amplitude: float) -> None: ...
+    def process(self, payload: ArrayLike) -> Samples: ...
+
+
+class Demodulator(Protocol):
+    """A `ppm_frame_demodulator`, with or without a tuner."""
+
+    def set_sample_rate(self, sample_rate: float) -> None: ...
+    def statistics(self) -> _native.FrameStatistics: ...
+    def process(self, samples: ArrayLike) -> list[_native.Frame]: ...
+    def flush(self) -> list[_native.Frame]: ...
+
+
+class TunedModulator(gr.hier_block2):
+    """`modulator` makes the baseband of `conversion`, at `headroom` times the wanted amplitude."""
+
+    def __init__(
+        self,
+        modulator: Modulator,
+        conversion: Conversion,
+        hold: bool,
+        headroom: float,
+    ) -> None:
+        super().__init__("tuned_modulator", gr.io_signature(0, 0, 0), sample_port(conversion.real))
+        self._modulator, self._headroom = modulator, headroom
+        self._tuner = conversion.from_baseband(hold)
+        self.message_port_register_hier_in("pdus")
+        self.msg_connect(self, "pdus", modulator, "pdus")
+        self.connect(modulator, self._tuner, self)
+
+    def set_amplitude(self, amplitude: float) -> None:
+        if not 0 <= amplitude <= 1:
+            raise ValueError(f"amplitude must be from 0 to 1, not {amplitude}")
+        self._modulator.set_amplitude(amplitude * self._headroom)
+
+    def process(self, payload: ArrayLike) -> Samples:
+        burst = self._tuner.process(self._modulator.process(payload))
+        return np.concatenate([burst, self._tuner.flush()])
+
+
+class TunedDemodulator(gr.hier_block2):
+    """Frames give their start and carrier offset in the samples that enter the tuner."""
+
+    def __init__(self, demodulator: Demodulator, conversion: Conversion) -> None:
+        super().__init__(
+            "tuned_demodulator", sample_port(conversion.real), gr.io_signature(0, 0, 0)
+        )
+        self._demodulator, self._step = demodulator, conversion.step
+        self._tuner = conversion.to_baseband()
+        self.connect(self, self._tuner, demodulator)
+        rescaler = _Rescaler(self._step)
+        for port in _PORTS:
+            self.message_port_register_hier_out(port)
+            self.msg_connect(demodulator, port, rescaler, f"{port}_in")
+            self.msg_connect(rescaler, port, self, port)
+
+    def set_sample_rate(self, sample_rate: float) -> None:
+        self._demodulator.set_sample_rate(sample_rate / self._step)
+
+    def statistics(self) -> _native.FrameStatistics:
+        return self._demodulator.statistics()
+
+    def process(self, samples: ArrayLike) -> list[_native.Frame]:
+        return self._rescaled(self._demodulator.process(self._tuner.process(samples)))
+
+    def flush(self) -> list[_native.Frame]:
+        frames = self._demodulator.process(self._tuner.flush())
+        return self._rescaled(frames + self._demodulator.flush())
+
+    def _rescaled(self, frames: list[_native.Frame]) -> list[_native.Frame]:
+        return [cast(_native.Frame, _RescaledFrame(frame, self._step)) for frame in frames]
+
+
+class _RescaledFrame:
+    def __init__(self, frame: _native.Frame, step: float) -> None:
+        self._frame = frame
+        self.start = round(frame.start * step)
+        self.carrier_offset = frame.carrier_offset / step
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._frame, name)
+
+
+class _Rescaler(MessageBlock):
+    """Does to PDUs what `_RescaledFrame` does to frames."""
+
+    def __init__(self, step: float) -> None:
+        super().__init__("frame_rescaler")
+        self._step = step
+        for port in _PORTS:
+            self.message_port_register_out(pmt.intern(port))
+        self._add_input("pdus_in", self._on_intact)
+        self._add_input("damaged_in", self._on_damaged)
+
+    def _on_intact(self, pdu: Any) -> None:
+        self.message_port_pub(pmt.intern("pdus"), self._rescaled(pdu))
+
+    def _on_damaged(self, pdu: Any) -> None:
+        self.message_port_pub(pmt.intern("damaged"), self._rescaled(pdu))
+
+    def _rescaled(self, pdu: Any) -> Any:
+        metadata, start, offset = pmt.car(pdu), pmt.intern("start"), pmt.intern("carrier_offset")
+        position = pmt.to_long(pmt.dict_ref(metadata, start, pmt.PMT_NIL))
+        cycles = pmt.to_double(pmt.dict_ref(metadata, offset, pmt.PMT_NIL))
+        metadata = pmt.dict_add(metadata, start, pmt.from_long(round(position * self._step)))
+        metadata = pmt.dict_add(metadata, offset, pmt.from_double(cycles / self._step))
+        return pmt.cons(metadata, pmt.cdr(pdu))
