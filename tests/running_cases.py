@@ -79,6 +79,16 @@ def _(block, noise):
     return Case(block(4), noise, {"process": noise})
 
 
+@case("tuner_ff", "tuner_cc")
+def _(block, noise):
+    return Case(block(2.4, 1), noise, {"process": noise})
+
+
+@case("tuner_fc", "tuner_cf")
+def _(block, noise):
+    return Case(block(1, 2.4, input_carrier=0.2, output_carrier=0.5), noise, {"process": noise})
+
+
 @case("burst_padder_ff", "burst_padder_cc")
 def _(block, noise):
     return Case(block(), noise)

@@ -422,6 +422,7 @@ LARGEST = [
     "flow(ppm_blind_receiver(32, 16, num_taps=128, delay_spread=64, max_carrier_offset=0.25))",
     "flow(ppm_receiver(256, 16, delay_spread=64, keep_metrics=True, max_carrier_offset=0.25))",
     "flow(adsb_receiver(250e6))",
+    "!flow(tuner_cc(1e5, 1))",
     "array_channel(real(1, 1024), 1024)",
     "!array_channel(real(22, 1024), 1024)",
     "!block_channel(cplx(2), 3423)",

@@ -661,6 +661,21 @@ def symbol_error_rate(d):
     return Stream(d.maker(window), streams, lambda n: n // window, (np.float32,))
 
 
+@entry(
+    *(f"tuner_{kinds}" for kinds in ("ff", "fc", "cf", "cc")),
+    no_round_trip="a filter is not exact; test_tuner.py compares it with closed forms",
+)
+def tuner(d):
+    kinds = [np.float32 if letter == "f" else np.complex64 for letter in d.name[-2:]]
+    rates = d.pick(1, 7, 24, 441), d.pick(5, 24, 480)
+    shares = [0 if d.name == "tuner_ff" else d.pick(0.25, -0.1, 0.31) for _ in rates]
+    carriers = {"input_carrier": shares[0] * rates[0], "output_carrier": shares[1] * rates[1]}
+    d.real = kinds[0] == np.float32
+    samples = d.values(d.number(0, min(6000, 20_000 * rates[0] // rates[1])))
+    make = d.maker(*rates, **carriers, hold=d.flag())
+    return Stream(make, samples, lambda n: -(-n * rates[1] // rates[0]), (kinds[1],))
+
+
 # These have tests of their own in test_paced_block_properties.py.
 PACED = "its zeros fill the time that the scheduler leaves; only its bursts are the same"
 MESSAGES = "it takes and gives whole messages"
