@@ -22,7 +22,7 @@ templates:
 documentation: |-
     Reassembles the file that File Transfer Source or "ppmeq tx" sent.
 
-    Input: PDUs, in any order and with any repeats.
+    Input: PDUs, in any order and with any repeats. Lost frames are rebuilt from repair frames, if there are any.
 
     The file is written as soon as it is complete and its digest matches. A later file replaces it. If no file is complete when the flowgraph stops, the most complete one is written with zeros in its gaps, and a warning is logged.
 

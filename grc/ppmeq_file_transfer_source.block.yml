@@ -15,6 +15,10 @@ parameters:
     label: Repeat
     dtype: bool
     default: 'True'
+-   id: repair
+    label: Repair (%)
+    dtype: real
+    default: '0'
 
 inputs:
 -   domain: message
@@ -26,11 +30,12 @@ outputs:
 
 asserts:
 - ${len(path) > 0}
-- ${1 <= frame_size <= 8176}
+- ${1 <= frame_size <= (8170 if repair else 8176)}
+- ${0 <= repair <= 400}
 
 templates:
     imports: from gnuradio import ppmeq
-    make: ppmeq.file_transfer_source(${path}, ${frame_size}, ${repeat})
+    make: ppmeq.file_transfer_source(${path}, ${frame_size}, ${repeat}, ${repair} / 100)
 
 documentation: |-
     Cuts a file into numbered PDUs, which File Transfer Sink or "ppmeq rx" reassembles.
@@ -41,5 +46,6 @@ documentation: |-
     File: the file to send.
     Frame Size: the number of the file's bytes per PDU, 1 to 8176. A prefix adds 16 more.
     Repeat: whether to start again at the end, so that a receiver can fill its gaps.
+    Repair: how many erasure-coded frames follow the file's own, at least. With 20%, a receiver can rebuild a file that lost a tenth of its frames. Frame Size is then at most 8170.
 
 file_format: 1

@@ -19,6 +19,8 @@ class file_transfer_source(MessageBlock):
         path: the file to send.
         frame_size: the number of the file's bytes per PDU, 1 to 8176. A prefix adds 16 more.
         repeat: whether to start again at the end, so that a receiver can fill its gaps.
+        repair: the least number of repair frames per frame of the file, 0 to 4. With 0.2, a
+            receiver can rebuild a file that lost a tenth of its frames.
     """
 
     def __init__(
@@ -26,9 +28,10 @@ class file_transfer_source(MessageBlock):
         path: str | os.PathLike[str],
         frame_size: int = DEFAULT_FRAME_SIZE,
         repeat: bool = True,
+        repair: float = 0.0,
     ) -> None:
         super().__init__("file_transfer_source")
-        self._sender = FileSender(Path(path).open("rb"), frame_size)  # noqa: SIM115
+        self._sender = FileSender(Path(path).open("rb"), frame_size, repair)  # noqa: SIM115
         self._payloads = self._sender.payloads()
         self._repeat = repeat
         self.message_port_register_out(pmt.intern("pdus"))
@@ -52,9 +55,9 @@ class file_transfer_source(MessageBlock):
 class file_transfer_sink(MessageBlock):
     """Reassembles a file from the PDUs on "pdus", in any order and with any repeats.
 
-    The file is written as soon as it is complete and its digest matches. A later file replaces it.
-    If no file is complete when the flowgraph stops, the most complete one is written, with zeros in
-    its gaps.
+    Lost frames are rebuilt from repair frames, if there are any. The file is written as soon as it
+    is complete and its digest matches. A later file replaces it. If no file is complete when the
+    flowgraph stops, the most complete one is written, with zeros in its gaps.
 
     Args:
         path: the file to write.
