@@ -20,7 +20,8 @@ math(EXPR next_minor "${python_minor} + 1")
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS
     "gnuradio (>= ${Gnuradio_VERSION})"
     "python3 (>= 3.${python_minor}~)" "python3 (<< 3.${next_minor})"
-    python3-joblib python3-matplotlib python3-numpy python3-scipy python3-threadpoolctl python3-tqdm)
+    python3-joblib python3-matplotlib python3-numpy python3-scipy python3-threadpoolctl python3-tqdm
+    python3-zfec)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS gir1.2-gtk-3.0) # GNU Radio Companion does not start without it
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_SUGGESTS
     gnuradio-dev python3-distributed

@@ -38,9 +38,7 @@ def check_installation() -> Iterator[Check]:
     if gnuradio.status == "fault":
         return
     yield _numpy()
-    yield from (
-        _library(name) for name in ("scipy", "matplotlib", "tqdm", "joblib", "threadpoolctl")
-    )
+    yield from map(_library, ("scipy", "matplotlib", "tqdm", "joblib", "threadpoolctl", "zfec"))
     yield _python_path()
     yield _grc_blocks()
     try:

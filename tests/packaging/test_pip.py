@@ -62,7 +62,8 @@ def test_pip_installs_into_a_venv_and_brings_no_numpy(pip_install, tmp_path):
     info = f"gr_ppmeq-{ppmeq.__version__}.dist-info"
     assert {path.name for path in site.iterdir()} == {"gnuradio", info}
     requires = metadata.PathDistribution(site / info).requires
-    assert [each for each in requires if "extra ==" not in each] == ["tqdm"]
+    needed = [each for each in requires if "extra ==" not in each]
+    assert needed == ["joblib", "threadpoolctl", "tqdm", "zfec"]
     assert len(list(site.rglob("libgnuradio-ppmeq*"))) == 1
 
     run(sys.executable, "-m", "pip", "--python", venv / "bin/python", "uninstall", "-y", "gr-ppmeq")
