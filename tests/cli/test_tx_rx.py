@@ -120,6 +120,17 @@ def test_missing_frames_are_named_and_the_rest_is_kept(capsys):
     assert Path("out").read_bytes() == expected
 
 
+def test_repair_frames_make_up_for_a_dropout(capsys):
+    assert ppmeq("tx in -o a.cf32 --repair 20% --json") == 0
+    sent = json.loads(capsys.readouterr().out)
+    assert (sent["frames_total"], sent["repair_frames"], sent["frames_sent"]) == (8, 6, 14)
+    status, report, err = receive(
+        capsys, np.fromfile("a.cf32", np.complex64)[3 * len(one_burst()) :]
+    )
+    assert (status, report["frames_repaired"], Path("out").read_bytes()) == (0, 3, DATA)
+    assert "8 of 8 frames (3 repaired)" in err
+
+
 def test_an_incomplete_file_replaces_neither_the_output_nor_an_earlier_attempt(capsys):
     Path("out").write_bytes(DATA)
     Path("out.partial").write_bytes(b"earlier")

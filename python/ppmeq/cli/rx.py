@@ -45,9 +45,10 @@ def run(args: argparse.Namespace) -> int:
         )
     display.conclude(report, args.record)
     if file := report.file:
+        repaired = f" ({file.num_frames_repaired} repaired)" if file.num_frames_repaired else ""
         say(
             f"{output_name(report.output)}: {counted(file.num_bytes_received, 'byte')} in "
-            f"{file.num_frames_received} of {counted(file.num_frames, 'frame')}, "
+            f"{file.num_frames_received} of {counted(file.num_frames, 'frame')}{repaired}, "
             f"{signal_summary(report)}"
         )
     if report.channel:
@@ -74,6 +75,7 @@ def _file_json(file: FileSummary | None) -> dict[str, object]:
         "frame_size": file and file.frame_size,
         "frames_total": file and file.num_frames,
         "frames_received": file.num_frames_received if file else 0,
+        "frames_repaired": file.num_frames_repaired if file else 0,
         "missing_frames": file and [[gap[0], gap[-1]] for gap in file.missing],
         "gaps_filled": file and file.gaps_filled,
     }

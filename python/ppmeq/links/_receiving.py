@@ -30,12 +30,14 @@ class FileSummary(FileInfo):
     Attributes:
         missing: the numbers, from 0, of the frames that did not.
         gaps_filled: whether zeros stand in their place, which they do unless they are far too many.
+        num_frames_repaired: those of `num_frames_received` that were rebuilt from repair frames.
     """
 
     num_frames_received: int
     num_bytes_received: int
     missing: tuple[range, ...]
     gaps_filled: bool
+    num_frames_repaired: int = 0
 
 
 @dataclass(frozen=True)
@@ -211,6 +213,7 @@ def _summary(file: ReceivedFile) -> FileSummary:
         num_bytes_received=file.num_bytes_received,
         missing=tuple(file.missing()),
         gaps_filled=file.fills_gaps,
+        num_frames_repaired=file.num_frames_repaired,
     )
 
 

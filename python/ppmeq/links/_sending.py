@@ -32,6 +32,7 @@ class SendReport:
         seconds: the length of the signal, if the sample rate is known.
         tuning: the settings of the radio as read back, if there was one.
         file: the identity, size and number of frames of the file; None for test frames.
+        num_repair_frames: how many follow the file's own frames each time that it is sent.
     """
 
     destination: str
@@ -43,6 +44,7 @@ class SendReport:
     seconds: float | None
     tuning: Tuning | None
     file: FileInfo | None = None
+    num_repair_frames: int = 0
 
     @property
     def complete(self) -> bool:
@@ -57,6 +59,7 @@ def send_file(
     *,
     frame_size: int = DEFAULT_FRAME_SIZE,
     repeat: int | None = None,
+    repair: float = 0.0,
     **options: Any,
 ) -> SendReport:
     """Send a file as numbered frames, as `ppmeq tx` does. `receive_file` gets it back.
@@ -69,6 +72,8 @@ def send_file(
         waveform: by default 8-PPM, with rectangular pulses if the recording's format is real.
         frame_size: the file's bytes per frame, 1 to 8176.
         repeat: how many times to send the file. The default is once, or until `duration`.
+        repair: the least number of repair frames per frame of the file, 0 to 4. With 0.2, the
+            file arrives whole although a tenth of the frames do not.
 
     Keyword Args:
         sample_rate: of a recording, in samples per second. SigMF stores it, and WAV needs it.
@@ -84,10 +89,11 @@ def send_file(
         whole_number("repeat", repeat, 1, sys.maxsize)
     repeat = repeat or (None if link.duration else 1)
     opened = contextlib.nullcontext(sys.stdin.buffer) if path == "-" else Path(path).open("rb")  # noqa: SIM115
-    with opened as stream, FileSender(stream, frame_size) as sender:
+    with opened as stream, FileSender(stream, frame_size, repair) as sender:
         rounds = (sender.payloads() for _ in itertools.islice(itertools.count(), repeat))
-        total = repeat and repeat * sender.info.num_frames
-        return replace(link.send(itertools.chain.from_iterable(rounds), total), file=sender.info)
+        total = repeat and repeat * (sender.info.num_frames + sender.num_repair_frames)
+        report = link.send(itertools.chain.from_iterable(rounds), total)
+        return replace(report, file=sender.info, num_repair_frames=sender.num_repair_frames)
 
 
 def send_test_frames(
