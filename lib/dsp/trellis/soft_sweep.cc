@@ -5,6 +5,8 @@
 #include "dsp/core/float_hygiene.h"
 
 #include <algorithm>
+#include <array>
+#include <type_traits>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "dsp/trellis/soft_sweep.cc"
@@ -72,100 +74,224 @@ struct logarithms {
     static HWY_INLINE vec log_ratio(vec a, vec b) { return hn::Sub(a, b); }
 };
 
+//! Probabilities, whose priors and results are odds, and whose samples are likelihoods already.
+struct odds : probabilities {
+    // It only keeps the weights in range, so it need not be exact.
+    static HWY_INLINE vec inverse(vec a) { return hn::ApproximateReciprocal(a); }
+};
+
+//! Any trellis.
+struct any_shape {
+    any_shape(const labelled_trellis& graph, soft_windows& windows)
+        : states(graph.states),
+          fan(graph.fan),
+          bits(graph.bits),
+          width(graph.width),
+          labels(graph.labels.data()),
+          by_label(windows.by_label.data()),
+          origins(windows.origins.data()),
+          scratch(windows.scratch.data())
+    {
+    }
+    int origin(int branch) const { return origins[branch]; }
+
+    int states, fan, bits, width;
+    const int *labels, *by_label, *origins;
+    float* scratch;
+};
+
+//! A trellis that the compiler knows, so that it unrolls each step and keeps it in registers.
+template <class Code>
+struct fixed_shape : Code {
+    using table = std::array<int, size_t{Code::states} * Code::fan>;
+    static constexpr table labels = [] {
+        table made{};
+        for (size_t b = 0; b < made.size(); ++b) {
+            made[b] = Code::label(b);
+        }
+        return made;
+    }();
+    static constexpr table by_label = [] {
+        table made{}, placed{};
+        for (size_t b = 0; b < made.size(); ++b) {
+            made[labels[b] * (made.size() >> Code::bits) + placed[labels[b]]++] = b;
+        }
+        return made;
+    }();
+
+    static bool fits(const labelled_trellis& graph)
+    {
+        return graph.states == Code::states && graph.bits == Code::bits &&
+               graph.width == Code::width &&
+               std::equal(labels.begin(), labels.end(), graph.labels.begin(), graph.labels.end());
+    }
+
+    // NOLINTNEXTLINE(cppcoreguidelines-pro-type-member-init): each row is written before it is read
+    fixed_shape(const labelled_trellis& /*graph*/, soft_windows& /*windows*/) {}
+    static constexpr int origin(int branch) { return branch / Code::fan; }
+
+    alignas(64) float scratch[soft_windows::scratch_rows(Code::states, Code::fan, Code::bits) *
+                              max_lanes];
+};
+
+template <int Bits>
+struct accumulator {
+    static constexpr int states = 2, fan = 1 << Bits, bits = Bits, width = fan;
+    static constexpr int label(int branch) { return accumulator_label(branch, Bits); }
+};
+
+template <int States, int First, int Second>
+struct convolutional {
+    static constexpr int states = States, fan = 2, bits = 2, width = 0;
+    static constexpr int label(int b) { return 2 * parity(b, First) + parity(b, Second); }
+};
+
 //! One vector of windows, from window `first` on, in the arithmetic of Domain.
-template <class Domain>
+template <class Domain, class Shape = any_shape>
 class recursion
 {
 public:
     recursion(const labelled_trellis& graph, soft_windows& windows, int first)
         : d_graph(graph),
           d_windows(windows),
-          d_first(first),
-          d_branches(graph.states * graph.fan),
-          d_labels(1 << graph.bits),
-          d_likelihoods(windows.scratch.data()),
-          d_paths(d_likelihoods + d_branches * max_lanes),
-          d_betas(d_paths + d_branches * max_lanes),
-          d_label_priors(d_betas + 2 * graph.states * max_lanes),
-          d_label_sums(d_label_priors + d_labels * max_lanes),
-          d_bit_priors(d_label_sums + d_labels * max_lanes)
+          d_shape(graph, windows),
+          d_samples(windows.samples.data() + (graph.width > 0 ? first : 0)),
+          d_priors(&windows.priors[first]),
+          d_ratios(&windows.ratios[first]),
+          d_alphas(windows.alphas.data()),
+          d_first(first)
     {
     }
 
     //! Returns the least, over steps and windows, of the summed weight of all paths.
-    float run(bool extrinsic)
+    HWY_INLINE float run(bool extrinsic)
     {
-        for (int b = 0; b < d_branches; ++b) {
-            put(d_likelihoods, b, all(Domain::one));
+        const int steps = d_windows.steps;
+        for (int b = 0; b < branches(); ++b) {
+            put(likelihoods(), b, all(Domain::one));
         }
-        start(alphas(0), 0);
-        for (int step = 0; step + 1 < d_windows.steps; ++step) {
+        start(0);
+        keep_alphas(0);
+        for (int step = 0; step + 1 < steps; ++step) {
             weigh(step);
-            forward(alphas(step), alphas(step + 1));
+            forward();
+            keep_alphas(step + 1);
         }
-        float* later = d_betas;
-        float* earlier = d_betas + d_graph.states * max_lanes;
-        start(later, 1);
+        start(1);
         vec weakest = all(Domain::one);
-        for (int step = d_windows.steps - 1; step >= 0; --step) {
+        for (int step = steps - 1; step >= 0; --step) {
             weigh(step);
-            backward(alphas(step), later, earlier);
-            std::swap(later, earlier);
-            weakest = hn::Min(weakest, sum_by_label());
-            write_ratios(step, extrinsic);
+            backward(alphas(step));
+            const vec total = sum_by_label();
+            if constexpr (in_odds) {
+                write_posteriors(step, total);
+                write_odds(step);
+            } else {
+                weakest = hn::Min(weakest, total);
+                write_ratios(step, extrinsic);
+            }
         }
         return hn::GetLane(hn::MinOfLanes(tag(), weakest));
     }
 
 private:
-    float* alphas(int step)
+    static constexpr bool in_odds = std::is_same_v<Domain, odds>;
+
+    HWY_INLINE int branches() const { return d_shape.states * d_shape.fan; }
+    HWY_INLINE int label_count() const { return 1 << d_shape.bits; }
+
+    // The rows of the scratch area.
+    HWY_INLINE float* likelihoods() { return d_shape.scratch; }
+    HWY_INLINE float* paths() { return likelihoods() + branches() * max_lanes; }
+    HWY_INLINE float* weights() { return paths() + branches() * max_lanes; }
+    HWY_INLINE float* next_weights() { return weights() + d_shape.states * max_lanes; }
+    HWY_INLINE float* label_priors() { return next_weights() + d_shape.states * max_lanes; }
+    HWY_INLINE float* label_sums() { return label_priors() + label_count() * max_lanes; }
+    HWY_INLINE float* bit_priors() { return label_sums() + label_count() * max_lanes; }
+
+    HWY_INLINE float* alphas(int step)
     {
-        return &d_windows.alphas[size_t{1} * step * d_graph.states * max_lanes];
+        return d_alphas + size_t{1} * step * d_shape.states * max_lanes;
+    }
+
+    HWY_INLINE void keep_alphas(int step)
+    {
+        for (int state = 0; state < d_shape.states; ++state) {
+            put(alphas(step), state, get(weights(), state));
+        }
     }
 
     HWY_INLINE vec prior(int step, int bit) const
     {
-        const vec given = get(&d_windows.priors[d_first], step * d_graph.bits + bit);
+        const vec given = get(d_priors, step * d_shape.bits + bit);
+        if constexpr (in_odds) {
+            return within(given, 1 / largest_odds, largest_odds);
+        }
         return within(hn::IfThenZeroElse(hn::IsNaN(given), given), -largest_soft_ratio,
                       largest_soft_ratio);
     }
 
-    void start(float* weights, int end) const
+    HWY_INLINE void start(int end)
     {
         const auto known = hn::Gt(get(&d_windows.ends[d_first], end), all(0));
-        put(weights, 0, all(Domain::one));
-        for (int state = 1; state < d_graph.states; ++state) {
-            put(weights, state, hn::IfThenElse(known, all(Domain::least), all(Domain::one)));
+        put(weights(), 0, all(Domain::one));
+        for (int state = 1; state < d_shape.states; ++state) {
+            put(weights(), state, hn::IfThenElse(known, all(Domain::least), all(Domain::one)));
         }
     }
 
-    //! The priors of bits and labels, and the likelihoods of branches. The largest of each is one.
-    void weigh(int step)
+    //! The weights of a bit's two values. The larger is one, unless so few odds cannot overflow.
+    HWY_INLINE void weigh_bit(vec given, vec& of_0, vec& of_1) const
     {
-        put(d_label_priors, 0, all(Domain::one));
-        for (int bit = 0, bits = d_graph.bits; bit < bits; ++bit) {
-            const vec ratio = prior(step, bit), lesser = Domain::from_log(hn::Neg(hn::Abs(ratio)));
-            const auto set = hn::Gt(ratio, all(0));
-            const vec of_0 = hn::IfThenElse(set, lesser, all(Domain::one));
-            const vec of_1 = hn::IfThenElse(set, all(Domain::one), lesser);
-            put(d_bit_priors, 2 * bit, of_0);
-            put(d_bit_priors, 2 * bit + 1, of_1);
-            for (int head = (1 << bit) - 1; head >= 0; --head) {
-                const vec so_far = get(d_label_priors, head);
-                put(d_label_priors, 2 * head, Domain::times(so_far, of_0));
-                put(d_label_priors, 2 * head + 1, Domain::times(so_far, of_1));
+        if constexpr (in_odds) {
+            const bool few = d_shape.bits <= 3;
+            of_0 = few ? all(1) : hn::Min(all(1), hn::Div(all(1), given));
+            of_1 = few ? given : hn::Min(all(1), given);
+        } else {
+            const vec lesser = Domain::from_log(hn::Neg(hn::Abs(given)));
+            const auto set = hn::Gt(given, all(0));
+            of_0 = hn::IfThenElse(set, lesser, all(Domain::one));
+            of_1 = hn::IfThenElse(set, all(Domain::one), lesser);
+        }
+    }
+
+    //! The priors of bits and labels, and the likelihoods of branches.
+    HWY_INLINE void weigh(int step)
+    {
+        put(label_priors(), 0, all(Domain::one));
+        for (int bit = 0; bit < d_shape.bits; ++bit) {
+            vec of_0 = all(0), of_1 = all(0);
+            weigh_bit(prior(step, bit), of_0, of_1);
+            put(bit_priors(), 2 * bit, of_0);
+            put(bit_priors(), 2 * bit + 1, of_1);
+            for (int head = label_count() / 2 - 1; head >= 0; --head) {
+                if (head < 1 << bit) {
+                    const vec so_far = get(label_priors(), head);
+                    put(label_priors(), 2 * head, Domain::times(so_far, of_0));
+                    put(label_priors(), 2 * head + 1, Domain::times(so_far, of_1));
+                }
             }
         }
-        if (d_graph.width > 0) {
-            weigh_samples(
-                &d_windows.samples[size_t{1} * step * d_graph.width * max_lanes + d_first]);
+        d_block = d_samples + size_t{1} * step * d_shape.width * max_lanes;
+        if constexpr (!in_odds) {
+            if (d_shape.width > 0) {
+                weigh_samples(d_block);
+            }
         }
+    }
+
+    HWY_INLINE vec likelihood(int branch)
+    {
+        if constexpr (in_odds) {
+            return d_shape.width > 0 ? get(d_block, branch & (d_shape.fan - 1)) : all(1);
+        }
+        return get(likelihoods(), branch);
     }
 
     void weigh_samples(const float* block)
     {
-        const int width = d_graph.width, branches = d_branches;
-        float* const likelihoods = d_likelihoods;
+        const int width = d_shape.width, branches = this->branches();
+        float* const likelihoods = this->likelihoods();
         auto received = hn::Le(hn::Abs(get(block, 0)), all(max_sample));
         for (int i = 1; i < width; ++i) {
             received = hn::And(received, hn::Le(hn::Abs(get(block, i)), all(max_sample)));
@@ -190,85 +316,83 @@ private:
         }
     }
 
-    HWY_INLINE void rescale(float* weights, vec largest) const
+    //! Moves on to the next weights, scaled so that the largest is one.
+    HWY_INLINE void rescale(vec largest)
     {
         const vec scale = Domain::inverse(largest);
-        for (int state = 0, states = d_graph.states; state < states; ++state) {
-            put(weights, state, Domain::times(get(weights, state), scale));
+        for (int state = 0; state < d_shape.states; ++state) {
+            put(weights(), state, Domain::times(get(next_weights(), state), scale));
         }
     }
 
-    void forward(const float* before, float* after) const
+    HWY_INLINE void forward()
     {
-        const int states = d_graph.states, branches = d_branches;
-        const int *labels = d_graph.labels.data(), *origins = d_windows.origins.data();
-        const float *likelihoods = d_likelihoods, *priors = d_label_priors;
-        vec largest = all(Domain::least);
-        for (int state = 0; state < states; ++state) {
+        vec largest = all(0);
+        for (int state = 0; state < d_shape.states; ++state) {
             vec sum = all(Domain::least);
-            for (int b = state; b < branches; b += states) {
-                const vec gamma = Domain::times(get(likelihoods, b), get(priors, labels[b]));
-                sum = Domain::plus(sum, Domain::times(get(before, origins[b]), gamma));
+            for (int i = 0; i < d_shape.fan; ++i) {
+                const int b = state + i * d_shape.states;
+                const vec gamma =
+                    Domain::times(likelihood(b), get(label_priors(), d_shape.labels[b]));
+                sum = Domain::plus(sum, Domain::times(get(weights(), d_shape.origin(b)), gamma));
             }
-            put(after, state, sum);
-            largest = hn::Max(largest, sum);
+            put(next_weights(), state, sum);
+            largest = state == 0 ? sum : hn::Max(largest, sum);
         }
-        rescale(after, largest);
+        rescale(largest);
     }
 
-    //! Also leaves in d_paths the weight of all paths through each branch, but for its prior.
-    void backward(const float* alpha, const float* later, float* earlier)
+    //! Also leaves in paths() the weight of all paths through each branch, but for its prior.
+    HWY_INLINE void backward(const float* alpha)
     {
-        const int states = d_graph.states, fan = d_graph.fan;
-        const int* labels = d_graph.labels.data();
-        const float *likelihoods = d_likelihoods, *priors = d_label_priors;
-        float* const paths = d_paths;
-        vec largest = all(Domain::least);
-        for (int state = 0, b = 0; state < states; ++state) {
+        vec largest = all(0);
+        for (int state = 0; state < d_shape.states; ++state) {
             const vec past = get(alpha, state);
             vec sum = all(Domain::least);
-            for (const int last = b + fan; b < last; ++b) {
-                const vec future = Domain::times(get(likelihoods, b), get(later, b & (states - 1)));
-                put(paths, b, Domain::times(past, future));
-                sum = Domain::plus(sum, Domain::times(future, get(priors, labels[b])));
+            for (int i = 0; i < d_shape.fan; ++i) {
+                const int b = state * d_shape.fan + i;
+                const vec future =
+                    Domain::times(likelihood(b), get(weights(), b & (d_shape.states - 1)));
+                put(paths(), b, Domain::times(past, future));
+                sum = Domain::plus(sum,
+                                   Domain::times(future, get(label_priors(), d_shape.labels[b])));
             }
-            put(earlier, state, sum);
-            largest = hn::Max(largest, sum);
+            put(next_weights(), state, sum);
+            largest = state == 0 ? sum : hn::Max(largest, sum);
         }
-        rescale(earlier, largest);
+        rescale(largest);
     }
 
     //! Returns the weight of all paths.
     HWY_INLINE vec sum_by_label()
     {
-        const int share = d_branches >> d_graph.bits;
-        const int* branch = d_windows.by_label.data();
+        const int share = branches() >> d_shape.bits;
         vec total = all(Domain::least);
-        for (int label = 0; label < d_labels; ++label, branch += share) {
+        for (int label = 0; label < label_count(); ++label) {
             vec sum = all(Domain::least);
             for (int i = 0; i < share; ++i) {
-                sum = Domain::plus(sum, get(d_paths, branch[i]));
+                sum = Domain::plus(sum, get(paths(), d_shape.by_label[label * share + i]));
             }
-            put(d_label_sums, label, sum);
-            total = Domain::plus(total, Domain::times(sum, get(d_label_priors, label)));
+            put(label_sums(), label, sum);
+            total = Domain::plus(total, Domain::times(sum, get(label_priors(), label)));
         }
         return total;
     }
 
     //! The weight of the labels in which `bit` is `value`, with the priors of their other bits.
-    HWY_INLINE vec support(int bit, int value) const
+    HWY_INLINE vec support(int bit, int value)
     {
-        const int bits = d_graph.bits;
+        const int bits = d_shape.bits;
         vec sum = all(Domain::least);
-        for (int label = 0; label < d_labels; ++label) {
+        for (int label = 0; label < label_count(); ++label) {
             if ((label >> (bits - 1 - bit) & 1) != value) {
                 continue;
             }
-            vec weight = get(d_label_sums, label);
+            vec weight = get(label_sums(), label);
             for (int other = 0; other < bits; ++other) {
                 if (other != bit) {
                     const int row = 2 * other + (label >> (bits - 1 - other) & 1);
-                    weight = Domain::times(weight, get(d_bit_priors, row));
+                    weight = Domain::times(weight, get(bit_priors(), row));
                 }
             }
             sum = Domain::plus(sum, weight);
@@ -278,28 +402,81 @@ private:
 
     void write_ratios(int step, bool extrinsic)
     {
-        for (int bit = 0; bit < d_graph.bits; ++bit) {
+        for (int bit = 0; bit < d_shape.bits; ++bit) {
             vec ratio = Domain::log_ratio(support(bit, 1), support(bit, 0));
             if (!extrinsic) {
                 ratio = hn::Add(ratio, prior(step, bit));
             }
-            put(&d_windows.ratios[d_first], step * d_graph.bits + bit,
+            put(d_ratios, step * d_shape.bits + bit,
                 within(ratio, -largest_soft_ratio, largest_soft_ratio));
+        }
+    }
+
+    //! Odds are bounded, so a bit's own prior can be divided out, and all bits share their sums.
+    HWY_INLINE void write_odds(int step)
+    {
+        float* const sums = label_sums();
+        for (int label = 0; label < label_count(); ++label) {
+            put(sums, label, hn::Mul(get(sums, label), get(label_priors(), label)));
+        }
+        for (int bit = d_shape.bits - 1; bit >= 0; --bit) {
+            vec for_0 = all(Domain::least), for_1 = all(Domain::least);
+            for (int head = 0; head < label_count() / 2; ++head) {
+                if (head < 1 << bit) {
+                    const vec with_0 = get(sums, 2 * head), with_1 = get(sums, 2 * head + 1);
+                    for_0 = hn::Add(for_0, with_0);
+                    for_1 = hn::Add(for_1, with_1);
+                    put(sums, head, hn::Add(with_0, with_1));
+                }
+            }
+            const vec found = hn::Div(for_1, hn::Mul(for_0, prior(step, bit)));
+            put(d_ratios, step * d_shape.bits + bit, within(found, 1 / largest_odds, largest_odds));
+        }
+    }
+
+    HWY_INLINE void write_posteriors(int step, vec total)
+    {
+        if (!std::is_same_v<Shape, any_shape> || d_windows.posteriors.empty()) {
+            return;
+        }
+        for (int row = 0; row < d_shape.width; ++row) {
+            vec sum = all(0);
+            for (int b = row; b < branches(); b += d_shape.fan) {
+                sum = hn::MulAdd(get(paths(), b), get(label_priors(), d_shape.labels[b]), sum);
+            }
+            put(&d_windows.posteriors[d_first], step * d_shape.width + row, hn::Div(sum, total));
         }
     }
 
     const labelled_trellis& d_graph;
     soft_windows& d_windows;
+    Shape d_shape;
+    const float* d_samples;
+    const float* d_block = nullptr; //!< the samples of the step that was last weighed
+    const float* d_priors;
+    float* d_ratios;
+    float* d_alphas;
     int d_first;
-    int d_branches;
-    int d_labels;
-    float* d_likelihoods;
-    float* d_paths;
-    float* d_betas;
-    float* d_label_priors;
-    float* d_label_sums;
-    float* d_bit_priors;
 };
+
+template <class Shape>
+HWY_NOINLINE void sweep_odds_as(const labelled_trellis& graph, soft_windows& windows)
+{
+    const int lanes = hn::Lanes(tag());
+    for (int first = 0; first < windows.used; first += lanes) {
+        recursion<odds, Shape>(graph, windows, first).run(true);
+    }
+}
+
+template <class Code>
+bool sweep_odds_if(const labelled_trellis& graph, soft_windows& windows)
+{
+    const bool fits = windows.posteriors.empty() && fixed_shape<Code>::fits(graph);
+    if (fits) {
+        sweep_odds_as<fixed_shape<Code>>(graph, windows);
+    }
+    return fits;
+}
 
 } // namespace
 
@@ -315,6 +492,16 @@ void sweep(const labelled_trellis& graph, soft_windows& windows, bool extrinsic)
     }
 }
 
+void sweep_odds(const labelled_trellis& graph, soft_windows& windows)
+{
+    if (!sweep_odds_if<accumulator<1>>(graph, windows) &&
+        !sweep_odds_if<accumulator<3>>(graph, windows) &&
+        !sweep_odds_if<convolutional<4, 05, 07>>(graph, windows) &&
+        !sweep_odds_if<convolutional<8, 013, 017>>(graph, windows)) {
+        sweep_odds_as<any_shape>(graph, windows);
+    }
+}
+
 } // namespace gr::ppmeq::dsp::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -323,6 +510,7 @@ namespace gr::ppmeq::dsp
 {
 
 HWY_EXPORT(sweep);
+HWY_EXPORT(sweep_odds);
 
 soft_windows::soft_windows(const labelled_trellis& graph, int most_steps)
     : samples(size_t{max_lanes} * most_steps * graph.width),
@@ -332,7 +520,7 @@ soft_windows::soft_windows(const labelled_trellis& graph, int most_steps)
       origins(graph.labels.size()),
       by_label(origins.size()),
       alphas(size_t{max_lanes} * most_steps * graph.states),
-      scratch(2 * (origins.size() + graph.states + (1 << graph.bits) + graph.bits) * max_lanes)
+      scratch(size_t{max_lanes} * scratch_rows(graph.states, graph.fan, graph.bits))
 {
     const int branches = graph.states * graph.fan;
     std::vector<int> placed(1 << graph.bits);
@@ -347,6 +535,12 @@ void sweep(const labelled_trellis& graph, soft_windows& windows, bool extrinsic)
 {
     const flush_denormals flushing;
     HWY_DYNAMIC_DISPATCH(sweep)(graph, windows, extrinsic);
+}
+
+void sweep_odds(const labelled_trellis& graph, soft_windows& windows)
+{
+    const flush_denormals flushing;
+    HWY_DYNAMIC_DISPATCH(sweep_odds)(graph, windows);
 }
 
 } // namespace gr::ppmeq::dsp
