@@ -23,6 +23,12 @@ parameters:
     label: Order
     dtype: int
     default: '8'
+-   id: fec
+    label: Error Correction
+    dtype: string
+    default: none
+    options: [none, 1/3, 1/2, 2/3, 5/6]
+    option_labels: [None, Rate 1/3, Rate 1/2, Rate 2/3, Rate 5/6]
 -   id: sps
     label: Samples per Chip
     dtype: int
@@ -59,7 +65,7 @@ asserts:
 
 templates:
     imports: from gnuradio import ppmeq
-    make: ppmeq.ppm_frame_modulator_${type.code}(${order}, ${sps}, ${pulse_taps}, gap=${gap}, amplitude=${amplitude}, signal_set=${signal_set})
+    make: ppmeq.ppm_frame_modulator_${type.code}(${order}, ${sps}, ${pulse_taps}, gap=${gap}, amplitude=${amplitude}, signal_set=${signal_set}, fec=${fec})
     callbacks:
     - set_amplitude(${amplitude})
 
@@ -68,6 +74,7 @@ documentation: |-
 
     Signal Set: the waveforms of the payload's symbols. Only PPM is never negative, as light needs, and FSK needs complex samples.
     Order: the number of symbols in the alphabet; a power of two from 2 to 256.
+    Error Correction: the rate of the code that protects the payload. Lower rates take longer and survive more noise. Receivers read the rate from the header; those of release 0.1 skip such frames.
     Pulse Taps: the samples of one pulse, at any scale. Link Transmitter has the usual pulses built in.
     Gap: chips of silence after each frame.
     Amplitude: the largest sample that any frame can have, at most 1.

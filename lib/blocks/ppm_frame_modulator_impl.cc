@@ -102,11 +102,12 @@ ppm_frame_modulator<T>::make(int order,
                              int gap,
                              float amplitude,
                              const std::string& signal_set,
-                             const std::optional<polynomial_matrix>& code)
+                             const std::optional<polynomial_matrix>& code,
+                             const std::string& fec)
 {
     return gnuradio::make_block_sptr<ppm_frame_modulator_impl<T>>(
         dsp::frame_modulator(dsp::make_payload_format(signal_set, order, code, rails_of<T>), sps,
-                             pulse_taps, gap, amplitude));
+                             pulse_taps, gap, amplitude, dsp::format::parse_fec(fec)));
 }
 
 template class ppm_frame_modulator<float>;

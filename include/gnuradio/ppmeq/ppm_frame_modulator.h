@@ -29,6 +29,7 @@ public:
      * \param amplitude the largest sample that any frame can have, at most 1
      * \param signal_set the payload's alphabet, such as "ppm", "biortho", "walsh" or "fsk"
      * \param code a modulated code or precoder in place of that, with order 2 (BPSK) or 4 (QPSK)
+     * \param fec the rate of the error-correcting code: "none", "1/3", "1/2", "2/3" or "5/6"
      */
     static sptr make(int order,
                      int sps,
@@ -36,7 +37,8 @@ public:
                      int gap = 64,
                      float amplitude = 0.9F,
                      const std::string& signal_set = "ppm",
-                     const std::optional<polynomial_matrix>& code = std::nullopt);
+                     const std::optional<polynomial_matrix>& code = std::nullopt,
+                     const std::string& fec = "none");
 
     virtual void set_amplitude(float amplitude) = 0;
 

@@ -32,7 +32,8 @@ struct payload_format {
 
     bool is_ppm() const { return number == 0; }
 
-    int number = 0; //!< identifies the waveform in a frame's header
+    int number = 0;  //!< identifies the waveform in a frame's header
+    int code_id = 0; //!< identifies a modulated code there, from version 2 on
     int order = 0;
     int block_symbols = 1;
     int chips = 0;

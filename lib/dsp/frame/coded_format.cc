@@ -2,8 +2,10 @@
 #include "dsp/frame/coded_format.h"
 
 #include "dsp/core/value_checks.h"
-#include "dsp/frame/format.h"
+#include "dsp/frame/code_id.h"
 #include "dsp/precoding/matrix_fir.h"
+
+#include <gnuradio/ppmeq/internal/named_sets.h>
 
 #include <algorithm>
 #include <numeric>
@@ -13,7 +15,6 @@ namespace gr::ppmeq::dsp
 namespace
 {
 
-constexpr int most_rows = 128;
 constexpr int most_span = 256; // chips that one symbol reaches
 constexpr int most_order = 63;
 
@@ -50,7 +51,7 @@ coded_format::coded_format(const polynomial_matrix& code, int num_points)
     if (order != 2 && order != 4) {
         refuse("order must be 2 (BPSK) or 4 (QPSK) with a code, not ", order);
     }
-    check_range("the rows of a frame's code", code.rows, 1, most_rows);
+    check_range("the rows of a frame's code", code.rows, 1, most_code_rows);
     check_range("the columns of a frame's code", code.columns, 1, code.rows);
     check_range("the order of a frame's code", code.order(), 0, most_order);
     check_range("the rows of a frame's code, times its order plus one",
@@ -70,6 +71,7 @@ coded_format::coded_format(const polynomial_matrix& code, int num_points)
                                             std::sqrt(2.0F));
     }
     number = format::coded_number;
+    code_id = identify_code(d_code);
     block_symbols = code.columns;
     chips = code.rows;
     memory = code.order();
@@ -115,6 +117,25 @@ make_payload_format(const std::string& signal_set,
                " needs complex samples");
     }
     return made;
+}
+
+std::shared_ptr<const payload_format>
+payload_format_of(const format::header& fields, const std::optional<polynomial_matrix>& custom)
+{
+    if (format::waveform_name(fields).empty() || format::fec_name(fields.fec).empty()) {
+        return nullptr;
+    }
+    const int order = 1 << fields.waveform % 16;
+    for (const internal::named_set& set : internal::named_set::all()) {
+        if (set.number == fields.waveform / 16) {
+            return std::make_shared<alphabet>(set.name, order);
+        }
+    }
+    if (const auto code = built_in_precoder(fields.code)) {
+        return std::make_shared<coded_format>(*code, order);
+    }
+    const auto made = custom ? std::make_shared<coded_format>(*custom, order) : nullptr;
+    return made && made->code_id == fields.code ? made : nullptr;
 }
 
 } // namespace gr::ppmeq::dsp

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/alphabet/payload_format.h"
+#include "dsp/frame/format.h"
 
 #include <gnuradio/ppmeq/polynomial_matrix.h>
 
@@ -39,5 +39,12 @@ make_payload_format(const std::string& signal_set,
                     int order,
                     const std::optional<polynomial_matrix>& code,
                     int rails);
+
+/*!
+ * The format that a header of version 2 names: an alphabet or a coded_format. Null if the header
+ * has a reserved value, or names a custom code other than `custom`.
+ */
+std::shared_ptr<const payload_format>
+payload_format_of(const format::header& fields, const std::optional<polynomial_matrix>& custom);
 
 } // namespace gr::ppmeq::dsp

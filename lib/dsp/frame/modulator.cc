@@ -11,8 +11,10 @@ frame_modulator::frame_modulator(std::shared_ptr<const payload_format> set,
                                  int sps,
                                  std::vector<float> shape,
                                  int gap,
-                                 float amplitude)
+                                 float amplitude,
+                                 format::code_rate fec)
     : d_set(std::move(set)),
+      d_fec(fec),
       d_sps(check_range("sps", sps, 1, sample_store::max_sps)),
       d_pulse(std::move(shape)),
       d_gap(check_range("gap", gap, 0, 1 << 24))
@@ -39,8 +41,8 @@ void frame_modulator::set_amplitude(float amplitude)
 
 void frame_modulator::start(const std::vector<uint8_t>& payload)
 {
-    d_pulses = format::pulses(payload, *d_set);
-    const int64_t chips = format::frame_chips(payload.size(), *d_set) + d_gap;
+    d_pulses = format::pulses(payload, *d_set, d_fec);
+    const int64_t chips = format::frame_chips(payload.size(), *d_set, d_fec) + d_gap;
     const int tail = std::max<int>(0, d_pulse.size() - 1) / d_sps; // in whole chips
     d_length = (chips + tail) * d_sps;
     d_done = 0;

@@ -18,7 +18,8 @@ public:
                     int sps,
                     std::vector<float> shape,
                     int gap,
-                    float amplitude);
+                    float amplitude,
+                    format::code_rate fec = format::code_rate::none);
 
     //! The largest sample that any frame can have. Takes effect with the next frame.
     void set_amplitude(float amplitude);
@@ -51,6 +52,7 @@ public:
 
 private:
     std::shared_ptr<const payload_format> d_set;
+    format::code_rate d_fec;
     int d_sps;
     std::vector<float> d_pulse;
     int d_gap;

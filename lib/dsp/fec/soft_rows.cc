@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/fec/soft_rows.h"
+
+#include "dsp/core/aligned.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "dsp/fec/soft_rows.cc"
+#include <hwy/foreach_target.h>
+// After foreach_target.h, which makes it compile once for each target.
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::ppmeq::dsp::HWY_NAMESPACE
+{
+namespace hn = hwy::HWY_NAMESPACE;
+using tag = hn::CappedTag<float, max_lanes>;
+
+void gather(const float* values, const int* indices, size_t count, bool multiply, float* out)
+{
+    const tag d;
+    for (size_t i = 0; i < count; i += hn::Lanes(d)) {
+        const auto found =
+            hn::GatherIndex(d, values, hn::LoadU(hn::RebindToSigned<tag>(), indices + i));
+        hn::Store(multiply ? hn::Mul(found, hn::Load(d, out + i)) : found, d, out + i);
+    }
+}
+
+void subtract_largest(float* rows, int size, int groups, float least)
+{
+    const tag d;
+    const auto high = hn::Set(d, 1e30F), low = hn::Neg(high);
+    const int lanes = hn::Lanes(d), end = size * max_lanes;
+    for (int group = 0; group < groups; ++group, rows += end) {
+        for (int lane = 0; lane < max_lanes; lane += lanes) {
+            auto largest = low;
+            for (int i = lane; i < end; i += max_lanes) {
+                const auto given = hn::Load(d, rows + i);
+                const auto value = hn::Min(hn::IfThenZeroElse(hn::IsNaN(given), given), high);
+                hn::Store(hn::Max(value, low), d, rows + i);
+                largest = hn::Max(largest, value);
+            }
+            for (int i = lane; i < end; i += max_lanes) {
+                const auto value = hn::Sub(hn::Load(d, rows + i), largest);
+                hn::Store(hn::Max(value, hn::Set(d, least)), d, rows + i);
+            }
+        }
+    }
+}
+
+float expected_errors(const float* priors, const float* ratios, const float* weights, int rows)
+{
+    const tag d;
+    const auto one = hn::Set(d, 1);
+    const int lanes = hn::Lanes(d);
+    auto sum = hn::Zero(d);
+    for (int row = 0; row < 2 * rows; ++row) {
+        for (int lane = 0; lane < max_lanes; lane += lanes) {
+            const int i = row * max_lanes + lane;
+            const auto odds = hn::Mul(hn::Load(d, priors + i), hn::Load(d, ratios + i));
+            const auto wrong = hn::Div(hn::Min(odds, one), hn::Add(odds, one));
+            sum = hn::MulAdd(wrong, hn::Load(d, weights + row / 2 * max_lanes + lane), sum);
+        }
+    }
+    return hn::GetLane(hn::SumOfLanes(d, sum));
+}
+
+} // namespace gr::ppmeq::dsp::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::ppmeq::dsp
+{
+
+HWY_EXPORT(gather);
+HWY_EXPORT(subtract_largest);
+HWY_EXPORT(expected_errors);
+
+void gather(const float* values, const int* indices, size_t count, bool multiply, float* out)
+{
+    HWY_DYNAMIC_DISPATCH(gather)(values, indices, count, multiply, out);
+}
+
+void subtract_largest(float* rows, int size, int groups, float least)
+{
+    HWY_DYNAMIC_DISPATCH(subtract_largest)(rows, size, groups, least);
+}
+
+float expected_errors(const float* priors, const float* ratios, const float* weights, int rows)
+{
+    return HWY_DYNAMIC_DISPATCH(expected_errors)(priors, ratios, weights, rows);
+}
+
+} // namespace gr::ppmeq::dsp
+#endif
