@@ -23,7 +23,9 @@ gap: the number of silent chips after each frame.
 amplitude: the largest sample that any frame can have, at most 1.
 signal_set: the payload's alphabet: "ppm", or another of design.SignalSet.names().
 code: a modulated code or a precoder, as a design.PolynomialMatrix, to send the payload through in
-    place of a signal set. `order` is then 2 for BPSK or 4 for QPSK.)";
+    place of a signal set. `order` is then 2 for BPSK or 4 for QPSK.
+fec: the rate of the error-correcting code: "none", "1/3", "1/2", "2/3" or "5/6". With one, frames
+    are of version 2, whose header names the waveform, the rate and any built-in precoder.)";
 
 const char* const demodulator_doc =
     R"(Finds, equalizes and checks the bursts of ppm_frame_modulator.
@@ -50,13 +52,14 @@ void bind_modulator(py::module& m, const char* name)
     using block = ppm_frame_modulator<T>;
     block_class<block, gr::sync_block>(m, name, modulator_doc)
         .def(py::init([](int order, int sps, const std::vector<float>& pulse_taps, int gap,
-                         float amplitude, const std::string& signal_set, const py::object& code) {
+                         float amplitude, const std::string& signal_set, const py::object& code,
+                         const std::string& fec) {
                  return block::make(order, sps, pulse_taps, gap, amplitude, signal_set,
-                                    as_optional_code(code));
+                                    as_optional_code(code), fec);
              }),
              py::arg("order"), py::arg("sps"), py::arg("pulse_taps"), py::kw_only(),
              py::arg("gap") = 64, py::arg("amplitude") = 0.9, py::arg("signal_set") = "ppm",
-             py::arg("code") = py::none())
+             py::arg("code") = py::none(), py::arg("fec") = "none")
         .def("set_amplitude", &block::set_amplitude, py::arg("amplitude"),
              "Set the peak, from the next frame on.")
         .def(
