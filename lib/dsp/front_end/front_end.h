@@ -28,6 +28,9 @@ public:
         bool spoilt; //!< if false, every weight is 1
     };
 
+    //! found() remembers this many samples, and far more unless impulses are frequent.
+    static constexpr int longest_report = 100'000;
+
     front_end(const front_end_options& options, int rails);
 
     //! Takes some of `count` samples, and returns how many: at least one, if ready() was 0.
@@ -37,6 +40,9 @@ public:
     //! Starts a new stream, whose samples are numbered from 0.
     void clear();
 
+    bool finished() const { return d_buffer.finished(); }
+    //! One past the last sample that has become ready.
+    int64_t end() const { return d_ready; }
     size_t ready() const { return d_ready - d_pulled; }
     //! The next samples, `most` at most. They stay valid until the next push() or clear().
     cleaned pull(size_t most = SIZE_MAX);
