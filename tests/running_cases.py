@@ -151,6 +151,12 @@ def _(block, noise):
     return Case(block(4, taps=taps, max_paths=2), noise, calls, {"taps": ppmeq.taps_to_pmt(taps)})
 
 
+@case("front_end_ff", "front_end_cc")
+def _(block, noise):
+    samples = (noise + 10 * np.cos(np.pi / 4.7 * np.arange(len(noise)))).astype(noise.dtype)
+    return Case(block(1), samples, {"process": samples[:256], "found": 1000})
+
+
 @case("blind_adapter_ff", "blind_adapter_cf")
 def _(block, noise):
     algorithm = "whitened" if np.iscomplexobj(noise) else "gradient"  # which uses the step

@@ -19,6 +19,7 @@ ARGUMENTS = {
     "block_dfe": (4, 8, 4),
     "burst_padder": (),
     "constellation_dfe": (SERIAL,),
+    "front_end": (),
     "mc_encoder": (CODE,),
     "mc_mlse": (CODE, CHANNEL, "bpsk"),
     "ppm_blind_receiver": (4,),

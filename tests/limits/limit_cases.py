@@ -230,6 +230,7 @@ RANGES = {
         "num_taps": ["ppm_blind_receiver(4, num_taps=n)"],
         "delay_spread": ["ppm_blind_receiver(4, real=True, delay_spread=n)"],
     },
+    "Front end": {"sps": ["front_end_cc(n)"]},
     "Blind adapter": {
         "num_taps": ["blind_adapter_cf(n)"],
         "sps": ["blind_adapter_ff(4, n)"],

@@ -541,6 +541,19 @@ def parmc(d):
     return Stream(make, samples, lambda n: n // 3, sent=sent[inner], undo=lambda out: out[inner])
 
 
+@entry("front_end_ff", "front_end_cc")
+def front_end(d):
+    sps, sent = d.pick(None, 1, 2, 3), d.symbols(4, 1500)
+    impulses, channel = d.chips(design.SignalSet.named("ppm", 4), sent, sps or 1)
+    samples = d.through(impulses, channel)
+    if not d.clean:
+        first, count = d.pick(0, d.number(0, len(samples))), d.number(0, 20000)
+        burst = samples[first : first + count]
+        burst += d.pick(1, 10) * np.cos(d.pick(1e-3, 0.02, 0.7) * np.arange(len(burst)))
+    outputs = (d.kind, np.float32)
+    return Stream(d.maker(sps), samples, lambda n: n, outputs, soft=True, sent=samples)
+
+
 @entry(
     "blind_adapter_ff",
     "blind_adapter_cf",

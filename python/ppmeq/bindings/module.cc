@@ -10,6 +10,7 @@ void bind_blind(py::module& m);
 void bind_block_dfe(py::module& m);
 void bind_constellation_dfe(py::module& m);
 void bind_frames(py::module& m);
+void bind_front_end(py::module& m);
 void bind_keeper(py::module& m);
 void bind_mlse(py::module& m);
 void bind_ppm(py::module& m);
@@ -38,6 +39,7 @@ PYBIND11_MODULE(_native, m)
     bind_block_dfe(m);
     bind_constellation_dfe(m);
     bind_frames(m);
+    bind_front_end(m);
     bind_keeper(m);
     bind_mlse(m);
     bind_ppm(m);

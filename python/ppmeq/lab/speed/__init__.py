@@ -7,6 +7,7 @@ import numpy as np
 from ._blind import blind_cases, subspace_cases
 from ._block_dfe import block_dfe_cases, liquid_cases
 from ._codes import constellation_dfe_cases, encoder_cases, space_time_cases
+from ._front_end import front_end_cases
 from ._receivers import receiver_cases
 from ._trellis import bcjr_cases, viterbi_cases
 from ._vector_ofdm import vector_ofdm_cases
@@ -21,6 +22,7 @@ def cases(rng: np.random.Generator) -> Iterator[Case | Loop]:
         block_dfe_cases,
         liquid_cases,
         receiver_cases,
+        front_end_cases,
         blind_cases,
         viterbi_cases,
         bcjr_cases,
