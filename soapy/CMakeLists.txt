@@ -4,7 +4,7 @@ if(NOT SoapySDR_FOUND)
     return()
 endif()
 
-add_library(ppmeqSupport MODULE air.cc device.cc front_end.cc options.cc streams.cc)
+add_library(ppmeqSupport MODULE air.cc device.cc disturbances.cc front_end.cc options.cc streams.cc)
 target_link_libraries(ppmeqSupport PRIVATE SoapySDR)
 
 # SoapySDR searches this folder under /usr and /usr/local. Elsewhere `ppmeq` finds it beside our

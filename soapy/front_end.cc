@@ -43,8 +43,16 @@ void quantize(sample* samples, size_t count, int bits)
 front_end::front_end(const options& given)
     : d_options(given),
       d_noise(noise_table + noise_run),
-      d_random(static_cast<uint32_t>(given.seed))
+      d_random(static_cast<uint32_t>(given.seed)),
+      d_faults(given)
 {
+    std::mt19937 seeds(static_cast<uint32_t>(given.seed) + 1);
+    for (size_t i = 0; given.doppler > 0 && i <= given.echoes.size(); ++i) {
+        d_fading.emplace_back(given.doppler, seeds());
+    }
+    for (const interference& each : given.interferers) {
+        d_interferers.emplace_back(each, seeds());
+    }
     std::normal_distribution<float> normal(0, M_SQRT1_2);
     for (sample& value : d_noise) {
         value = {normal(d_random), normal(d_random)};
@@ -136,7 +144,7 @@ void front_end::hear(std::vector<sample>& air,
     }
 }
 
-void front_end::impair(sample* samples, size_t count, double rate, float gain)
+void front_end::add_echoes(sample* samples, size_t count, double rate)
 {
     size_t longest = 0;
     for (const echo& path : d_options.echoes) {
@@ -144,13 +152,28 @@ void front_end::impair(sample* samples, size_t count, double rate, float gain)
     }
     d_past.resize(longest);
     d_past.insert(d_past.end(), samples, samples + count);
-    for (const echo& path : d_options.echoes) {
+    if (!d_fading.empty()) {
+        d_fading.back().apply(samples, count, rate);
+    }
+    for (size_t n = 0; n < d_options.echoes.size(); ++n) {
+        const echo& path = d_options.echoes[n];
         const sample* delayed = d_past.data() + longest - std::lround(path.delay * rate);
+        if (!d_fading.empty()) {
+            d_faded.assign(delayed, delayed + count);
+            d_fading[n].apply(d_faded.data(), count, rate);
+            delayed = d_faded.data();
+        }
         for (size_t i = 0; i < count; ++i) {
             samples[i] += times(path.gain, delayed[i]);
         }
     }
     d_past.erase(d_past.begin(), d_past.begin() + count);
+}
+
+void front_end::impair(sample* samples, size_t count, const tuning& ours, float gain)
+{
+    add_echoes(samples, count, ours.rate);
+    d_faults.add_phase_noise(samples, count, ours.rate);
 
     const float level = d_options.level * gain;
     const float noise = d_options.noise * gain;
@@ -161,6 +184,12 @@ void front_end::impair(sample* samples, size_t count, double rate, float gain)
             samples[first + i] = level * samples[first + i] + noise * random[i] + spike;
         }
     }
+    for (interferer& each : d_interferers) {
+        each.add_to(samples, count, ours, gain);
+    }
+    d_faults.add_impulses(samples, count, ours.rate, gain);
+    d_faults.step_gain(samples, count, ours.rate);
+    d_faults.block_dc(samples, count, ours.rate);
     quantize(samples, count, d_options.bits);
 }
 

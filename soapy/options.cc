@@ -65,6 +65,24 @@ std::vector<echo> parse_echoes(const std::string& text)
     return echoes;
 }
 
+std::vector<interference> parse_interferers(const std::string& text)
+{
+    std::vector<interference> found;
+    for (const std::string& one : split(text, '/')) {
+        const std::vector<std::string> fields = split(one, ':');
+        if (fields.size() < 2 || fields.size() > 4) {
+            refuse("interferers must be like 915.1M:0.2/914.5M:0.1:50k:0.3 (Hz:RMS:width:duty), ",
+                   "not '", text, "'");
+        }
+        found.push_back(
+            {number("an interferer's frequency", fields[0], 0, 100e9),
+             number("an interferer's RMS", fields[1], 0, 1e3),
+             fields.size() > 2 ? number("an interferer's width", fields[2], 0, 1e9) : 0,
+             fields.size() > 3 ? number("an interferer's duty", fields[3], 1e-6, 1) : 1});
+    }
+    return found;
+}
+
 } // namespace
 
 options::options(const SoapySDR::Kwargs& args)
@@ -126,6 +144,12 @@ void options::set(const std::string& key, const std::string& value)
         {"carrier_offset", {&carrier_offset, -1e9, 1e9}},
         {"clock_ppm", {&clock_ppm, -1e3, 1e3}},
         {"dc", {&dc, 0, 1}},
+        {"dc_blocker", {&dc_blocker, 0, 1e6}},
+        {"doppler", {&doppler, 0, 1e5}},
+        {"gain_step_db", {&gain_step_db, -60, 60}},
+        {"gain_step_every", {&gain_step_every, 1e-6, 1e9}},
+        {"impulse_rate", {&impulse_rate, 0, 1e6}},
+        {"impulse_size", {&impulse_size, 0, 1e3}},
         {"level", {&level, 0, 1e3}},
         {"lose_first", {&lose_first, 0, 32}},
         {"lose_last", {&lose_last, 0, 32}},
@@ -134,6 +158,7 @@ void options::set(const std::string& key, const std::string& value)
         {"noise", {&noise, 0, 10}},
         {"overflow_every", {&overflow_every, 0, 1e9}},
         {"overflow_samples", {&overflow_samples, 0, 1e8}},
+        {"phase_noise", {&phase_noise, 0, 1e6}},
         {"seed", {&seed, 0, 4e9}},
         {"signal_freq", {&signal_freq, 0, 100e9}},
         {"signal_rate", {&signal_rate, 1e3, 100e6}},
@@ -147,6 +172,8 @@ void options::set(const std::string& key, const std::string& value)
         file = value;
     } else if (key == "echoes") {
         echoes = parse_echoes(value);
+    } else if (key == "interferers") {
+        interferers = parse_interferers(value);
     } else if (key == "paced") {
         if (value != "true" && value != "false") {
             refuse("paced must be true or false, not '", value, "'");

@@ -18,6 +18,13 @@ struct echo {
     sample gain;
 };
 
+struct interference {
+    double frequency; //!< Hz, on the air
+    double size;      //!< RMS, while it is on
+    double width;     //!< Hz; 0 is a carrier
+    double duty;
+};
+
 //! What a device can be set to.
 struct abilities {
     SoapySDR::RangeList rates;
@@ -51,7 +58,15 @@ struct options {
     double noise = 0.01;
     std::vector<echo> echoes;
     double carrier_offset = 0;
+    double doppler = 0;
+    double phase_noise = 0;
+    std::vector<interference> interferers;
+    double impulse_rate = 0;
+    double impulse_size = 1;
+    double gain_step_db = 0;
+    double gain_step_every = 5e-3;
     double dc = 0;
+    double dc_blocker = 0;
     double overflow_every = 0;
     double overflow_samples = 10000;
     double max_overflows = 1e18;

@@ -99,7 +99,7 @@ bool receive_stream::refill(const state& now, long timeout_us)
         d_air.give_up();
         d_ready.resize(std::clamp<size_t>(now.tuned.rate / 100, 1, 65536));
     }
-    d_front_end.impair(d_ready.data(), d_ready.size(), now.tuned.rate, now.gain);
+    d_front_end.impair(d_ready.data(), d_ready.size(), now.tuned, now.gain);
     d_clock.pass(d_ready.size(), now.tuned.rate, idle); // empty air always goes in real time
     return true;
 }

@@ -87,6 +87,22 @@ def test_a_script_the_table_the_csv_and_a_resumed_run_agree(run):
     assert "it has impairments clock_offset_ppm 80" in run(f"{line} --clock-offset 9", 2).err
 
 
+def test_the_options_of_a_real_band_reach_the_link(run, monkeypatch):
+    seen, apply = [], lab.Impairments.apply
+    monkeypatch.setattr(lab.Impairments, "apply", lambda *a: seen.append(a[0]) or apply(*a))
+    line = f"ber --framed --channel 1,0.5 --ebn0 20 --max-bits 1 {SHORT} --json --doppler 1e-5 "
+    line += "--phase-noise 2e-5 --dc-blocker 0.001 --clip 0.9 --gain-step 3 --interference tone:-3 "
+    line += "--interference noise:40:0:0.9 --interference impulses:9:0.01 --interference ook:1:0.5"
+    report = json.loads(run(line).out)
+    interference = lab.Tone(-3), lab.NoiseBand(40, 0, 0.9), lab.Impulses(9, 0.01)
+    assert seen[0].interference == (*interference, lab.Bursts(1, "ook", 0.5))
+    expected = {"doppler": 1e-5, "phase_noise": 2e-5, "dc_blocker": 1e-3, "gain_step_db": 3}
+    for name, value in (expected | {"clip": 0.9}).items():
+        assert getattr(seen[0], name) == report[name] == value
+    assert np.count_nonzero(seen[0].channel) == 2  # only the two paths fade
+    assert report["points"][0]["fer"] == 1
+
+
 @pytest.mark.parametrize(
     "channel", ["severe", "gaussian:4", "cm1", "infrared:1n:3n --real", "many.npy --channel-sps 2"]
 )
@@ -100,6 +116,12 @@ def test_frames_are_lost_in_noise_and_arrive_without_it_on_every_kind_of_channel
     ("options", "cause"),
     [
         ("--payload-size 9", "--payload-size goes only with --framed"),
+        ("--doppler 1e-4", "--doppler goes only with --framed"),
+        ("--framed --real --doppler 1e-4", "real samples take no Doppler"),
+        ("--framed --interference wifi:3", "tone, noise, impulses, fsk, ook, chirp"),
+        ("--framed --interference tone", "tone:DB"),
+        ("--framed --interference tone:3:0.1:2", "tone:DB"),
+        ("--framed --interference tone:3:100k", "frequency must be from -0.5 to 0.5"),
         ("--framed --receivers dfe", "--receivers goes only with"),
         ("--framed --forward-taps 8", "--forward-taps goes only with"),
         ("--framed --waveform mc", "needs --code"),

@@ -63,6 +63,7 @@ def test_settings_are_applied_and_read_back():
         ("imitate=pluto", {}, "imitate must be"),
         ("nosie=0.1", {}, "no argument 'nosie'"),
         ("noise=loud", {}, "noise must be a number"),
+        ("interferers=915M", {}, "Hz:RMS:width:duty"),
         ("echoes=3", {}, "microseconds:gain"),
     ],
 )

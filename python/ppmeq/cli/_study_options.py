@@ -18,7 +18,6 @@ from ..lab.ber.receivers import RECEIVERS, Settings, Trained
 from ..lab.ber.turbo_trials import TurboCoded
 from ..lab.ber.vector_ofdm_theory import VectorOfdm
 from ..lab.channels import AntennaChannel, ChannelModel
-from ..lab.impairments import Impairments
 from ..links.precoders import DEFAULT_OFDM
 from ..links.waveform import MAX_FRAME_SPS
 from ._channel_options import (
@@ -28,6 +27,7 @@ from ._channel_options import (
     choose_channels,
     choose_sizes,
 )
+from ._impairment_options import IMPAIRMENTS, add_impairment_arguments, choose_impairments
 from ._options import add_seed_argument, decibel_levels, integer, number
 from ._waveform_options import add_waveform_arguments, choose_waveform, waveform_name
 
@@ -47,7 +47,7 @@ _DESIGN = ("samples_per_block", "symbols_per_block", "memory")
 _EQUALIZER = ("forward_taps", "feedback_taps", "delay", "max_states")
 _TURBO = ("turbo_rate", "frame_bits", "max_iterations")
 _FRAME_RECEIVER = ("delay_spread", "max_carrier_offset")
-_FRAME = ("payload_size", "batch_frames", "channel_sps", "carrier_offset", "clock_offset")
+_FRAME = ("payload_size", "batch_frames", "channel_sps", *IMPAIRMENTS)
 _CODED = ("receivers", "batch_symbols", "energy")
 #: The options that each kind of link takes, apart from those that all take.
 _OPTIONS_OF = {
@@ -174,8 +174,6 @@ def _add_framed_arguments(parser: argparse.ArgumentParser) -> None:
     size, cycles = FramedStudy.payload_size, "in cycles per sample"
     for option, kind, name, text in (
         ("--payload-size", integer(1, MAX_PAYLOAD), "BYTES", f"(default: {size}, as tx sends)"),
-        ("--carrier-offset", number(-0.5, 0.5), "SHARE", f"{cycles} (default: 0)"),
-        ("--clock-offset", number(-1e4, 1e4), "PPM", "of the receiver's clock (default: 0)"),
         ("--channel-sps", integer(1, MAX_FRAME_SPS), "N", "taps per chip in a file (default: 1)"),
         ("--delay-spread", integer(0, 64), "CHIPS", "the longest echo to equalize (default: 16)"),
         ("--max-carrier-offset", number(0, 0.25), "SHARE", f"searched, {cycles} (default: 0.025)"),
@@ -187,6 +185,7 @@ def _add_framed_arguments(parser: argparse.ArgumentParser) -> None:
         ),
     ):
         group.add_argument(option, type=kind, metavar=name, help=text)
+    add_impairment_arguments(parser)
 
 
 def choose_study(args: argparse.Namespace) -> AnyStudy:
@@ -219,9 +218,7 @@ def _framed(args: argparse.Namespace, shared: dict[str, Any]) -> FramedStudy:
         choose_waveform(args, real=bool(args.real)),
         choose_channels(_with(args, sps=args.channel_sps)),
         args.ebn0,
-        impairments=Impairments(
-            clock_offset_ppm=args.clock_offset or 0.0, carrier_offset=args.carrier_offset or 0.0
-        ),
+        impairments=choose_impairments(args),
         receiver_options=_given(args, *_FRAME_RECEIVER),
         **_given(args, "payload_size", "batch_frames"),
         **shared,

@@ -155,7 +155,9 @@ class Impairments:
         if real and (self.doppler or self.phase_noise or self.iq_imbalance != 1):
             raise ValueError("real samples take no Doppler fading, phase noise or IQ imbalance")
         received = self._propagate(samples, rng)
-        energy = float(np.sum(np.abs(np.convolve(pulse, taps)) ** 2))
+        # The powers of paths that fade on their own add, whatever their delays and phases.
+        response = np.convolve(pulse, np.linalg.norm(taps) if self.doppler else taps)
+        energy = float(np.sum(np.abs(response) ** 2))
         if self.needs_power:
             power = float(np.mean(np.abs(samples) ** 2)) if power is None else power
             power *= energy / float(np.sum(np.abs(pulse) ** 2))

@@ -22,6 +22,7 @@ from .error_rates import _BATCH_SAMPLES, BaseStudy, Point
 _PAYLOAD, _ARRIVAL, _NOISE = 1, 2, 3  # a batch's independent random streams; 0 is the channel's
 _CODED_CHIP_ENERGY = 1 / 4  # the frame format's mean, relative to a pulse of the preamble
 _MOST_DELAY = 256  # chips
+_LEAD_IN = 4096  # chips of interference alone, as a receiver that is already running has heard
 _SINC_REACH = 16  # samples
 
 
@@ -111,13 +112,17 @@ class FramedStudy(BaseStudy):
         payloads, modulator = self._payloads(number), self.waveform.modulator()
         frames = [modulator.process(payload) for payload in payloads]
         sent, channel = np.concatenate(frames), self.channel(number)
-        path = np.convolve(channel, self._arrival(number))
-        pulse = self._reference_pulse(frames, path)
-        power = payload_power(self.waveform) if self.impairments.needs_power else None
+        arrival, power = self._arrival(number), None
         if self.impairments.doppler:  # the channel's taps fade, not those that delay the frames
-            arrival = self._arrival(number)
-            sent, pulse, path = np.convolve(sent, arrival), np.convolve(pulse, arrival), channel
+            sent, path = np.convolve(sent, arrival), channel
+            pulse = np.convolve(self._reference_pulse(frames, arrival), arrival)
+        else:
+            path = np.convolve(channel, arrival)
+            pulse = self._reference_pulse(frames, path)
         fade_db = 20 * math.log10(np.linalg.norm(channel)) if self.fading else 0.0
+        if self.impairments.interference:
+            sent = np.pad(sent, (_LEAD_IN * self.waveform.sps, 0))
+            power = payload_power(self.waveform) / 10 ** (fade_db / 10)
 
         outcomes = {}
         for point in points:

@@ -18,6 +18,7 @@ from .turbo_trials import TurboCoded
 from .vector_ofdm_theory import VectorOfdm
 
 _Study = Study | CodedStudy | FramedStudy
+_DISTURBANCES = ("interference", "doppler", "phase_noise", "dc_blocker", "clip", "gain_step_db")
 _THEORY = {
     "theory_ber": "theory",
     "lower_bound_ber": "lower bound",
@@ -67,7 +68,7 @@ def settings_of(
     }
     if isinstance(study, FramedStudy):
         link = study.waveform.to_metadata() | {"real": study.waveform.real, "code": code}
-        offsets = _fields(study.impairments, "carrier_offset", "clock_offset_ppm")
+        offsets = _fields(study.impairments, "carrier_offset", "clock_offset_ppm", *_DISTURBANCES)
         sizes = _fields(study, "payload_size", "batch_frames", "receiver_options")
         return found | link | offsets | sizes | {"channel_sps": study.channels.sps}
     settings = study.settings
