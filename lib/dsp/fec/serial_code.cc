@@ -40,7 +40,7 @@ std::vector<int> outer_code::sources(int info_bits) const
     return all;
 }
 
-std::vector<uint8_t> serial_code::encode(const std::vector<uint8_t>& bits, int symbol_bits) const
+std::vector<uint8_t> serial_code::encode(const std::vector<uint8_t>& bits) const
 {
     std::vector<uint8_t> outputs(size_t{2} * (info_bits + outer.memory()));
     for (size_t step = 0, held = 0; 2 * step < outputs.size(); ++step) {
@@ -49,14 +49,16 @@ std::vector<uint8_t> serial_code::encode(const std::vector<uint8_t>& bits, int s
         outputs[2 * step + 1] = parity(held, outer.second_taps);
     }
     const std::vector<int> sources = outer.sources(info_bits);
-    std::vector<uint8_t> symbols(ceil_div(sources.size(), symbol_bits));
-    size_t place = 0;
+    std::vector<uint8_t> symbols(places.size());
+    size_t j = 0;
     int sum = 0;
-    for (uint8_t& symbol : symbols) {
-        for (int bit = 0; bit < symbol_bits; ++bit, ++place) {
-            sum ^= place < sources.size() ? outputs[sources[interleaver[place]]] : 0;
+    for (const int place : places) {
+        int symbol = 0;
+        for (int bit = 0; bit < symbol_bits; ++bit, ++j) {
+            sum ^= j < sources.size() ? outputs[sources[interleaver[j]]] : 0;
             symbol = 2 * symbol + sum;
         }
+        symbols[place] = symbol;
     }
     return symbols;
 }
@@ -84,6 +86,21 @@ std::vector<int> spread_interleaver(int size)
     }
     all.erase(all.begin(), all.begin() + neighbours);
     return all;
+}
+
+std::vector<int> golden_interleaver(int size)
+{
+    int stride = int64_t{size} * 381966 / 1000000;
+    while (std::gcd(stride, size) != 1) {
+        ++stride;
+    }
+    std::vector<int> places(size);
+    int next = 0;
+    for (int& place : places) {
+        place = next;
+        next += next + stride < size ? stride : stride - size;
+    }
+    return places;
 }
 
 } // namespace gr::ppmeq::dsp

@@ -31,9 +31,13 @@ struct serial_code {
     int info_bits;
     //! The accumulator's input j is the outer code's sent bit interleaver[j].
     std::vector<int> interleaver;
+    int symbol_bits;
+    //! Where each symbol of the accumulator is sent. Zeros after the interleaver fill the last
+    //! ones.
+    std::vector<int> places;
 
-    //! From one bit per byte. Zeros after the interleaver fill the last symbol.
-    std::vector<uint8_t> encode(const std::vector<uint8_t>& bits, int symbol_bits) const;
+    //! From one bit per byte to the symbols, in the order in which they are sent.
+    std::vector<uint8_t> encode(const std::vector<uint8_t>& bits) const;
 };
 
 /*!
@@ -42,5 +46,12 @@ struct serial_code {
  * depend on its exact values.
  */
 std::vector<int> spread_interleaver(int size);
+
+/*!
+ * A permutation in steps of the golden section, which turns a fade of any length into losses that
+ * are evenly spaced. The accumulator can bridge those, but knows nothing inside a long one. Frames
+ * depend on its exact values.
+ */
+std::vector<int> golden_interleaver(int size);
 
 } // namespace gr::ppmeq::dsp

@@ -43,6 +43,20 @@ int outer_overlap(const serial_code& code)
     return 4 * code.outer.memory() + outer_overlap_parity_bits * code.info_bits / parity_bits;
 }
 
+//! For each step of the accumulator, the index of its first soft value.
+std::vector<int> soft_places(const serial_code& code, bool bitwise)
+{
+    const int steps = bitwise ? code.symbol_bits : 1;
+    std::vector<int> firsts(code.places.size() * steps);
+    auto first = firsts.begin();
+    for (const int place : code.places) {
+        for (int step = 0; step < steps; ++step) {
+            *first++ = bitwise ? place * steps + step : place << code.symbol_bits;
+        }
+    }
+    return firsts;
+}
+
 } // namespace
 
 serial_decoder::stage::stage(labelled_trellis trellis, int length, int overlap, bool terminated)
@@ -59,7 +73,7 @@ serial_decoder::stage::stage(labelled_trellis trellis, int length, int overlap, 
         windows.ends[max_lanes + window] =
             terminated && begin(window) + windows.steps == steps ? 1 : 0;
     }
-    windows.ratios.resize(windows.priors.size() + 2, 1);
+    windows.ratios.assign(windows.priors.size() + 2, 1);
     windows.ratios[known_zero()] = 1 / largest_odds;
 }
 
@@ -81,31 +95,34 @@ std::vector<int> serial_decoder::stage::places() const
     return all;
 }
 
-template <class T>
-void serial_decoder::stage::fold(const T* values, int width, T* rows) const
+std::vector<int> serial_decoder::stage::fold(const std::vector<int>& values) const
 {
-    std::array<const T*, max_lanes> firsts{};
+    const int width = values.size() / steps, count = windows.steps * width;
+    std::array<const int*, max_lanes> firsts{};
     for (int window = 0; window < max_lanes; ++window) {
-        firsts[window] = values + begin(window) * width;
+        firsts[window] = values.data() + begin(window) * width;
     }
-    for (int i = 0, count = windows.steps * width; i < count; ++i, rows += max_lanes) {
+    std::vector<int> rows(size_t{max_lanes} * count);
+    for (int i = 0; i < count; ++i) {
         for (int window = 0; window < max_lanes; ++window) {
-            rows[window] = firsts[window][i];
+            rows[i * max_lanes + window] = firsts[window][i];
         }
     }
+    return rows;
 }
 
-serial_decoder::serial_decoder(const serial_code& code, int symbol_bits, bool bitwise)
+serial_decoder::serial_decoder(const serial_code& code, bool bitwise)
     : d_bitwise(bitwise),
       d_info_bits(code.info_bits),
-      d_inner(accumulator(bitwise ? 1 : symbol_bits),
-              ceil_div(code.interleaver.size(), symbol_bits) * (bitwise ? symbol_bits : 1),
-              ceil_div(inner_overlap_bits, bitwise ? 1 : symbol_bits),
+      d_inner(accumulator(bitwise ? 1 : code.symbol_bits),
+              code.places.size() * (bitwise ? code.symbol_bits : 1),
+              ceil_div(inner_overlap_bits, bitwise ? 1 : code.symbol_bits),
               false),
       d_outer(convolutional(code.outer),
               code.info_bits + code.outer.memory(),
               outer_overlap(code),
               true),
+      d_firsts(d_inner.fold(soft_places(code, bitwise))),
       d_counted(size_t{max_lanes} * d_outer.windows.steps)
 {
     while ((code.outer.first_taps ^ code.outer.second_taps) >> (d_delay + 1) != 0) {
@@ -126,16 +143,11 @@ serial_decoder::serial_decoder(const serial_code& code, int symbol_bits, bool bi
         const int output = outputs[code.interleaver[j]];
         inner_copies[j] = to_outer[output] == inner[j] ? outer_copies[output] : to_outer[output];
     }
-    const auto folded = [](const stage& part, const std::vector<int>& indices) {
-        std::vector<int> rows(part.windows.priors.size());
-        part.fold(indices.data(), part.graph.bits, rows.data());
-        return rows;
-    };
-    d_inner.sources = folded(d_inner, to_inner);
-    d_outer.sources = folded(d_outer, to_outer);
+    d_inner.sources = d_inner.fold(to_inner);
+    d_outer.sources = d_outer.fold(to_outer);
     if (repeats) {
-        d_inner.copies = folded(d_inner, inner_copies);
-        d_outer.copies = folded(d_outer, outer_copies);
+        d_inner.copies = d_inner.fold(inner_copies);
+        d_outer.copies = d_outer.fold(outer_copies);
     }
     for (size_t i = 0; i < outer.size(); i += 2) {
         d_counted[outer[i] / (2 * max_lanes) * max_lanes + outer[i] % max_lanes] = 1;
@@ -152,18 +164,8 @@ void serial_decoder::reset()
 void serial_decoder::receive(const float* soft)
 {
     floats& samples = d_inner.windows.samples;
-    const int order = d_inner.graph.fan;
-    if (d_bitwise) {
-        float* const ratios = d_inner.windows.priors.data(); // free until the next iteration
-        d_inner.fold(soft, 1, ratios);
-        for (size_t row = 0; 2 * row < samples.size(); row += max_lanes) {
-            std::fill_n(&samples[2 * row], max_lanes, 0.0F);
-            std::copy_n(ratios + row, max_lanes, &samples[2 * row + max_lanes]);
-        }
-    } else {
-        d_inner.fold(soft, order, samples.data());
-    }
-    subtract_largest(samples.data(), order, d_inner.windows.steps, least_soft);
+    gather_likelihoods(soft, d_firsts.data(), d_inner.windows.steps, soft_width(), least_soft,
+                       samples.data());
     exponentiate(samples.data(), samples.size(), 0);
 }
 
@@ -209,10 +211,10 @@ void serial_decoder::posteriors(float* probabilities)
     run(d_inner, d_outer);
     const int order = d_inner.graph.fan;
     for (int step = 0; step < d_inner.steps; ++step) {
-        const int window = step / d_inner.kept;
-        const float* row = &found[(step - d_inner.begin(window)) * order * max_lanes + window];
+        const int window = step / d_inner.kept, row = step - d_inner.begin(window);
+        float* out = probabilities + d_firsts[row * max_lanes + window];
         for (int symbol = d_bitwise ? 1 : 0; symbol < order; ++symbol) {
-            *probabilities++ = row[symbol * max_lanes];
+            *out++ = found[(row * order + symbol) * max_lanes + window];
         }
     }
     found.clear();

@@ -20,12 +20,12 @@ class serial_decoder
 {
 public:
     /*!
-     * The soft values are a log-likelihood for each value of each symbol of `symbol_bits`. With
-     * `bitwise`, they are ln(P(1) / P(0)) for each bit of each symbol.
+     * The soft values are a log-likelihood for each value of each symbol. With `bitwise`, they
+     * are ln(P(1) / P(0)) for each bit of each symbol.
      */
-    serial_decoder(const serial_code& code, int symbol_bits, bool bitwise);
+    serial_decoder(const serial_code& code, bool bitwise);
 
-    int soft_size() const { return d_inner.steps * (d_bitwise ? 1 : d_inner.graph.fan); }
+    int soft_size() const { return d_inner.steps * soft_width(); }
 
     //! Forgets what earlier iterations found.
     void reset();
@@ -50,9 +50,8 @@ private:
         //! Indices there of constants: the odds of an unknown bit, and of a known 0.
         int unknown() const { return windows.ratios.size() - 1; }
         int known_zero() const { return windows.ratios.size() - 2; }
-        //! Lays out `width` values per step as the windows have them.
-        template <class T>
-        void fold(const T* values, int width, T* rows) const;
+        //! Lays out the same number of values for each step as the windows have them.
+        std::vector<int> fold(const std::vector<int>& values) const;
 
         labelled_trellis graph;
         int steps;
@@ -63,6 +62,7 @@ private:
         std::vector<int> sources, copies;
     };
 
+    int soft_width() const { return d_bitwise ? 1 : d_inner.graph.fan; }
     void run(stage& part, const stage& other);
 
     bool d_bitwise;
@@ -70,6 +70,7 @@ private:
     int d_delay = 0; //!< the two outputs of the outer code differ by the input of this long ago
     stage d_inner;
     stage d_outer;
+    std::vector<int> d_firsts; //!< for each step of the inner windows, its first soft value
     floats d_counted; //!< 1 where a window of the outer stage answers for a step, and otherwise 0
 };
 

@@ -25,18 +25,22 @@ void gather(const float* values, const int* indices, size_t count, bool multiply
     }
 }
 
-void subtract_largest(float* rows, int size, int groups, float least)
+void gather_likelihoods(
+    const float* values, const int* firsts, int steps, int width, float least, float* rows)
 {
     const tag d;
     const auto high = hn::Set(d, 1e30F), low = hn::Neg(high);
-    const int lanes = hn::Lanes(d), end = size * max_lanes;
-    for (int group = 0; group < groups; ++group, rows += end) {
+    const int lanes = hn::Lanes(d), skipped = width == 1 ? 1 : 0;
+    const int end = (skipped + width) * max_lanes;
+    for (int step = 0; step < steps; ++step, rows += end, firsts += max_lanes) {
         for (int lane = 0; lane < max_lanes; lane += lanes) {
-            auto largest = low;
-            for (int i = lane; i < end; i += max_lanes) {
-                const auto given = hn::Load(d, rows + i);
+            const auto indices = hn::LoadU(hn::RebindToSigned<tag>(), firsts + lane);
+            auto largest = skipped == 1 ? hn::Zero(d) : low;
+            hn::Store(largest, d, rows + lane);
+            for (int i = 0; i < width; ++i) {
+                const auto given = hn::GatherIndex(d, values + i, indices);
                 const auto value = hn::Min(hn::IfThenZeroElse(hn::IsNaN(given), given), high);
-                hn::Store(hn::Max(value, low), d, rows + i);
+                hn::Store(hn::Max(value, low), d, rows + (skipped + i) * max_lanes + lane);
                 largest = hn::Max(largest, value);
             }
             for (int i = lane; i < end; i += max_lanes) {
@@ -72,7 +76,7 @@ namespace gr::ppmeq::dsp
 {
 
 HWY_EXPORT(gather);
-HWY_EXPORT(subtract_largest);
+HWY_EXPORT(gather_likelihoods);
 HWY_EXPORT(expected_errors);
 
 void gather(const float* values, const int* indices, size_t count, bool multiply, float* out)
@@ -80,9 +84,10 @@ void gather(const float* values, const int* indices, size_t count, bool multiply
     HWY_DYNAMIC_DISPATCH(gather)(values, indices, count, multiply, out);
 }
 
-void subtract_largest(float* rows, int size, int groups, float least)
+void gather_likelihoods(
+    const float* values, const int* firsts, int steps, int width, float least, float* rows)
 {
-    HWY_DYNAMIC_DISPATCH(subtract_largest)(rows, size, groups, least);
+    HWY_DYNAMIC_DISPATCH(gather_likelihoods)(values, firsts, steps, width, least, rows);
 }
 
 float expected_errors(const float* priors, const float* ratios, const float* weights, int rows)

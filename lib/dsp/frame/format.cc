@@ -228,10 +228,11 @@ std::string fec_name(code_rate fec)
     return fec == code_rate::none ? "none" : "";
 }
 
-serial_code payload_code(int length, code_rate fec)
+serial_code payload_code(int length, const payload_format& set, code_rate fec)
 {
-    return {outer_code_of(fec), 8 * (length + crc_bytes),
-            spread_interleaver(payload_bits(length, fec))};
+    const int sent = payload_bits(length, fec), bits = bits_per_symbol(set.order);
+    return {outer_code_of(fec), 8 * (length + crc_bytes), spread_interleaver(sent), bits,
+            golden_interleaver(ceil_div(sent, bits))};
 }
 
 int payload_blocks(int length, const payload_format& set, code_rate fec)
@@ -281,7 +282,7 @@ bytes payload_symbols(const bytes& payload, const payload_format& set, code_rate
         return to_symbols(data, bits, count);
     }
     scramble(data);
-    bytes symbols = payload_code(length, fec).encode(bit_packer(8, 1).repack(data, false), bits);
+    bytes symbols = payload_code(length, set, fec).encode(bit_packer(8, 1).repack(data, false));
     const bytes pad = to_symbols({}, bits, count - symbols.size());
     symbols.insert(symbols.end(), pad.begin(), pad.end());
     return symbols;

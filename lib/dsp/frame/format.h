@@ -53,8 +53,8 @@ std::string waveform_name(int byte);
 //! The same, but a built-in precoder has its own name, such as "filterbank".
 std::string waveform_name(const header& fields);
 
-//! The error-correcting code for a payload of `length` bytes and its CRC.
-serial_code payload_code(int length, code_rate fec);
+//! The error-correcting code for `length` bytes and their CRC.
+serial_code payload_code(int length, const payload_format& set, code_rate fec);
 
 //! The blocks that hold a payload of `length` bytes and its CRC, without the pad.
 int payload_blocks(int length, const payload_format& set, code_rate fec = code_rate::none);
