@@ -78,13 +78,78 @@ def test_the_documented_example_of_version_1():
     assert hashlib.sha256(chips.tobytes()).hexdigest()[:16] == "90cfe24d3274d0c3"
 
 
+def test_the_documented_example_of_version_2():
+    chips = frame.chips(b"ppmeq", 8, fec="1/2").astype(np.uint8)
+    assert len(chips) == 2256
+    assert hashlib.sha256(chips.tobytes()).hexdigest()[:16] == "5957f4a63335185f"
+
+
+def assert_sends(expected, payload, order, **options):
+    modulator = ppmeq.ppm_frame_modulator_c(order, 1, [1], gap=0, amplitude=1, **options)
+    samples = modulator.process(payload)
+    np.testing.assert_allclose(samples, expected / np.abs(expected).max(), atol=1e-5)
+
+
+@pytest.mark.parametrize("fec", frame.RATES)
+@pytest.mark.parametrize(
+    ("name", "order", "length"),
+    [("ppm", 8, 256), ("ppm", 2, 0), ("ppm", 256, 1), ("biwalsh", 32, 2), ("fsk", 16, 53)],
+)
+def test_each_rate_is_as_documented(rng, fec, name, order, length):
+    payload = rng.bytes(length)
+    expected = frame.chips(payload, order, name=name, fec=fec)
+    assert_sends(expected, payload, order, signal_set=name, fec=fec)
+
+
+def test_the_longest_frame_of_version_2_is_as_documented(rng):
+    payload = rng.bytes(ppmeq.MAX_PAYLOAD)
+    assert_sends(frame.chips(payload, 8, fec="5/6"), payload, 8, fec="5/6")
+
+
+@pytest.mark.parametrize("shape", [(1, 1, 1), (1, 40, 32), (3, 5, 3)])
+@pytest.mark.parametrize("order", [2, 4])
+def test_a_custom_code_is_named_by_its_hash_at_any_scale(rng, shape, order):
+    payload, code = rng.bytes(21), rng.normal(size=(*shape, 2)) @ [1, 1j]
+    expected = frame.chips(payload, order, code=code, fec="2/3")
+    assert_sends(expected, payload, order, code=code * 1e3, fec="2/3")
+
+
+@pytest.mark.parametrize(
+    ("name", "sizes", "fields"),
+    [
+        ("filterbank", {}, (1, 32, 1, 8)),
+        ("filterbank", {"block_size": 128, "redundancy": 0}, (1, 128, 1, 0)),
+        ("filterbank", {"block_size": 1, "redundancy": 127}, (1, 1, 1, 127)),
+        ("filterbank", {"precoder": "ofdm", "block_size": 15, "redundancy": 20}, (2, 15, 1, 20)),
+        ("filterbank", {"precoder": "hadamard"}, (3, 32, 1, 8)),
+        ("filterbank", {"precoder": "hadamard", "block_size": 2}, (2, 2, 1, 8)),
+        ("filterbank", {"precoder": "cp-ofdm", "block_size": 64, "redundancy": 64}, (4, 64, 1, 64)),
+        ("vofdm", {}, (5, 8, 4, 8)),
+        ("vofdm", {"subcarriers": 5, "vector_size": 3, "redundancy": 7}, (5, 5, 3, 7)),
+        ("vofdm", {"vector_size": 1}, (4, 8, 1, 8)),
+        ("mc-ofdm", {}, (6, 16, 2, 8)),
+        ("mc-ofdm", {"subcarriers": 6, "vector_size": 5, "redundancy": 0}, (6, 6, 5, 0)),
+    ],
+)
+def test_a_built_in_precoder_is_named_with_its_sizes(name, sizes, fields):
+    """This also holds the matrices of Python, of C++ and of the manual equal."""
+    code_id, matrix = frame.precoder(*fields)
+    expected = frame.chips(b"payload", 4, code=matrix, fec="1/2", code_id=code_id)
+    assert_sends(expected, b"payload", 4, code=ppmeq.Waveform.parse(name, **sizes).code, fec="1/2")
+
+
+def test_an_unknown_rate_is_refused():
+    with pytest.raises(ValueError, match="fec must be one of none, 1/3, 1/2, 2/3, 5/6, not '3/4'"):
+        ppmeq.ppm_frame_modulator_c(8, 1, [1], fec="3/4")
+
+
 def samples_of(*bursts):
     return np.repeat(np.concatenate(bursts), 2).astype(np.complex64)
 
 
 @pytest.mark.parametrize(
     ("fields", "order"),
-    [({"version": 2}, 0), ({"waveform": 4}, 16), ({"waveform": 200}, 0), ({"length": 65535}, 0)],
+    [({"version": 3}, 0), ({"waveform": 4}, 16), ({"waveform": 200}, 0), ({"length": 65535}, 0)],
 )
 @pytest.mark.sweep
 def test_a_header_that_is_not_ours_is_counted_and_skipped(fields, order):
