@@ -186,7 +186,7 @@ def test_every_size_and_length_decodes(rng, order, taps, overlap):
         ({"channel": np.ones(14)}, r"2\^13 states"),
         ({"channel": np.ones(13), "overlap": 4096}, "overlap must be at most"),
         ({"alphabet": [-1, 0, 1]}, "power of two"),
-        ({"alphabet": []}, "points in constellation must be from 2"),
+        ({"alphabet": []}, "size of constellation must be from 2"),
         ({"alphabet": ppmeq.design.SignalSet.named("ppm", 3)}, "power of two"),
         ({"alphabet": PPM4, "code": [[1]]}, "not a signal set"),
         ({"noise_variance": 0}, "noise_variance"),

@@ -122,7 +122,7 @@ def test_zeros_at_the_end_of_a_code_cost_no_states():
         ((0 * CODE, NULL, BPSK), "code must have a coefficient that is not zero"),
         ((CODE, [], BPSK), "channel taps must be from 1"),
         ((CODE, [np.nan], BPSK), "channel must be finite"),
-        ((CODE, NULL, [1]), "points in constellation must be from 2 to 256"),
+        ((CODE, NULL, [1]), "size of constellation must be from 2 to 256"),
         ((CODE, NULL, QPSK), "constellation must be real"),
     ],
 )

@@ -9,6 +9,8 @@ import pytest
 from gnuradio import ppmeq
 from installations import PYTHON, build_environment, check_installation, copy_checkout, run
 
+DEPENDENCIES = ["joblib", "threadpoolctl", "tqdm", "zfec"]
+
 
 @pytest.fixture
 def pip_install(tmp_path):
@@ -16,8 +18,10 @@ def pip_install(tmp_path):
     environment, wheels = build_environment(), tmp_path / "wheels"
     wheels.mkdir()
     repack("scikit_build_core", wheels, requires=["packaging", "pathspec"])
-    for name in ("packaging", "pathspec", "tqdm"):
+    for name in ("packaging", "pathspec"):
         repack(name, wheels)
+    for name in DEPENDENCIES:  # pip looks for them before it builds, and then uses the system's
+        repack(name, wheels, contents=False)
 
     checkout = copy_checkout(tmp_path / "checkout")
     git = ["git", "-C", checkout, "-c", "user.name=test", "-c", "user.email=test@localhost"]
@@ -36,14 +40,14 @@ def pip_install(tmp_path):
     return install
 
 
-def repack(name, folder, requires=()):
+def repack(name, folder, requires=(), contents=True):
     """Makes a wheel again of a pure Python package that is installed."""
     package, version = Path(importlib.import_module(name).__file__).parent, metadata.version(name)
     info = f"{name}-{version}.dist-info"
     fields = ["Metadata-Version: 2.1", f"Name: {name}", f"Version: {version}"]
     fields += [f"Requires-Dist: {other}" for other in requires]
     with zipfile.ZipFile(folder / f"{name}-{version}-py3-none-any.whl", "w") as wheel:
-        for file in package.rglob("*"):
+        for file in package.rglob("*") if contents else ():
             if "__pycache__" not in file.parts:
                 wheel.write(file, file.relative_to(package.parent))
         wheel.writestr(f"{info}/METADATA", "\n".join(fields))
