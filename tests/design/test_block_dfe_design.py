@@ -115,6 +115,13 @@ def test_estimate_finds_channel_length_offset_and_noise(sps):
     assert design.estimate_channel(samples, symbols[::-1], 4, sps=sps).explained < 0.005
 
 
+def test_the_offset_of_real_samples_is_real(rng):
+    symbols = rng.integers(0, 4, 200)
+    offset = design.estimate_channel(np.eye(4)[symbols].ravel() + 2, symbols, 4).offset
+    assert type(offset) is float
+    assert offset == pytest.approx(2)
+
+
 @pytest.mark.parametrize(
     ("changes", "named"),
     [

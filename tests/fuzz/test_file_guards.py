@@ -111,6 +111,11 @@ def test_what_is_beyond_the_limits_is_refused_within_a_gigabyte():
     wav = _wav.header(io.SampleFormat.parse("cs16"), 1000, 1 << 62)
     store("size.wav", wav + bytes(64))
     store("chunk.wav", wav[:16] + struct.pack("<I", HUGE) + wav[20:])
+    store("line.csv", "0.5\n" * (1 << 16), HUGE)
+    store("wide.csv", "0.5," * 300 + "\n" + "0.5," * 300)
+    store("zip.sr", b"PK\3\4", HUGE)
+    with Path("zip.sr").open("ab") as stream:
+        stream.write(b"PK\5\6" + struct.pack("<4H2IH", 0, 0, 1, 1, HUGE, 0, 0))
     store("run.jsonl", "{", HUGE)
     store("claims.cf32", samples_of(*(claim(n, (1 << 40) - 1, 2**32 - 2 - n) for n in range(3))))
 
@@ -143,6 +148,12 @@ def test_what_is_beyond_the_limits_is_refused_within_a_gigabyte():
         "sparse.sigmf": "sparse",
         "size.wav": "there are 64",
         "chunk.wav": "ends before",
+        "line.csv": "a line of over 1 MiB",
+        "wide.csv": "256 columns",
+        "zip.sr": "over 16 MiB",
+        "shape.npy": "cut short",
+        "shape.mat": "256 channels",
+        "many.mat": "4096 variables",
         "claims.cf32": "too many to fill",
     }
     causes = {

@@ -2,6 +2,8 @@
 
 import json
 import tarfile
+import zipfile
+from io import BytesIO
 
 import numpy as np
 import pytest
@@ -20,7 +22,17 @@ from mutations import (
     success_or_one_line,
     variants,
 )
-from saved_files import MAT_HEADER, mat, mat_compressed, octave, saved, tar_member
+from saved_files import (
+    MAT_HEADER,
+    gnuradio_meta,
+    mat,
+    mat_compressed,
+    octave,
+    saved,
+    sigrok,
+    tar_member,
+    zipped,
+)
 
 TAPS = np.array([1, -0.5 + 0.125j, 0.25j])
 CUBE = np.arange(1.0, 13).reshape(2, 3, 2)
@@ -107,6 +119,28 @@ def test_files_of_numbers(fuzz, mutate, original):
     fuzz(NUMBER_READERS, mutate, original, 100)
 
 
+@pytest.mark.parametrize(
+    "original",
+    [
+        b"delay,gain,phase,note\nns,dB,deg,\n0,0,0,direct\n12.5,-3.0,90,wall\n",
+        b"Sample Interval,1e-9\nTime(s),CH1V\n0,0.1\n1e-9,1.0\n2e-9,0.5\n",
+        b"X;I;Q;Increment\nSequence;Volt;Volt;1e-9\n0;1,5;0\n1;0,5;2\n",
+    ],
+)
+def test_channel_tables(fuzz, original):
+    fuzz([usable(lambda path: io.read_channel(path, 1e9, sps=2))], damaged_text, original, 100)
+
+
+@pytest.mark.parametrize("mutate", [damaged_text, damaged_bytes])
+@pytest.mark.parametrize("original", [b"index,symbol\n0,3\n1,0x1\n2,2\n", b"3102 0123\n"])
+def test_symbol_files(fuzz, mutate, original):
+    def read(path):
+        for order in (4, 64):
+            assert io.read_symbols(path, order).max() < order
+
+    fuzz([read], mutate, original, 60)
+
+
 def test_signal_set_files(fuzz):
     fuzz([ppmeq.io.load_signal_set], damaged_text, b"1 1 -1 -1\n1 -1 -1 1\n", 150)
 
@@ -136,6 +170,54 @@ def read_recording(path):
 def test_sigmf_metadata(fuzz, tmp_path, mutate):
     (tmp_path / "a.sigmf-data").write_bytes(SAMPLES)
     fuzz([read_recording], mutate, json.dumps(META).encode(), 300, "a.sigmf-meta")
+
+
+SCOPE = "".join(f"{n * 1.25e-9 - 5e-9:.2e},{n % 3 / 2},1\n" for n in range(8))
+TIMED = np.c_[np.arange(20) / 8, np.arange(20) % 3]
+
+
+def damaged_member(original, rng):
+    with zipfile.ZipFile(BytesIO(original)) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    if "metadata" in members:
+        return zipped(members | {"metadata": damaged_text(members["metadata"], rng)})
+    name = rng.choice(list(members))
+    return zipped(members | {name: damaged_bytes(members[name], rng)})
+
+
+@pytest.mark.parametrize(
+    ("mutate", "original"),
+    [
+        pytest.param(
+            damaged_text, f"Sample Interval,1.25e-9\nTIME,I,Q\n{SCOPE}".encode(), id="csv"
+        ),
+        pytest.param(damaged_text, SCOPE.replace(",", " ").encode(), id="csv, no header"),
+        pytest.param(
+            damaged_text, b"X,CH1,Increment\nSequence,V,1e-9\n0,1\n1,2\n2,0", id="csv, index"
+        ),
+        pytest.param(damaged_bytes, f"t,a,b\n{SCOPE}".encode("utf-16"), id="csv, utf-16"),
+        pytest.param(damaged_bytes, saved(np.save, TIMED), id="npy"),
+        pytest.param(damaged_npy_header, saved(np.save, TIMED), id="npy header"),
+        pytest.param(damaged_member, saved(np.savez, x=TAPS, fs=2), id="npz"),
+        pytest.param(damaged_bytes, mat(4, x=TAPS, fs=2.0), id="mat 4"),
+        pytest.param(damaged_after_the_title, mat(6, s={"x": TAPS, "dt": 2}), id="mat 6"),
+        pytest.param(damaged_after_the_title, mat(7, x=TIMED), id="mat 7"),
+        pytest.param(
+            damaged_then_compressed, mat(6, s={"x": TAPS, "t": [0, 2, 4]}), id="mat 7, inside"
+        ),
+        pytest.param(damaged_text, octave(x=TAPS, fs=2), id="octave"),
+        pytest.param(damaged_bytes, sigrok(np.arange(9), np.ones(9), 2), id="sigrok"),
+        pytest.param(damaged_member, sigrok(np.arange(9), np.ones(9), 2), id="sigrok, inside"),
+    ],
+)
+def test_recordings_as_text_and_arrays(fuzz, mutate, original):
+    fuzz([read_recording], mutate, original, 60)
+
+
+@pytest.mark.parametrize("name", ["a", "a.hdr"])
+def test_gnuradio_meta_files(fuzz, tmp_path, name):
+    gnuradio_meta("a", np.zeros(80, np.int16), detached=name == "a.hdr")
+    fuzz([read_recording], damaged_bytes, (tmp_path / name).read_bytes(), 150, name)
 
 
 def damaged_with_good_checksums(original, rng):

@@ -20,6 +20,7 @@ from ._options import engineering_float, integer, number, sample_rate
 
 _MODELS = "rayleigh[:TAPS[:DECAY]], gaussian[:TAPS[:DECAY]], cm1 to cm4, infrared[:SPREAD[:SPREAD]]"
 _TIMED = re.compile(r"cm[1-4]|infrared")
+_UNTIMED = "--chip-rate goes only with cm1 to cm4, infrared, and files with a time axis"
 _DEFAULT_CHIP_RATE = 100e6
 _DEFAULT_SPREAD = 10e-9
 
@@ -48,7 +49,8 @@ def add_channel_arguments(
         "--chip-rate",
         type=sample_rate,
         metavar="R",
-        help="chips per second, for cm1 to cm4 and infrared (default: 100M)",
+        help="chips per second, for cm1 to cm4 and infrared (default: 100M), or for a file with "
+        "a time axis",
     )
     parser.add_argument(
         "--sps",
@@ -97,14 +99,14 @@ def choose_channels(args: argparse.Namespace) -> ChannelModel:
     if not args.channel.strip():
         raise ValueError("--channel is empty")
     name, *values = args.channel.lower().split(":")
-    if args.chip_rate and not _TIMED.fullmatch(name):
-        raise ValueError("--chip-rate goes only with the channels cm1 to cm4 and infrared")
     try:
         channels = _named(name, values, args.chip_rate or _DEFAULT_CHIP_RATE)
     except (ValueError, argparse.ArgumentTypeError) as error:
         raise ValueError(f"--channel {args.channel}: {error}") from None
     if channels is None:
-        return _given(args.channel, args.sps or 1)
+        return _given(args.channel, args.sps or 1, args.chip_rate)
+    if args.chip_rate and not _TIMED.fullmatch(name):
+        raise ValueError(_UNTIMED)
     if args.sps not in (None, channels.sps):
         raise ValueError(f"the channel {name} has --sps {channels.sps}, not {args.sps}")
     return channels
@@ -141,7 +143,7 @@ def _named(name: str, values: list[str], chip_rate: float) -> ChannelModel | Non
     return Rayleigh(length, number(0, 100)(values[1]) if values[1:] else 0, name == "gaussian")
 
 
-def _given(text: str, sps: int) -> GivenChannels:
+def _given(text: str, sps: int, chip_rate: float | None) -> GivenChannels:
     cells = re.split(r"\s*,\s*|\s+", text.strip("[] "))
     try:
         taps = np.array([complex(re.sub("i$", "j", cell)) for cell in cells])
@@ -153,9 +155,11 @@ def _given(text: str, sps: int) -> GivenChannels:
                 f"--channel {text}: no such file, preset ({', '.join(PRESETS)}) "
                 f"or model ({_MODELS})"
             ) from None
-        return GivenChannels(read_channels(text), sps)
+        return GivenChannels(read_channels(text, chip_rate=chip_rate, sps=sps), sps)
     if len(taps) == 1 and Path(text).exists():
-        return GivenChannels(read_channels(text), sps)
+        return GivenChannels(read_channels(text, chip_rate=chip_rate, sps=sps), sps)
+    if chip_rate:
+        raise ValueError(_UNTIMED)
     return GivenChannels(taps if re.search("[ij]", text) else taps.real, sps)
 
 

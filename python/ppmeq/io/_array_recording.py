@@ -1,5 +1,7 @@
 """A recording that was saved as an array: a vector, or a matrix with a time or several channels."""
 
+import contextlib
+import functools
 import math
 from collections.abc import Iterator, Sequence
 from typing import BinaryIO
@@ -7,10 +9,11 @@ from typing import BinaryIO
 import numpy as np
 
 from .._core.checks import Array
-from . import _npy, _time_axis
+from . import _mat_stream, _npy, _octave, _time_axis
 from ._layout import Layout, Request, Warn, choose_columns
-from ._stored_array import LongArray, in_step, listed, values_at
+from ._stored_array import LongArray, NotNumbersError, in_step, listed, values_at
 from ._time_axis import Interval, Times
+from .matrix_file import _MAX_TEXT_SIZE, _text
 
 _MAX_CHANNELS = 256
 _RATE_NAMES = {"fs", "samplerate", "samprate", "samplingrate", "samplingfrequency", "rate", "sr"}
@@ -31,6 +34,28 @@ def npy_layout(stream: BinaryIO, size: int, request: Request) -> Layout:
     return _layout(LongArray("", shape, by_column, dtype.kind != "c", values), None, None, request)
 
 
+def mat_layout(stream: BinaryIO, size: int, request: Request) -> Layout:
+    return variables_layout(_mat_stream.arrays(stream, size), request)
+
+
+def octave_layout(stream: BinaryIO, size: int, request: Request) -> Layout:
+    """Octave's default text, which is read whole."""
+
+    def values(flat: Array, first: int, count: int) -> Iterator[Array]:
+        yield flat[first : first + count]
+
+    if size > _MAX_TEXT_SIZE:
+        raise ValueError(f"Octave's text is at most {_MAX_TEXT_SIZE >> 20} MiB; save it with -v7")
+    stream.seek(0)
+    variables = []
+    for name, load in _octave.variables(_text(stream.read(size))):
+        with contextlib.suppress(NotNumbersError):
+            array = load()
+            read = functools.partial(values, array.ravel())
+            variables.append(LongArray(name, array.shape, False, np.isrealobj(array), read))
+    return variables_layout(variables, request)
+
+
 def variables_layout(variables: Sequence[LongArray], request: Request) -> Layout:
     """The variable that is named, or the only long one. Others may give its times or its rate."""
     long = [v for v in variables if math.prod(v.shape) > _LONGEST_SETTING]
@@ -38,7 +63,9 @@ def variables_layout(variables: Sequence[LongArray], request: Request) -> Layout
         v for v in variables if math.prod(v.shape) != 1 and _key(v) not in _TIME_NAMES
     ]
     if request.variable is not None:
-        found = [v for v in variables if v.name == request.variable]
+        found = [v for v in variables if v.name == request.variable] or [
+            v for v in found if request.variable in v.name.split(".")
+        ]
         if not found:
             names = listed([v.name for v in variables])
             raise ValueError(f"it has no variable {request.variable!r}, only {names}")
@@ -65,7 +92,7 @@ def variables_layout(variables: Sequence[LongArray], request: Request) -> Layout
 
 
 def _key(variable: LongArray) -> str:
-    return variable.name.lower().replace("_", "")
+    return variable.name.rpartition(".")[2].lower().replace("_", "")
 
 
 def _layout(

@@ -52,13 +52,13 @@ class _Block(NamedTuple):
 
 def could_be_text(head: bytes) -> bool:
     """Whether a file that starts like this may be text. Few samples pass for long."""
-    text = decode(head[: len(head) // 4 * 4])
+    text = decode(head[: min(len(head), 1024) // 4 * 4])
     printable = not re.search(r"[\x00-\x08\x0e-\x19\x7f]", text)
     return printable and (len(text) < 512 or 2 * len(text.encode("ascii", "ignore")) > len(text))
 
 
 def is_table(head: bytes) -> bool:
-    return could_be_text(head[:1024]) and _csv_header.is_table(_head_lines(head))
+    return could_be_text(head) and _csv_header.is_table(_head_lines(head))
 
 
 def read_layout(stream: BinaryIO, size: int, request: Request) -> Layout:
@@ -90,7 +90,7 @@ def read_layout(stream: BinaryIO, size: int, request: Request) -> Layout:
             wanted = range(len(block.starts))[max(rows.start - seen, 0) : max(rows.stop - seen, 0)]
             seen += len(block.starts)
             if wanted:
-                yield _in_range(_convert(block, wanted, columns), warn)
+                yield _in_range(_convert(block, wanted, columns, header), warn)
 
     return Layout.decoded(samples, len(rows), len(chosen) == 1, len(names), rate, warnings + more)
 
@@ -175,11 +175,20 @@ def _survey(
     return range(first, stop), total, times
 
 
-def _convert(block: _Block, rows: range, columns: list[int]) -> Array:
+def _convert(block: _Block, rows: range, columns: list[int], header: Header) -> Array:
     """A row of values for each of these rows."""
-    lines = block.data[block.starts[rows[0]] : block.ends[rows[-1]]].decode("latin-1").split("\n")
+    text = block.data[block.starts[rows[0]] : block.ends[rows[-1]]].decode("latin-1")
+    lines = text.split("\n")
     if len(lines) > len(rows):
         lines = [lines[n] for n in block.lines[rows.start : rows.stop] - block.lines[rows.start]]
+    if text.count(",") > len(lines) * (header.width - 1):
+        after = [max(*header.channels, header.axis or 0) + 1]
+        for row, line in zip(rows, lines, strict=True):
+            if line.count(",") >= header.width and block.has(row, after):
+                raise ValueError(
+                    f"line {block.lines[row]} has {line.count(',') + 1} cells, and the others "
+                    f"have {header.width}; is there a comma within a number?"
+                )
     with contextlib.suppress(ValueError):
         return np.loadtxt(lines, delimiter=",", usecols=columns, comments=None, ndmin=2)
     return np.array([[float(cell) for cell in block.numbers(row, columns)] for row in rows])

@@ -4,21 +4,27 @@ No maker is recognised by name. The rows of numbers show the separator and the c
 two lines above them label the columns, and any line before may give the sample interval.
 """
 
+import itertools
 import re
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 
-from . import _time_axis
-from ._text_rows import INDEX_NAMES
+from . import _text_rows, _time_axis
 from ._time_axis import NUMBER, Interval, names_time, rounding_of, unit_of, words_of
 
 MAX_COLUMNS = 256
 IS_NUMBER = re.compile(rf"\s*(?:{NUMBER}|[+-]?(?:inf|infinity|nan))\s*", re.ASCII | re.IGNORECASE)
 _STARTS_WITH_NUMBER = re.compile(r"""[\s"',;|]*[-+\u2212]?\.?\d""")
-_SIDEBAR = 3  # older Tektronix and Siglent scopes put their settings in the first three columns
-_UNITS = {"v", "mv", "uv", "volt", "volts", "a", "ma", "ampere", "w", "mw", "value", "sequence"}
-_INDEX_NAMES = {*INDEX_NAMES, "sequence", "samples", "point", "no"}
+_HAS_NUMBER = re.compile(r"""[,;\t] ?"?[-+]?\.?\d""")
+_IS_FIRST_CELL = re.compile(rf"{NUMBER}|\d+([-/.:T]\d+){{2,7}}", re.IGNORECASE)  # or a date
+SIDEBAR = 3  # older Tektronix and Siglent scopes put their settings in the first three columns
+_IS_UNIT = re.compile(
+    r"[mu]?(v|volts?|a|amperes?|w)|db[mv]?|deg(rees?)?|rad(ians?)?|lin(ear)?|u|value|sequence"
+    r"|samples?|chips?|units?|text|none"
+)
+INDEX_NAMES = {*_text_rows.INDEX_NAMES, "sequence", "samples", "point", "no"}
 _VALUE = rf"(?: ?[(\[](\w+)[)\]])?[ ,:=]+(?:(?:ch\d|analog): *)?({NUMBER}) ?([^\W\d]*)"
 _INTERVAL = re.compile(
     rf"\b(?:(?:sampl\w+|time)[ _]?(?:interval|period)|[xt] ?inc(?:rement)?|dt){_VALUE}"
@@ -46,11 +52,33 @@ class Dialect(NamedTuple):
         return data if self.separator == "," else data.replace(self.separator.encode(), b",")
 
 
+class Table(NamedTuple):
+    """Values start in line `first`, from 0. `labels` has an entry for each column of values."""
+
+    dialect: Dialect
+    cells: list[list[str]]
+    first: int
+    typical: list[int]
+    labels: dict[int, str]
+    has_units: bool
+
+    @property
+    def settings(self) -> str:
+        """What is above the values, or beside them, in lower case."""
+        lines = self.cells[: self.first + 32 * (min(self.labels) == SIDEBAR)]
+        return "\n".join(",".join(cells) for cells in lines).lower()
+
+
 class Header(NamedTuple):
-    """`first_line` counts from 0. `unit` is that of the `axis` in seconds, or None for an index."""
+    """How to read a recording.
+
+    `first_line` counts from 0, and `width` is the number of cells in a row. `unit` is that of the
+    `axis` in seconds, or None for an index.
+    """
 
     dialect: Dialect
     first_line: int
+    width: int
     channels: dict[int, str]
     axis: int | None
     unit: float | None
@@ -60,30 +88,50 @@ class Header(NamedTuple):
 
 def is_table(lines: list[str]) -> bool:
     """Whether text has rows of numbers, which samples that happen to be printable do not."""
-    rows = [line for line in lines if _STARTS_WITH_NUMBER.match(line)]
-    plain = sum(bool(re.match(r"""[-+\u2212\d.eE\s"',;|]{1,200}(?:$|[,;\t])""", r)) for r in rows)
-    return 2 * plain > len(rows) and (plain > 1 or len(rows[0]) > 100)
+    rows = [line[:400] for line in lines if _STARTS_WITH_NUMBER.match(line)][-1000:]
+    cells = [re.findall(r"""[^\s"',;|]+""", row.replace("\u2212", "-")) for row in rows]
+    if len(rows) == 1:
+        return len(cells[0]) > 9 and all(map(IS_NUMBER.fullmatch, cells[0][:-1]))
+    return 2 * sum(bool(_IS_FIRST_CELL.fullmatch(row[0])) for row in cells) > len(rows)
+
+
+def table_of(lines: list[str], is_value: re.Pattern[str] = IS_NUMBER) -> Table:
+    """The cells of some lines, and which of them hold values."""
+    numeric = [n for n, line in enumerate(lines) if _STARTS_WITH_NUMBER.match(line)]
+    numeric = numeric or [n for n, line in enumerate(lines) if _HAS_NUMBER.search(line)]
+    if not numeric:
+        raise ValueError("it has no rows of numbers")
+    typical = numeric[len(numeric) // 2 :][:100] if len(numeric) > 50 else numeric[-25:]
+    dialect = _dialect([lines[n] for n in typical])
+    text = dialect.plain("\n".join(lines).encode(errors="replace")).decode()
+    cells = [[cell.strip() for cell in line.split(",")] for line in text.split("\n")]
+    if any(len(cells[n]) > MAX_COLUMNS for n in typical):
+        raise ValueError(f"it has more than {MAX_COLUMNS} columns; save one sample per line")
+    found = Counter(c for n in typical for c, x in enumerate(cells[n]) if is_value.fullmatch(x))
+    columns = sorted(c for c, count in found.items() if 2 * count >= len(typical))
+    first = next((n for n, row in enumerate(cells) if _is_row(row, columns, is_value)), None)
+    if first is None:
+        raise ValueError(f"line {typical[0] + 1}: {lines[typical[0]][:40]!r} is not real numbers")
+    names = next((row for row in cells[:first][::-1] if any(row)), [])
+    # A named column with few values must not pass for notes.
+    sparse = (c for c in found if c < len(names) and names[c] and c > columns[0])
+    columns = sorted({*columns, *(c for c in sparse if not _has_text(cells, typical, c, found[c]))})
+    labels, has_units = _labels(cells[:first], columns, dialect)
+    if dialect.separator == "," and not dialect.decimal_comma:
+        _refuse_decimal_commas(lines, typical, labels)
+    return Table(dialect, cells, first, typical, labels, has_units)
+
+
+def _has_text(cells: list[list[str]], rows: list[int], column: int, num_values: int) -> bool:
+    return sum(any(cells[n][column : column + 1]) for n in rows) > num_values
 
 
 def parse(lines: list[str]) -> Header:
-    """The header of a file that starts with these lines, for which `is_table` holds."""
-    numeric = [n for n, line in enumerate(lines) if _STARTS_WITH_NUMBER.match(line)]
-    typical = numeric[len(numeric) // 2 :][:100]
-    dialect = _dialect([lines[n] for n in typical])
-    text = dialect.plain("\n".join(lines).encode(errors="replace")).decode()
-    table = [[cell.strip() for cell in line.split(",")] for line in text.split("\n")]
-    if any(len(table[n]) > MAX_COLUMNS for n in typical):
-        raise ValueError(f"it has more than {MAX_COLUMNS} columns; save one sample per line")
-    columns = sorted({c for n in typical for c, x in enumerate(table[n]) if IS_NUMBER.fullmatch(x)})
-    if not columns:
-        raise ValueError(f"line {typical[0] + 1}: {lines[typical[0]][:40]!r} is not real numbers")
-    first = next(n for n, cells in enumerate(table) if _is_row(cells, columns))
-    labels = _labels(table[:first], columns, dialect)
-    if dialect.separator == "," and not dialect.decimal_comma:
-        _refuse_decimal_commas(lines, typical, labels)
-    settings = table[: first + 32 * (columns[0] == _SIDEBAR)]
-    notes = "\n".join(",".join(cells) for cells in settings)
-    if re.search(r"horizontal units?,hz", notes.lower()) or (
+    """The header of a recording that starts with these lines."""
+    found = table_of(lines)
+    dialect, table, first, typical, labels, _ = found
+    columns, notes = list(labels), found.settings
+    if re.search(r"horizontal units?,hz", notes) or (
         {"hz", "hertz", "khz", "mhz", "freq", "frequency"} & set(words_of(labels[columns[0]]))
     ):
         raise ValueError("it holds a spectrum; save the waveform against time")
@@ -95,21 +143,22 @@ def parse(lines: list[str]) -> Header:
         if c != axis
         and not names_time(labels[c])
         and not (axis is not None and all(_repeats(table[n], c, axis) for n in typical))
-        and not (labels[c] and labels[c].split()[0].lower() in ("index", "sample", "sequence"))
+        and not (c == 0 and axis and (not labels[c] or INDEX_NAMES & set(words_of(labels[c]))))
     }
     if not channels:
         raise ValueError("it has no column of samples beside its times")
-    length = re.search(rf"record length,(?:analog:)?({NUMBER})", notes.lower())
+    length = re.search(rf"record length,(?:analog:)?({NUMBER})", notes)
     count = int(min(float(length[1]), 1e18)) if length and float(length[1]) > 0 else None
-    return Header(dialect, first, channels, axis, unit, _interval(settings, notes), count)
+    width = sorted(len(table[n]) for n in typical)[len(typical) // 2]
+    return Header(dialect, first, width, channels, axis, unit, stated_interval(found), count)
 
 
 def _dialect(rows: list[str]) -> Dialect:
     text = "\n".join(rows)
     for separator in ";\t|":
         if 2 * sum(separator in row.strip() for row in rows) > len(rows):
-            if "," not in text or "." not in text:
-                return Dialect(separator, "," in text)
+            if "." not in text or not re.search(r"\d,\s*[-+]?\d", text):
+                return Dialect(separator, "." not in text)
     if re.search(r'"[-+]?\d+,\d+(?:[eE][-+]?\d+)?"', text):
         return Dialect(",", True)
     return Dialect("," if "," in text else " " if len(rows[0].split()) > 1 else ";", False)
@@ -126,10 +175,10 @@ def _refuse_decimal_commas(lines: list[str], typical: list[int], labels: dict[in
         )
 
 
-def _is_row(cells: list[str], columns: list[int]) -> bool:
+def _is_row(cells: list[str], columns: list[int], is_value: re.Pattern[str]) -> bool:
     values = [cells[c] for c in columns if c < len(cells)]
-    numbers = [bool(IS_NUMBER.fullmatch(value)) for value in values]
-    if columns[0] == _SIDEBAR:
+    numbers = [bool(is_value.fullmatch(value)) for value in values]
+    if columns[:1] == [SIDEBAR]:
         return len(numbers) > 1 and all(numbers[:2])
     return any(numbers[:1]) and (len(values) > 1 or len(columns) == 1)
 
@@ -138,8 +187,10 @@ def _repeats(cells: list[str], column: int, axis: int) -> bool:
     return column > axis + 1 and cells[column : column + 1] == cells[axis : axis + 1]
 
 
-def _labels(above: list[list[str]], columns: list[int], dialect: Dialect) -> dict[int, str]:
-    """The name of each column, followed by its unit if a row of units comes after the names."""
+def _labels(
+    above: list[list[str]], columns: list[int], dialect: Dialect
+) -> tuple[dict[int, str], bool]:
+    """The name of each column with its unit, and whether the units have a row of their own."""
     rows = [cells for cells in above if any(cells)][-2:]
     if rows and rows[-1][0].startswith(("#", "%")):  # as numpy.savetxt writes a header
         rows[-1] = [rows[-1][0].lstrip("#% "), *rows[-1][1:]]
@@ -147,13 +198,16 @@ def _labels(above: list[list[str]], columns: list[int], dialect: Dialect) -> dic
         rows = [re.sub(r",(?=[(\[])", " ", ",".join(row).strip(",")).split(",") for row in rows]
     picked = [[row[c] if c < len(row) else "" for c in columns] for row in rows]
     if not picked or len(rows[-1]) <= columns[min(1, len(columns) - 1)]:
-        return dict.fromkeys(columns, "")
+        return dict.fromkeys(columns, ""), False
     words = [word for cell in picked[-1] for word in words_of(cell)]
+    if picked[1:] and not words and re.fullmatch(r"[-–°%()\[\] ]+", "".join(picked[-1])):
+        words = ["none"]
     if not words or (IS_NUMBER.fullmatch(picked[-1][-1]) and not names_time(picked[-1][0])):
-        return dict.fromkeys(columns, "")  # a setting, such as "Sample Rate,1e6"
-    if not all(word in _UNITS or unit_of(word) for word in words):
+        return dict.fromkeys(columns, ""), False  # a setting, such as "Sample Rate,1e6"
+    if not all(_IS_UNIT.fullmatch(word) or unit_of(word) for word in words):
         picked = picked[-1:]
-    return {c: " ".join(row[n] for row in picked).strip() for n, c in enumerate(columns)}
+    labels = {c: " ".join(row[n] for row in picked).strip() for n, c in enumerate(columns)}
+    return labels, len(picked) == 2
 
 
 def _axis(
@@ -168,21 +222,23 @@ def _axis(
             return column, unit_of(labels[column]) or 1.0
     cells = [row[first] for row in rows if len(row) > first and IS_NUMBER.fullmatch(row[first])]
     values = np.array([float(cell) for cell in cells])
-    if columns[0] == _SIDEBAR or _time_axis.rises(values):
+    if columns[0] == SIDEBAR or _time_axis.rises(values):
         counts = np.isfinite(values).all() and np.median(np.diff(values, prepend=0)) == 1
-        return first, None if counts or _INDEX_NAMES & set(words) else 1.0
+        return first, None if counts or INDEX_NAMES & set(words) else 1.0
     return (first, None) if "sequence" in words else (None, None)
 
 
-def _interval(settings: list[list[str]], notes: str) -> Interval | None:
-    for names, values in zip(settings, settings[1:], strict=False):
+def stated_interval(table: Table) -> Interval | None:
+    """The sample interval that the lines above the values give."""
+    notes = table.settings
+    for names, values in itertools.pairwise(table.cells[: table.first]):
         for name, value in zip(names, values, strict=False):
             if name.lower() == "increment":  # Rigol writes the value below its name
-                notes = f"dt,{value}\n{notes}"
-    if (match := _INTERVAL.search(notes.lower())) and 1e-30 < float(match[2]) < 1e30:
+                notes = f"dt,{value.lower()}\n{notes}"
+    if (match := _INTERVAL.search(notes)) and 1e-30 < float(match[2]) < 1e30:
         unit = unit_of(match[3] or match[1] or "") or 1.0
         return Interval(float(match[2]) * unit, rounding_of(match[2]) * unit)
-    if (match := _RATE.search(notes.lower())) and 1e-30 < float(match[2]) < 1e30:
+    if (match := _RATE.search(notes)) and 1e-30 < float(match[2]) < 1e30:
         scale = {"k": 1e3, "m": 1e6, "g": 1e9}.get((match[3] or match[1] or "")[:1], 1.0)
         value = 1 / (float(match[2]) * scale)
         return Interval(value, value * rounding_of(match[2]) / float(match[2]))

@@ -23,6 +23,10 @@ class Request(NamedTuple):
     rate_given: bool
     variable: str | None = None
 
+    def refuse_variable(self) -> None:
+        if self.variable is not None:
+            raise ValueError("only .mat and .npz files have variables to choose from")
+
 
 @dataclass(frozen=True)
 class Layout:

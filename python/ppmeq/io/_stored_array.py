@@ -15,6 +15,10 @@ _MAX_LISTED = 12
 PIECE = 1 << 20  # bytes
 
 
+class NotNumbersError(ValueError):
+    """A variable is no plain array."""
+
+
 class Variable(NamedTuple):
     """An array that is unpacked only if it is chosen."""
 
@@ -81,7 +85,7 @@ def checked_count(shape: Sequence[int]) -> int:
 def not_numbers(kind: str) -> ValueError:
     """The error for a variable that is no plain array."""
     advice = "full(...) of it" if "sparse" in kind else "an array of numbers by itself"
-    return ValueError(f"the variable is of type {kind!r:.40}; save {advice}")
+    return NotNumbersError(f"the variable is of type {kind!r:.40}; save {advice}")
 
 
 def choose(variables: Sequence[Variable], wanted: str | None) -> Array:

@@ -99,7 +99,7 @@ def sample_rate(
     return rate, [] if rate_given else warnings
 
 
-def fit(times: Times, stated: Interval | None = None) -> Interval | None:
+def fit(times: Times, stated: Interval | None, jitter: float = _JITTER) -> Interval | None:
     """The interval of evenly spaced times that round to these; None if they do not advance.
 
     The intervals that fit form a range. Of those, it is the stated one, or else the one with the
@@ -128,7 +128,7 @@ def fit(times: Times, stated: Interval | None = None) -> Interval | None:
         else:
             low += third
     best = float(low + high) / 2
-    if values[-1] <= 0 or misfit(best) > _JITTER * best:
+    if values[-1] <= 0 or misfit(best) > jitter * best:
         raise ValueError(_unevenness(Times(rows, values, errors)))
     # Times that were computed in single precision, or cut and not rounded, stray a little.
     allowed = 2 * max(misfit(best), 0)
@@ -139,7 +139,8 @@ def fit(times: Times, stated: Interval | None = None) -> Interval | None:
     for digits in range(15):
         for value in (float(f"{middle:.{digits}e}"), 1 / float(f"{1 / middle:.{digits}e}")):
             if low <= value <= high:
-                return Interval(value, max(high - value, value - low))
+                exact = np.ptp(values - value * rows) < 1e-6 * value
+                return Interval(value, 0.0 if exact else max(high - value, value - low))
     return Interval(middle, high - middle)
 
 

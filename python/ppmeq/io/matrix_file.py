@@ -52,15 +52,21 @@ def _read_array(path: str | os.PathLike[str], from_text: _FromText = _text_matri
 
 
 def _parse_array(
-    data: bytes, variable: str | None, from_text: _FromText = _text_matrix.read
+    data: bytes,
+    variable: str | None,
+    from_text: _FromText = _text_matrix.read,
+    columns: bool = False,
 ) -> Array:
-    """The array in a file's contents, whose first bytes tell the format. It is never empty."""
+    """The array in a file's contents, whose first bytes tell the format. It is never empty.
+
+    With `columns`, `from_text` sees to any variable that is asked of text.
+    """
     is_npy = data.startswith(_npy.MAGIC)
     if not is_npy and _mat.is_mat(data):
         values = choose(_mat.variables(data), variable)
     elif not is_npy and (variables := _octave.variables(text := _text(data))):
         values = choose(variables, variable)
-    elif variable is not None:
+    elif variable is not None and (is_npy or not columns):
         raise ValueError("only MATLAB's and Octave's files have variables to choose from")
     else:
         values = _npy.read(data) if is_npy else from_text(text)

@@ -3,6 +3,7 @@
 import contextlib
 import math
 import os
+import re
 import stat
 import sys
 import tempfile
@@ -14,7 +15,7 @@ from typing import Self, cast
 
 import numpy as np
 
-from . import _containers, _sigmf, _wav
+from . import _containers, _gnuradio_meta, _sigmf, _wav
 from ._format_guess import guess_format
 from ._input import named, split_variable
 from ._layout import Layout, Request
@@ -23,6 +24,7 @@ from .sample_format import SampleFormat, Samples
 _HEAD_SIZE = 8 << 20
 _MAX_READ = 8 << 20
 _MAX_COPY = 4 << 30
+_GQRX = re.compile(r"gqrx_\d{8}_\d{6}_(\d{1,15})_([1-9]\d{0,14})_fc", re.ASCII)
 _PACKED = (".gz", ".xz", ".bz2", ".zst", ".zip")
 
 
@@ -31,7 +33,8 @@ class RecordingReader:
 
     Args:
         path: a SigMF recording (either file, the base name or the archive), a WAV file, an
-            oscilloscope's CSV, .npy, a raw file, a FIFO, or "-" for standard input.
+            oscilloscope's CSV, .npy, .npz, .mat, a sigrok session, a file of GNU Radio's File Meta
+            Sink, a raw file, a FIFO, or "-" for standard input. "FILE:NAME" chooses a variable.
         sample_format: overrides the metadata or extension. A pipe with neither is cf32. Where
             samples are text or an array, it only says whether two channels are I and Q.
         sample_rate: overrides the metadata.
@@ -81,6 +84,7 @@ class RecordingReader:
         self._stride = layout.sample_format.sample_size * layout.num_channels
         self.sample_format: SampleFormat = layout.sample_format
         self.real: bool = layout.sample_format.real
+        self._overridden = sample_format is not None and not layout.decoder
         self.has_header: bool = layout.has_header
         self.num_channels: int = layout.num_choices or layout.num_channels
         self.sample_rate: float | None = sample_rate or layout.sample_rate
@@ -128,7 +132,7 @@ class RecordingReader:
 
     def likely_format(self) -> SampleFormat | None:
         """The format that the bytes read so far look like, if any. It is a hint, not a proof."""
-        if self._layout.decoder:
+        if self.has_header and not self._overridden:
             return self.sample_format
         return guess_format(bytes(self._head), self.real)
 
@@ -160,9 +164,15 @@ class RecordingReader:
         if path.suffix.lower() in _PACKED:
             raise ValueError("it is compressed; unpack it first")
         container = _find_sigmf(path, override)
+        if container is None and (pair := _gnuradio_meta.detached_pair(path)):
+            request.refuse_variable()
+            self._open_file(pair[0])
+            self.paths += (str(pair[1].absolute()),)
+            return _gnuradio_meta.read_detached(pair[1], request)
         if container is None:
             self._open_file(path)
             return self._by_contents(name, request)
+        request.refuse_variable()
         if container.suffix.lower() == _sigmf.ARCHIVE:
             self._open_file(container)
             if self._size is None:
@@ -184,7 +194,7 @@ class RecordingReader:
         head = self._stream.read(_wav.SIGNATURE_SIZE)
         if _wav.is_wav(head) and request.variable is None:
             return _wav_channels(_wav.read_layout(self._stream, head, self._size), request)
-        while _containers.needs_more(head) and (more := self._stream.read1(len(head))):
+        while _containers.needs_more(head) and (more := self._stream.read1(1 << 12)):
             head += more
         if read_layout := _containers.recognise(head, request):
             size = self._copy_pipe(head) if self._size is None else self._size
@@ -204,6 +214,13 @@ class RecordingReader:
 
     def _raw(self, name: str, override: SampleFormat | None) -> Layout:
         sample_format = override or SampleFormat.from_extension(name)
+        if gqrx := _GQRX.search(Path(name).name):
+            return Layout(
+                sample_format or SampleFormat.parse("cf32"),
+                sample_rate=float(gqrx[2]),
+                frequency=float(gqrx[1]),
+                has_header=False,
+            )
         if sample_format is not None:
             return Layout(sample_format, has_header=False)
         suffix = Path(name).suffix.lower()

@@ -8,12 +8,13 @@ import numpy as np
 
 from .._core.checks import MAX_ORDER, Array, whole_number
 from . import _mat, _npy, _text_rows, _text_vector
-from ._input import named, read_whole, split_variable
+from ._input import decode, named, read_whole, split_variable
 from .matrix_file import _parse_array
 
 _MAX_FILE_SIZE = 1 << 24
 _TEXT_NAMES = (".txt", ".csv", ".tsv", ".json")
 _BYTE_NAMES = (".bin", ".u8", ".raw")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _SHORTEST_RUN = 4  # fewer digits in a row could be one mistyped symbol
 
 
@@ -33,21 +34,17 @@ def read_symbols(path: str | os.PathLike[str], order: int) -> Array:
         octets, suffix = np.frombuffer(data, np.uint8), Path(file).suffix.lower()
         is_array = variable is not None or data.startswith(_npy.MAGIC) or _mat.has_header(data)
         could_be_bytes = octets.max() < order and not is_array
-        if could_be_bytes and suffix in _BYTE_NAMES:
+        if could_be_bytes and (suffix in _BYTE_NAMES or not _is_list(data)):
             return octets.copy()
-        try:
-            values = _parse_array(data, variable, lambda text: _from_text(text, order))
-            symbols = _checked(values, order)
-        except ValueError:
-            if could_be_bytes and not (suffix in _TEXT_NAMES and _looks_typed(data)):
-                return octets.copy()
-            if is_array or _looks_typed(data):
-                raise
+        if not is_array and _CONTROL.search(decode(data)):
             first = np.argmax(octets >= order)
             raise ValueError(
                 f"byte {first} is {octets[first]}, but order {order} has symbols 0 to {order - 1}; "
                 "give one byte per symbol, or numbers as text"
-            ) from None
+            )
+        symbols = _checked(
+            _parse_array(data, variable, lambda text: _from_text(text, order)), order
+        )
         if could_be_bytes and suffix not in _TEXT_NAMES:
             raise ValueError(
                 f"it could be {len(symbols)} symbols as text or {len(data)} as bytes; "
@@ -56,10 +53,13 @@ def read_symbols(path: str | os.PathLike[str], order: int) -> Array:
         return symbols
 
 
-def _looks_typed(data: bytes) -> bool:
-    if data.startswith((b"\xff\xfe", b"\xfe\xff", b"\xef\xbb\xbf")):
-        return True
-    return not re.search(rb"[\x00-\x08\x0e-\x19]", data) and bool(re.search(rb"\d", data))
+def _is_list(data: bytes) -> bool:
+    """Whether bytes spell out numbers, as symbols almost never do by chance."""
+    text = decode(data)
+    if len(data) < 8:
+        return bool(re.fullmatch(r"[0-9]+([ ,;\t\r\n]+[0-9]*)+", text))
+    numbers = re.search(r"""[0-9]([ ,;\t\r\n"']{1,9}-?[0-9][-+.0-9a-fA-Fx]{0,30}){2}""", text)
+    return bool(numbers) and not _CONTROL.search(text)
 
 
 def _from_text(text: str, order: int) -> Array:

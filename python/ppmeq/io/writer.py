@@ -3,6 +3,7 @@
 import contextlib
 import math
 import os
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -12,6 +13,10 @@ from .output_file import OutputFile
 from .sample_format import SampleFormat, Samples
 
 _WAV, _RAW = ".wav", "raw"
+_NOT_WRITTEN = re.compile(
+    r"\.(mp[34]|m4a|aac|flac|og[ga]|opus|wma|aif[fc]?|au|caf|w64|[ct]sv|xlsx?|json|np[yz]|mat|sr"
+    r"|h5|hdf5?|tdms|wfm|isf|trc|zip|tar|t?gz|xz|bz2|zst|7z|png|pdf)"
+)
 
 
 class RecordingWriter(Transaction):
@@ -91,6 +96,11 @@ class RecordingWriter(Transaction):
         path = os.fspath(path)
         if isinstance(sample_format, str):
             sample_format = SampleFormat.parse(sample_format)
+        if _NOT_WRITTEN.fullmatch(suffix := Path(path).suffix.lower()) and not _is_stream(path):
+            raise ValueError(
+                f"{path}: {suffix} files cannot be written; end the name in .wav, .sigmf-meta, "
+                "or a raw format such as .cf32"
+            )
         named = SampleFormat.from_extension(path)
         if named and sample_format and named != sample_format:
             raise ValueError(f"{path}: its name says {named.name}, not {sample_format.name}")

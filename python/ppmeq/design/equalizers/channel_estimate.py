@@ -18,7 +18,7 @@ class ChannelEstimate:
 
     Attributes:
         channel: the samples of one unit pulse, as `mmse_block_dfe` takes them.
-        offset: the DC offset.
+        offset: the DC offset; a float for real samples.
         noise_variance: the mean of |noise|^2 in one sample.
         explained: the share of the samples' variance that the symbols account for, beyond what
             chance would; near 0 if they are the wrong symbols.
@@ -73,7 +73,7 @@ def estimate_channel(
     noise_variance = float(errors[length - 1]) / ((len(chips) - length - 1) * sps)
     return ChannelEstimate(
         channel=taps.ravel(),
-        offset=complex(np.mean(mean - usual[:length] @ taps)),
+        offset=np.mean(mean - usual[:length] @ taps).item(),
         noise_variance=noise_variance,
         explained=max(0.0, 1 - noise_variance * (len(chips) - 1) * sps / total),
     )
