@@ -12,7 +12,7 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from soak_cases import CASES
 from soak_run import ERRORS, MEMORY_READINGS, Outcome, soak
-from soak_stream import FAULTS
+from soak_stream import AIR_FAULTS, FAULTS
 
 
 def errors(outcome: Outcome) -> str:
@@ -33,7 +33,7 @@ def main() -> int:
     parser.add_argument(
         "--fault-rate", type=float, default=0.1, help="faults per frame; 0 for none"
     )
-    parser.add_argument("--faults", nargs="+", choices=FAULTS, default=FAULTS)
+    parser.add_argument("--faults", nargs="+", choices=FAULTS + AIR_FAULTS)
     args = parser.parse_args()
 
     started = time.process_time()

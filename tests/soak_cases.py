@@ -9,7 +9,7 @@ from gnuradio.ppmeq.lab.impairments import Impairments, ppm_chips
 from gnuradio.ppmeq.lab.link_trial import sent_pulse
 from gnuradio.ppmeq.lab.presets import SEVERE_CHANNEL
 from mode_s_signals import chips, sampled, with_parity
-from soak_stream import Burst, Signal
+from soak_stream import AIR_FAULTS, FAULTS, Burst, Signal
 
 TRAINING_TAG = "training"
 
@@ -24,6 +24,7 @@ class Case:
     receiver: object
     signal: Signal
     training: int = 0
+    faults: tuple[str, ...] = FAULTS
 
 
 def _multipath(rng):
@@ -47,7 +48,8 @@ def _framed(receiver, waveform, esn0_db, count, rng):
         peaks = np.flatnonzero(response > 0.85 * response.max())
         gain = np.float32(1 / np.linalg.norm(response))
         bursts.append(Burst(payload, samples * gain, range(peaks[0] - 1, peaks[-1] + 2)))
-    return Case(receiver, Signal(bursts, 10 ** (-esn0_db / 10), (0, 128)))
+    signal = Signal(bursts, 10 ** (-esn0_db / 10), (0, 128))
+    return Case(receiver, signal, faults=FAULTS + AIR_FAULTS)
 
 
 def ppm(count, rng):

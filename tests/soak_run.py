@@ -10,7 +10,7 @@ import pmt
 from gnuradio import gr
 from gnuradio.ppmeq.links._messages import MessageBlock
 from soak_cases import CASES, TRAINING_TAG
-from soak_stream import FAULTS, FaultyStream
+from soak_stream import FaultyStream
 
 MEMORY_READINGS = 100
 MOST_GROWTH = 4e6  # bytes: about 6 for each frame of a full run
@@ -157,11 +157,11 @@ class SymbolSink(gr.sync_block):
                 self._ledger.arrived(self._symbols[self._training :], self._start)
 
 
-def soak(name, samples, *, seed=0, bursts=1009, fault_rate=0.1, faults=FAULTS, progress=None):
+def soak(name, samples, *, seed=0, bursts=1009, fault_rate=0.1, faults=None, progress=None):
     """Stream at least `samples` through CASES[name]. `progress` gets the outcome so far."""
     rng = np.random.default_rng(seed)
     case = CASES[name](bursts, rng)
-    stream = FaultyStream(case.signal, fault_rate, rng, faults)
+    stream = FaultyStream(case.signal, fault_rate, rng, faults or case.faults)
     outcome = Outcome(faults=stream.faults)
     ledger = Ledger(stream.sent, outcome)
 

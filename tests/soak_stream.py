@@ -1,22 +1,25 @@
 """An endless stream of numbered frames in noise, with faults, that costs little to make.
 
 A frame's own samples run from the first that its first pulse reaches, by the first path, to the
-last that its last chip reaches, by the last path. A frame is touched if a fault replaces or drops
-one of them, or changes the level or the DC offset between two of them. There is no guard zone: a
-fault may end on the sample before an untouched frame, or start on the sample after it, and a
-good many are put just there.
+last that its last chip reaches, by the last path. A frame is touched if a fault replaces, drops or
+disturbs one of them, or changes the level or the DC offset between two of them. There is no guard
+zone: a fault may end on the sample before an untouched frame, or start on the sample after it, and
+a good many are put just there.
 """
 
 from collections import Counter, deque
 from dataclasses import dataclass
 
 import numpy as np
-from gnuradio.ppmeq.lab.impairments import white_noise
+from gnuradio.ppmeq.lab import Bursts, Impairments, Impulses, NoiseBand, Tone, white_noise
+from gnuradio.ppmeq.lab.interference import BURST_KINDS
 
 FAULTS = ("drop", "zeros", "idle", "nan", "inf", "blast", "level", "dc")
+AIR_FAULTS = ("tone", "noise-band", "packets", "impulses", "fading", "phase-noise")
 SCENE_FRAMES = 16  # laid out and damaged at a time
 NOISE_SAMPLES = 1 << 21
 LONGEST_FAULT = 30_000
+INTERFERENCE_DB = (-10, 40)  # above a burst
 LONGEST_IDLE = 3_000_000
 IDLE_PIECE = 1 << 16
 LEVEL_DECADES = 6  # on either side of 1
@@ -63,7 +66,8 @@ class FaultyStream:
         self._bursts, self._gaps, self._rng = signal.bursts, signal.gaps, rng
         self._fault_rate, self._kinds = fault_rate, faults
         self._noise = white_noise(NOISE_SAMPLES, signal.noise_variance, rng)
-        self._largest_dc = signal.largest_dc * np.mean(np.abs(self._bursts[0].samples) ** 2) ** 0.5
+        self._power = float(np.mean(np.abs(self._bursts[0].samples) ** 2))
+        self._largest_dc = signal.largest_dc * self._power**0.5
         # One buffer for every scene, so that the stream's own memory stands still.
         longest = max(len(burst.samples) for burst in self._bursts) + signal.gaps[1]
         self._buffer = np.ones(SCENE_FRAMES * longest, np.complex64)
@@ -89,7 +93,7 @@ class FaultyStream:
             if placed and not sent[placed - 1].after and at >= ends[placed - 1]:
                 sent[placed - 1].after = (kind, int(at - ends[placed - 1]))
             length = self._log_uniform(LONGEST_IDLE) if kind == "idle" else end - at
-            plan.append((samples[done:at], kind, length))
+            plan.append((samples[done:at], kind, length, samples[at:end]))
             if kind in ("drop", "idle"):
                 shift += length if kind == "idle" else -length
             self._last_fault = (kind, end + shift)
@@ -98,9 +102,9 @@ class FaultyStream:
         self._place(sent, placed, len(sent), shift)
         self.sent.extend(sent)
 
-        for clean, kind, length in [*plan, (samples[done:], None, 0)]:
+        for clean, kind, length, hit in [*plan, (samples[done:], None, 0, None)]:
             yield self._counted(self._scaled(clean))
-            yield from map(self._counted, self._fault(kind, length))
+            yield from map(self._counted, self._fault(kind, length, hit))
 
     def _lay_out(self):
         numbers = (self._count + np.arange(SCENE_FRAMES)) % len(self._bursts)
@@ -137,7 +141,7 @@ class FaultyStream:
             frame.before = (kind, frame.first - ended)
         return end
 
-    def _fault(self, kind, length):
+    def _fault(self, kind, length, hit):
         rng = self._rng
         if kind == "level":
             self._level = np.float32(10 ** rng.uniform(-LEVEL_DECADES, LEVEL_DECADES))
@@ -152,6 +156,22 @@ class FaultyStream:
         elif kind in ("zeros", "nan", "inf"):
             value = {"zeros": 0, "nan": complex(np.nan, np.nan), "inf": complex(np.inf, -np.inf)}
             yield np.full(length, value[kind], np.complex64)
+        elif kind in AIR_FAULTS and length:
+            yield self._scaled(self._air(kind).apply(hit, np.ones(1), rng, self._power))
+
+    def _air(self, kind):
+        rng = self._rng
+        level, frequency = rng.uniform(*INTERFERENCE_DB), rng.uniform(-0.5, 0.5)
+        rate = 10 ** rng.uniform(-5, -2)
+        if kind in ("fading", "phase-noise"):
+            return Impairments(doppler=rate) if kind == "fading" else Impairments(phase_noise=rate)
+        interferers = {
+            "tone": Tone(level, frequency),
+            "noise-band": NoiseBand(level, frequency, 10 * rate),
+            "packets": Bursts(level, BURST_KINDS[rng.integers(len(BURST_KINDS))], 1),
+            "impulses": Impulses(level + 20, rate),
+        }
+        return Impairments(interference=(interferers[kind],))
 
     def _fresh_noise(self, count):
         first = self._rng.integers(NOISE_SAMPLES - count)

@@ -5,14 +5,14 @@ from collections import deque
 import numpy as np
 import pytest
 from soak_run import ERRORS, Ledger, Outcome, soak
-from soak_stream import FAULTS, Burst, FaultyStream, Sent, Signal
+from soak_stream import AIR_FAULTS, FAULTS, Burst, FaultyStream, Sent, Signal
 
 
 @pytest.mark.parametrize(("receiver", "samples"), [("ppm", 4e7), ("coded", 1e7), ("dfe", 4e7)])
 def test_every_untouched_frame_of_a_faulty_stream_arrives_once(receiver, samples):
     outcome = soak(receiver, samples, bursts=53, fault_rate=0.5)
     assert outcome.errors == []
-    assert set(outcome.faults) == set(FAULTS)
+    assert set(outcome.faults) == set(FAULTS if receiver == "dfe" else FAULTS + AIR_FAULTS)
     assert min(outcome.counts["untouched"], outcome.counts["touched"]) > 100
     assert outcome.growth < 10e6  # 80 MB of samples or more passed
 
@@ -29,7 +29,7 @@ def test_a_frame_is_untouched_exactly_if_its_samples_come_through_whole(rng):
     # No two stretches of these are alike, whatever the level and the DC offset.
     values = np.exp(2j * np.pi * rng.random((2003, 300)))
     bursts = [Burst(b"", row.astype(np.complex64), range(1)) for row in values]
-    kinds = [kind for kind in FAULTS if kind != "idle"]
+    kinds = [kind for kind in FAULTS if kind != "idle"] + ["tone", "phase-noise"]
     stream = FaultyStream(Signal(bursts, 0, (1, 3000)), 0.3, rng, kinds)
     samples = np.concatenate([piece.copy() for piece in stream.pieces(3e6)])
 
