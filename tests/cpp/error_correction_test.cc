@@ -7,6 +7,7 @@
 #include <gnuradio/ppmeq/simd.h>
 #include <gtest/gtest.h>
 
+#include <array>
 #include <limits>
 #include <numeric>
 
@@ -241,7 +242,7 @@ TEST(PayloadDecoder, GivesUpEarlyOnAHopelessFrame)
     const bytes symbols = format::payload_symbols(channel.payload(256), ppm, code_rate::half);
     for (const auto& soft : {channel.soft(symbols, ppm), std::vector<float>(decoder.soft_size())}) {
         EXPECT_FALSE(decoder.decode(soft.data(), 1000, found));
-        EXPECT_LE(decoder.iterations(), 5);
+        EXPECT_EQ(decoder.iterations(), 2);
         EXPECT_GT(decoder.error_rate(), 0.2);
         EXPECT_EQ(found.size(), 256);
     }

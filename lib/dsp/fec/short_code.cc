@@ -6,8 +6,54 @@
 #include <algorithm>
 #include <cmath>
 
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "dsp/fec/short_code.cc"
+#include <hwy/foreach_target.h>
+// After foreach_target.h, which makes it compile once for each target.
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::ppmeq::dsp::HWY_NAMESPACE
+{
+namespace hn = hwy::HWY_NAMESPACE;
+
+/*!
+ * One step of the Viterbi algorithm. Scores are by branch, so each state's stands there twice.
+ *
+ * The code is linear, so each group of 8 branches has the symbols of the first group, XORed with
+ * those of its own first branch. `rows` has the first group's metrics for each such XOR: 8 rows for
+ * the first symbol, and 8 for the second.
+ */
+void add_compare_select(const uint8_t* symbols,
+                        const short_code::metrics* rows,
+                        const float* scores,
+                        float* next_scores,
+                        float* margins)
+{
+    const hn::CappedTag<float, 8> d;
+    const int lanes = hn::Lanes(d);
+    for (int state = 0; state < short_code::states; state += lanes) {
+        const auto score = [&](int branch) HWY_ATTR {
+            const int i = branch % 8, both = symbols[branch - i];
+            const auto metric =
+                hn::Add(hn::LoadU(d, &rows[both / 8][i]), hn::LoadU(d, &rows[8 + both % 8][i]));
+            return hn::Add(hn::LoadU(d, scores + branch), metric);
+        };
+        const auto low = score(state), high = score(state + short_code::states);
+        const auto best = hn::Max(low, high);
+        hn::StoreU(hn::Sub(high, low), d, margins + state);
+        hn::StoreInterleaved2(best, best, d, next_scores + 2 * state);
+    }
+}
+
+} // namespace gr::ppmeq::dsp::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
 namespace gr::ppmeq::dsp
 {
+
+HWY_EXPORT(add_compare_select);
 
 short_code::short_code(uint8_t first_byte, int bits, int light_steps)
     : d_first_byte(first_byte), d_bits(bits), d_light_steps(light_steps)
@@ -41,26 +87,25 @@ short_code::guesses::guesses(const short_code& code,
     : d_steps(code.steps()), d_margins(size_t{states} * d_steps), d_last{0, 0, d_steps}
 {
     constexpr float impossible = -1e9F;
-    std::array<float, states> scores{}, next{};
-    scores.fill(impossible);
-    scores[code.d_first_byte] = 0;
+    std::vector<float> scores(size_t{2} * states, impossible), next(scores.size());
+    std::fill_n(&scores[size_t{2} * code.d_first_byte], 2, 0.0F);
+    std::array<metrics, 16> rows{};
     auto symbol = sent.begin();
     for (int step = 0; step < d_steps; ++step) {
         const metrics& first = *symbol++;
         const metrics second = step < code.d_light_steps ? metrics{} : *symbol++;
         const metrics input = step < static_cast<int>(inputs.size()) ? inputs[step] : metrics{};
-        std::array<float, 64> both{};
-        for (size_t i = 0; i < both.size(); ++i) {
-            both[i] = first[i / 8] + second[i % 8];
+        for (int i = 0; i < 8; ++i) {
+            const int one = code.d_symbols[i] / 8, other = code.d_symbols[i] % 8;
+            for (int offset = 0; offset < 8; ++offset) {
+                rows[offset][i] = first[offset ^ one] + input[i];
+                rows[8 + offset][i] = second[offset ^ other];
+            }
         }
-        float* const margins = &d_margins[step * states];
-        for (int state = 0; state < states; ++state) {
-            const float low = scores[state / 2] + both[code.d_symbols[state]];
-            const float high = scores[(state + states) / 2] + both[code.d_symbols[state + states]];
-            margins[state] = high - low;
-            next[state] = std::max(low, high) + input[state % 8];
-        }
-        scores = next;
+        const auto run = HWY_DYNAMIC_DISPATCH(add_compare_select);
+        run(code.d_symbols.data(), rows.data(), scores.data(), next.data(),
+            &d_margins[step * states]);
+        scores.swap(next);
     }
 }
 
@@ -90,3 +135,4 @@ std::vector<uint8_t> short_code::guesses::next()
 }
 
 } // namespace gr::ppmeq::dsp
+#endif

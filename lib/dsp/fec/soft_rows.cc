@@ -15,13 +15,25 @@ namespace gr::ppmeq::dsp::HWY_NAMESPACE
 namespace hn = hwy::HWY_NAMESPACE;
 using tag = hn::CappedTag<float, max_lanes>;
 
+// Plain loads are faster than the gather instructions of most processors.
+HWY_INLINE void
+gather_row(const float* HWY_RESTRICT values, const int* indices, float* HWY_RESTRICT out)
+{
+    for (int lane = 0; lane < max_lanes; ++lane) {
+        out[lane] = values[indices[lane]];
+    }
+}
+
 void gather(const float* values, const int* indices, size_t count, bool multiply, float* out)
 {
-    const tag d;
-    for (size_t i = 0; i < count; i += hn::Lanes(d)) {
-        const auto found =
-            hn::GatherIndex(d, values, hn::LoadU(hn::RebindToSigned<tag>(), indices + i));
-        hn::Store(multiply ? hn::Mul(found, hn::Load(d, out + i)) : found, d, out + i);
+    for (size_t i = 0; i < count; i += max_lanes) {
+        if (multiply) {
+            for (size_t j = i; j < i + max_lanes; ++j) {
+                out[j] *= values[indices[j]];
+            }
+        } else {
+            gather_row(values, indices + i, out + i);
+        }
     }
 }
 
@@ -33,12 +45,16 @@ void gather_likelihoods(
     const int lanes = hn::Lanes(d), skipped = width == 1 ? 1 : 0;
     const int end = (skipped + width) * max_lanes;
     for (int step = 0; step < steps; ++step, rows += end, firsts += max_lanes) {
+        for (int i = 0; i < width; ++i) {
+            gather_row(values + i, firsts, rows + (skipped + i) * max_lanes);
+        }
         for (int lane = 0; lane < max_lanes; lane += lanes) {
-            const auto indices = hn::LoadU(hn::RebindToSigned<tag>(), firsts + lane);
             auto largest = skipped == 1 ? hn::Zero(d) : low;
-            hn::Store(largest, d, rows + lane);
+            if (skipped == 1) {
+                hn::Store(largest, d, rows + lane);
+            }
             for (int i = 0; i < width; ++i) {
-                const auto given = hn::GatherIndex(d, values + i, indices);
+                const auto given = hn::Load(d, rows + (skipped + i) * max_lanes + lane);
                 const auto value = hn::Min(hn::IfThenZeroElse(hn::IsNaN(given), given), high);
                 hn::Store(hn::Max(value, low), d, rows + (skipped + i) * max_lanes + lane);
                 largest = hn::Max(largest, value);
