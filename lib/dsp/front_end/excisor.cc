@@ -221,7 +221,7 @@ bool excisor::outlasts_signal(
     const auto about_mean = [&](int64_t block) {
         return buffer.level_of(block).power + std::norm(buffer.level_of(block).mean - d_mean);
     };
-    int64_t quietest = first;
+    int64_t quietest = first, loudest = first;
     float least = INFINITY, most = 0;
     for (int64_t block = first; block + stretch <= last; ++block) {
         float total = 0;
@@ -229,6 +229,7 @@ bool excisor::outlasts_signal(
             total += about_mean(block + b) / stretch;
         }
         quietest = total < least ? block : quietest;
+        loudest = total > most ? block : loudest;
         least = std::min(least, total);
         most = std::max(most, total);
     }
@@ -236,16 +237,18 @@ bool excisor::outlasts_signal(
     if (least < 0.6F * images * power || least > 2 * images * power || most < 1.3F * least) {
         return false;
     }
-    const int count = stretch * d_sizes.block;
-    const std::complex<double> turn = std::polar(1.0, -2 * M_PI * frequency);
-    std::complex<double> amplitude = 0, phasor = 1.0 / count;
-    for (int n = 0; n < count; ++n, phasor *= turn) {
-        amplitude +=
-            phasor * std::complex<double>(buffer.get(quietest * d_sizes.block + n) - d_mean);
-    }
-    const double line = images * std::norm(amplitude);
+    const auto line_in = [&](int64_t block) {
+        const int count = stretch * d_sizes.block;
+        const std::complex<double> turn = std::polar(1.0, -2 * M_PI * frequency);
+        std::complex<double> amplitude = 0, phasor = 1.0 / count;
+        for (int n = 0; n < count; ++n, phasor *= turn) {
+            amplitude += phasor * std::complex<double>(buffer.get(block * d_sizes.block + n) - d_mean);
+        }
+        return images * std::norm(amplitude);
+    };
+    const double line = line_in(quietest);
     return line > 0.6 * images * power && line < 1.6 * images * power && line > 0.7 * least &&
-           least - line < (most - line) / 8;
+           least - line < (most - line) / 8 && line_in(loudest) > line / 4;
 }
 
 //! How far this window's mean is from the level at which the baseline is held.

@@ -19,15 +19,17 @@ void extrapolator::extend(block_buffer& buffer, int64_t first, int direction, in
         d_forward[n] = buffer.get(position(n - known));
         mean += d_forward[n] / static_cast<double>(known);
     }
+    double least = 0; // as if there were noise 60 dB down, without which the predictor runs wild
     for (int n = 0; n < known; ++n) {
         d_backward[n] = d_forward[n] -= mean;
+        least += 2e-6 * std::norm(d_forward[n]);
     }
 
     const int order = std::min(most_order, known / 4);
     std::array<number, most_order + 1> taps{1};
     for (int m = 1; m <= order; ++m) {
         number cross = 0;
-        double energy = 0;
+        double energy = least;
         for (int n = m; n < known; ++n) {
             cross += d_forward[n] * std::conj(d_backward[n - 1]);
             energy += std::norm(d_forward[n]) + std::norm(d_backward[n - 1]);

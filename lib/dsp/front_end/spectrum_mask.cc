@@ -19,6 +19,7 @@ constexpr float skirt_ratio = 2;
 
 constexpr float hann_width = 1.5F; // the bins over which a line's power is spread
 constexpr double band_edge = 0.68; // chip rates from the carrier, at a roll-off of 0.35
+constexpr int64_t proof_lasts = 512; // spectra, or more than a long frame of 8-PPM
 constexpr int64_t long_ago = -1000;
 
 } // namespace
@@ -34,6 +35,7 @@ spectrum_mask::spectrum_mask(const front_end_sizes& sizes)
       d_cells(d_bins / cell),
       d_groups(d_bins / group),
       d_sorted(d_groups.size()),
+      d_proofs(d_bins),
       d_last_cut(d_bins, long_ago),
       d_first_seen(d_bins, long_ago),
       d_last_seen(d_bins, long_ago)
@@ -130,9 +132,8 @@ float spectrum_mask::near_carrier(int bin, float width) const
 float spectrum_mask::own_line_bound(int bin, float mean_power) const
 {
     // On-off chips put as much power in the carrier as in the rest, and a channel may favour it.
-    // With real samples the carrier has gone with the mean, and only its changes are left.
     const float on_off = d_chip_rate / hann_width;
-    const float bound = (d_sizes.rails == 1 ? 1.5F : 8) * on_off * near_carrier(bin, 3);
+    const float bound = (d_sizes.rails == 1 ? 32 : 8) * on_off * near_carrier(bin, d_sizes.rails == 1 ? 1.5F : 3);
     if (!d_sizes.knows_sps()) {
         return bound + 2 * line_ratio;
     }
@@ -160,36 +161,68 @@ int spectrum_mask::strongest_bin(int first, int count) const
     return best;
 }
 
+/*!
+ * Among real samples the carrier has gone with the mean, and only the steps of that mean are left.
+ * Their spectrum is highest in the first bins, and falls slowly. That of flicker does not.
+ */
+bool spectrum_mask::is_flicker(int bin) const
+{
+    if (bin <= 2) {
+        return at(bin) > 100 * at(strongest_bin(5, 4));
+    }
+    float below = 0;
+    for (int k = 1; k <= bin - 2; ++k) {
+        below = std::max(below, followed(k) ? 0 : at(k));
+    }
+    return at(bin) > 4 * below && at(bin) > 10 * std::min(at(bin + 3), at(bin + 4));
+}
+
+bool spectrum_mask::is_foreign(int bin,
+                               float ratio,
+                               float mean_power,
+                               const pause_test& outlasts_signal) const
+{
+    if (ratio > line_ratio + own_line_bound(bin, mean_power)) {
+        return true;
+    }
+    if (d_sizes.rails == 1 && from_zero(bin) < 2 * cell) {
+        return ratio > 2 * line_ratio && is_flicker(from_zero(bin));
+    }
+    if (!d_sizes.knows_sps() || from_zero(bin) < 3) {
+        return false;
+    }
+    // A Hann window's three strongest bins give the frequency and the power.
+    const float low = std::sqrt(at(bin - 1)), high = std::sqrt(at(bin + 1));
+    const double shift = 2 * (high - low) / (low + 2 * std::sqrt(at(bin)) + high);
+    const float scale = 4 / hann_width / static_cast<float>(d_bins);
+    return outlasts_signal((bin + shift) / d_bins, scale * (at(bin - 1) + at(bin) + at(bin + 1)));
+}
+
 void spectrum_mask::find_lines(float mean_power, const pause_test& outlasts_signal)
 {
     d_lines.clear();
     int teeth = 0;
-    for (int c = 0; c < d_bins / cell; ++c) {
-        if (!(d_cells[c] * cell > followed_line_ratio * d_density)) {
+    const float least = followed_line_ratio * d_density;
+    for (int bin = 0; bin < d_bins; ++bin) {
+        if (bin % cell == 0 && !(d_cells[bin / cell] * cell > least)) {
+            bin += cell - 1;
             continue;
         }
-        const int bin = strongest_bin(c * cell, cell);
-        if (!(at(bin) > followed_line_ratio * d_density) || at(bin) < at(bin - 1) ||
-            at(bin) < at(bin + 1)) {
+        if (!(at(bin) > least) || at(bin) < at(bin - 1) || at(bin) < at(bin + 1)) {
             continue;
         }
         const float floor = std::max(surroundings(bin), local_density(bin));
         const float ratio = at(bin) / std::max(floor, d_density);
         teeth += ratio > line_ratio / 2 && near_carrier(bin, 3) < 0.01F ? 1 : 0;
-        bool foreign = ratio > followed_line_ratio && followed(bin);
-        if (!foreign && ratio > line_ratio) {
-            foreign = ratio > line_ratio + own_line_bound(bin, mean_power);
-        }
-        if (!foreign && ratio > line_ratio && d_sizes.knows_sps()) {
-            // A Hann window's three strongest bins give the frequency and the power.
-            const float low = std::sqrt(at(bin - 1)), high = std::sqrt(at(bin + 1));
-            const double shift = 2 * (high - low) / (low + 2 * std::sqrt(at(bin)) + high);
-            const float scale = 4 / static_cast<float>(d_bins);
-            const float power = (at(bin - 1) + at(bin) + at(bin + 1)) * scale / hann_width;
-            foreign = outlasts_signal((bin + shift) / d_bins, power);
-        }
-        if (foreign) {
+        const proof last = d_proofs[bin];
+        const bool proven = ratio > line_ratio && is_foreign(bin, ratio, mean_power, outlasts_signal);
+        const bool same = followed(bin) && ratio > followed_line_ratio &&
+                          d_spectra - last.spectrum < proof_lasts && at(bin) > last.power / 4;
+        if (proven || same) {
             d_lines.push_back({bin, floor});
+            for (int k = bin - 2; k <= bin + 2; ++k) {
+                d_proofs[wrapped(k)] = proven ? proof{d_spectra, at(bin)} : last;
+            }
         }
     }
     // Data that repeat make a comb. Real samples show each line twice.
@@ -229,9 +262,8 @@ void spectrum_mask::find_bands()
         const float sides = std::max(
             d_density,
             std::min(cell_at(c - 4) + cell_at(c - 5), cell_at(c + 5) + cell_at(c + 6)) / 2);
-        const float own = d_chip_rate / 2 * near_carrier(bin, 16) * sides;
-        const float limit = followed(bin) ? followed_band_ratio * (own > sides ? sides : d_density)
-                                          : band_ratio * d_density + own;
+        const float own = (d_sizes.rails == 1 ? 2 : 0.5F) * d_chip_rate * near_carrier(bin, 16) * sides;
+        const float limit = (followed(bin) ? followed_band_ratio : band_ratio) * d_density + own;
         if (power > limit) {
             cut_around(bin, own > band_ratio * sides ? sides : local_density(bin));
         }

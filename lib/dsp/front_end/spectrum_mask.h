@@ -68,6 +68,12 @@ private:
         float floor;
     };
 
+    //! When a line was last shown not to be the signal's, and how strong it was.
+    struct proof {
+        int64_t spectrum = 0;
+        float power = INFINITY;
+    };
+
     int wrapped(int bin) const { return bin & (d_bins - 1); }
     int from_zero(int bin) const { return std::min(wrapped(bin), wrapped(-bin)); }
     float at(int bin) const { return d_power[wrapped(bin)]; }
@@ -81,6 +87,8 @@ private:
     float local_density(int bin) const;
     float near_carrier(int bin, float width) const;
     float own_line_bound(int bin, float mean_power) const;
+    bool is_flicker(int bin) const;
+    bool is_foreign(int bin, float ratio, float mean_power, const pause_test& outlasts_signal) const;
     void find_lines(float mean_power, const pause_test& outlasts_signal);
     void cut_lasting_lines();
     void find_bands();
@@ -98,6 +106,7 @@ private:
     std::vector<float> d_cells, d_groups; //!< mean powers
     std::vector<float> d_sorted;
     std::vector<line> d_lines;
+    std::vector<proof> d_proofs;
     std::vector<int64_t> d_last_cut;                //!< the number of a spectrum, per bin
     std::vector<int64_t> d_first_seen, d_last_seen; //!< the same, of a line
     int64_t d_spectra = 0;
