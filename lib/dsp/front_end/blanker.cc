@@ -100,14 +100,22 @@ bool blanker::examine(block_buffer& buffer, int64_t available, interference_log&
 
 int blanker::horizon(const block_buffer& buffer, std::complex<float> centre) const
 {
-    if (d_sizes.framed) {
-        return company;
-    }
     const int64_t first = d_next * d_sizes.block;
     const auto power = [&](int64_t n) { return std::norm(buffer.get(n) - centre); };
     int64_t top = first;
     for (int64_t n = first; n < first + d_sizes.block; ++n) {
         top = power(n) > power(top) ? n : top;
+    }
+    // Through a slow channel, a step or a pulse of the signal can stand out too. But it lingers.
+    const int reach = d_sizes.knows_sps() ? static_cast<int>(2 * d_sizes.sps) + 2 : widest;
+    for (const int side : {-1, 1}) {
+        const int64_t beyond = std::min(top + int64_t{side} * reach, buffer.end() - 1);
+        if (power(beyond) > power(top) / 4) {
+            return 0;
+        }
+    }
+    if (d_sizes.framed) {
+        return company;
     }
     int width = 0;
     const int64_t end = std::min(top + widest + 1, buffer.end());

@@ -88,6 +88,12 @@ void excisor::watch(block_buffer& buffer, int64_t available)
         const float power = buffer.level_of(now.next++).power;
         const float lasting = std::min(power, now.previous);
         const int64_t held = now.next - now.done;
+        if (!now.started && held > 1 && power > 4 * now.highest) {
+            now.usual[0] = now.highest; // what came first is judged apart from what rises above it
+            --now.next;
+            look(buffer, 0, now.next);
+            continue;
+        }
         now.previous = power;
         now.highest = held == 1 ? power : std::max(now.highest, power);
         const bool high = now.started ? power > rise * std::max(now.usual[0], now.usual[1])
@@ -124,7 +130,7 @@ void excisor::look(block_buffer& buffer, int64_t centre, int64_t end)
         buffer.measure(-d_hop, 0);
         d_now.started = true;
     }
-    d_mask.clear();
+    d_mask.skip();
     analyse(buffer, centre, end);
     if (!d_mask.suspicious() && !d_slopes) {
         d_now.done = end;
@@ -145,7 +151,7 @@ void excisor::confirm(const block_buffer& buffer)
         d_now.doing = mode::filtering;
         d_now.next = d_now.done;
         d_now.windows = 0;
-    } else if (!d_mask.suspicious() || ++d_now.windows == d_mask.patience()) {
+    } else if (!d_mask.suspicious() || ++d_now.windows == spectrum_mask::patience) {
         resume_watching();
     }
 }
@@ -242,7 +248,8 @@ bool excisor::outlasts_signal(
         const std::complex<double> turn = std::polar(1.0, -2 * M_PI * frequency);
         std::complex<double> amplitude = 0, phasor = 1.0 / count;
         for (int n = 0; n < count; ++n, phasor *= turn) {
-            amplitude += phasor * std::complex<double>(buffer.get(block * d_sizes.block + n) - d_mean);
+            amplitude +=
+                phasor * std::complex<double>(buffer.get(block * d_sizes.block + n) - d_mean);
         }
         return images * std::norm(amplitude);
     };

@@ -30,7 +30,7 @@ public:
     //! Works on the blocks before `available`, and returns how many are done.
     int64_t run(block_buffer& buffer, int64_t available, interference_log& log);
     void clear();
-    int max_latency() const { return (d_mask.patience() + 2) * d_sizes.window / 2; }
+    int max_latency() const { return (spectrum_mask::patience + 2) * d_sizes.window / 2; }
 
 private:
     enum class mode { watching, confirming, filtering };

@@ -9,6 +9,7 @@ namespace gr::ppmeq::dsp
 front_end::front_end(const front_end_options& options, int rails)
     : d_sizes(options, rails),
       d_first_blanker(d_sizes, blanker::input::raw),
+      d_canceller(d_sizes),
       d_excisor(d_sizes),
       d_second_blanker(d_sizes, blanker::input::filtered),
       d_buffer(d_sizes, max_latency())
@@ -17,8 +18,8 @@ front_end::front_end(const front_end_options& options, int rails)
 
 int front_end::max_latency() const
 {
-    return d_sizes.block + d_first_blanker.max_latency() + d_excisor.max_latency() +
-           d_second_blanker.max_latency();
+    return d_sizes.block + d_first_blanker.max_latency() + d_canceller.max_latency() +
+           d_excisor.max_latency() + d_second_blanker.max_latency();
 }
 
 size_t front_end::push(const float* samples, size_t count)
@@ -39,6 +40,7 @@ void front_end::finish()
 void front_end::run()
 {
     int64_t blocks = d_first_blanker.run(d_buffer, d_buffer.blocks(), d_log);
+    blocks = d_canceller.run(d_buffer, blocks, d_log);
     blocks = d_excisor.run(d_buffer, blocks, d_log);
     blocks = d_second_blanker.run(d_buffer, blocks, d_log);
     d_ready = std::min(blocks * d_sizes.block, d_buffer.end());
@@ -47,6 +49,7 @@ void front_end::run()
 void front_end::clear()
 {
     d_first_blanker.clear();
+    d_canceller.clear();
     d_excisor.clear();
     d_second_blanker.clear();
     d_buffer.clear();

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/front_end/blanker.h"
+#include "dsp/front_end/burst_canceller.h"
 #include "dsp/front_end/excisor.h"
 
 namespace gr::ppmeq::dsp
@@ -10,10 +11,10 @@ namespace gr::ppmeq::dsp
 /*!
  * Takes interference out of a stream of samples, before any receiver.
  *
- * A blanker removes impulses. An excisor then removes whatever stands out of the spectrum: tones,
- * narrowband and bursty signals, neighbours outside the band, and flicker. A second blanker takes
- * the impulses that those had hidden. All three work in place, and where they find nothing the
- * output is the input, bit for bit, with zeros for NaN and Inf.
+ * A blanker removes impulses, and a canceller subtracts keyed carriers. An excisor then removes
+ * whatever stands out of the spectrum: tones, narrow bands, neighbours outside the band, and
+ * flicker. A second blanker takes the impulses that those had hidden. All work in place, and where
+ * they find nothing the output is the input, bit for bit, with zeros for NaN and Inf.
  *
  * Output sample n is input sample n. Each stage holds samples back only while it is in doubt or at
  * work, so the delay varies, but the output does not depend on how the input is cut.
@@ -60,6 +61,7 @@ private:
 
     front_end_sizes d_sizes;
     blanker d_first_blanker;
+    burst_canceller d_canceller;
     excisor d_excisor;
     blanker d_second_blanker;
     block_buffer d_buffer;

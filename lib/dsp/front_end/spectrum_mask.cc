@@ -15,10 +15,11 @@ constexpr float followed_line_ratio = 12;
 constexpr float band_ratio = 30;
 constexpr float followed_band_ratio = 10;
 constexpr float neighbour_ratio = 4;
+constexpr float symbol_ratio = 25; // to the preamble's density; 256-FSK has 3 on a flat channel
 constexpr float skirt_ratio = 2;
 
-constexpr float hann_width = 1.5F; // the bins over which a line's power is spread
-constexpr double band_edge = 0.68; // chip rates from the carrier, at a roll-off of 0.35
+constexpr float hann_width = 1.5F;   // the bins over which a line's power is spread
+constexpr double band_edge = 0.68;   // chip rates from the carrier, at a roll-off of 0.35
 constexpr int64_t proof_lasts = 512; // spectra, or more than a long frame of 8-PPM
 constexpr int64_t long_ago = -1000;
 
@@ -43,9 +44,15 @@ spectrum_mask::spectrum_mask(const front_end_sizes& sizes)
     d_lines.reserve(d_cells.size());
 }
 
-void spectrum_mask::clear()
+void spectrum_mask::skip()
 {
     d_spectra -= long_ago;
+}
+
+void spectrum_mask::clear()
+{
+    skip();
+    d_reference = 0;
 }
 
 void spectrum_mask::judge(float mean_power, const pause_test& outlasts_signal)
@@ -55,18 +62,19 @@ void spectrum_mask::judge(float mean_power, const pause_test& outlasts_signal)
         std::fill(d_cut.begin(), d_cut.end(), 0.0F);
     }
     d_empty = true;
-    d_suspicious = false;
+    d_suspicious = d_doubtful = false;
     measure(mean_power);
     find_lines(mean_power, outlasts_signal);
-    if (d_sizes.knows_sps()) {
-        for (const line& found : d_lines) {
+    for (const line& found : d_lines) {
+        if (is_no_symbol(found.bin, 2)) {
             cut_around(found.bin, found.floor);
         }
+    }
+    if (d_sizes.knows_sps()) {
         find_bands();
         find_neighbours();
-    } else {
-        cut_lasting_lines();
     }
+    d_reference = std::max(d_density, d_reference * (d_doubtful ? 0.995F : 0.5F));
 }
 
 void spectrum_mask::measure(float mean_power)
@@ -87,6 +95,7 @@ void spectrum_mask::measure(float mean_power)
     }
     const auto first = d_sorted.begin(), rank = first + 2 * reach * 2 / 3;
     std::nth_element(first, rank, first + 2 * reach);
+    d_strongest = *std::max_element(rank, first + 2 * reach);
     constexpr float rounding = 1e-12F; // below this, single precision makes lines of its own
     d_density = std::max(*rank, rounding * largest);
 }
@@ -133,7 +142,8 @@ float spectrum_mask::own_line_bound(int bin, float mean_power) const
 {
     // On-off chips put as much power in the carrier as in the rest, and a channel may favour it.
     const float on_off = d_chip_rate / hann_width;
-    const float bound = (d_sizes.rails == 1 ? 32 : 8) * on_off * near_carrier(bin, d_sizes.rails == 1 ? 1.5F : 3);
+    const float bound =
+        (d_sizes.rails == 1 ? 32 : 8) * on_off * near_carrier(bin, d_sizes.rails == 1 ? 1.5F : 3);
     if (!d_sizes.knows_sps()) {
         return bound + 2 * line_ratio;
     }
@@ -144,12 +154,14 @@ float spectrum_mask::own_line_bound(int bin, float mean_power) const
     if (quarters == 0 || static_cast<float>(std::abs(carrier)) > d_carrier + 2) {
         return bound;
     }
+    // The channel may have a null at the carrier, or at the line opposite.
     const float companion =
-        at(strongest_bin(carrier - 1, 3)) + (abs(carrier) <= 2 ? mean_power : 0);
-    if (d_sizes.rails == 2 && companion < at(bin) / 30) {
+        std::max(at(strongest_bin(carrier - 1, 3)) + (abs(carrier) <= 2 ? mean_power : 0),
+                 at(strongest_bin(2 * carrier - signed_bin - 1, 3)));
+    if (d_sizes.rails == 2 && companion < std::min(at(bin) / 30, followed_line_ratio * d_density)) {
         return bound;
     }
-    return bound + on_off * (quarters % 2 == 0 ? 4 : 0.5F);
+    return bound + on_off * (quarters % 2 == 0 ? 12 : 1.5F);
 }
 
 int spectrum_mask::strongest_bin(int first, int count) const
@@ -215,7 +227,8 @@ void spectrum_mask::find_lines(float mean_power, const pause_test& outlasts_sign
         const float ratio = at(bin) / std::max(floor, d_density);
         teeth += ratio > line_ratio / 2 && near_carrier(bin, 3) < 0.01F ? 1 : 0;
         const proof last = d_proofs[bin];
-        const bool proven = ratio > line_ratio && is_foreign(bin, ratio, mean_power, outlasts_signal);
+        const bool proven =
+            ratio > line_ratio && is_foreign(bin, ratio, mean_power, outlasts_signal);
         const bool same = followed(bin) && ratio > followed_line_ratio &&
                           d_spectra - last.spectrum < proof_lasts && at(bin) > last.power / 4;
         if (proven || same) {
@@ -234,20 +247,20 @@ void spectrum_mask::find_lines(float mean_power, const pause_test& outlasts_sign
     }
 }
 
-void spectrum_mask::cut_lasting_lines()
+//! Whether the peak at this bin, which may move by `reach`, is too strong or too long for a symbol.
+bool spectrum_mask::is_no_symbol(int bin, int reach)
 {
-    for (const line& found : d_lines) {
-        d_suspicious = true;
-        const int64_t since =
-            d_last_seen[found.bin] >= d_spectra - 1 ? d_first_seen[found.bin] : d_spectra;
-        for (int bin = found.bin - 2; bin <= found.bin + 2; ++bin) {
-            d_first_seen[wrapped(bin)] = since;
-            d_last_seen[wrapped(bin)] = d_spectra;
-        }
-        if (d_spectra - since + 1 >= patience() || followed(found.bin)) {
-            cut_around(found.bin, found.floor);
-        }
+    d_suspicious = true;
+    const int64_t since =
+        d_last_seen[wrapped(bin)] >= d_spectra - 1 ? d_first_seen[wrapped(bin)] : d_spectra;
+    for (int k = bin - reach; k <= bin + reach; ++k) {
+        d_first_seen[wrapped(k)] = since;
+        d_last_seen[wrapped(k)] = d_spectra;
     }
+    const bool sure = followed(bin) || d_spectra - since + 1 >= patience ||
+                      (d_sizes.knows_sps() && at(bin) > symbol_ratio * d_reference);
+    d_doubtful = d_doubtful || !sure;
+    return sure;
 }
 
 void spectrum_mask::find_bands()
@@ -262,9 +275,10 @@ void spectrum_mask::find_bands()
         const float sides = std::max(
             d_density,
             std::min(cell_at(c - 4) + cell_at(c - 5), cell_at(c + 5) + cell_at(c + 6)) / 2);
-        const float own = (d_sizes.rails == 1 ? 2 : 0.5F) * d_chip_rate * near_carrier(bin, 16) * sides;
+        const float own =
+            (d_sizes.rails == 1 ? 2 : 0.5F) * d_chip_rate * near_carrier(bin, 16) * sides;
         const float limit = (followed(bin) ? followed_band_ratio : band_ratio) * d_density + own;
-        if (power > limit) {
+        if (power > limit && is_no_symbol(bin, cell)) {
             cut_around(bin, own > band_ratio * sides ? sides : local_density(bin));
         }
     }
@@ -274,9 +288,11 @@ void spectrum_mask::find_neighbours()
 {
     const auto edge = static_cast<int>(band_edge * d_chip_rate + d_carrier);
     for (int first = edge / group * group; first < d_bins - edge; first += group) {
-        const float ratio = followed(first + group / 2) ? 1 : neighbour_ratio;
-        if (first < edge || first + group > d_bins - edge ||
-            !(d_groups[first / group] > ratio * d_density)) {
+        const float limit =
+            followed(first + group / 2)
+                ? d_density
+                : neighbour_ratio * std::min(d_strongest, std::max(d_density, d_reference));
+        if (first < edge || first + group > d_bins - edge || !(d_groups[first / group] > limit)) {
             continue;
         }
         const int low = std::max(first - group / 2, edge);

@@ -26,6 +26,10 @@ namespace gr::ppmeq::dsp
  * density times the chip rate. A line in such a place has to exceed that bound, or to be seen
  * while the signal is absent. Once found, an interferer is followed down to a lower level.
  *
+ * A long symbol of FSK or of a Walsh set is a tone too, but no stronger than the density of the
+ * preamble before it allows. So the mask remembers the highest recent density. What does not stand
+ * well above that is removed only if it lasts.
+ *
  * Without the samples per chip, any band may be the signal, and any short tone or any comb of lines
  * may be its data. Then only one or two lines that last are removed.
  */
@@ -44,10 +48,12 @@ public:
     void judge(float mean_power, const pause_test& outlasts_signal);
     //! Also removes the bins around zero frequency.
     void cut_baseline();
+    //! The next spectrum does not follow the last.
+    void skip();
     void clear();
 
-    //! For how many spectra in a row a line must be seen before it is removed.
-    int patience() const { return d_sizes.knows_sps() ? 1 : 5; }
+    //! A line that may be a symbol must be seen in so many spectra in a row before it is removed.
+    static constexpr int patience = 5;
     //! Whether there is something that is removed, or will be if it lasts.
     bool suspicious() const { return d_suspicious; }
     bool empty() const { return d_empty; }
@@ -88,9 +94,10 @@ private:
     float near_carrier(int bin, float width) const;
     float own_line_bound(int bin, float mean_power) const;
     bool is_flicker(int bin) const;
-    bool is_foreign(int bin, float ratio, float mean_power, const pause_test& outlasts_signal) const;
+    bool
+    is_foreign(int bin, float ratio, float mean_power, const pause_test& outlasts_signal) const;
     void find_lines(float mean_power, const pause_test& outlasts_signal);
-    void cut_lasting_lines();
+    bool is_no_symbol(int bin, int reach);
     void find_bands();
     void find_neighbours();
     void cut_around(int bin, float floor);
@@ -111,8 +118,11 @@ private:
     std::vector<int64_t> d_first_seen, d_last_seen; //!< the same, of a line
     int64_t d_spectra = 0;
     float d_density = 0;
+    float d_strongest = 0; //!< the mean power of a group in the band
+    float d_reference = 0; //!< the density of the last preamble, as far as can be told
     bool d_empty = true;
     bool d_suspicious = false;
+    bool d_doubtful = false; //!< something was left because it may be a symbol
 };
 
 } // namespace gr::ppmeq::dsp
