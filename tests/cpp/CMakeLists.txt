@@ -13,3 +13,9 @@ target_link_libraries(ppmeq-dsp-tests PRIVATE
     ppmeq-dsp $<TARGET_PROPERTY:gnuradio-ppmeq,LINK_LIBRARIES> gtest_main gtest)
 # The code under test is optimised already, and the tests compile much faster if they are not.
 target_compile_options(ppmeq-dsp-tests PRIVATE -O0)
+
+add_executable(ppmeq-fec-bench ${PROJECT_SOURCE_DIR}/bench/error_correction.cc)
+target_include_directories(ppmeq-fec-bench PRIVATE
+    $<TARGET_PROPERTY:gnuradio-ppmeq,INCLUDE_DIRECTORIES>)
+target_link_libraries(ppmeq-fec-bench PRIVATE
+    ppmeq-dsp $<TARGET_PROPERTY:gnuradio-ppmeq,LINK_LIBRARIES>)
