@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/large_input_block.h"
 #include "blocks/receiver_block.h"
+#include "blocks/stream_clock.h"
 #include "dsp/core/checks.h"
 #include "dsp/frame/receiver.h"
 
@@ -14,7 +15,7 @@ namespace gr::ppmeq
 namespace
 {
 
-pmt::pmt_t to_pdu(const frame& received, double sample_rate)
+pmt::pmt_t to_pdu(const frame& received, double sample_rate, const stream_clock& clock)
 {
     pmt::pmt_t metadata =
         to_dict({{"start", pmt::from_long(received.start)},
@@ -22,10 +23,20 @@ pmt::pmt_t to_pdu(const frame& received, double sample_rate)
                  {"carrier_offset", pmt::from_double(received.carrier_offset)},
                  {"clock_offset_ppm", pmt::from_double(received.clock_offset_ppm)},
                  {"mse", pmt::from_double(received.mse)},
+                 {"version", pmt::from_long(received.version)},
+                 {"waveform", pmt::mp(received.waveform)},
+                 {"fec", pmt::mp(received.fec)},
+                 {"iterations", pmt::from_long(received.iterations)},
                  {"channel", pmt::init_c32vector(received.channel.size(), received.channel)}});
     if (sample_rate > 0) {
         const double hertz = received.carrier_offset * sample_rate;
         metadata = to_dict({{"carrier_offset_hz", pmt::from_double(hertz)}}, metadata);
+    }
+    if (const auto& level = received.interference_db) {
+        metadata = to_dict({{"interference_db", pmt::from_double(*level)}}, metadata);
+    }
+    if (const pmt::pmt_t time = clock.time_of(received.start, sample_rate); !pmt::is_null(time)) {
+        metadata = to_dict({{"rx_time", time}}, metadata);
     }
     if (const auto& values = received.metrics; !values.empty()) {
         metadata = to_dict({{"metrics", pmt::init_f32vector(values.size(), values)}}, metadata);
@@ -61,19 +72,38 @@ public:
     {
         // One half of the buffer fills while the other is read.
         const int count = std::min(ninput_items[0], this->d_end.held() + half_buffer);
-        return this->receive(input_items[0], count, [this](const frame& received) {
+        read_tags(count);
+        this->receive(input_items[0], count, [this](const frame& received) {
             this->message_port_pub(received.crc_ok ? d_good_port : d_damaged_port,
-                                   to_pdu(received, d_sample_rate));
+                                   to_pdu(received, d_sample_rate, d_clock));
         });
+        return 0;
     }
 
 private:
+    //! Those of the first `count` items that are new.
+    void read_tags(int count)
+    {
+        const int held = this->d_end.held();
+        const int64_t taken = this->d_receiver->taken();
+        if (taken == 0) {
+            d_clock.clear();
+        }
+        d_clock.forget_before(this->d_receiver->horizon());
+        this->get_tags_in_window(d_tags, 0, held, count);
+        for (const tag_t& tag : d_tags) {
+            d_clock.add(taken + (tag.offset - this->nitems_read(0) - held), tag);
+        }
+    }
+
     static double checked_rate(double rate)
     {
         return dsp::check_range("sample_rate", rate, 0, 1e15);
     }
 
     std::atomic<double> d_sample_rate;
+    stream_clock d_clock;
+    std::vector<tag_t> d_tags;
     pmt::pmt_t d_good_port = pmt::mp("pdus");
     pmt::pmt_t d_damaged_port = pmt::mp("damaged");
 };

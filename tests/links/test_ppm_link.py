@@ -65,10 +65,10 @@ def test_an_equal_echo_16_chips_late_is_equalized(rng, echo):
     assert good(receive(transmit(data, Waveform(), link, rng), Waveform())) == data
 
 
-def test_a_longer_channel_needs_and_gets_a_larger_delay_spread(rng):
+def test_a_channel_of_64_chips_is_found_or_can_be_named(rng):
     data = payloads(rng)
     samples = transmit(data, Waveform(), Impairments(scattered(rng, 128), 30, 0.01, 20), rng)
-    assert good(receive(samples, Waveform())) == []
+    assert good(receive(samples, Waveform())) == data
     assert good(receive(samples, Waveform(), delay_spread=64)) == data
 
 

@@ -27,6 +27,12 @@ struct frame {
     //! The response to one pulse at the frame's end: 2 samples per chip, or 1 if sps is 1.
     std::vector<std::complex<float>> channel;
     std::vector<float> metrics; //!< `order` values per payload symbol, with keep_metrics
+    int version = 1;            //!< of the frame format: 2 with error correction
+    std::string waveform;       //!< as the header names it, such as "ppm8"
+    std::string fec = "none";   //!< the code rate, such as "1/2"
+    int iterations = 0;         //!< that the decoder of that code took
+    //! The power that the front end removed during the frame, over what it left, if it removed any.
+    std::optional<double> interference_db;
 };
 
 struct frame_statistics {
@@ -41,7 +47,7 @@ struct frame_statistics {
 struct frame_demodulator_options {
     int order = 8;                     //!< a power of two, 2 to 256
     int sps = 2;                       //!< samples per chip, 1 to 16
-    int delay_spread = 16;             //!< in chips, up to 64
+    int delay_spread = 16;             //!< chips always modelled; up to 64 are if needed
     double max_carrier_offset = 0.025; //!< in cycles per sample, up to 0.25
     double sample_rate = 0;            //!< if given, PDUs carry the carrier offset in Hz too
     bool equalize = true;              //!< false slices the payload on the strongest path alone
@@ -49,6 +55,7 @@ struct frame_demodulator_options {
     std::string signal_set = "ppm"; //!< or another name, as for ppm_frame_modulator
     //! A modulated code or precoder in place of the signal set, with order 2 (BPSK) or 4 (QPSK).
     std::optional<polynomial_matrix> code;
+    bool front_end = false; //!< whether to remove interference and impulses first
 };
 
 } // namespace gr::ppmeq

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/core/checks.h"
 #include "dsp/core/float_hygiene.h"
+#include "dsp/frame/coded_format.h"
 #include "dsp/frame/decoder.h"
 
 #include <gnuradio/ppmeq/internal/frame_bound.h>
@@ -13,9 +14,11 @@ class frame_bound
 {
 public:
     frame_bound(const frame_demodulator_options& options, const internal::frame_truth& truth)
-        : d_decoder(options, 2), d_length(truth.length)
+        : d_decoder(options, 2),
+          d_set(make_payload_format(options.signal_set, options.order, options.code, 2)),
+          d_length(truth.length)
     {
-        channel_tracker& t = d_decoder.d_tracker;
+        channel_tracker& t = d_decoder.d_model->tracker;
         const int taps = 2 * t.d_channel_chips;
         check_range("the number of taps in channel", truth.channel.size(), taps, taps);
         for (int k = 0; k < taps; ++k) {
@@ -40,7 +43,7 @@ public:
 
     frame decode(const std::complex<float>* samples, size_t count)
     {
-        channel_tracker& tracker = d_decoder.d_tracker;
+        channel_tracker& tracker = d_decoder.d_model->tracker;
         sample_store store(2, 2);
         size_t done = 0;
         const auto fill_store = [&] {
@@ -55,21 +58,25 @@ public:
         };
 
         tracker.d_position = preamble::total_chips;
-        tracker.d_pulses = d_decoder.d_preamble.pulses();
-        d_decoder.d_header_equalizer.start(tracker);
-        d_decoder.d_stage = frame_decoder::stage::header;
-        fill_store();
-        d_decoder.read_header(store);
-        d_decoder.start_payload(d_length);
+        tracker.d_pulses = d_decoder.d_model->preamble.pulses();
+        d_decoder.start_header();
+        while (d_decoder.current() == frame_decoder::stage::header &&
+               d_decoder.stretch_blocks() > 0) {
+            fill_store();
+            d_decoder.decide_header(store);
+        }
+        d_decoder.expect_payload({format::version, format::waveform_byte(*d_set), d_length}, d_set);
         while (d_decoder.stretch_blocks() > 0) {
             fill_store();
-            d_decoder.decide_stretch(store);
+            d_decoder.decide_payload(store);
         }
-        return d_decoder.finish();
+        payload_decoder unused;
+        return d_decoder.finish(unused);
     }
 
 private:
     frame_decoder d_decoder;
+    std::shared_ptr<const payload_format> d_set;
     int d_length;
 };
 

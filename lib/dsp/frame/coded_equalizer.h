@@ -18,11 +18,14 @@ class coded_equalizer : public section_equalizer
 public:
     coded_equalizer(const coded_format& format, const channel_tracker& tracker, int max_chips);
 
-    float
-    decide(const planes& samples, pulse_train& pulses, uint8_t* symbols, float* metrics) override;
+    float decide(const planes& samples, pulse_train& pulses, const stretch_job& job) override;
+    void suppose(const float* probabilities, pulse_train& pulses, uint8_t* likeliest) override;
 
 private:
     bool design() override;
+    void restart() override;
+    void draw(const stretch_job& job, int count);
+    void add_pulses(const uint8_t* symbols, pulse_train& pulses);
 
     coded_format d_format;
     int d_beyond; //!< the chips of a window that lie after its block
@@ -32,6 +35,10 @@ private:
     matrix_fir d_encoder; //!< turns decisions back into chips, for the tracker
     std::vector<std::complex<float>> d_points;
     std::vector<std::complex<float>> d_chips;
+    std::vector<float> d_soft_scale; //!< from each output of a block to its log-likelihood ratio
+    floats d_outputs;
+    std::vector<uint8_t> d_drawn;
+    bool d_first = true; //!< the next stretch is the first of its section
 };
 
 } // namespace gr::ppmeq::dsp

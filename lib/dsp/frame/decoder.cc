@@ -1,128 +1,281 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/frame/decoder.h"
 
-#include "dsp/core/checks.h"
-#include "dsp/frame/coded_equalizer.h"
-
 namespace gr::ppmeq::dsp
 {
 
 // The estimates are updated once per stretch. A longer one costs less, but follows more slowly.
 constexpr int stretch_chips = 384;
-constexpr int max_chips = std::max({stretch_chips, preamble::total_chips, format::header_chips});
+// A second reading may find the frame to end a little later than the first did.
+constexpr int retry_margin = 4;
+constexpr int extended_symbols = format::header_symbols + format::extension_symbols;
 
 frame_decoder::frame_decoder(const frame_demodulator_options& options, int rails)
     : d_options(options),
-      d_set(make_payload_format(options.signal_set, options.order, options.code, rails)),
-      d_channel_chips(channel_chips_for(options.delay_spread)),
-      d_ahead(2 * d_channel_chips + d_set->memory * d_set->chips),
-      d_tracker(options.sps, rails, d_channel_chips, max_chips, d_ahead),
-      d_preamble(preamble::chips(), d_channel_chips, d_tracker.channel().phases()),
-      d_header_equalizer(format::header_alphabet(), d_tracker, max_chips)
+      d_rails(rails),
+      d_echoes(std::min(options.sps, 2)),
+      d_header_metrics(static_cast<size_t>(extended_symbols) * format::header_order)
 {
-    if (!options.code) {
-        d_payload_equalizer = std::make_unique<frame_equalizer>(
-            alphabet(options.signal_set, options.order), d_tracker, max_chips, options.equalize);
-    } else if (options.equalize && !options.keep_metrics) {
-        d_payload_equalizer = std::make_unique<coded_equalizer>(
-            coded_format(*options.code, options.order), d_tracker, max_chips);
-    } else {
-        refuse("with a code, equalize must be true and keep_metrics false");
-    }
-    d_symbols.reserve(format::payload_blocks(max_payload, set()) * set().block_symbols);
+    use_model(channel_chips_for(options.delay_spread));
+}
+
+void frame_decoder::use_model(int channel_chips)
+{
+    d_model =
+        &d_models
+             .try_emplace(channel_chips, d_options.sps, d_rails, channel_chips, d_options.equalize)
+             .first->second;
 }
 
 void frame_decoder::start(const acquisition& found)
 {
+    use_model(channel_chips_for(d_options.delay_spread));
     d_found = found;
+    d_sized = false;
     d_stage = stage::preamble;
+}
+
+const payload_format& frame_decoder::section() const
+{
+    return d_stage == stage::header ? format::header_alphabet() : *d_set;
 }
 
 int frame_decoder::stretch_blocks() const
 {
-    return std::min(stretch_chips / set().chips, d_blocks_left);
+    const int longest = d_stage == stage::header ? format::header_chips : stretch_chips;
+    const int chips = std::min(longest, d_model->tracker.steady_chips());
+    return std::min(std::max(1, chips / section().chips), d_blocks - d_blocks_done);
 }
 
 int64_t frame_decoder::needs() const
 {
+    const channel_tracker& tracker = d_model->tracker;
     if (d_stage == stage::preamble) {
-        return d_tracker.needs(d_found, d_preamble);
+        return tracker.needs(d_found, d_model->preamble);
     }
-    const bool header = d_stage == stage::header;
-    return d_tracker.needs(header ? format::header_chips : stretch_blocks() * set().chips, d_ahead);
+    const int margin = d_stage == stage::payload && has_fec() ? retry_margin : 0;
+    return tracker.needs(stretch_blocks() * section().chips, d_model->ahead(section())) + margin;
+}
+
+const planes& frame_decoder::correct(const sample_store& samples, int blocks)
+{
+    d_blocks_done += blocks;
+    return d_model->tracker.correct(samples, blocks * section().chips, d_model->ahead(section()));
+}
+
+bool frame_decoder::acquire(const sample_store& samples)
+{
+    const bool found = d_model->tracker.acquire(samples, d_found, d_model->preamble);
+    if (found) {
+        d_model->tracker.adapt();
+    }
+    return found;
 }
 
 void frame_decoder::read_preamble(const sample_store& samples)
 {
-    const bool good =
-        d_tracker.acquire(samples, d_found, d_preamble) && d_header_equalizer.start(d_tracker);
-    d_stage = good ? stage::header : stage::idle;
+    if (!acquire(samples)) {
+        d_stage = stage::idle;
+        return;
+    }
+    if (const auto span =
+            d_sized ? std::nullopt : d_echoes.find(d_model->tracker, d_model->preamble)) {
+        d_found.chip += span->shift;
+        d_sized = true;
+        use_model(span->chips);
+        return;
+    }
+    d_stage = stage::idle;
+    if (d_model->tracker.stands_out()) {
+        start_header();
+    }
+}
+
+void frame_decoder::start_header()
+{
+    d_blocks = format::header_symbols;
+    d_blocks_done = 0;
+    d_stage = d_model->header.start(d_model->tracker) ? stage::header : stage::idle;
+}
+
+void frame_decoder::decide_header(const sample_store& samples)
+{
+    std::array<uint8_t, format::header_symbols> symbols{};
+    float* metrics = &d_header_metrics[d_blocks_done * format::header_order];
+    const planes& stretch = correct(samples, stretch_blocks());
+    d_model->header.decide(stretch, d_model->tracker.pulses(), {symbols.data(), metrics, true});
 }
 
 std::optional<format::header> frame_decoder::read_header(const sample_store& samples)
 {
-    std::array<uint8_t, format::header_symbols> symbols{};
-    std::array<float, format::header_chips> metrics{};
-    const planes& stretch = d_tracker.correct(samples, format::header_chips, d_ahead);
-    d_header_equalizer.decide(stretch, d_tracker.pulses(), symbols.data(), metrics.data());
+    channel_tracker& tracker = d_model->tracker;
+    d_model->header.follow(tracker);
+    decide_header(samples);
+    tracker.learn(format::header_alphabet().spectrum);
+    if (d_blocks_done < d_blocks) {
+        return std::nullopt;
+    }
+    if (d_blocks == extended_symbols) {
+        d_stage = stage::idle;
+        return format::decode_extended_header(d_header_metrics.data());
+    }
+    // The copies of version 2 may be too weak to read on their own.
+    const auto fields = format::decode_header(d_header_metrics.data());
+    if (!fields || fields->version == format::fec_version) {
+        d_blocks = extended_symbols;
+        return std::nullopt;
+    }
     d_stage = stage::idle;
-    return format::decode_header(metrics.data());
+    return fields;
 }
 
-void frame_decoder::expect_payload(int length)
+void frame_decoder::expect_payload(const format::header& fields,
+                                   std::shared_ptr<const payload_format> set)
 {
-    d_tracker.learn(format::header_alphabet().spectrum);
-    start_payload(length);
+    d_header = fields;
+    d_set = std::move(set);
+    d_equalizer = &d_model->equalizer(d_set);
+    d_error_rate_before = 1;
+    start_payload();
 }
 
-void frame_decoder::start_payload(int length)
+void frame_decoder::start_payload()
 {
-    d_payload_equalizer->start(d_tracker);
-    d_length = length;
-    d_blocks_left = format::payload_blocks(length, set());
+    d_equalizer->start(d_model->tracker);
+    d_blocks = format::payload_blocks(d_header.length, *d_set, d_header.fec);
+    d_blocks_done = 0;
     d_symbols.clear();
     d_metrics.clear();
     d_squared_error = 0;
+    if (has_fec()) {
+        d_soft.start(*d_set, d_blocks, d_model->tracker);
+    }
     d_stage = stage::payload;
 }
 
 bool frame_decoder::read_payload(const sample_store& samples)
 {
-    d_payload_equalizer->follow(d_tracker);
-    decide_stretch(samples);
-    d_tracker.learn(set().spectrum);
-    return stretch_blocks() == 0;
-}
-
-void frame_decoder::decide_stretch(const sample_store& samples)
-{
-    const int order = d_options.order;
-    const int count = stretch_blocks();
-    const size_t done = d_symbols.size();
-    d_symbols.resize(done + static_cast<size_t>(count) * set().block_symbols);
-    d_blocks_left -= count;
-    float* metrics = nullptr;
-    if (d_options.keep_metrics) {
-        d_metrics.resize(d_symbols.size() * order);
-        metrics = &d_metrics[done * order];
+    channel_tracker& tracker = d_model->tracker;
+    d_read_to = needs();
+    d_equalizer->follow(tracker);
+    const int blocks = decide_payload(samples);
+    tracker.learn(d_set->spectrum);
+    if (has_fec()) {
+        d_soft.add(blocks, d_equalizer->assumed_noise(), tracker);
     }
-    const planes& stretch = d_tracker.correct(samples, count * set().chips, d_ahead);
-    d_squared_error +=
-        d_payload_equalizer->decide(stretch, d_tracker.pulses(), &d_symbols[done], metrics);
+    return d_blocks_done == d_blocks;
 }
 
-frame frame_decoder::finish()
+//! Returns how many blocks the stretch had.
+int frame_decoder::decide_payload(const sample_store& samples)
+{
+    const int blocks = stretch_blocks();
+    const size_t done = d_symbols.size();
+    d_symbols.resize(done + static_cast<size_t>(blocks) * d_set->block_symbols);
+    stretch_job job{&d_symbols[done], has_fec() ? d_soft.next() : nullptr, has_fec()};
+    float* metrics = nullptr;
+    if (d_options.keep_metrics && d_set->number != format::coded_number) {
+        d_metrics.resize(d_symbols.size() * d_set->order);
+        metrics = &d_metrics[done * d_set->order];
+        job.soft = has_fec() ? job.soft : metrics;
+    }
+    const planes& stretch = correct(samples, blocks);
+    d_squared_error += d_equalizer->decide(stretch, d_model->tracker.pulses(), job);
+    if (metrics != nullptr && has_fec()) {
+        std::copy_n(job.soft, blocks * d_set->order, metrics);
+    }
+    return blocks;
+}
+
+void frame_decoder::report(frame& result) const
+{
+    const channel_tracker& tracker = d_model->tracker;
+    result.mse = d_symbols.empty() ? 0 : d_squared_error / d_symbols.size();
+    result.start = tracker.start();
+    result.channel = tracker.response();
+    tracker.report(result);
+    result.snr_db += 10 * std::log10(d_set->symbol_energy);
+}
+
+frame frame_decoder::finish(payload_decoder& code)
 {
     frame result;
-    result.crc_ok = format::decode_payload(d_symbols, d_options.order, d_length, result.payload);
-    result.mse = d_symbols.empty() ? 0 : d_squared_error / d_symbols.size();
+    if (!has_fec()) {
+        result.crc_ok =
+            format::decode_payload(d_symbols, d_set->order, d_header.length, result.payload);
+    } else if (3 * d_blocks_done >= d_blocks) {
+        code.start(d_header.length, *d_set, d_header.fec);
+        result.crc_ok =
+            code.decode(d_soft.finish(), payload_decoder::useful_iterations, result.payload);
+        result.iterations = code.iterations();
+    } else { // no code could make up for so much that is missing
+        result.payload.resize(d_header.length);
+    }
+    result.version = d_header.version;
+    result.waveform = format::waveform_name(d_header);
+    result.fec = format::fec_name(d_header.fec);
     result.metrics = d_metrics;
-    result.start = d_tracker.start();
-    result.channel = d_tracker.response();
-    d_tracker.report(result);
-    result.snr_db += 10 * std::log10(set().symbol_energy);
+    report(result);
     d_stage = stage::idle;
     return result;
+}
+
+bool frame_decoder::worth_retrying(const payload_decoder& code) const
+{
+    constexpr float hopeless = 0.3F;
+    return has_fec() && d_blocks_done == d_blocks &&
+           code.error_rate() < std::min(hopeless, 0.9F * d_error_rate_before);
+}
+
+void frame_decoder::reread_stretch(const sample_store& samples)
+{
+    channel_tracker& tracker = d_model->tracker;
+    const int blocks = stretch_blocks();
+    const size_t done = d_symbols.size();
+    const float* probabilities =
+        &d_probabilities[static_cast<size_t>(d_blocks_done) * soft_payload::per_block(*d_set)];
+    d_symbols.resize(done + static_cast<size_t>(blocks) * d_set->block_symbols);
+    std::array<uint8_t, channel_model::max_chips> likeliest{};
+
+    correct(samples, blocks);
+    d_equalizer->suppose(probabilities, tracker.pulses(), likeliest.data());
+    tracker.learn(d_set->spectrum);
+    d_equalizer->follow(tracker);
+    d_squared_error += d_equalizer->decide(
+        tracker.correct_again(samples, d_model->ahead(*d_set)), tracker.pulses(),
+        {&d_symbols[done], d_soft.next(), false, likeliest.data()});
+    d_soft.add(blocks, d_equalizer->assumed_noise(), tracker);
+}
+
+void frame_decoder::retry(const sample_store& samples, payload_decoder& code, frame& result)
+{
+    d_error_rate_before = code.error_rate();
+    d_probabilities.assign(static_cast<size_t>(d_blocks) * soft_payload::per_block(*d_set), 0.5F);
+    code.posteriors(d_probabilities.data());
+
+    channel_tracker& tracker = d_model->tracker;
+    acquire(samples);
+    const std::vector<uint8_t> header = format::header_symbols_of(d_header);
+    d_stage = stage::header;
+    d_blocks = header.size();
+    for (d_blocks_done = 0; d_blocks_done < d_blocks;) {
+        const uint8_t* symbols = &header[d_blocks_done];
+        correct(samples, stretch_blocks());
+        tracker.pulses().add(format::header_alphabet(), symbols);
+        tracker.learn(format::header_alphabet().spectrum);
+    }
+    start_payload();
+    // One chip of the margin is kept for what learn() may add to the timing.
+    while (d_blocks_done < d_blocks && needs() - retry_margin + 1 <= d_read_to) {
+        reread_stretch(samples);
+    }
+    d_stage = stage::idle;
+    result.crc_ok =
+        code.resume(d_soft.finish(), payload_decoder::useful_iterations, result.payload);
+    result.iterations += code.iterations();
+    if (result.crc_ok) {
+        report(result);
+    }
 }
 
 } // namespace gr::ppmeq::dsp

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/frame/equalizer.h"
 
+#include "dsp/core/exp_log.h"
+
+#include <numeric>
+
 namespace gr::ppmeq::dsp
 {
 namespace
@@ -30,7 +34,8 @@ frame_equalizer::frame_equalizer(const alphabet& set,
                d_filter.rails() * (set.chips + tracker.channel_chips()),
                feedback_rows(set, tracker.channel_chips() - 1)),
       d_solver(d_kernel, future_symbols(set, tracker.channel_chips()) * set.order),
-      d_row(set.order)
+      d_likelihoods(padded(max_chips / set.chips * set.order)),
+      d_drawn(max_chips / set.chips)
 {
 }
 
@@ -54,10 +59,32 @@ bool frame_equalizer::design()
     return d_solver.solve(d_kernel);
 }
 
-float frame_equalizer::decide(const planes& samples,
-                              pulse_train& pulses,
-                              uint8_t* symbols,
-                              float* metrics)
+//! The likelihoods of a symbol may have any scale.
+void frame_equalizer::draw(const float* likelihoods, pulse_train& pulses)
+{
+    const int order = d_set.order;
+    for (int n = 0; n < pulses.chips() / d_set.chips; ++n, likelihoods += order) {
+        const float chosen = uniform() * std::accumulate(likelihoods, likelihoods + order, 0.0F);
+        float below = 0;
+        int symbol = 0;
+        for (int s = 0; s + 1 < order; ++s) {
+            below += likelihoods[s];
+            symbol += below < chosen ? 1 : 0;
+        }
+        d_drawn[n] = symbol;
+    }
+    pulses.add(d_set, d_drawn.data());
+}
+
+void frame_equalizer::suppose(const float* probabilities, pulse_train& pulses, uint8_t* likeliest)
+{
+    draw(probabilities, pulses);
+    for (int n = 0; n < pulses.chips() / d_set.chips; ++n, probabilities += d_set.order) {
+        likeliest[n] = std::max_element(probabilities, probabilities + d_set.order) - probabilities;
+    }
+}
+
+float frame_equalizer::decide(const planes& samples, pulse_train& pulses, const stretch_job& job)
 {
     // Earlier pulses need not be symbols of this set, so they are cancelled ahead of the DFE.
     const float* window =
@@ -65,10 +92,21 @@ float frame_equalizer::decide(const planes& samples,
     const int count = pulses.chips() / d_set.chips;
     d_kernel.clear_history();
     d_kernel.clear_errors();
-    d_kernel.run({window, d_filter.rails() * d_set.chips, count, symbols, metrics});
-    pulses.add(d_set, symbols);
+    d_kernel.run({window, d_filter.rails() * d_set.chips, count, job.symbols, job.soft, job.known});
+    if (job.draw) {
+        const int order = d_set.order;
+        for (int n = 0; n < count; ++n) {
+            const float* row = job.soft + n * order;
+            std::transform(row, row + order, &d_likelihoods[n * order],
+                           [best = row[job.symbols[n]]](float metric) { return metric - best; });
+        }
+        exponentiate(d_likelihoods.data(), count * order, 0);
+        draw(d_likelihoods.data(), pulses);
+    } else if (job.known == nullptr) {
+        pulses.add(d_set, job.symbols);
+    }
     if (!d_equalize) {
-        slice(samples, count, symbols, metrics);
+        slice(samples, count, job.symbols, job.soft);
     }
 
     // A linear estimate of a biorthogonal set's one-hot vector has this error even without noise.
@@ -90,7 +128,7 @@ void frame_equalizer::slice(const planes& samples, int count, uint8_t* symbols, 
         best = chip_energy(k) > chip_energy(best) ? k : best;
     }
     for (int n = 0; n < count; ++n) {
-        float* row = metrics != nullptr ? metrics + n * order : d_row.data();
+        float* row = metrics != nullptr ? metrics + n * order : d_likelihoods.data();
         for (int s = 0; s < order; ++s) {
             row[s] = 0;
             for (const pulse& part : d_set[s]) {

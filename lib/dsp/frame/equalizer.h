@@ -4,10 +4,29 @@
 #include "dsp/dfe/ppm/solver.h"
 #include "dsp/sync/matched_filter.h"
 
+#include <random>
+
 namespace gr::ppmeq::dsp
 {
 
-//! Decides the header or the payload, a stretch at a time: a matched filter, then a block DFE.
+//! Where the decisions on a stretch go. Soft values are laid out as payload_decoder takes them.
+struct stretch_job {
+    uint8_t* symbols;
+    float* soft = nullptr;
+    //! If set, the tracker gets symbols drawn from `soft`, in place of the decisions.
+    bool draw = false;
+    //! If set, these are fed back, and the tracker already has its pulses from suppose().
+    const uint8_t* known = nullptr;
+};
+
+/*!
+ * Decides the header or the payload, a stretch at a time: a matched filter, then a block DFE.
+ *
+ * Where many decisions are wrong, a channel fitted to them is biased: it takes in the noise that
+ * caused them. The tracker is then given symbols that are drawn at random from their posterior
+ * distribution (stochastic expectation-maximization). On average, that is the fit to soft
+ * decisions, and it costs no more than one to hard decisions.
+ */
 class section_equalizer
 {
 public:
@@ -17,7 +36,8 @@ public:
     //! Starts a section, with taps for the tracker's channel. False if there are none.
     bool start(const channel_tracker& tracker)
     {
-        d_first = true;
+        d_random.seed();
+        restart();
         d_filter.match(tracker);
         return design();
     }
@@ -29,16 +49,23 @@ public:
             design();
         }
     }
-    //! Decides the stretch, and adds its pulses. Returns the squared error. `metrics` may be null.
-    virtual float
-    decide(const planes& samples, pulse_train& pulses, uint8_t* symbols, float* metrics) = 0;
+    //! The noise that the soft values were computed for, as the tracker gives it.
+    float assumed_noise() const { return d_filter.assumed_noise(); }
+
+    //! Decides the stretch, and adds its pulses. Returns the squared error.
+    virtual float decide(const planes& samples, pulse_train& pulses, const stretch_job& job) = 0;
+    //! Adds pulses drawn from a decoder's probabilities, and gives the most probable symbols.
+    virtual void suppose(const float* probabilities, pulse_train& pulses, uint8_t* likeliest) = 0;
 
 protected:
     //! Solves for the DFE's taps, for the channel that d_filter is matched to.
     virtual bool design() = 0;
+    //! Forgets the stretches so far.
+    virtual void restart() {}
+    float uniform() { return static_cast<float>(d_random()) / static_cast<float>(d_random.max()); }
 
     matched_filter d_filter;
-    bool d_first = true; //!< for decide() to clear: the next stretch is the first of its section
+    std::minstd_rand d_random;
 };
 
 /*!
@@ -54,18 +81,20 @@ public:
                     int max_chips,
                     bool equalize = true);
 
-    float
-    decide(const planes& samples, pulse_train& pulses, uint8_t* symbols, float* metrics) override;
+    float decide(const planes& samples, pulse_train& pulses, const stretch_job& job) override;
+    void suppose(const float* probabilities, pulse_train& pulses, uint8_t* likeliest) override;
 
 private:
     bool design() override;
+    void draw(const float* likelihoods, pulse_train& pulses);
     void slice(const planes& samples, int count, uint8_t* symbols, float* metrics);
 
     alphabet d_set;
     bool d_equalize;
     dfe_kernel d_kernel;
     dfe_solver d_solver;
-    std::vector<float> d_row;
+    floats d_likelihoods;
+    std::vector<uint8_t> d_drawn;
 };
 
 } // namespace gr::ppmeq::dsp

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/sync/detector.h"
 
+#include "dsp/core/vector_ops.h"
+
 #include <algorithm>
 #include <cmath>
 
@@ -80,17 +82,73 @@ void measure_cells(const sample_store& samples,
     }
 }
 
+/*!
+ * Sets `chips` to the I and then the Q of the five periods before `end`, less their mean. Sets
+ * `sums` to their correlation at lags of 0 to 4 periods.
+ */
+void correlate_periods(const sample_store& samples,
+                       int64_t end,
+                       float* chips,
+                       std::complex<float>* sums)
+{
+    constexpr int size = preamble::periodic_chips;
+    const tag d;
+    const auto total = [&](hn::Vec<tag> v) HWY_ATTR { return hn::GetLane(hn::SumOfLanes(d, v)); };
+    for (int rail = 0; rail < 2; ++rail) {
+        const int phases = rail < samples.rails() ? samples.sps() : 0;
+        float* out = chips + rail * size;
+        auto all = hn::Zero(d);
+        for (int i = 0; i < size; i += hn::Lanes(d)) {
+            auto value = hn::Zero(d);
+            for (int phase = 0; phase < phases; ++phase) {
+                const float* in = samples.at(end - size) + samples.offset(phase, rail);
+                value = hn::Add(value, hn::LoadU(d, in + i));
+            }
+            hn::StoreU(value, d, out + i);
+            all = hn::Add(all, value);
+        }
+        const auto mean = hn::Set(d, total(all) / size);
+        for (int i = 0; i < size; i += hn::Lanes(d)) {
+            hn::StoreU(hn::Sub(hn::LoadU(d, out + i), mean), d, out + i);
+        }
+    }
+    for (int lag = 0; lag < size; lag += period) {
+        auto real = hn::Zero(d), imaginary = real;
+        for (int i = lag; i < size; i += hn::Lanes(d)) {
+            const auto re = hn::LoadU(d, chips + i), im = hn::LoadU(d, chips + size + i);
+            const auto old_re = hn::LoadU(d, chips + i - lag);
+            const auto old_im = hn::LoadU(d, chips + size + i - lag);
+            real = hn::Add(real, hn::MulAdd(re, old_re, hn::Mul(im, old_im)));
+            imaginary = hn::Add(imaginary, hn::NegMulAdd(re, old_im, hn::Mul(im, old_re)));
+        }
+        sums[lag / period] = {total(real), total(imaginary)};
+    }
+}
+
 } // namespace gr::ppmeq::dsp::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace gr::ppmeq::dsp
 {
+
+HWY_EXPORT(measure_cells);
+HWY_EXPORT(correlate_periods);
+
 namespace
 {
 
 // White noise gives a candidate in one cell of 1000. A preamble does from an Es/N0 of about 6 dB.
 constexpr float threshold = 0.25F;
+// Periods are folded if |R| / E is above the first of these, and the periodicity below the second,
+// unless a tone has half of the energy.
+constexpr float suggestive = 0.19F;
+constexpr float decisive = 0.6F;
+// The mean correlation between folded periods that makes a candidate. Noise reaches it about as
+// rarely as it reaches `threshold`.
+constexpr float folded_threshold = 0.17F;
+
+constexpr int periods = preamble::periodic_chips / preamble::period_chips;
 
 float magnitude(std::complex<float> value)
 {
@@ -99,24 +157,105 @@ float magnitude(std::complex<float> value)
     return std::sqrt(re * re + im * im);
 }
 
-float periodicity(const preamble_detector::cell& total, float repeat_scale)
+//! `repeat` is |R|.
+float periodicity(const preamble_detector::cell& total, float repeat)
 {
-    // A shortcut for most noise: so weak a correlation is below the threshold whatever the tone is.
-    const float bound = threshold * total.energy / repeat_scale;
-    if (std::norm(std::complex<double>(total.repeat)) <= double{bound} * bound) {
-        return 0;
-    }
-    const float repeat = magnitude(total.repeat) * repeat_scale;
     const float tone = 2 * magnitude(total.tone);
     const float rest = 1.01F * total.energy - tone;
     return rest > 0 ? (repeat - tone) / rest : 0;
 }
 
+//! The phase per period at which the folded periods have the most energy, and that energy.
+std::pair<float, float> best_fold(const std::array<std::complex<float>, periods>& sums)
+{
+    constexpr int steps = 32;
+    static const auto turns = [] {
+        std::array<std::array<float, steps>, 2 * periods> table{};
+        for (int lag = 0; lag < periods; ++lag) {
+            for (int k = 0; k < steps; ++k) {
+                table[2 * lag][k] = 2 * std::cos(2 * M_PI * lag * k / steps);
+                table[2 * lag + 1][k] = 2 * std::sin(2 * M_PI * lag * k / steps);
+            }
+        }
+        return table;
+    }();
+    std::array<float, steps> gain{};
+    for (int lag = 1; lag < periods; ++lag) {
+        for (int k = 0; k < steps; ++k) {
+            gain[k] +=
+                sums[lag].real() * turns[2 * lag][k] + sums[lag].imag() * turns[2 * lag + 1][k];
+        }
+    }
+    const int best = std::max_element(gain.begin(), gain.end()) - gain.begin();
+    const float early = gain[(best + steps - 1) % steps], late = gain[(best + 1) % steps];
+    const float bend = 2 * gain[best] - early - late;
+    const float between = bend > 0 ? (late - early) / (2 * bend) : 0;
+    return {2 * M_PI * (best + between) / steps, sums[0].real() + gain[best]};
+}
+
+//! The energy of the strongest tone among those that turn by `phase` per period.
+float strongest_tone(const float* chips, float phase)
+{
+    constexpr int size = preamble::periodic_chips;
+    constexpr int period = preamble::period_chips;
+    // One period of every whole number of cycles per period: all the cosines, then all the sines.
+    static const floats waves = [] {
+        floats table(2 * period * period);
+        for (int k = 0; k < period * period; ++k) {
+            table[k] = std::cos(2 * M_PI * (k / period) * (k % period) / period);
+            table[period * period + k] = std::sin(2 * M_PI * (k / period) * (k % period) / period);
+        }
+        return table;
+    }();
+    std::array<float, size> i{}, q{};
+    phasors(i.data(), q.data(), 0, -phase / period, size);
+    mix(i.data(), q.data(), i.data(), q.data(), 0, chips, chips + size, 1, size);
+    std::array<float, 2 * period> for_real{}, for_imaginary{};
+    std::array<int, 2 * period> rows{};
+    for (int k = 0; k < period; ++k) {
+        for (int chip = k; chip < size; chip += period) {
+            for_real[k] += i[chip];
+            for_imaginary[k] += q[chip];
+        }
+        for_real[period + k] = for_imaginary[k];
+        for_imaginary[period + k] = -for_real[k];
+        rows[k] = k * period;
+        rows[period + k] = (period + k) * period;
+    }
+    weighted_sums({i.data(), q.data()}, period, waves.data(), rows.data(),
+                  {for_real.data(), for_imaginary.data()}, 2 * period);
+    float most = 0;
+    for (int k = 0; k < period; ++k) {
+        most = std::max(most, i[k] * i[k] + q[k] * q[k]);
+    }
+    return most / size;
+}
+
+struct folded {
+    float correlation; //!< the mean between two periods, without the strongest tone
+    float phase;       //!< per period
+};
+
+folded fold(const sample_store& samples, int64_t end)
+{
+    std::array<float, 2 * preamble::periodic_chips> chips; // NOLINT(*-member-init): filled below
+    std::array<std::complex<float>, periods> sums;
+    HWY_DYNAMIC_DISPATCH(correlate_periods)(samples, end, chips.data(), sums.data());
+    const float energy = sums[0].real();
+    const auto [phase, together] = best_fold(sums);
+    const float repeating = (together - energy) / (periods - 1);
+    if (!(repeating > folded_threshold * energy)) {
+        return {0, phase};
+    }
+    // Noise alone puts about 3% of its energy into its strongest tone.
+    const float strongest = strongest_tone(chips.data(), phase);
+    const float tone = std::max(0.0F, strongest - 0.03F * (energy - strongest));
+    return {tone < 0.8F * energy ? (repeating - tone) / (energy - tone) : 0, phase};
+}
+
 } // namespace
 
-HWY_EXPORT(measure_cells);
-
-void preamble_detector::score(const cell& latest)
+void preamble_detector::score(const sample_store& samples, const cell& latest)
 {
     d_recent[d_cells % averaged] = latest;
     cell total{};
@@ -128,9 +267,25 @@ void preamble_detector::score(const cell& latest)
         total.repeat += c.repeat;
         total.tone += c.tone;
     }
-    d_periodicity[d_cells % kept] = periodicity(total, averaged / (averaged - 1.0F));
-    d_repeat[d_cells % kept] = total.repeat;
+    float& score = d_periodicity[d_cells % kept];
+    std::complex<float>& turn = d_turn[d_cells % kept];
     ++d_cells;
+
+    constexpr float repeat_scale = averaged / (averaged - 1.0F);
+    const double bound = suggestive * total.energy / repeat_scale;
+    score = 0;
+    if (std::norm(std::complex<double>(total.repeat)) <= bound * bound) {
+        return;
+    }
+    score = periodicity(total, magnitude(total.repeat) * repeat_scale);
+    turn = total.repeat;
+    if (score > 0 && score < decisive && 4 * magnitude(total.tone) < total.energy) {
+        const folded all = fold(samples, d_cells * preamble::period_chips);
+        if (all.correlation > folded_threshold) {
+            score = std::max(score, all.correlation + threshold - folded_threshold);
+            turn = std::polar(1.0F, all.phase);
+        }
+    }
 }
 
 candidate preamble_detector::ending_at(const sample_store& samples, int64_t chip)
@@ -140,10 +295,13 @@ candidate preamble_detector::ending_at(const sample_store& samples, int64_t chip
     HWY_DYNAMIC_DISPATCH(measure_cells)(samples, chip - averaged * preamble::period_chips, averaged,
                                         previous.data(), cells.data());
     std::complex<float> repeat = 0;
+    float energy = 0;
     for (const cell& c : cells) {
         repeat += c.repeat;
+        energy += c.energy;
     }
-    return {chip, std::arg(repeat)};
+    const bool clear = magnitude(repeat) > decisive * energy;
+    return {chip, clear ? std::arg(repeat) : std::remainder(fold(samples, chip).phase, 2 * M_PI)};
 }
 
 std::optional<candidate> preamble_detector::next(const sample_store& samples)
@@ -157,7 +315,7 @@ std::optional<candidate> preamble_detector::next(const sample_store& samples)
                                                 d_previous.data(), &d_batch[slot]);
             d_measured += count;
         }
-        score(d_batch[slot]);
+        score(samples, d_batch[slot]);
 
         const int64_t middle = d_cells - 1 - rivals;
         const auto at = [&](int step) { return d_periodicity[(middle + step + kept) % kept]; };
@@ -167,7 +325,7 @@ std::optional<candidate> preamble_detector::next(const sample_store& samples)
         }
         if (peak) {
             return candidate{(middle + 1) * preamble::period_chips,
-                             std::arg(d_repeat[middle % kept])};
+                             std::arg(d_turn[middle % kept])};
         }
     }
     return std::nullopt;

@@ -28,6 +28,10 @@ struct candidate {
  * is near 1 during the periodic part, whatever the level, the channel and the carrier offset. A
  * tone, such as PPM's own carrier line, repeats at every lag, so subtracting T discounts it. A comb
  * filter in front removes a DC offset of any size. The phase of R measures the carrier offset.
+ *
+ * That needs an Es/N0 of about 9 dB. So where R is suggestive but not decisive, the detector folds
+ * the last five periods onto one, turning each by the phase that gives their sum the most energy.
+ * This uses all ten pairs of periods, and both detects and measures the offset down to about 3 dB.
  */
 class preamble_detector
 {
@@ -51,7 +55,7 @@ private:
     static constexpr int rivals = 3; //!< cells on either side that a maximum must beat
     static constexpr int kept = 8;   //!< a power of two, above 2 * rivals
 
-    void score(const cell& latest);
+    void score(const sample_store& samples, const cell& latest);
 
     int64_t d_cells = 0; //!< scored
     int64_t d_measured = 0;
@@ -59,7 +63,7 @@ private:
     std::array<float, 2 * preamble::period_chips> d_previous{};
     std::array<cell, averaged> d_recent{};
     std::array<float, kept> d_periodicity{};
-    std::array<std::complex<float>, kept> d_repeat{};
+    std::array<std::complex<float>, kept> d_turn{}; //!< its phase is that per period
 };
 
 } // namespace gr::ppmeq::dsp

@@ -18,10 +18,11 @@ public:
     {
     }
 
-    void start(double time, double rate, double value_variance, double rate_variance)
+    void
+    start(double time, double rate, double value_variance, double rate_variance, double value = 0)
     {
         d_time = time;
-        d_value = 0;
+        d_value = value;
         d_rate = rate;
         d_vv = value_variance;
         d_vr = 0;
@@ -30,12 +31,19 @@ public:
 
     double at(double time) const { return d_value + d_rate * (time - d_time); }
     double rate() const { return d_rate; }
+    double wander() const { return d_value_wander; }
+    //! The variance of at().
+    double variance_at(double time) const
+    {
+        const double dt = time - d_time;
+        return d_vv + dt * (2 * d_vr + dt * d_rr + d_value_wander);
+    }
 
     //! `error` is the measured value minus at(time), and `variance` is that of the measurement.
     void correct(double time, double error, double variance)
     {
         const double dt = time - d_time;
-        d_vv += dt * (2 * d_vr + dt * d_rr + d_value_wander);
+        d_vv = variance_at(time);
         d_vr += dt * d_rr;
         d_rr += dt * d_rate_wander;
 

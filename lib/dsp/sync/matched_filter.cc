@@ -18,12 +18,14 @@ matched_filter::matched_filter(int rails, const channel_tracker& tracker, int ma
       d_channel(tracker.channel().phases(), d_channel_chips, d_channel_chips),
       d_offsets(d_channel.count() * d_lags),
       d_correlation(1, d_channel_chips),
+      d_scratch(static_cast<size_t>(2) * d_channel_chips * d_channel.phases()),
       d_sums(1, max_chips + d_lags),
       d_output(2 * padded(max_chips))
 {
     for (int k = 0; k < 2; ++k) {
         d_taps[k].resize(d_offsets.size());
         d_response[k].resize(rails * (2 * d_channel_chips - 1));
+        d_covariance[k].reserve(rails * (d_channel_chips + noise_colour::chips));
     }
 }
 
@@ -62,6 +64,53 @@ void matched_filter::match(const channel_tracker& tracker)
         }
     }
     d_noise = tracker.noise() + least_noise * d_correlation[0][0];
+    if (!tracker.colour().is_white()) {
+        match_colour(tracker.colour());
+        return;
+    }
+    // After the filter, white noise has the channel's autocorrelation, as a pulse has.
+    for (int rail = 0; rail < d_rails; ++rail) {
+        d_covariance[rail].assign(d_response[rail].begin() + d_rails * middle,
+                                  d_response[rail].end());
+    }
+}
+
+//! Convolves the autocorrelations of the channel and of the noise.
+void matched_filter::match_colour(const noise_colour& colour)
+{
+    const int phases = d_channel.phases();
+    const int taps = d_channel_chips * phases;
+    std::complex<float>* const channel = d_scratch.data();
+    std::complex<float>* const own = channel + taps;
+    for (int k = 0; k < taps; ++k) {
+        channel[k] = d_channel.sample(k);
+    }
+    for (int lag = 0; lag < taps; ++lag) {
+        own[lag] = 0;
+        for (int k = 0; k + lag < taps; ++k) {
+            own[lag] += std::conj(channel[k]) * channel[k + lag];
+        }
+    }
+    const int chips = d_channel_chips + noise_colour::chips;
+    for (int rail = 0; rail < d_rails; ++rail) {
+        d_covariance[rail].assign(static_cast<size_t>(d_rails) * chips, 0.0);
+    }
+    for (int lag = 1 - noise_colour::chips * phases; lag < noise_colour::chips * phases; ++lag) {
+        const std::complex<float> noise = colour.at(lag);
+        for (int chip = 0; chip * phases - lag < taps; ++chip) {
+            const int rest = chip * phases - lag;
+            if (rest <= -taps) {
+                continue;
+            }
+            const std::complex<float> term = noise * (rest < 0 ? std::conj(own[-rest]) : own[rest]);
+            d_covariance[0][d_rails * chip] += term.real();
+            if (d_rails == 2) {
+                d_covariance[0][2 * chip + 1] += term.imag();
+                d_covariance[1][2 * chip] -= term.imag();
+                d_covariance[1][2 * chip + 1] += term.real();
+            }
+        }
+    }
 }
 
 bool matched_filter::is_stale(const channel_tracker& tracker) const
@@ -71,10 +120,11 @@ bool matched_filter::is_stale(const channel_tracker& tracker) const
     const float moved = energy(now, 0, d_channel_chips) + matched -
                         2 * real_inner(now, d_channel, 0, d_channel_chips);
     const float uncertainty = tracker.noise() * now.count() * d_channel_chips / 96;
-    return moved > uncertainty + 0.002F * matched;
+    const float noise = tracker.noise() + least_noise * matched;
+    return moved > std::min(uncertainty, 0.06F * matched) + 0.002F * matched ||
+           noise > 3 * d_noise || 3 * noise < d_noise;
 }
 
-// After the filter, both a pulse and the noise have the channel's autocorrelation.
 void matched_filter::add_scaled_response(
     int position, int rail, double scale, double* window, int size) const
 {
@@ -96,8 +146,8 @@ void matched_filter::add_response(const pulse& part, double* window, int size) c
 
 void matched_filter::noise(int column, double* covariance, int size) const
 {
-    const std::vector<double>& response = d_response[column % d_rails];
-    const int own = d_rails * (d_channel_chips - 1) + column % d_rails;
+    const std::vector<double>& response = d_covariance[column % d_rails];
+    const int own = column % d_rails;
     const int count = std::min<int>(size - column, response.size() - own);
     double* end = std::transform(&response[own], &response[own] + count, covariance + column,
                                  [noise = d_noise](double value) { return noise * value; });
@@ -119,7 +169,7 @@ const float* matched_filter::apply(const planes& samples, int chips, const pulse
     }
     for (size_t k = 0; cancelled != nullptr && k < cancelled->positions().size(); ++k) {
         const int age = -cancelled->positions()[k];
-        for (int i = 0; i + age < d_channel_chips; ++i) {
+        for (int i = 0; age > 0 && i + age < d_channel_chips; ++i) {
             const std::complex<float> value = cancelled->value(k);
             const float along = d_correlation[0][i + age], across = d_correlation[1][i + age];
             real[i] -= along * value.real() - across * value.imag();

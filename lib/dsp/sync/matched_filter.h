@@ -22,9 +22,11 @@ public:
     int rails() const { return d_rails; }
     int channel_chips() const { return d_channel_chips; }
     const planes& channel() const { return d_channel; }
+    //! The variance of I or Q at the input that noise() assumes.
+    float assumed_noise() const { return d_noise; }
 
     void match(const channel_tracker& tracker);
-    //! Whether the channel has moved since match() by more than the noise in its estimate.
+    //! Whether the channel or the noise has changed since match() by enough to matter.
     bool is_stale(const channel_tracker& tracker) const;
 
     //! Adds the filter's response to one pulse to a window of `size` floats that starts at chip 0.
@@ -36,6 +38,7 @@ public:
     const float* apply(const planes& samples, int chips, const pulse_train* cancelled);
 
 private:
+    void match_colour(const noise_colour& colour);
     void add_scaled_response(int position, int rail, double scale, double* window, int size) const;
 
     int d_rails;
@@ -48,6 +51,9 @@ private:
     planes d_correlation; //!< of the channel with itself, from lag 0 on
     //! The output for a pulse of 1, and of j, over the lags on either side of it.
     std::vector<double> d_response[2];
+    //! The covariance of I, and of Q, with the outputs from there on, for noise of unit variance.
+    std::vector<double> d_covariance[2];
+    std::vector<std::complex<float>> d_scratch;
     planes d_sums;
     floats d_output;
 };

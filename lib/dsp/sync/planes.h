@@ -52,6 +52,19 @@ public:
         }
     }
 
+    //! Takes the mean off each part of `length` chips, from `first` to before `last`.
+    void remove_means(int first, int last, int length)
+    {
+        for (int p = 0; p < count(); ++p) {
+            for (int start = first; start < last; start += length) {
+                float* part = (*this)[p] + start;
+                const int n = std::min(length, last - start);
+                std::transform(part, part + n, part,
+                               [mean = sum(part, n) / n](float value) { return value - mean; });
+            }
+        }
+    }
+
     //! this += scale * other, over the first `chips`.
     void add(std::complex<float> scale, const planes& other, int chips)
     {

@@ -4,6 +4,7 @@
 #include "dsp/core/aligned.h"
 
 #include <cstdint>
+#include <limits>
 
 namespace gr::ppmeq::dsp
 {
@@ -32,8 +33,13 @@ public:
     //! The distance in floats from plane 0 to another.
     int offset(int phase, int rail) const { return (phase * d_rails + rail) * d_stride; }
 
-    //! Takes some of `count` samples, at least one, and returns how many it took.
-    size_t push(const float* samples, size_t count);
+    //! From this chip on, how far each was spoilt: 1 less the mean weight of its samples.
+    const float* damage(int64_t chip) const { return at(chip) + offset(d_sps, 0); }
+
+    //! Takes some of `count` samples, at least one, and returns how many. `weights` may be null.
+    size_t push(const float* samples, size_t count, const float* weights = nullptr);
+    //! Keeps the chips from this one on too, until the next call. The store grows to hold them.
+    void keep_from(int64_t chip) { d_kept = chip; }
     //! Continues the stream for `chips` chips at its recent mean level.
     void coast(int chips);
     void clear();
@@ -42,6 +48,7 @@ public:
     static constexpr int most_at_once = 2048;
 
 private:
+    int planes() const { return d_sps * d_rails + 1; }
     void make_room(int chips);
 
     int d_sps;
@@ -51,6 +58,8 @@ private:
     int d_stride;
     floats d_planes;
     std::vector<float> d_partial; //!< the floats of a chip that is not yet whole
+    float d_partial_damage = 0;
+    int64_t d_kept = std::numeric_limits<int64_t>::max();
     int64_t d_first = 0;
     int64_t d_end = 0;
 };

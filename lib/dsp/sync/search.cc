@@ -16,7 +16,7 @@ namespace gr::ppmeq::dsp
 
 int channel_chips_for(int delay_spread)
 {
-    return check_range("delay_spread", delay_spread, 0, 64) + 8;
+    return check_range("delay_spread", delay_spread, 0, max_delay_spread) + 8;
 }
 
 std::vector<float> channel_window(int chips)

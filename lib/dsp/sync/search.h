@@ -15,6 +15,8 @@ struct acquisition {
     double frequency; //!< radians per chip
 };
 
+constexpr int max_delay_spread = 64;
+
 //! The length of the channel model: the delay spread, and four chips each side for the pulse.
 int channel_chips_for(int delay_spread);
 

@@ -4,16 +4,36 @@
 namespace gr::ppmeq::dsp
 {
 
-// The variance that each quantity gains per chip. The phase may wander by 0.02 rad per stretch,
-// which costs no sensitivity to follow. The two rates wander as free-running crystals do.
-constexpr double phase_wander = 1e-6;
-constexpr double frequency_wander = 1e-12;
-constexpr double timing_wander = 2e-8;
-constexpr double clock_wander = 1e-15;
+// The variance that each quantity gains per chip. In the calmest models, the phase may wander by
+// 0.02 rad per stretch, which costs no sensitivity to follow, and the two rates wander as
+// free-running crystals do. The others allow for phase noise, for a clock 1000 ppm off, and for
+// fading, which looks like jitter.
 constexpr double clock_variance = 1.5e-4 * 1.5e-4;
+constexpr double unknown = 1e6;
 
-// The channel estimate averages over this many pulses, which costs about 0.1 dB.
+static drift_bank phase_models()
+{
+    return drift_bank({{1e-6, 1e-12, unknown},
+                       {1e-5, 1e-11, unknown},
+                       {1e-4, 1e-10, unknown},
+                       {8e-4, 1e-10, unknown},
+                       {4e-3, 1e-10, unknown}});
+}
+
+static drift_bank timing_models()
+{
+    return drift_bank({{2e-8, 1e-15, clock_variance}, {2e-8, 1e-15, 1e-6}, {4e-6, 1e-14, 3e-7}});
+}
+
+// The channel estimate averages over this many pulses, which costs about 0.1 dB. In strong noise it
+// takes more, until its error is 15 dB below the channel.
 constexpr float channel_memory = 192;
+constexpr float wanted_error = 0.03F;
+// What may build up in one stretch, in squared radians, relative to the channel, and in chips.
+constexpr double phase_tolerance = 0.03;
+constexpr double channel_tolerance = 0.01;
+constexpr double timing_tolerance = 0.1;
+constexpr int shortest_stretch = 32;
 constexpr float least_noise = 1e-9F;
 
 channel_tracker::channel_tracker(
@@ -29,8 +49,11 @@ channel_tracker::channel_tracker(
       d_channel(d_resampler.phases(), channel_chips),
       d_channel_error(d_channel),
       d_slope(d_channel),
-      d_phase(phase_wander, frequency_wander),
-      d_timing(timing_wander, clock_wander)
+      d_weights(max_chips),
+      d_colour(d_resampler.phases()),
+      d_motion(channel_chips),
+      d_phase(phase_models()),
+      d_timing(timing_models())
 {
 }
 
@@ -68,6 +91,9 @@ bool channel_tracker::acquire(const sample_store& samples,
     const double middle = known.first() + n / 2.0;
     d_origin = found.chip;
     d_timing.start(middle, 0, 1e-5, clock_variance);
+    d_adaptive = false;
+    d_motion.clear();
+    d_colour.clear();
 
     // Most of a large DC offset is removed first, so that the fit does not lose its precision.
     d_resampler.read(samples, d_origin + known.first(), 0, n, d_samples);
@@ -77,6 +103,7 @@ bool channel_tracker::acquire(const sample_store& samples,
     channel_fit::result fit{};
     double frequency = found.frequency;
     for (int round = 0; round < 3; ++round) {
+        d_fit_frequency = frequency;
         d_phase.start(middle, frequency, 0, 0);
         load(samples, known.first(), middle, n);
         d_samples.zero(n, n + d_channel_chips);
@@ -115,6 +142,80 @@ bool channel_tracker::acquire(const sample_store& samples,
     return true;
 }
 
+bool channel_tracker::stands_out() const
+{
+    const float values = d_channel_chips * values_per_chip();
+    return d_noise * (values + 11 * std::sqrt(values)) < d_evidence;
+}
+
+void channel_tracker::adapt()
+{
+    d_adaptive = true;
+    d_colour.start(d_residual, d_pulses.chips());
+    if (d_rails == 2) {
+        measure_phase_noise();
+    }
+    measure_motion();
+}
+
+//! Starts the phase loop again, on the phases by which short parts of the preamble lead its fit.
+void channel_tracker::measure_phase_noise()
+{
+    constexpr int parts = 8;
+    const int n = d_pulses.chips();
+    const int length = n / parts;
+    const double middle = d_position - n / 2.0;
+    const double variance = d_noise * parts / d_evidence;
+    for (int part = 0; part < parts; ++part) {
+        const int first = n - (parts - part) * length;
+        const double time = d_position - n + first + length / 2.0;
+        const double phase = d_fit_frequency * (time - middle) +
+                             std::arg(energy(d_samples, first, first + length) -
+                                      inner(d_residual, d_samples, first, first + length));
+        if (part == 0) {
+            d_phase.start_all(time, phase, variance, d_fit_frequency, 1e-4);
+        } else {
+            d_phase.correct(time, phase - d_phase.at(time), variance);
+        }
+    }
+}
+
+//! The residual's correlation with the pulses, weighted by time, is the channel's rate of change.
+void channel_tracker::measure_motion()
+{
+    const int n = d_pulses.chips();
+    planes& weighted = d_tone;
+    for (int p = 0; p < weighted.count(); ++p) {
+        const float* from = d_residual[p];
+        float* to = weighted[p];
+        const float middle = (n - 1) / 2.0F, gain = d_gain;
+        for (int i = 0; i < n; ++i) {
+            to[i] = from[i] * gain * (i - middle);
+        }
+    }
+    weighted.remove_means(0, n, 64); // the pulses' spectral line would outweigh the rest
+    d_pulses.correlate(weighted, d_channel_error);
+    const float pulses = d_evidence * n * n / 12;
+    estimate_channel_error({0.25F, 1, 1}, pulses);
+    take_phase_error(1);
+    if (d_samples.phases() == 2) {
+        const float steepness = differentiate();
+        d_timing.start_all(d_position - n / 2.0, 0, 1e-5, -take_timing_error(steepness),
+                           d_noise / (pulses * steepness));
+    }
+    // What the fit misses of the signal lies within its band, where it counts for more.
+    d_motion.start(d_channel, d_channel_error, 1.5F * d_noise * values_per_chip() / pulses,
+                   channel_tolerance);
+}
+
+int channel_tracker::steady_chips() const
+{
+    const double channel = d_motion.wander() / energy(d_channel, 0, d_channel_chips);
+    const double pace = std::max(d_phase.wander() / phase_tolerance + channel / channel_tolerance,
+                                 std::abs(d_timing.rate()) / timing_tolerance);
+    return pace < 1.0 / shortest_stretch ? static_cast<int>(1 / pace) : shortest_stretch;
+}
+
 const planes& channel_tracker::replay(const sample_store& samples, int chips)
 {
     load(samples, 0, chips / 2.0, chips);
@@ -130,8 +231,17 @@ int64_t channel_tracker::needs(int chips, int ahead) const
 const planes& channel_tracker::correct(const sample_store& samples, int chips, int ahead)
 {
     load(samples, d_position, d_position + chips / 2.0, chips + ahead);
+    const float* damage = samples.damage(position());
+    std::transform(damage, damage + chips, d_weights.begin(), [](float v) { return 1 - v; });
     d_pulses.advance(chips);
     d_position += chips;
+    return d_samples;
+}
+
+const planes& channel_tracker::correct_again(const sample_store& samples, int ahead)
+{
+    const int chips = d_pulses.chips();
+    load(samples, d_position - chips, d_position - chips / 2.0, chips + ahead);
     return d_samples;
 }
 
@@ -159,7 +269,8 @@ void channel_tracker::estimate_channel_error(const chip_spectrum& chips, float p
     }
 }
 
-void channel_tracker::track_timing(double time, float noise, float pulses)
+//! Sets d_slope to dh/dt, and returns its energy.
+float channel_tracker::differentiate()
 {
     // At 2 samples per chip, a five-point difference gives dh/dt in chips.
     for (int p = 0; p < 4; ++p) {
@@ -170,21 +281,50 @@ void channel_tracker::track_timing(double time, float noise, float pulses)
                 (8 * (other[lag] - other[lag - 1]) - (same[lag + 1] - same[lag - 1])) / 6;
         }
     }
-    const float steepness = energy(d_slope, 0, d_channel_chips) + least_noise;
+    return energy(d_slope, 0, d_channel_chips) + least_noise;
+}
+
+//! Takes the part along dh/dt out of d_channel_error, and returns it in chips.
+float channel_tracker::take_timing_error(float steepness)
+{
     const float lead = real_inner(d_slope, d_channel_error, 0, d_channel_chips) / steepness;
-    d_timing.correct(time, -std::clamp(lead, -0.25F, 0.25F), noise / (pulses * steepness));
     d_channel_error.add(-lead, d_slope, d_channel_chips);
+    return lead;
+}
+
+//! Takes the part along j h out of d_channel_error, and returns it in radians.
+float channel_tracker::take_phase_error(float pulse_energy)
+{
+    const std::complex<float> along =
+        inner(d_channel, d_channel_error, 0, d_channel_chips) / pulse_energy;
+    const float angle = std::arg(1.0F + along);
+    // A large turn also shortens the part along h, which is no change of the gain.
+    d_channel_error.add(std::abs(1.0F + along) - 1.0F - along, d_channel, d_channel_chips);
+    return angle;
+}
+
+//! Scales the residual of each chip by its weight, and returns their mean.
+float channel_tracker::weigh_residual()
+{
+    const int n = d_pulses.chips();
+    const float mean = sum(d_weights.data(), n) / n;
+    for (int p = 0; mean < 1 && p < d_residual.count(); ++p) {
+        std::transform(d_residual[p], d_residual[p] + n, d_weights.begin(), d_residual[p],
+                       std::multiplies<>());
+    }
+    return mean;
 }
 
 void channel_tracker::learn(const chip_spectrum& chips)
 {
     const int n = d_pulses.chips();
-    const float pulses = n * chips.density;
     const double time = d_position - n / 2.0;
     d_pulses.subtract(d_samples, d_channel, d_residual);
-    const float noise = noise_in(energy(d_residual, 0, n), n);
+    const float intact = weigh_residual();
+    const float pulses = n * intact * chips.density;
+    const float noise = noise_in(energy(d_residual, 0, n) / intact, n);
     const float pulse_energy = energy(d_channel, 0, d_channel_chips);
-    if (!(noise < 1e12F) || !std::isnormal(pulse_energy)) {
+    if (intact < 0.1F || !(noise < 1e12F) || !std::isnormal(pulse_energy)) {
         return;
     }
     d_signal_total += static_cast<double>(pulse_energy) * n;
@@ -192,23 +332,30 @@ void channel_tracker::learn(const chip_spectrum& chips)
 
     // A stretch hit by a burst of noise counts for less.
     const float trust = std::min(1.0F, (4 * d_noise + 0.02F) / noise);
-    d_noise += 0.25F * (trust * noise - d_noise);
     d_offset += 0.5F * trust * inner(d_tone, d_residual, 0, n) / (d_gain * n * d_samples.phases());
+    d_colour.update(d_residual, n);
 
     d_pulses.correlate(d_residual, d_channel_error);
     estimate_channel_error(chips, pulses);
     if (d_rails == 2) {
-        const std::complex<float> along =
-            inner(d_channel, d_channel_error, 0, d_channel_chips) / pulse_energy;
-        d_phase.correct(time, std::arg(1.0F + along), noise / (pulses * pulse_energy));
-        d_channel_error.add({0, -along.imag()}, d_channel, d_channel_chips);
+        d_phase.correct(time, take_phase_error(pulse_energy), noise / (pulses * pulse_energy));
     }
     if (d_samples.phases() == 2) {
-        track_timing(time, noise, pulses);
+        const float steepness = differentiate();
+        d_timing.correct(time, -std::clamp(take_timing_error(steepness), -0.25F, 0.25F),
+                         noise / (pulses * steepness));
+    }
+    float memory = channel_memory;
+    if (d_adaptive) {
+        d_motion.follow(d_channel, d_channel_error,
+                        values_per_chip() * (noise / pulses + d_noise / d_evidence), n);
+        const float error = d_noise * values_per_chip() * d_channel_chips / pulse_energy;
+        memory = std::max(memory, error / wanted_error);
     }
     const float weight = trust * pulses;
     d_channel.add(weight / (d_evidence + weight), d_channel_error, d_channel_chips);
-    d_evidence = std::min(d_evidence + weight, channel_memory);
+    d_evidence = std::min(d_evidence + weight, memory);
+    d_noise += 0.25F * (trust * noise - d_noise);
 }
 
 std::vector<std::complex<float>> channel_tracker::response() const

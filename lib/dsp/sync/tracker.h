@@ -2,7 +2,9 @@
 #pragma once
 
 #include "dsp/sync/channel_fit.h"
-#include "dsp/sync/drift_filter.h"
+#include "dsp/sync/channel_motion.h"
+#include "dsp/sync/drift_bank.h"
+#include "dsp/sync/noise_colour.h"
 #include "dsp/sync/resampler.h"
 #include "dsp/sync/search.h"
 
@@ -24,6 +26,10 @@ namespace gr::ppmeq::dsp
  * A small phase error adds a multiple of j h to the channel, and a small timing error a multiple of
  * dh/dt. These two components of e each drive a drift_filter, and what remains is averaged into h.
  * So both loops use the energy of every path, and neither needs a pilot or a known pulse shape.
+ *
+ * After adapt(), all three choose their own bandwidth. The two loops are then banks of filters. A
+ * channel_motion takes whatever part of e is larger than noise can explain. What they find sets
+ * steady_chips(), the length that a stretch should have.
  */
 class channel_tracker
 {
@@ -35,6 +41,13 @@ public:
     int64_t needs(const acquisition& found, const channel_fit& known) const;
     //! Measures the known pulses, which start where they were found. False if there is no signal.
     bool acquire(const sample_store& samples, const acquisition& found, channel_fit& known);
+    /*!
+     * After acquire() on the preamble: measures how fast the phase, the timing and the channel
+     * changed during it, and whether the noise is white. From then on, the loops adapt.
+     */
+    void adapt();
+    //! After acquire(): whether the channel has clearly more energy than a fit to noise would.
+    bool stands_out() const;
     //! After acquire(): the first `chips` again, as correct() would give them.
     const planes& replay(const sample_store& samples, int chips);
     //! The chip of the store at which the next stretch starts.
@@ -47,10 +60,25 @@ public:
     int64_t needs(int chips, int ahead) const;
     //! Starts the next stretch, and returns it with `ahead` more chips. A pulse has unit energy.
     const planes& correct(const sample_store& samples, int chips, int ahead);
+    //! After learn(): the same stretch again, corrected with what was learned from it.
+    const planes& correct_again(const sample_store& samples, int ahead);
     pulse_train& pulses() { return d_pulses; }
     //! Updates the estimates from the stretch, whose chips have this spectrum.
     void learn(const chip_spectrum& chips);
 
+    //! For how many chips the estimates hold.
+    int steady_chips() const;
+    //! What acquire() or learn() left unexplained. That of acquire() is at the level of the input.
+    const planes& residual() const { return d_residual; }
+    //! For each chip of the stretch, 1 less the store's damage.
+    const float* weights() const { return d_weights.data(); }
+    const noise_colour& colour() const { return d_colour; }
+    //! What correct() multiplies the input by.
+    float gain() const { return d_gain; }
+    //! The lag of the strongest path, in chips.
+    int peak_chip() const { return (d_start - d_origin * d_sps) / d_sps; }
+
+    int rails() const { return d_rails; }
     int channel_chips() const { return d_channel_chips; }
     const planes& channel() const { return d_channel; }
     //! The variance of I or Q.
@@ -81,7 +109,13 @@ private:
     void load(const sample_store& samples, int64_t first, double middle, int chips);
     float noise_in(float residual_energy, int chips) const;
     void estimate_channel_error(const chip_spectrum& chips, float pulses);
-    void track_timing(double time, float noise, float pulses);
+    float weigh_residual();
+    float differentiate();
+    float take_timing_error(float steepness);
+    float take_phase_error(float pulse_energy);
+    void measure_phase_noise();
+    void measure_motion();
+    int values_per_chip() const { return d_channel.phases() * d_rails; }
 
     int d_sps;
     int d_rails;
@@ -95,12 +129,17 @@ private:
     planes d_channel;
     planes d_channel_error;
     planes d_slope;
+    floats d_weights;
+    noise_colour d_colour;
+    channel_motion d_motion;
 
     int64_t d_origin = 0; //!< the first known chip in the store
     int64_t d_start = 0;
     int64_t d_position = 0; //!< of the next stretch, from d_origin
-    drift_filter d_phase;
-    drift_filter d_timing;
+    drift_bank d_phase;
+    drift_bank d_timing;
+    double d_fit_frequency = 0; //!< the carrier offset that acquire() took off the known pulses
+    bool d_adaptive = false;
     std::complex<float> d_offset;
     float d_gain = 1;
     float d_noise = 0;

@@ -32,14 +32,19 @@ const char* const demodulator_doc =
 
 Frames leave as PDUs on "pdus", or on "damaged" if their CRC fails, with the measurements of Frame
 as metadata. The pulse shape is measured as part of the channel, so any will do.
+If the stream has `rx_time` tags, and `rx_rate` tags or a `sample_rate`, PDUs also carry the
+`rx_time` of their `start`.
 
-order, signal_set, code: the payload's waveform, as given to the modulator.
+order, signal_set, code: the payload's waveform, as given to the modulator. A frame with error
+    correction names its own, and needs only `code`, if that is not a built-in precoder.
 sps: samples per chip, 1 to 16.
-delay_spread: the longest echo to equalize, in chips, up to 64.
+delay_spread: the longest echo that is always equalized, in chips. Later ones, up to 64, are
+    equalized in the frames whose preamble shows them.
 max_carrier_offset: the largest offset to search for, in cycles per sample, up to 0.25.
 sample_rate: if given, PDUs also carry `carrier_offset_hz`.
 equalize: False slices the payload on the strongest path alone, for comparison.
-keep_metrics: whether frames carry their decision metrics.)";
+keep_metrics: whether frames carry their decision metrics.
+front_end: whether to remove interference and impulses first.)";
 
 std::optional<polynomial_matrix> as_optional_code(const py::object& given)
 {
@@ -78,16 +83,17 @@ void bind_demodulator(py::module& m, const char* name)
     block_class<block>(m, name, demodulator_doc)
         .def(py::init([](int order, int sps, int delay_spread, double max_carrier_offset,
                          double sample_rate, bool equalize, bool keep_metrics,
-                         const std::string& signal_set, const py::object& code) {
+                         const std::string& signal_set, const py::object& code, bool front_end) {
                  return block::make({order, sps, delay_spread, max_carrier_offset, sample_rate,
-                                     equalize, keep_metrics, signal_set, as_optional_code(code)});
+                                     equalize, keep_metrics, signal_set, as_optional_code(code),
+                                     front_end});
              }),
              py::arg("order") = defaults.order, py::arg("sps") = defaults.sps, py::kw_only(),
              py::arg("delay_spread") = defaults.delay_spread,
              py::arg("max_carrier_offset") = defaults.max_carrier_offset,
              py::arg("sample_rate") = 0.0, py::arg("equalize") = true,
              py::arg("keep_metrics") = false, py::arg("signal_set") = "ppm",
-             py::arg("code") = py::none())
+             py::arg("code") = py::none(), py::arg("front_end") = false)
         .def("set_sample_rate", &block::set_sample_rate, py::arg("sample_rate"),
              "Set the rate by which PDUs give the carrier offset in Hz.")
         .def("statistics", &block::statistics, py::call_guard<py::gil_scoped_release>(),
@@ -141,6 +147,12 @@ void bind_frames(py::module& m)
                       "In parts per million; positive if the receiver's clock is the faster.")
         .def_readonly("mse", &frame::mse,
                       "The equalizer's mean squared error against its decisions.")
+        .def_readonly("version", &frame::version, "Of the frame format: 2 with error correction.")
+        .def_readonly("waveform", &frame::waveform, "As the header names it, such as 'ppm8'.")
+        .def_readonly("fec", &frame::fec, "The code rate, such as '1/2', or 'none'.")
+        .def_readonly("iterations", &frame::iterations, "How many the code's decoder took.")
+        .def_readonly("interference_db", &frame::interference_db,
+                      "The power that the front end removed, over what it left; None if none.")
         .def_property_readonly(
             "channel", [](const frame& f) { return to_array(f.channel); },
             "The response to one pulse, at 2 samples per chip (1 if sps is 1).")
