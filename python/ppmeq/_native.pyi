@@ -168,6 +168,11 @@ class Frame:
     carrier_offset: float
     clock_offset_ppm: float
     mse: float
+    version: int
+    waveform: str
+    fec: str
+    iterations: int
+    interference_db: float | None
     channel: NDArray[np.complex64]
     metrics: NDArray[np.float32]
 
@@ -211,6 +216,7 @@ class _FrameDemodulator(gr.block):
         keep_metrics: bool = False,
         signal_set: str = "ppm",
         code: PolynomialMatrix | ArrayLike | None = None,
+        front_end: bool = False,
     ) -> None: ...
     def set_sample_rate(self, sample_rate: float) -> None: ...
     def statistics(self) -> FrameStatistics: ...
