@@ -141,7 +141,7 @@ void print_header()
 } // namespace
 } // namespace gr::ppmeq::dsp
 
-int main()
+int main() // NOLINT(bugprone-exception-escape): its arguments are fixed, and all valid
 {
     using namespace gr::ppmeq::dsp;
     std::puts("Es/N0 for 1% loss (and at capacity), at each rate");

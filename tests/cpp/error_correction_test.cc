@@ -45,9 +45,9 @@ std::vector<double> extrinsic(const std::vector<bytes>& words,
             sums[i][words[n][i]] += weight;
         }
     }
-    std::vector<double> odds;
+    std::vector<double> odds(priors.size());
     for (size_t i = 0; i < priors.size(); ++i) {
-        odds.push_back(std::clamp(sums[i][1] / sums[i][0] / priors[i], 1e-7, 1e7));
+        odds[i] = std::clamp(sums[i][1] / sums[i][0] / priors[i], 1e-7, 1e7);
     }
     return odds;
 }
@@ -317,7 +317,8 @@ TEST(ExtendedHeader, ArrivesBelowTheCapacityLimitOfThePayload)
         const format::header sent{2, 0x61, max_payload - 41 * n, rates[n % 4], 10007 * n};
         const auto found = through(channel, sent);
         ASSERT_TRUE(found) << n;
-        EXPECT_EQ(format::header_symbols_of(*found), format::header_symbols_of(sent));
+        EXPECT_EQ(format::header_symbols_of(found.value_or(format::header{})),
+                  format::header_symbols_of(sent));
     }
 }
 
@@ -350,7 +351,7 @@ TEST(ExtendedHeader, WithAReservedValueIsReadButHasNoFormat)
              {2, 0x62, 9, code_rate::half, (6 << 21) - 1}}) { // too many rows
         const auto found = through(channel, sent);
         ASSERT_TRUE(found);
-        EXPECT_FALSE(payload_format_of(*found, std::nullopt));
+        EXPECT_FALSE(payload_format_of(found.value_or(format::header{}), std::nullopt));
     }
 }
 
@@ -362,7 +363,7 @@ TEST(CodeId, EveryBuiltInPrecoderIsKnownAgainByItsMatrix)
         if (const auto code = built_in_precoder(id)) {
             const auto again = built_in_precoder(coded_format(*code, 4).code_id);
             ASSERT_TRUE(again) << id;
-            EXPECT_EQ(again->coefficients, code->coefficients) << id;
+            EXPECT_EQ(again.value_or(polynomial_matrix{}).coefficients, code->coefficients) << id;
             ++found;
         }
     }

@@ -26,7 +26,8 @@ void payload_decoder::start(int length, const payload_format& set, format::code_
     const int bits = bits_per_symbol(set.order);
     const bool bitwise = set.number == format::coded_number;
     if (const std::tuple sizes{length, bits, bitwise, fec}; !d_decoder || sizes != d_sizes) {
-        d_decoder.emplace(format::payload_code(length, set, fec), bitwise);
+        d_decoder =
+            std::make_unique<serial_decoder>(format::payload_code(length, set, fec), bitwise);
         d_sizes = sizes;
     }
     d_length = length;

@@ -4,6 +4,7 @@
 #include "dsp/fec/serial_decoder.h"
 #include "dsp/frame/format.h"
 
+#include <memory>
 #include <tuple>
 
 namespace gr::ppmeq::dsp
@@ -23,7 +24,7 @@ class payload_decoder
 {
 public:
     static constexpr int most_checks = 40;
-    //! More than this gains under 0.05 dB.
+    //! Even at the threshold, few frames need more.
     static constexpr int useful_iterations = 30;
 
     //! Starts a frame. This is cheap if it has the sizes of the last one.
@@ -45,7 +46,7 @@ public:
 
 private:
     std::tuple<int, int, bool, format::code_rate> d_sizes;
-    std::optional<serial_decoder> d_decoder;
+    std::unique_ptr<serial_decoder> d_decoder;
     int d_length = 0;
     int d_checks = 0;
     int d_iterations = 0;
