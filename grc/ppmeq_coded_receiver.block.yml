@@ -23,8 +23,19 @@ parameters:
     option_labels: [BPSK, QPSK]
 -   id: sps
     label: Samples per Chip
-    dtype: int
+    dtype: real
     default: '2'
+    hide: ${'all' if chip_rate else 'none'}
+-   id: chip_rate
+    label: Chip Rate
+    dtype: real
+    default: '0'
+    hide: ${'none' if chip_rate else 'part'}
+-   id: carrier_hz
+    label: Carrier (Hz)
+    dtype: real
+    default: '0'
+    hide: ${'none' if carrier_hz else 'part'}
 -   id: delay_spread
     label: Delay Spread (chips)
     dtype: int
@@ -33,7 +44,7 @@ parameters:
     label: Max Carrier Offset
     dtype: real
     default: '0.025'
-    hide: ${'part' if type == 'complex' else 'all'}
+    hide: ${'part' if type == 'complex' or carrier_hz else 'all'}
 -   id: sample_rate
     label: Sample Rate
     dtype: real
@@ -53,8 +64,9 @@ outputs:
     optional: true
 
 asserts:
-- ${constellation == 'bpsk' or type == 'complex'}
-- ${1 <= sps <= 16}
+- ${constellation == 'bpsk' or type == 'complex' or carrier_hz != 0}
+- ${1 <= (sample_rate / chip_rate if chip_rate else sps) <= 100000}
+- ${abs(carrier_hz) <= sample_rate / 2}
 - ${0 <= delay_spread <= 64}
 - ${0 <= max_carrier_offset <= 0.25}
 - ${sample_rate >= 0}
@@ -66,6 +78,7 @@ templates:
             ${code}, '${constellation}', ${sps}, real=${type.code == 'f'},
             delay_spread=${delay_spread},
             max_carrier_offset=${max_carrier_offset},
+            chip_rate=${chip_rate}, carrier_hz=${carrier_hz},
             sample_rate=${sample_rate})
     callbacks:
     - set_sample_rate(${sample_rate})
@@ -78,6 +91,8 @@ documentation: |-
     Code, Constellation, Samples per Chip: as at the transmitter. With another code, frames leave on damaged.
     Delay Spread: the delay of the longest echo, up to 64 chips.
     Max Carrier Offset: the largest to search for, as a fraction of the sample rate, up to 0.25.
-    Sample Rate: serves only to give the carrier offset in Hz, and may be 0.
+    Chip Rate: chips per second, in place of Samples per Chip if it is not 0. Any sample rate from about 1.4 times this will do.
+    Carrier: where the signal is centred: its offset in Complex samples, or the audio or intermediate frequency in Float ones.
+    Sample Rate: gives the carrier offset in Hz. It may be 0 if Chip Rate and Carrier are, which are fixed at the start.
 
 file_format: 1

@@ -23,8 +23,24 @@ parameters:
     option_labels: [BPSK, QPSK]
 -   id: sps
     label: Samples per Chip
-    dtype: int
+    dtype: real
     default: '2'
+    hide: ${'all' if chip_rate else 'none'}
+-   id: chip_rate
+    label: Chip Rate
+    dtype: real
+    default: '0'
+    hide: ${'none' if chip_rate else 'part'}
+-   id: carrier_hz
+    label: Carrier (Hz)
+    dtype: real
+    default: '0'
+    hide: ${'none' if carrier_hz else 'part'}
+-   id: sample_rate
+    label: Sample Rate
+    dtype: real
+    default: '0'
+    hide: ${'none' if chip_rate or carrier_hz else 'part'}
 -   id: pulse
     label: Pulse
     dtype: enum
@@ -54,16 +70,17 @@ outputs:
     dtype: ${type}
 
 asserts:
-- ${constellation == 'bpsk' or type == 'complex'}
-- ${1 <= sps <= 16}
-- ${pulse == 'rect' or sps >= 2}
+- ${constellation == 'bpsk' or type == 'complex' or carrier_hz != 0}
+- ${1 <= (sample_rate / chip_rate if chip_rate else sps) <= 100000}
+- ${abs(carrier_hz) <= sample_rate / 2}
+- ${pulse == 'rect' or sps > 1 or chip_rate > 0}
 - ${0 < rolloff <= 1}
 - ${gap >= 0}
 - ${0 <= amplitude <= 1}
 
 templates:
     imports: from gnuradio import ppmeq
-    make: ppmeq.coded_transmitter(${code}, '${constellation}', ${sps}, '${pulse}', real=${type.code == 'f'}, rolloff=${rolloff}, gap=${gap}, amplitude=${amplitude})
+    make: ppmeq.coded_transmitter(${code}, '${constellation}', ${sps}, '${pulse}', real=${type.code == 'f'}, rolloff=${rolloff}, gap=${gap}, amplitude=${amplitude}, sample_rate=${sample_rate}, chip_rate=${chip_rate}, carrier_hz=${carrier_hz})
     callbacks:
     - set_amplitude(${amplitude})
 
@@ -72,7 +89,10 @@ documentation: |-
 
     Code: ppmeq.io.load_code(path), ppmeq.design.filterbank_precoder('hadamard', 32, 8), ppmeq.design.vector_ofdm_precoder(8, 4, 8), or a matrix of N rows and K columns. None sends blocks of 32 symbols followed by 8 zeros.
     Constellation: the symbols that the code carries. QPSK needs complex samples, as does a complex code.
-    Pulse: root raised cosine for radio, which needs at least 2 samples per chip; or rectangular for light.
+    Chip Rate: chips per second, in place of Samples per Chip if it is not 0. Any sample rate from about 1.4 times this will do.
+    Carrier: where the signal is centred: its offset in Complex samples, or the audio or intermediate frequency in Float ones.
+    Sample Rate: needed only with a Chip Rate or a Carrier.
+    Pulse: root raised cosine for radio, which needs about 1.4 samples per chip or more; or rectangular for light.
     Roll-off: the excess bandwidth of the root raised cosine.
     Gap: chips of silence after each frame.
     Amplitude: the largest sample that any frame can have, at most 1.

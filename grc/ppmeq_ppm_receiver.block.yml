@@ -25,8 +25,19 @@ parameters:
     default: '8'
 -   id: sps
     label: Samples per Chip
-    dtype: int
+    dtype: real
     default: '2'
+    hide: ${'all' if chip_rate else 'none'}
+-   id: chip_rate
+    label: Chip Rate
+    dtype: real
+    default: '0'
+    hide: ${'none' if chip_rate else 'part'}
+-   id: carrier_hz
+    label: Carrier (Hz)
+    dtype: real
+    default: '0'
+    hide: ${'none' if carrier_hz else 'part'}
 -   id: delay_spread
     label: Delay Spread (chips)
     dtype: int
@@ -35,7 +46,7 @@ parameters:
     label: Max Carrier Offset
     dtype: real
     default: '0.025'
-    hide: ${'part' if type == 'complex' else 'all'}
+    hide: ${'part' if type == 'complex' or carrier_hz else 'all'}
 -   id: sample_rate
     label: Sample Rate
     dtype: real
@@ -65,9 +76,10 @@ outputs:
     optional: true
 
 asserts:
-- ${signal_set != 'fsk' or type == 'complex'}
+- ${signal_set != 'fsk' or type == 'complex' or carrier_hz != 0}
 - ${order in (2, 4, 8, 16, 32, 64, 128, 256)}
-- ${1 <= sps <= 16}
+- ${1 <= (sample_rate / chip_rate if chip_rate else sps) <= 100000}
+- ${abs(carrier_hz) <= sample_rate / 2}
 - ${0 <= delay_spread <= 64}
 - ${0 <= max_carrier_offset <= 0.25}
 - ${sample_rate >= 0}
@@ -79,6 +91,7 @@ templates:
             ${order}, ${sps}, real=${type.code == 'f'},
             delay_spread=${delay_spread},
             max_carrier_offset=${max_carrier_offset},
+            chip_rate=${chip_rate}, carrier_hz=${carrier_hz},
             sample_rate=${sample_rate},
             equalize=${equalize},
             keep_metrics=${keep_metrics},
@@ -94,7 +107,9 @@ documentation: |-
     Signal Set, Order, Samples per Chip: as at the transmitter.
     Delay Spread: the delay of the longest echo, up to 64 chips.
     Max Carrier Offset: the largest to search for, as a fraction of the sample rate, up to 0.25.
-    Sample Rate: serves only to give the carrier offset in Hz, and may be 0.
+    Chip Rate: chips per second, in place of Samples per Chip if it is not 0. Any sample rate from about 1.4 times this will do.
+    Carrier: where the signal is centred: its offset in Complex samples, or the audio or intermediate frequency in Float ones.
+    Sample Rate: gives the carrier offset in Hz. It may be 0 if Chip Rate and Carrier are, which are fixed at the start.
     Equalize: No decides the payload on the strongest path alone, for comparison.
     Keep Metrics: adds the decision metrics to the metadata.
 

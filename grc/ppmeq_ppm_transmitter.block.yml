@@ -25,8 +25,24 @@ parameters:
     default: '8'
 -   id: sps
     label: Samples per Chip
-    dtype: int
+    dtype: real
     default: '2'
+    hide: ${'all' if chip_rate else 'none'}
+-   id: chip_rate
+    label: Chip Rate
+    dtype: real
+    default: '0'
+    hide: ${'none' if chip_rate else 'part'}
+-   id: carrier_hz
+    label: Carrier (Hz)
+    dtype: real
+    default: '0'
+    hide: ${'none' if carrier_hz else 'part'}
+-   id: sample_rate
+    label: Sample Rate
+    dtype: real
+    default: '0'
+    hide: ${'none' if chip_rate or carrier_hz else 'part'}
 -   id: pulse
     label: Pulse
     dtype: enum
@@ -56,17 +72,18 @@ outputs:
     dtype: ${type}
 
 asserts:
-- ${signal_set != 'fsk' or type == 'complex'}
+- ${signal_set != 'fsk' or type == 'complex' or carrier_hz != 0}
 - ${order in (2, 4, 8, 16, 32, 64, 128, 256)}
-- ${1 <= sps <= 16}
-- ${pulse == 'rect' or sps >= 2}
+- ${1 <= (sample_rate / chip_rate if chip_rate else sps) <= 100000}
+- ${abs(carrier_hz) <= sample_rate / 2}
+- ${pulse == 'rect' or sps > 1 or chip_rate > 0}
 - ${0 < rolloff <= 1}
 - ${gap >= 0}
 - ${0 <= amplitude <= 1}
 
 templates:
     imports: from gnuradio import ppmeq
-    make: ppmeq.ppm_transmitter(${order}, ${sps}, '${pulse}', real=${type.code == 'f'}, rolloff=${rolloff}, gap=${gap}, amplitude=${amplitude}, signal_set=${signal_set})
+    make: ppmeq.ppm_transmitter(${order}, ${sps}, '${pulse}', real=${type.code == 'f'}, rolloff=${rolloff}, gap=${gap}, amplitude=${amplitude}, sample_rate=${sample_rate}, chip_rate=${chip_rate}, carrier_hz=${carrier_hz}, signal_set=${signal_set})
     callbacks:
     - set_amplitude(${amplitude})
 
@@ -75,7 +92,10 @@ documentation: |-
 
     Signal Set: the waveforms of the payload's symbols. Only PPM is never negative, as light needs, and FSK needs complex samples.
     Order: the number of symbols in the alphabet; a power of two from 2 to 256.
-    Pulse: root raised cosine for radio, which needs at least 2 samples per chip; or rectangular for light.
+    Chip Rate: chips per second, in place of Samples per Chip if it is not 0. Any sample rate from about 1.4 times this will do.
+    Carrier: where the signal is centred: its offset in Complex samples, or the audio or intermediate frequency in Float ones.
+    Sample Rate: needed only with a Chip Rate or a Carrier.
+    Pulse: root raised cosine for radio, which needs about 1.4 samples per chip or more; or rectangular for light.
     Roll-off: the excess bandwidth of the root raised cosine.
     Gap: chips of silence after each frame.
     Amplitude: the largest sample that any frame can have, at most 1.

@@ -16,8 +16,24 @@ parameters:
     default: ppm8
 -   id: sps
     label: Samples per Chip
-    dtype: int
+    dtype: real
     default: '2'
+    hide: ${'all' if chip_rate else 'none'}
+-   id: chip_rate
+    label: Chip Rate
+    dtype: real
+    default: '0'
+    hide: ${'none' if chip_rate else 'part'}
+-   id: carrier_hz
+    label: Carrier (Hz)
+    dtype: real
+    default: '0'
+    hide: ${'none' if carrier_hz else 'part'}
+-   id: sample_rate
+    label: Sample Rate
+    dtype: real
+    default: '0'
+    hide: ${'none' if chip_rate or carrier_hz else 'part'}
 -   id: pulse
     label: Pulse
     dtype: enum
@@ -45,11 +61,12 @@ parameters:
     default: '{}'
     hide: ${'none' if sizes else 'part'}
 
-value: ${ppmeq.Waveform.parse(str(waveform_name), sps, str(pulse), type == 'float', rolloff=rolloff, code=code, constellation=constellation, **sizes)}
+value: ${ppmeq.Waveform.parse(str(waveform_name), sample_rate / chip_rate if chip_rate else sps, str(pulse), type == 'float', rolloff=rolloff, carrier=carrier_hz and carrier_hz / sample_rate, code=code, constellation=constellation, **sizes)}
 
 asserts:
-- ${1 <= sps <= 16}
-- ${pulse != 'rrc' or sps >= 2}
+- ${1 <= (sample_rate / chip_rate if chip_rate else sps) <= 100000}
+- ${abs(carrier_hz) <= sample_rate / 2}
+- ${pulse != 'rrc' or sps > 1 or chip_rate > 0}
 - ${0 < rolloff <= 1}
 - ${constellation in (None, 'bpsk', 'qpsk')}
 
@@ -57,7 +74,16 @@ templates:
     imports: from gnuradio import ppmeq
     var_make: |-
         self.${id} = ${id} = ppmeq.Waveform.parse(
-            ${waveform_name}, ${sps}, '${pulse}', real=${type == 'float'}, rolloff=${rolloff},
+            ${waveform_name},
+        % if str(chip_rate) == '0':
+            ${sps},
+        % else:
+            (${sample_rate}) / (${chip_rate}) if (${chip_rate}) else ${sps},
+        % endif
+        % if str(carrier_hz) != '0':
+            carrier=(${carrier_hz}) and (${carrier_hz}) / (${sample_rate}),
+        % endif
+            pulse='${pulse}', real=${type == 'float'}, rolloff=${rolloff},
             code=${code}, constellation=${constellation}, **${sizes})
 
 documentation: |-
@@ -65,11 +91,14 @@ documentation: |-
 
     Type: Complex for a radio's I and Q samples; Float for light or an envelope.
     Name: as for --waveform on the command line. It is a signal set followed by its order, such as ppm8, biortho16 or fsk4; a built-in precoder, which is filterbank, vofdm or mc-ofdm; or mc, for the modulated code in Code.
-    Samples per Chip: 1 to 16.
-    Pulse: Automatic is rectangular for Float samples or one sample per chip, and otherwise root raised cosine.
+    Samples per Chip: any number from 1 to 100000. All but the whole numbers up to 16 go through a tuner.
+    Chip Rate: chips per second, in place of Samples per Chip if it is not 0. Any sample rate from about 1.4 times this will do.
+    Carrier: where the signal is centred: its offset in Complex samples, or the audio or intermediate frequency in Float ones.
+    Sample Rate: needed only with a Chip Rate or a Carrier.
+    Pulse: Automatic is rectangular for Float samples with no carrier or for one sample per chip, and otherwise root raised cosine.
     Roll-off: the excess bandwidth of the root raised cosine.
     Code: for mc, ppmeq.io.load_code(path) or a matrix of N rows and K columns; for mc-ofdm, the code on each subcarrier.
-    Constellation: with a code or a precoder, 'bpsk' or 'qpsk', in quotes. None is QPSK, or BPSK for Float samples.
+    Constellation: with a code or a precoder, 'bpsk' or 'qpsk', in quotes. None is QPSK, or BPSK for Float samples with no carrier.
     Precoder Options: such as dict(precoder='ofdm', block_size=16, redundancy=4) for filterbank, or dict(subcarriers=8, vector_size=4) for vofdm and mc-ofdm.
 
 file_format: 1

@@ -66,6 +66,11 @@ def add_receiving_arguments(parser: argparse.ArgumentParser) -> None:
         "0.25 (default: 0.025, or 50 ppm of the carrier frequency if that is more)",
     )
     parser.add_argument(
+        "--swap-iq",
+        action="store_true",
+        help="exchange I and Q, for a receiver that mirrors the spectrum; PPM decodes either way",
+    )
+    parser.add_argument(
         "--timeout",
         type=number(1e-3, 1e9),
         default=10.0,
@@ -170,7 +175,7 @@ def open_recording(args: argparse.Namespace) -> RecordingReader:
 
 def receiving_options(args: argparse.Namespace) -> dict[str, Any]:
     """The arguments that `receive_file` and `check_test_frames` share. A recording is opened."""
-    names = ("delay_spread", "max_carrier_offset", "timeout", "duration", "record")
+    names = ("delay_spread", "max_carrier_offset", "swap_iq", "timeout", "duration", "record")
     options = {name: getattr(args, name) for name in names}
     if radio := radio_settings(args, args.recording):
         waveform = choose_waveform(args, sample_rate=radio.sample_rate)

@@ -12,7 +12,7 @@ from .._core.terminal import counted, escaped
 from .._native import Frame
 from ..io import OutputFile
 from . import link_test
-from ._diagnosis import why_nothing_came
+from ._diagnosis import better_settings, why_nothing_came
 from ._input import PathLike, Source
 from ._reception import Reception, ReceptionReport
 from .channel_average import ChannelAverage
@@ -112,7 +112,9 @@ def receive_file(
     Keyword Args:
         delay_spread: the longest echo to equalize, 0 to 64 chips (16).
         max_carrier_offset: in cycles per sample, up to 0.25. The default is 0.025, or 50 ppm of
-            the carrier frequency if that is more.
+            the carrier frequency if that is more. Through a tuner it is at most a quarter of the
+            chip rate, and can be raised to half.
+        swap_iq: whether I and Q are exchanged, which mirrors the spectrum (False).
         timeout: a radio stops this many seconds after the last frame (10).
         duration: a radio stops after this many seconds in all.
         record: a recording in which to save a radio's samples too.
@@ -158,7 +160,12 @@ def receive_file(
             intact = file.verify()
             saved = _save(file, intact, output, path)
             if not intact:
-                error = "; ".join(filter(None, [reception.failure, _incomplete(file, path, saved)]))
+                causes = (
+                    reception.failure,
+                    _incomplete(file, path, saved),
+                    better_settings(reception),
+                )
+                error = "; ".join(filter(None, causes))
         channel = _save_channel(averages, channel_output) if channel_output else ()
         if channel_output and not channel:
             warnings.append(

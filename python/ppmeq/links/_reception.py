@@ -11,6 +11,7 @@ from typing import Any
 from .._native import Frame
 from ..io import Samples
 from ._input import Input, InputReport, OnProgress, PathLike, Source
+from ._readings import Excerpt
 from ._tuned import Demodulator
 from .waveform import MOST_TUNED_OFFSET, USUAL_TUNED_OFFSET, Waveform
 
@@ -47,6 +48,7 @@ class Reception(Input):
 
     Attributes:
         cut_short: it ended by Ctrl-C, `duration` or a lost radio, so more may have been sent.
+        excerpt: some of the samples, for a diagnosis.
     """
 
     def __init__(
@@ -56,6 +58,7 @@ class Reception(Input):
         *,
         delay_spread: int = 16,
         max_carrier_offset: float | None = None,
+        swap_iq: bool = False,
         timeout: float = 10.0,
         duration: float | None = None,
         record: PathLike | None = None,
@@ -69,6 +72,8 @@ class Reception(Input):
         try:
             waveform = waveform or Waveform.from_metadata(stored, opened.real)
             self.waveform = replace(waveform, real=opened.real)
+            if swap_iq and opened.real:
+                raise ValueError("--swap-iq is for I and Q; in real samples, negate --carrier")
             self._asked_offset = max_carrier_offset
             self.delay_spread = delay_spread
             reach = (max_carrier_offset or 0) * self.waveform.sps
@@ -83,7 +88,7 @@ class Reception(Input):
             self.close()
             raise
         self.num_intact = self.num_damaged = self.status["num_damaged"] = 0
-        self.cut_short = False
+        self.swap_iq, self.cut_short, self.excerpt = swap_iq, False, Excerpt()
         self._patience = timeout * (opened.sample_rate or 0)
         self._deadline = math.inf  # the sample at which a radio stops
         self._satisfied = False
@@ -98,10 +103,11 @@ class Reception(Input):
         crystals = _CRYSTAL_ERROR * (source.frequency or 0) / (source.sample_rate or math.inf)
         return min(max(usual, crystals), _MOST_CARRIER_OFFSET)
 
-    def demodulator_for(self, waveform: Waveform) -> Demodulator:
-        """A new demodulator with this reception's settings."""
+    def demodulator_for(self, waveform: Waveform, reach: float | None = None) -> Demodulator:
+        """A new demodulator with this reception's settings, or with another carrier search."""
         return waveform.demodulator(
-            delay_spread=self.delay_spread, max_carrier_offset=self.max_carrier_offset(waveform)
+            delay_spread=self.delay_spread,
+            max_carrier_offset=reach or self.max_carrier_offset(waveform),
         )
 
     def receive(self, take: Callable[[Frame], bool]) -> None:
@@ -113,7 +119,8 @@ class Reception(Input):
 
         def process(chunk: Samples) -> bool:
             with _interrupt_deferred():
-                self._count(self.demodulator.process(chunk), take)
+                self.excerpt.add(chunk, decoding=self.num_intact > 0)
+                self._count(self.demodulator.process(chunk.conj() if self.swap_iq else chunk), take)
             return self._radio_is_done()
 
         self.run(process)

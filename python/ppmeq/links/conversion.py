@@ -39,6 +39,16 @@ def carrier_at(sample_rate: float, carrier_hz: float) -> float:
     return carrier_hz / sample_rate
 
 
+def placed(
+    sps: float, sample_rate: float, chip_rate: float | None, carrier_hz: float
+) -> tuple[float, float]:
+    """The samples per chip, which are `sps` without a chip rate, and the carrier per sample."""
+    return (
+        sps_at(sample_rate, chip_rate) if chip_rate else sps,
+        carrier_at(sample_rate, carrier_hz) if carrier_hz else 0.0,
+    )
+
+
 @dataclass(frozen=True)
 class Conversion:
     """How a user's samples relate to a baseband with a whole number of samples per chip.

@@ -1,13 +1,12 @@
 """The two ends of a framed link, as hierarchical blocks."""
 
-from dataclasses import replace
-
 from gnuradio import gr
 from numpy.typing import ArrayLike
 
 from .._native import FrameStatistics
 from ..design import PolynomialMatrix
 from ._tuned import sample_port
+from .conversion import placed
 from .waveform import Waveform
 
 
@@ -45,7 +44,7 @@ class link_receiver(gr.hier_block2):
     Args:
         waveform: the `Waveform` that both ends share.
         delay_spread: the longest channel, in chips, up to 64.
-        max_carrier_offset: in cycles per sample, up to 0.25.
+        max_carrier_offset: in cycles per sample, up to 0.25, around the waveform's carrier.
         sample_rate: if given, the metadata also holds `carrier_offset_hz`.
         equalize: False decides the payload on the strongest path alone, for comparison.
         keep_metrics: whether the metadata also holds the decision `metrics`.
@@ -84,12 +83,15 @@ class link_receiver(gr.hier_block2):
 
 
 class ppm_transmitter(link_transmitter):
-    """A `link_transmitter` for PPM and its relatives, given the fields of its `Waveform`."""
+    """A `link_transmitter` for PPM and its relatives, given the fields of its `Waveform`.
+
+    With a `sample_rate`, `chip_rate` replaces `sps`, and `carrier_hz` says where the signal lies.
+    """
 
     def __init__(
         self,
         order: int = 8,
-        sps: int = 2,
+        sps: float = 2,
         pulse: str = "rrc",
         *,
         real: bool = False,
@@ -97,18 +99,25 @@ class ppm_transmitter(link_transmitter):
         gap: int = 64,
         amplitude: float = 0.9,
         signal_set: str = "ppm",
+        sample_rate: float = 0.0,
+        chip_rate: float = 0.0,
+        carrier_hz: float = 0.0,
     ) -> None:
-        waveform = Waveform(order, sps, pulse, real, signal_set, rolloff=rolloff)
+        sps, carrier = placed(sps, sample_rate, chip_rate, carrier_hz)
+        waveform = Waveform(order, sps, pulse, real, signal_set, rolloff=rolloff, carrier=carrier)
         super().__init__(waveform, gap=gap, amplitude=amplitude)
 
 
 class ppm_receiver(link_receiver):
-    """A `link_receiver` for PPM and its relatives, given the fields of its `Waveform`."""
+    """A `link_receiver` for PPM and its relatives, given the fields of its `Waveform`.
+
+    With a `sample_rate`, `chip_rate` replaces `sps`, and `carrier_hz` says where the signal lies.
+    """
 
     def __init__(
         self,
         order: int = 8,
-        sps: int = 2,
+        sps: float = 2,
         *,
         real: bool = False,
         delay_spread: int = 16,
@@ -117,9 +126,12 @@ class ppm_receiver(link_receiver):
         equalize: bool = True,
         keep_metrics: bool = False,
         signal_set: str = "ppm",
+        chip_rate: float = 0.0,
+        carrier_hz: float = 0.0,
     ) -> None:
+        sps, carrier = placed(sps, sample_rate, chip_rate, carrier_hz)
         super().__init__(
-            Waveform(order, sps, "auto", real, signal_set),
+            Waveform(order, sps, "auto", real, signal_set, carrier=carrier),
             delay_spread=delay_spread,
             max_carrier_offset=max_carrier_offset,
             sample_rate=sample_rate,
@@ -129,40 +141,55 @@ class ppm_receiver(link_receiver):
 
 
 class coded_transmitter(link_transmitter):
-    """A `link_transmitter` for a code or a precoder, given the arguments of `Waveform.coded`."""
+    """A `link_transmitter` for a code or a precoder, given the arguments of `Waveform.coded`.
+
+    With a `sample_rate`, `chip_rate` replaces `sps`, and `carrier_hz` says where the signal lies.
+    """
 
     def __init__(
         self,
         code: PolynomialMatrix | ArrayLike | None = None,
         constellation: str | None = None,
-        sps: int = 2,
+        sps: float = 2,
         pulse: str = "rrc",
         *,
         real: bool = False,
         rolloff: float = 0.35,
         gap: int = 64,
         amplitude: float = 0.9,
+        sample_rate: float = 0.0,
+        chip_rate: float = 0.0,
+        carrier_hz: float = 0.0,
     ) -> None:
-        waveform = replace(Waveform.coded(code, constellation, sps, pulse, real), rolloff=rolloff)
+        sps, carrier = placed(sps, sample_rate, chip_rate, carrier_hz)
+        waveform = Waveform.coded(
+            code, constellation, sps, pulse, real, rolloff=rolloff, carrier=carrier
+        )
         super().__init__(waveform, gap=gap, amplitude=amplitude)
 
 
 class coded_receiver(link_receiver):
-    """A `link_receiver` for a code or a precoder, given the arguments of `Waveform.coded`."""
+    """A `link_receiver` for a code or a precoder, given the arguments of `Waveform.coded`.
+
+    With a `sample_rate`, `chip_rate` replaces `sps`, and `carrier_hz` says where the signal lies.
+    """
 
     def __init__(
         self,
         code: PolynomialMatrix | ArrayLike | None = None,
         constellation: str | None = None,
-        sps: int = 2,
+        sps: float = 2,
         *,
         real: bool = False,
         delay_spread: int = 16,
         max_carrier_offset: float = 0.025,
         sample_rate: float = 0.0,
+        chip_rate: float = 0.0,
+        carrier_hz: float = 0.0,
     ) -> None:
+        sps, carrier = placed(sps, sample_rate, chip_rate, carrier_hz)
         super().__init__(
-            Waveform.coded(code, constellation, sps, "auto", real),
+            Waveform.coded(code, constellation, sps, "auto", real, carrier=carrier),
             delay_spread=delay_spread,
             max_carrier_offset=max_carrier_offset,
             sample_rate=sample_rate,

@@ -18,7 +18,7 @@ from ..design.constellations import CONSTELLATIONS as _POINTS
 from ..design.pulses import PULSES
 from ..io import array_from_json, array_to_json
 from ._tuned import Demodulator, Modulator, TunedDemodulator, TunedModulator
-from .conversion import Conversion, carrier_at, checked_sps, sps_at
+from .conversion import Conversion, checked_sps, placed
 from .precoders import PRECODERS, Precoder, precoder_options
 
 MAX_FRAME_SPS = 16
@@ -227,8 +227,8 @@ class Waveform:
 
         Without a `chip_rate`, `sps` stays as it is.
         """
-        sps = sps_at(sample_rate, chip_rate) if chip_rate else self.sps
-        return replace(self, sps=sps, carrier=carrier_hz and carrier_at(sample_rate, carrier_hz))
+        sps, carrier = placed(self.sps, sample_rate, chip_rate, carrier_hz)
+        return replace(self, sps=sps, carrier=carrier)
 
     def to_metadata(self) -> dict[str, object]:
         """The fields of the `ppmeq` SigMF extension, for `io.RecordingWriter(link_settings=)`.

@@ -1,0 +1,57 @@
+"""Hierarchical blocks at a rate or on a carrier that needs the tuner."""
+
+import numpy as np
+import pytest
+from flowgraphs import Output, pdu, post_and_finish, receive_pdus
+from gnuradio import gr, ppmeq
+from gnuradio.ppmeq import Waveform
+from scipy import signal
+
+PAYLOADS = [bytes(range(n, n + 40)) for n in range(3)]
+
+
+def test_positions_and_offsets_refer_to_the_input_in_pdus_and_in_frames(rng):
+    bursts = [np.pad(Waveform().modulator().process(payload), (500, 0)) for payload in PAYLOADS]
+    plain = np.concatenate(bursts)
+    samples = signal.resample_poly(plain, 31, 5)
+    samples = samples * np.exp(2j * np.pi * -0.201 * np.arange(len(samples)))
+    samples = (samples + rng.normal(0, 0.02, 2 * len(samples)).view(complex)).astype(np.complex64)
+    # The first pulse of a burst peaks four chips in.
+    starts = [6.2 * (n * len(bursts[0]) + 508) for n in range(3)]
+
+    receiver = ppmeq.ppm_receiver(sample_rate=12.4e6, chip_rate=1e6, carrier_hz=-2.48e6)
+    metadata, payloads = zip(*receive_pdus(receiver, samples, chunk=1000), strict=True)
+    assert list(payloads) == PAYLOADS
+    assert [facts["start"] for facts in metadata] == pytest.approx(starts, abs=6.2)
+    for facts in metadata:
+        assert facts["carrier_offset"] == pytest.approx(-0.001, rel=0.01)
+        assert facts["carrier_offset_hz"] == pytest.approx(-12.4e3, rel=0.01)
+
+    demodulator = Waveform().at_rates(12.4e6, 1e6, -2.48e6).demodulator()
+    frames = demodulator.process(samples) + demodulator.flush()
+    found = [(frame.start, frame.carrier_offset) for frame in frames]
+    assert found == [(facts["start"], facts["carrier_offset"]) for facts in metadata]
+
+
+@pytest.mark.parametrize(
+    ("transmitter", "receiver"),
+    [(ppmeq.ppm_transmitter, ppmeq.ppm_receiver), (ppmeq.coded_transmitter, ppmeq.coded_receiver)],
+)
+def test_bursts_on_an_audio_carrier_fill_their_length_tags_and_decode(transmitter, receiver):
+    place = {"real": True, "sample_rate": 44100, "chip_rate": 8000, "carrier_hz": 9000}
+    block, graph, output = transmitter(**place), gr.top_block(), Output(np.float32)
+    post_and_finish(block._modulator._modulator, map(pdu, PAYLOADS))
+    graph.connect(block, output.sink)
+    graph.run()
+    starts, _, lengths = zip(*output.tags, strict=True)
+    assert [*starts, len(output.data)] == [0, *np.cumsum(lengths)]
+    assert [payload for _, payload in receive_pdus(receiver(**place), output.data)] == PAYLOADS
+
+
+def test_the_amplitude_can_be_set_behind_a_tuner():
+    modulator = Waveform(sps=3.3).modulator(amplitude=0.8)
+    before = modulator.process(b"abc")
+    modulator.set_amplitude(0.2)
+    np.testing.assert_allclose(4 * modulator.process(b"abc"), before, atol=1e-5)
+    with pytest.raises(ValueError, match="amplitude"):
+        modulator.set_amplitude(1.01)
