@@ -278,7 +278,7 @@ def ends_cleanly(capfd, command, case):
 
 @pytest.mark.parametrize("waveform", ["ppm4", "mc --code code.txt"])
 def test_metadata_through_the_receiver(tmp_path, capfd, monkeypatch, waveform):
-    monkeypatch.setattr("gnuradio.ppmeq.links._diagnosis._trials", lambda *_: [])  # they are slow
+    monkeypatch.setattr("gnuradio.ppmeq.links._cures.Cures.best", lambda *_: None)  # it is slow
     (tmp_path / "code.txt").write_text("1\n0.5\n")
     assert main(f"tx code.txt -o a.sigmf-meta --rate 2M --waveform {waveform}".split()) == 0
     meta = tmp_path / "a.sigmf-meta"

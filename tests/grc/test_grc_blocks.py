@@ -205,6 +205,10 @@ def test_the_dfe_takes_its_taps_from_a_file(canvas, tmp_path):
         ({"waveform_name": "walsh16", "sps": 4}, ppmeq.Waveform(16, 4, signal_set="walsh")),
         ({"type": "float"}, ppmeq.Waveform(pulse="rect", real=True)),
         (
+            {"type": "float", "sample_rate": "48e3", "chip_rate": "5e3 * 2", "carrier_hz": "12e3"},
+            ppmeq.Waveform(sps=4.8, real=True, carrier=0.25),
+        ),
+        (
             {
                 "waveform_name": "filterbank",
                 "sizes": "dict(block_size=4)",
