@@ -6,6 +6,8 @@
 #include "dsp/frame/equalizer.h"
 #include "dsp/precoding/matrix_fir.h"
 
+#include <tuple>
+
 namespace gr::ppmeq::dsp
 {
 
@@ -20,6 +22,8 @@ public:
 
     float decide(const planes& samples, pulse_train& pulses, const stretch_job& job) override;
     void suppose(const float* probabilities, pulse_train& pulses, uint8_t* likeliest) override;
+    void mark() override { d_marked = std::tie(d_kernel, d_encoder, d_first); }
+    void rewind() override { std::tie(d_kernel, d_encoder, d_first) = *d_marked; }
 
 private:
     bool design() override;
@@ -39,6 +43,7 @@ private:
     floats d_outputs;
     std::vector<uint8_t> d_drawn;
     bool d_first = true; //!< the next stretch is the first of its section
+    std::optional<std::tuple<constellation_kernel, matrix_fir, bool>> d_marked;
 };
 
 } // namespace gr::ppmeq::dsp

@@ -98,12 +98,31 @@ void frame_decoder::start_header()
     d_stage = d_model->header.start(d_model->tracker) ? stage::header : stage::idle;
 }
 
+//! Decides the next stretch, and again if that shows its phase to be far off.
+float frame_decoder::decide(const sample_store& samples,
+                            section_equalizer& equalizer,
+                            const stretch_job& job)
+{
+    constexpr int most_repeats = 3;
+    channel_tracker& tracker = d_model->tracker;
+    const int repeats = tracker.is_restless() ? most_repeats : 0;
+    if (repeats > 0) {
+        equalizer.mark();
+    }
+    float error = equalizer.decide(correct(samples, stretch_blocks()), tracker.pulses(), job);
+    for (int k = 0; k < repeats && tracker.realign(); ++k) {
+        equalizer.rewind();
+        error = equalizer.decide(tracker.correct_again(samples, d_model->ahead(section())),
+                                 tracker.pulses(), job);
+    }
+    return error;
+}
+
 void frame_decoder::decide_header(const sample_store& samples)
 {
     std::array<uint8_t, format::header_symbols> symbols{};
     float* metrics = &d_header_metrics[d_blocks_done * format::header_order];
-    const planes& stretch = correct(samples, stretch_blocks());
-    d_model->header.decide(stretch, d_model->tracker.pulses(), {symbols.data(), metrics, true});
+    decide(samples, d_model->header, {symbols.data(), metrics, true});
 }
 
 std::optional<format::header> frame_decoder::read_header(const sample_store& samples)
@@ -179,8 +198,7 @@ int frame_decoder::decide_payload(const sample_store& samples)
         metrics = &d_metrics[done * d_set->order];
         job.soft = has_fec() ? job.soft : metrics;
     }
-    const planes& stretch = correct(samples, blocks);
-    d_squared_error += d_equalizer->decide(stretch, d_model->tracker.pulses(), job);
+    d_squared_error += decide(samples, *d_equalizer, job);
     if (metrics != nullptr && has_fec()) {
         std::copy_n(job.soft, blocks * d_set->order, metrics);
     }

@@ -74,6 +74,7 @@ private:
     const payload_format& section() const;
     int stretch_blocks() const;
     const planes& correct(const sample_store& samples, int blocks);
+    float decide(const sample_store& samples, section_equalizer& equalizer, const stretch_job& job);
     void decide_header(const sample_store& samples);
     int decide_payload(const sample_store& samples);
     void reread_stretch(const sample_store& samples);

@@ -54,6 +54,9 @@ public:
 
     //! Decides the stretch, and adds its pulses. Returns the squared error.
     virtual float decide(const planes& samples, pulse_train& pulses, const stretch_job& job) = 0;
+    //! After mark() and decide(), rewind() lets the stretch be decided again.
+    virtual void mark() {}
+    virtual void rewind() {}
     //! Adds pulses drawn from a decoder's probabilities, and gives the most probable symbols.
     virtual void suppose(const float* probabilities, pulse_train& pulses, uint8_t* likeliest) = 0;
 

@@ -40,6 +40,15 @@ void pulse_train::restart(int chips)
     d_chips = chips;
 }
 
+void pulse_train::retract()
+{
+    const auto earlier =
+        std::lower_bound(d_positions.begin(), d_positions.end(), 0) - d_positions.begin();
+    d_positions.resize(earlier);
+    d_values[0].resize(earlier);
+    d_values[1].resize(earlier);
+}
+
 void pulse_train::add(const alphabet& set, const uint8_t* symbols)
 {
     for (int first = 0; first < d_chips; first += set.chips) {

@@ -24,6 +24,8 @@ public:
     void advance(int chips);
     //! Starts an empty stretch after silence.
     void restart(int chips);
+    //! Empties this stretch again.
+    void retract();
     std::complex<float> value(size_t index) const
     {
         return {d_values[0][index], d_values[1][index]};

@@ -30,7 +30,7 @@ static drift_bank timing_models()
 constexpr float channel_memory = 192;
 constexpr float wanted_error = 0.03F;
 // What may build up in one stretch, in squared radians, relative to the channel, and in chips.
-constexpr double phase_tolerance = 0.03;
+constexpr double phase_tolerance = 0.015;
 constexpr double channel_tolerance = 0.01;
 constexpr double timing_tolerance = 0.1;
 constexpr int shortest_stretch = 32;
@@ -61,7 +61,7 @@ channel_tracker::channel_tracker(
 void channel_tracker::load(const sample_store& samples, int64_t first, double middle, int chips)
 {
     d_resampler.read(samples, d_origin + first, d_timing.at(middle), chips, d_samples);
-    phasors(d_tone[0], d_tone[1], -d_phase.at(first), -d_phase.rate(), chips);
+    phasors(d_tone[0], d_tone[1], -d_phase.at(first) - d_turn, -d_phase.rate(), chips);
     if (d_tone.phases() == 2) {
         rotate(d_tone[2], d_tone[3], d_tone[0], d_tone[1],
                std::polar(1.0F, static_cast<float>(-d_phase.rate() / 2)), chips);
@@ -92,6 +92,8 @@ bool channel_tracker::acquire(const sample_store& samples,
     d_origin = found.chip;
     d_timing.start(middle, 0, 1e-5, clock_variance);
     d_adaptive = false;
+    d_recent_wander = 0;
+    d_turn = 0;
     d_motion.clear();
     d_colour.clear();
 
@@ -158,6 +160,12 @@ void channel_tracker::adapt()
     measure_motion();
 }
 
+//! The phase by which the samples lead their fit, from chip `first` to before `last`.
+float channel_tracker::phase_lead(int first, int last) const
+{
+    return std::arg(energy(d_samples, first, last) - inner(d_residual, d_samples, first, last));
+}
+
 //! Starts the phase loop again, on the phases by which short parts of the preamble lead its fit.
 void channel_tracker::measure_phase_noise()
 {
@@ -169,15 +177,14 @@ void channel_tracker::measure_phase_noise()
     for (int part = 0; part < parts; ++part) {
         const int first = n - (parts - part) * length;
         const double time = d_position - n + first + length / 2.0;
-        const double phase = d_fit_frequency * (time - middle) +
-                             std::arg(energy(d_samples, first, first + length) -
-                                      inner(d_residual, d_samples, first, first + length));
+        const double phase = d_fit_frequency * (time - middle) + phase_lead(first, first + length);
         if (part == 0) {
             d_phase.start_all(time, phase, variance, d_fit_frequency, 1e-4);
         } else {
             d_phase.correct(time, phase - d_phase.at(time), variance);
         }
     }
+    d_recent_wander = d_phase.wander();
 }
 
 //! The residual's correlation with the pulses, weighted by time, is the channel's rate of change.
@@ -211,7 +218,7 @@ void channel_tracker::measure_motion()
 int channel_tracker::steady_chips() const
 {
     const double channel = d_motion.wander() / energy(d_channel, 0, d_channel_chips);
-    const double pace = std::max(d_phase.wander() / phase_tolerance + channel / channel_tolerance,
+    const double pace = std::max(d_recent_wander / phase_tolerance + channel / channel_tolerance,
                                  std::abs(d_timing.rate()) / timing_tolerance);
     return pace < 1.0 / shortest_stretch ? static_cast<int>(1 / pace) : shortest_stretch;
 }
@@ -230,6 +237,7 @@ int64_t channel_tracker::needs(int chips, int ahead) const
 
 const planes& channel_tracker::correct(const sample_store& samples, int chips, int ahead)
 {
+    d_turn = 0;
     load(samples, d_position, d_position + chips / 2.0, chips + ahead);
     const float* damage = samples.damage(position());
     std::transform(damage, damage + chips, d_weights.begin(), [](float v) { return 1 - v; });
@@ -243,6 +251,27 @@ const planes& channel_tracker::correct_again(const sample_store& samples, int ah
     const int chips = d_pulses.chips();
     load(samples, d_position - chips, d_position - chips / 2.0, chips + ahead);
     return d_samples;
+}
+
+bool channel_tracker::is_restless() const
+{
+    return d_recent_wander > 3e-5;
+}
+
+bool channel_tracker::realign()
+{
+    constexpr float harmless = 0.15F; // radians
+    const int n = d_pulses.chips();
+    d_pulses.subtract(d_samples, d_channel, d_residual);
+    const float lead = phase_lead(0, n);
+    const float variance =
+        energy(d_residual, 0, n) / (n * values_per_chip() * energy(d_samples, 0, n));
+    if (!(lead * lead > harmless * harmless + 4 * variance)) {
+        return false;
+    }
+    d_turn += lead;
+    d_pulses.retract();
+    return true;
 }
 
 /*
@@ -338,7 +367,11 @@ void channel_tracker::learn(const chip_spectrum& chips)
     d_pulses.correlate(d_residual, d_channel_error);
     estimate_channel_error(chips, pulses);
     if (d_rails == 2) {
-        d_phase.correct(time, take_phase_error(pulse_energy), noise / (pulses * pulse_energy));
+        d_phase.correct(time, d_turn + take_phase_error(pulse_energy),
+                        noise / (pulses * pulse_energy));
+        d_turn = 0;
+        // Wrong decisions in a stretch that is too long would hide that it is.
+        d_recent_wander = std::max(d_phase.wander(), d_recent_wander * 1000 / (1000 + n));
     }
     if (d_samples.phases() == 2) {
         const float steepness = differentiate();

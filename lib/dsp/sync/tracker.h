@@ -60,9 +60,13 @@ public:
     int64_t needs(int chips, int ahead) const;
     //! Starts the next stretch, and returns it with `ahead` more chips. A pulse has unit energy.
     const planes& correct(const sample_store& samples, int chips, int ahead);
-    //! After learn(): the same stretch again, corrected with what was learned from it.
+    //! The same stretch again, corrected with what learn() or realign() found in it.
     const planes& correct_again(const sample_store& samples, int ahead);
     pulse_train& pulses() { return d_pulses; }
+    //! Whether the phase wanders so fast that a stretch may have to be decided twice.
+    bool is_restless() const;
+    //! Before learn(): true if the pulses show a large phase error. They are then taken back.
+    bool realign();
     //! Updates the estimates from the stretch, whose chips have this spectrum.
     void learn(const chip_spectrum& chips);
 
@@ -113,6 +117,7 @@ private:
     float differentiate();
     float take_timing_error(float steepness);
     float take_phase_error(float pulse_energy);
+    float phase_lead(int first, int last) const;
     void measure_phase_noise();
     void measure_motion();
     int values_per_chip() const { return d_channel.phases() * d_rails; }
@@ -140,6 +145,8 @@ private:
     drift_bank d_timing;
     double d_fit_frequency = 0; //!< the carrier offset that acquire() took off the known pulses
     bool d_adaptive = false;
+    double d_recent_wander = 0; //!< the largest of the phase, lately
+    double d_turn = 0;          //!< what realign() has added to the phase of this stretch
     std::complex<float> d_offset;
     float d_gain = 1;
     float d_noise = 0;
