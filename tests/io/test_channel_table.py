@@ -69,6 +69,7 @@ def test_complex_gains_read_alike(text):
         "delay_ns,gain_dB\n0,0\n10,-20\n40,-40",
         "Delay,Gain,Note\nus,dB,\n1.04,-40,far wall\n1.00,0,direct\n1.01,-20,",
         "surface,delay_ns,gain_dB\nnone,0,0\nwall,10,-20\nfloor,40,-40",
+        "delayNs;Gain D B\n0;0\n1.0e1;-20,0\n40;-40",
         "path\tdelay (s)\tamplitude\n1\t0\t1\n2\t1e-8\t0.1\n3\t4e-8\t0.01",
         "Excess tap delay [ns],Relative power [dB]\n0,0.0\n10,-20.0\n40,-40.0",
     ],
@@ -141,6 +142,8 @@ def test_one_of_several_columns_must_be_named():
         ("time_ns,gain\n0,1\n10,0.5\n30,0.2", "uneven.*delay_ns"),
         ("magnitude,phase\n1,0\n0.5,3", "degrees or radians"),
         ("magnitude,phase\n1.0,\n0.5,\n0.2,90", "line 2: .* missing"),
+        ("delay_ns,gain_dB\nzero,0\n50,-3\n70,-9", "line 2: 'zero' is not a number"),
+        ("Time(s),CH1V\n0,\n1e-9,", "no column of gains"),
         ("freq_Hz,magnitude,phase\n0,1,0\n1e6,0.5,90", "frequency response"),
     ],
 )

@@ -171,6 +171,20 @@ def test_rows_without_a_sample_at_either_end_are_left_out(read):
     assert ["no sample" in reader.warnings[0], "gives 500" in reader.warnings[1]] == [True, True]
 
 
+@pytest.mark.parametrize("cell", ["", "n/a", "#DIV/0!", "about 5"])
+def test_a_damaged_first_row_does_not_hide_the_unit_of_time(read, cell):
+    samples, reader = read(table(f"Time (us),CH1\n{cell},0.5\n", "{us:.3f},{a}"))
+    assert (len(samples), reader.sample_rate) == (COUNT, RATE)
+    assert "no sample" in reader.warnings[0]
+
+
+def test_thousands_marks_are_understood_in_quotes_and_else_refused(read):
+    content = table('"time (ps)","volts"\n', '"{t:,.1f}","{a}"', TIMES * 1e12)
+    assert read(content)[1].sample_rate == RATE
+    with pytest.raises(ValueError, match="thousands marks"):
+        read(content.replace('","', ";").translate(str.maketrans(",.", ".,", '"')))
+
+
 def test_samples_off_the_screen_are_put_at_its_edge(read):
     values = np.r_[FIRST[:5], np.inf, -9.9e37, FIRST[7:]]
     samples, reader = read(table("TIME,CH1\n", "{t:e},{a}", TIMES, values))

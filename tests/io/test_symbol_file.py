@@ -30,6 +30,7 @@ def read(tmp_path):
         f"sync = {SYMBOLS}",
         "symbol\n" + "\n".join(map(str, SYMBOLS)),
         "index,symbol\n" + "".join(f"{n},{s}\n" for n, s in enumerate(SYMBOLS)),
+        "symbol,n,note\n" + "".join(f"{s},{n},checked\n" for n, s in enumerate(SYMBOLS)),
         "3 1 0 2 2 0 1 3 0 0".encode("utf-16"),
         saved(np.savetxt, SYMBOLS),
         saved(np.save, SYMBOLS),

@@ -17,7 +17,7 @@ _IS_VALUE = re.compile(r"\(?[-+]?\.?\d[-+\d.eij]*\)?|[-+]?(?:inf|nan)", re.IGNOR
 _LEVEL = "gain|power|pwr|mag|magnitude|amp|amplitude|level|loss|attenuation|tap|value|abs|h|pdp"
 # "Gain (dB)" is a unit; "measured at 20 dB" and "SNR in dB" are titles.
 _DECIBELS = re.compile(
-    rf"(?m)(?:^[\W_]*|(?<![a-z])(?:{_LEVEL})s?\d*[\W_]*(?:in )?)db[mvcr]?(?![a-z])"
+    rf"(?m)(?:^[\W_]*|(?<![a-z])(?:{_LEVEL})s?\d*[\W_]*(?:in )?)(?:d ?b[mvcr]?|decibels?)(?![a-z])"
 )
 _NOTE_NAMES = {"note", "notes", "comment", "comments", "remark", "remarks", "label", "description"}
 _INDEX_NAMES = {*_csv_header.INDEX_NAMES, "path"} - {"delay"}
@@ -52,7 +52,7 @@ def _needs_conversion(table: Table, roles: dict[int, str]) -> bool:
     """Whether the labels say that the values are not plain taps. A title's words are no labels."""
     found = set(roles.values())
     if len(roles) == 1:
-        return found == {"db"}
+        return found == {"db"} or (found != {"value"} and any(map(unit_of, table.labels.values())))
     if sum(any(cells) for cells in table.cells[table.first :]) == 1:
         named = (roles[c] != "value" or re.match(_LEVEL, table.labels[c].lower()) for c in roles)
         if not all(named) or [*roles.values()].count("value") + [*roles.values()].count("db") > 1:
@@ -101,6 +101,7 @@ def _has_extras(table: Table, roles: dict[int, str]) -> bool:
     return all(table.labels.values()) and bool(
         (has_notes and (_NOTE_NAMES & names or _has_words(table)))
         or "note" in roles.values()
+        or "index" in [*roles.values()][1:]
         or table.has_units
         or _csv_header.stated_interval(table)
     )

@@ -19,6 +19,7 @@ IS_NUMBER = re.compile(rf"\s*(?:{NUMBER}|[+-]?(?:inf|infinity|nan))\s*", re.ASCI
 _STARTS_WITH_NUMBER = re.compile(r"""[\s"',;|]*[-+\u2212]?\.?\d""")
 _HAS_NUMBER = re.compile(r"""[,;\t] ?"?[-+]?\.?\d""")
 _IS_FIRST_CELL = re.compile(rf"{NUMBER}|\d+([-/.:T]\d+){{2,7}}", re.IGNORECASE)  # or a date
+_QUOTED_COMMA = re.compile(rb'(?<![^,\n])"[^",\n]*,[^"\n]*"(?![^,\n])')
 SIDEBAR = 3  # older Tektronix and Siglent scopes put their settings in the first three columns
 _IS_UNIT = re.compile(
     r"[mu]?(v|volts?|a|amperes?|w)|db[mv]?|deg(rees?)?|rad(ians?)?|lin(ear)?|u|value|sequence"
@@ -42,14 +43,18 @@ class Dialect(NamedTuple):
         """Lines in UTF-8, with commas between the cells, decimal points and no quotes."""
         if not data.isascii():
             data = data.replace("\u2212".encode(), b"-").replace("\xa0".encode(), b" ")
-        if self.decimal_comma and self.separator == ",":
-            data = re.sub(rb'"([-+]?\d+),(\d+(?:[eE][-+]?\d+)?)"', rb"\1.\2", data)
-        elif self.decimal_comma:
+        if self.separator == "," and b'"' in data:
+            data = _QUOTED_COMMA.sub(self._without_commas, data)
+        elif self.separator != "," and self.decimal_comma:
             data = data.replace(b",", b".")
         data = data.replace(b'"', b"").replace(b"'", b"")
         if self.separator == " ":
             return b"\n".join([b",".join(line.split()) for line in data.split(b"\n")])
         return data if self.separator == "," else data.replace(self.separator.encode(), b",")
+
+    def _without_commas(self, cell: re.Match[bytes]) -> bytes:
+        thousands = re.fullmatch(rb'"[-+]?\d{1,3}(,\d{3})+\.\d*"', cell[0])
+        return cell[0].replace(b",", b"." if self.decimal_comma else b"" if thousands else b" ")
 
 
 class Table(NamedTuple):
@@ -112,6 +117,7 @@ def table_of(lines: list[str], is_value: re.Pattern[str] = IS_NUMBER) -> Table:
     first = next((n for n, row in enumerate(cells) if _is_row(row, columns, is_value)), None)
     if first is None:
         raise ValueError(f"line {typical[0] + 1}: {lines[typical[0]][:40]!r} is not real numbers")
+    first = first if columns[0] == SIDEBAR else _first_row(cells, first, columns, is_value)
     names = next((row for row in cells[:first][::-1] if any(row)), [])
     # A named column with few values must not pass for notes.
     sparse = (c for c in found if c < len(names) and names[c] and c > columns[0])
@@ -157,9 +163,12 @@ def _dialect(rows: list[str]) -> Dialect:
     text = "\n".join(rows)
     for separator in ";\t|":
         if 2 * sum(separator in row.strip() for row in rows) > len(rows):
-            if "." not in text or not re.search(r"\d,\s*[-+]?\d", text):
-                return Dialect(separator, "." not in text)
-    if re.search(r'"[-+]?\d+,\d+(?:[eE][-+]?\d+)?"', text):
+            commas = re.search(r"\d,\d", text) is not None
+            if commas and re.search(r"\d\.\d{3}(?![\deE])|,\d{3}\.|\.\d+,\d", text):
+                raise ValueError("its numbers have points and commas; leave out thousands marks")
+            if not re.search(r"\d,\s+[-+]?\d", text):
+                return Dialect(separator, commas or "." not in text)
+    if "." not in text and re.search(r'"[-+]?\d+,\d+(?:[eE][-+]?\d+)?"', text):
         return Dialect(",", True)
     return Dialect("," if "," in text else " " if len(rows[0].split()) > 1 else ";", False)
 
@@ -180,7 +189,25 @@ def _is_row(cells: list[str], columns: list[int], is_value: re.Pattern[str]) -> 
     numbers = [bool(is_value.fullmatch(value)) for value in values]
     if columns[:1] == [SIDEBAR]:
         return len(numbers) > 1 and all(numbers[:2])
-    return any(numbers[:1]) and (len(values) > 1 or len(columns) == 1)
+    whole = all(number or not value for number, value in zip(numbers, values, strict=True))
+    return whole and any(numbers[:1]) and (len(values) > 1 or len(columns) == 1)
+
+
+def _first_row(
+    cells: list[list[str]], first: int, columns: list[int], is_value: re.Pattern[str]
+) -> int:
+    """Move `first` up past damaged rows, which must not hide the labels above them."""
+    for n in range(first)[::-1]:
+        values = [cells[n][c] for c in columns if c < len(cells[n])]
+        others = [value for value in values if not is_value.fullmatch(value)]
+        if not any(values):
+            continue
+        if len(others) == len(values) > 1:
+            return n + 1
+        # A setting, such as "Record Length,400", has a name with no digits.
+        if len(values) < 2 or any(re.fullmatch(r"[^#\d]{5,}", value) for value in others):
+            break
+    return first
 
 
 def _repeats(cells: list[str], column: int, axis: int) -> bool:

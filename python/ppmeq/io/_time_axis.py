@@ -34,6 +34,7 @@ class Interval(NamedTuple):
 
 def words_of(label: str) -> list[str]:
     """The words of a column's label, in lower case, with units of time abbreviated."""
+    label = re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", label)
     label = re.sub("|".join(_PREFIXES), lambda match: _PREFIXES[match[0]], label.lower())
     return [re.sub("sec(ond)?s?$", "s", word) for word in re.findall(r"[^\W\d_]+", label)]
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from .._core.checks import MAX_ORDER, Array, whole_number
-from . import _mat, _npy, _text_rows, _text_vector
+from . import _channel_table, _mat, _npy, _text_rows, _text_vector
 from ._input import decode, named, read_whole, split_variable
 from .matrix_file import _parse_array
 
@@ -65,9 +65,14 @@ def _is_list(data: bytes) -> bool:
 def _from_text(text: str, order: int) -> Array:
     text = re.sub(r"\b0[xX][0-9a-fA-F]{1,2}\b", lambda match: str(int(match[0], 16)), text)
     # Symbols are whole numbers, so no comma is a decimal comma.
-    header, rows, _ = _text_rows.read_rows(text.replace(",", ", "))
+    text = text.replace(",", ", ")
+    header, rows, _ = _text_rows.read_rows(text)
+    if len(rows) > 1 and len(header) > 1 and _text_rows.INDEX_NAMES & set(header):
+        if short := [row.line for row in rows if len(row.cells) < 2]:
+            raise ValueError(f"line {short[0]}: a value is missing")
+        return _channel_table.read(text, None, _channel_table.Rates(None, 1))[0]
     if len(rows) > 1 and all(len(row.cells) == 2 for row in rows):
-        if header and (len(header) == 1 or header[0] in _text_rows.INDEX_NAMES):
+        if len(header) == 1:  # pandas names no index
             return _text_vector.arrange(rows, header, bracketed=False)
         first = np.array([_text_rows.value_of(row.cells[0], row.line) for row in rows])
         if len(rows) > 2 and _text_rows.counts_up(first):
