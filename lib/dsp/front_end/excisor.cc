@@ -32,6 +32,7 @@ excisor::excisor(const front_end_sizes& sizes)
       d_segment(sizes.window),
       d_spectrum(sizes.window),
       d_mask(sizes),
+      d_gate(sizes),
       d_extrapolator(sizes.window / 2),
       d_window(sizes.window),
       d_removed(static_cast<size_t>(sizes.window) * sizes.rails),
@@ -263,7 +264,13 @@ std::complex<float> excisor::baseline_error()
 {
     state& now = d_now;
     now.sloping = d_slopes ? slope_memory : std::max(0, now.sloping - 1);
-    const bool cut = d_mask.cut()[1] > 0 || d_mask.cut().back() > 0;
+    const auto strongest = [&](int first, int count) {
+        return *std::max_element(d_mask.power() + first, d_mask.power() + first + count);
+    };
+    // The skirts of something far away do not move the mean.
+    const float near = std::max(strongest(0, 16), strongest(d_sizes.window - 16, 16));
+    const bool cut = (d_mask.cut()[1] > 0 || d_mask.cut().back() > 0) &&
+                     near > 2 * std::max(strongest(16, 32), strongest(d_sizes.window - 48, 32));
     const bool faded = std::norm(now.baseline) > 1e4F * (std::norm(d_mean) + d_power);
     if (!now.holding || faded) {
         now.baseline = d_mean;
@@ -312,7 +319,14 @@ void excisor::filter(block_buffer& buffer, interference_log& log)
             add_scaled(d_removed.data(), d_removed.data(), 1, d_tail.data(),
                        static_cast<int>(half));
         }
-        subtract(buffer, d_now.tail ? (earlier_share + d_share) / 2 : d_share / 2, log);
+        const float other = d_now.tail ? earlier_share : 0;
+        const std::complex<float> centre = d_now.holding ? d_now.baseline : d_mean;
+        if (d_gate.apply(buffer, d_now.done, centre, std::max(other, d_share), d_removed.data())) {
+            d_now.holding = d_now.holding && d_now.sloping > 0;
+        }
+        subtract(buffer, (other + d_share) / 2, log);
+    } else {
+        d_gate.clear();
     }
     std::copy(d_removed.begin() + half, d_removed.end(), d_tail.begin());
     d_now.tail = !d_mask.empty();

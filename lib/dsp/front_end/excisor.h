@@ -3,6 +3,7 @@
 
 #include "dsp/front_end/extrapolator.h"
 #include "dsp/front_end/interference_log.h"
+#include "dsp/front_end/quiet_gate.h"
 #include "dsp/front_end/spectrum_mask.h"
 #include "dsp/ofdm/symbol_transform.h"
 
@@ -74,6 +75,7 @@ private:
     symbol_transform d_forward, d_inverse; //!< unitary
     std::vector<std::complex<float>> d_segment, d_spectrum;
     spectrum_mask d_mask;
+    quiet_gate d_gate;
     extrapolator d_extrapolator;
     floats d_window;
     floats d_removed; //!< from one window, in the format of the stream
