@@ -38,18 +38,21 @@ burst_fit::burst_fit(const front_end_sizes& sizes, int most_samples)
 
 bool burst_fit::promising(const sample* samples, int count) const
 {
-    const int length = 2 * d_shortest, lag = d_shortest / 2;
+    constexpr int enough = 3;
+    const int length = 2 * d_shortest;
     const auto* values = reinterpret_cast<const float*>(samples);
     const float mean = dot(values, values, 2 * count) / static_cast<float>(count);
     int pure = 0;
-    for (ptrdiff_t first = 0; first + length <= count; first += length) {
+    for (ptrdiff_t first = 0; first + length <= count && pure < enough; first += length) {
         const float* stretch = values + 2 * first;
         const float power = dot(stretch, stretch, 2 * length) / static_cast<float>(length);
-        const float lasting = std::abs(correlation(samples + first, length, lag));
-        pure +=
-            power > mean / 2 && lasting > 0.8F * power * static_cast<float>(length - lag) ? 1 : 0;
+        const auto lasts = [&](int lag) {
+            const float least = 0.75F * power * static_cast<float>(length - lag);
+            return std::norm(correlation(samples + first, length, lag) / least) > 1;
+        };
+        pure += power > mean / 2 && lasts(length / 2) && lasts(length / 8) && lasts(length / 3) ? 1 : 0;
     }
-    return pure >= 2;
+    return pure == enough;
 }
 
 float burst_fit::frequency_of(int first, int last) const
@@ -67,15 +70,19 @@ burst_fit::piece burst_fit::fitted(int first, int last, float frequency, int ste
     piece part{first, last, frequency, 0};
     const auto length = static_cast<float>(part.length());
     for (int step = 0;; ++step) {
+        // Two samples at a time, so that neither product waits for the other.
         float time = static_cast<float>(first) - part.middle();
-        const sample turn = std::polar(1.0F, -part.frequency);
-        sample phasor = std::polar(1.0F, -part.frequency * time), sum = 0, moment = 0;
-        for (int n = first; n < last; ++n) {
-            const sample value = times(d_samples[n], phasor);
-            sum += value;
-            moment += time * value;
-            phasor = times(phasor, turn);
-            time += 1;
+        const sample turn = std::polar(1.0F, -part.frequency), twice = times(turn, turn);
+        sample even = std::polar(1.0F, -part.frequency * time), odd = times(even, turn);
+        sample sum = 0, moment = 0;
+        for (int n = first; n < last; n += 2) {
+            const sample second = n + 1 < last ? times(d_samples[n + 1], odd) : 0;
+            const sample both = times(d_samples[n], even) + second;
+            sum += both;
+            moment += time * both + second;
+            even = times(even, twice);
+            odd = times(odd, twice);
+            time += 2;
         }
         part.amplitude = sum / length;
         if (!(std::norm(part.amplitude) > 0)) {

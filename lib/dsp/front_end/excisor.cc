@@ -259,8 +259,19 @@ bool excisor::outlasts_signal(
            least - line < (most - line) / 8 && line_in(loudest) > line / 4;
 }
 
+//! The mean of the last few blocks that were passed on.
+std::complex<float> excisor::recent_mean(const block_buffer& buffer) const
+{
+    const int blocks = d_hop / 2;
+    std::complex<float> total = 0;
+    for (int64_t block = d_now.done - blocks; block < d_now.done; ++block) {
+        total += buffer.level_of(block).mean;
+    }
+    return total / static_cast<float>(blocks);
+}
+
 //! How far this window's mean is from the level at which the baseline is held.
-std::complex<float> excisor::baseline_error()
+std::complex<float> excisor::baseline_error(const block_buffer& buffer)
 {
     state& now = d_now;
     now.sloping = d_slopes ? slope_memory : std::max(0, now.sloping - 1);
@@ -273,12 +284,12 @@ std::complex<float> excisor::baseline_error()
                      near > 2 * std::max(strongest(16, 32), strongest(d_sizes.window - 48, 32));
     const bool faded = std::norm(now.baseline) > 1e4F * (std::norm(d_mean) + d_power);
     if (!now.holding || faded) {
-        now.baseline = d_mean;
+        now.baseline = faded || now.done == 0 ? d_mean : recent_mean(buffer);
     }
     const std::complex<float> error = d_mean - now.baseline;
     const float step = 0.05F * std::sqrt(d_mask.density_at_zero());
     const bool far = std::abs(error) > 4 * step;
-    now.holding = cut || now.sloping > 0 || far;
+    now.holding = cut || now.sloping > 0 || (far && now.holding);
     if (!now.holding) {
         return 0;
     }
@@ -291,7 +302,7 @@ std::complex<float> excisor::baseline_error()
 void excisor::filter(block_buffer& buffer, interference_log& log)
 {
     analyse(buffer, d_now.next, d_now.next + d_hop);
-    const std::complex<float> offset = baseline_error();
+    const std::complex<float> offset = baseline_error(buffer);
     const auto half = static_cast<ptrdiff_t>(d_tail.size());
     const float earlier_share = std::exchange(d_share, d_mask.empty() ? 0 : d_mask.share_of_band());
     if (d_mask.empty()) {

@@ -66,7 +66,8 @@ private:
                          int64_t last,
                          double frequency,
                          float power) const;
-    std::complex<float> baseline_error();
+    std::complex<float> recent_mean(const block_buffer& buffer) const;
+    std::complex<float> baseline_error(const block_buffer& buffer);
     void filter(block_buffer& buffer, interference_log& log);
     void subtract(block_buffer& buffer, float share, interference_log& log);
 

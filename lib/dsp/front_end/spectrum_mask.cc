@@ -64,15 +64,15 @@ void spectrum_mask::judge(float mean_power, const pause_test& outlasts_signal)
     d_empty = true;
     d_suspicious = d_doubtful = false;
     measure(mean_power);
+    if (d_sizes.knows_sps()) {
+        find_neighbours();
+        find_bands();
+    }
     find_lines(mean_power, outlasts_signal);
     for (const line& found : d_lines) {
         if (is_no_symbol(found.bin, 2)) {
             cut_around(found.bin, found.floor);
         }
-    }
-    if (d_sizes.knows_sps()) {
-        find_bands();
-        find_neighbours();
     }
     d_reference = std::max(d_density, d_reference * (d_doubtful ? 0.995F : 0.5F));
 }
@@ -223,7 +223,11 @@ void spectrum_mask::find_lines(float mean_power, const pause_test& outlasts_sign
         if (!(at(bin) > least) || at(bin) < at(bin - 1) || at(bin) < at(bin + 1)) {
             continue;
         }
-        const float floor = std::max(surroundings(bin), local_density(bin));
+        const float around = surroundings(bin);
+        if (!(at(bin) > followed_line_ratio * around)) {
+            continue;
+        }
+        const float floor = std::max(around, local_density(bin));
         const float ratio = at(bin) / std::max(floor, d_density);
         teeth += ratio > line_ratio / 2 && near_carrier(bin, 3) < 0.01F ? 1 : 0;
         const proof last = d_proofs[bin];
@@ -278,7 +282,7 @@ void spectrum_mask::find_bands()
         const float own =
             (d_sizes.rails == 1 ? 2 : 0.5F) * d_chip_rate * near_carrier(bin, 16) * sides;
         const float limit = (followed(bin) ? followed_band_ratio : band_ratio) * d_density + own;
-        if (power > limit && is_no_symbol(bin, cell)) {
+        if (power > limit && d_cut[wrapped(bin)] < 0.9F && is_no_symbol(bin, cell)) {
             cut_around(bin, own > band_ratio * sides ? sides : local_density(bin));
         }
     }
