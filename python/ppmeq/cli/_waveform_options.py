@@ -132,7 +132,9 @@ def choose_waveform(
     """
     name = waveform_name(args)
     options = {key: getattr(args, key, None) for key in ("pulse", "constellation", *_SIZES)}
-    options["sps"], options["carrier"] = sps_and_carrier(args, sample_rate)
+    options["sps"], options["carrier"] = getattr(args, "sps", None), None
+    if "carrier" in args:  # in the lab's commands, --chip-rate belongs to the channel
+        options["sps"], options["carrier"] = sps_and_carrier(args, sample_rate)
     if name and not framed and re.search("[./]", name):  # no name has a dot or a slash
         for key in ("constellation", *_SIZES):
             if options[key] is not None:
