@@ -63,6 +63,7 @@ ONE_CHANNEL = {
     "rate in a comment": table("; Samplerate: 125 MHz\nV DC\n", "{a}"),
     "savetxt": table("# time (us) volts\n", "{us:.18e} {a:.18e}"),
     "pandas": table(",time,volts\n", "{n},{t},{a}"),
+    "short names": table("t,s\n", "{t},{a}"),
     "time last": table("volts,time_s\n", "{a},{t}"),
     "notes": table("time,volts,note\n", "{t},{a},ok"),
     "semicolons": PLAIN.replace(",", ";").replace(".", ","),

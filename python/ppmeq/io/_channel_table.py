@@ -52,7 +52,9 @@ def _needs_conversion(table: Table, roles: dict[int, str]) -> bool:
     """Whether the labels say that the values are not plain taps. A title's words are no labels."""
     found = set(roles.values())
     if len(roles) == 1:
-        return found == {"db"} or (found != {"value"} and any(map(unit_of, table.labels.values())))
+        (label,) = table.labels.values()
+        is_axis = re.fullmatch(r"(time|delay)\W*_?[munp]?s\W*", label.lower())
+        return found == {"db"} or bool(is_axis)
     if sum(any(cells) for cells in table.cells[table.first :]) == 1:
         named = (roles[c] != "value" or re.match(_LEVEL, table.labels[c].lower()) for c in roles)
         if not all(named) or [*roles.values()].count("value") + [*roles.values()].count("db") > 1:
@@ -271,7 +273,7 @@ def _from_paths(delays: Array, gains: Array, sps: int) -> Array:
 
 
 def _from_pulse(samples: Array, interval: Interval | None, sample_rate: float) -> Array:
-    """The pulse less its baseline, band-limited to the lower rate, from the time of its first row."""
+    """The pulse less its baseline, band-limited to the lower rate, from its first row on."""
     from scipy.signal import resample_poly  # slow to import, and few files need it
 
     if interval is None:

@@ -147,7 +147,7 @@ def parse(lines: list[str]) -> Header:
         c: labels[c]
         for c in columns
         if c != axis
-        and not names_time(labels[c])
+        and "time" not in words_of(labels[c])
         and not (axis is not None and all(_repeats(table[n], c, axis) for n in typical))
         and not (c == 0 and axis and (not labels[c] or INDEX_NAMES & set(words_of(labels[c]))))
     }
@@ -227,7 +227,7 @@ def _labels(
     if not picked or len(rows[-1]) <= columns[min(1, len(columns) - 1)]:
         return dict.fromkeys(columns, ""), False
     words = [word for cell in picked[-1] for word in words_of(cell)]
-    if picked[1:] and not words and re.fullmatch(r"[-–°%()\[\] ]+", "".join(picked[-1])):
+    if picked[1:] and not words and re.fullmatch(r"[-\u2013°%()\[\] ]+", "".join(picked[-1])):
         words = ["none"]
     if not words or (IS_NUMBER.fullmatch(picked[-1][-1]) and not names_time(picked[-1][0])):
         return dict.fromkeys(columns, ""), False  # a setting, such as "Sample Rate,1e6"
@@ -245,8 +245,10 @@ def _axis(
         return None, None
     first, words = columns[0], words_of(labels[columns[0]])
     for column in columns:
-        if names_time(labels[column]) or (column == first and unit_of(labels[first])):
+        if names_time(labels[column]) and (column == first or labels[column].lower() != "s"):
             return column, unit_of(labels[column]) or 1.0
+    if unit := unit_of(labels[first]):
+        return first, unit
     cells = [row[first] for row in rows if len(row) > first and IS_NUMBER.fullmatch(row[first])]
     values = np.array([float(cell) for cell in cells])
     if columns[0] == SIDEBAR or _time_axis.rises(values):

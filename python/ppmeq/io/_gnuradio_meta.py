@@ -4,6 +4,7 @@ A header is a serialised PMT dictionary of fixed fields, and another of tags. Th
 because `pmt.deserialize_str` allocates whatever a damaged file asks for.
 """
 
+import itertools
 import re
 import struct
 from collections.abc import Iterator
@@ -130,7 +131,7 @@ def _layout(
             f"its header says {first.sample_format.name}; reading it as {sample_format.name}"
         )
     count, notes = 0, dict[str, int]()
-    for before, after in zip(filled, filled[1:], strict=False):
+    for before, after in itertools.pairwise(filled):
         length = before.size // sample_format.sample_size
         count += length
         elapsed = after.time[0] - before.time[0] + after.time[1] - before.time[1]

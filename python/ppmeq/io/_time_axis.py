@@ -10,7 +10,7 @@ from .._core.checks import Array
 
 MAX_POINTS = 20_000  # of a longer column, about this many times are looked at
 NUMBER = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d{1,3})?"
-_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12, "fs": 1e-15}
+_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}
 _PREFIXES = {"milli": "m", "micro": "u", "nano": "n", "pico": "p", "µ": "u", "μ": "u"}
 _TIME_NAMES = {"t", "time", "times", "timestamp", "zeit", "temps", "tiempo", "tau"}
 _JITTER = 0.5  # samples, peak to peak; one missing sample is a step of 1
