@@ -15,6 +15,8 @@ namespace
 pmt::pmt_t lock_message(const blind_segment& segment)
 {
     return to_dict({{"locked", pmt::from_bool(segment.starts_lock)},
+                    {"gap", pmt::from_bool(segment.gap)},
+                    {"doubtful", pmt::init_u8vector(segment.doubtful.size(), segment.doubtful)},
                     {"start", pmt::from_long(segment.start)},
                     {"snr_db", pmt::from_double(segment.snr_db)},
                     {"carrier_offset", pmt::from_double(segment.carrier_offset)},
@@ -40,6 +42,8 @@ public:
     void set_step_size(float step_size) override { this->d_receiver->set_step_size(step_size); }
 
     bool locked() override { return this->d_receiver->locked(); }
+
+    uint64_t missed_bursts() override { return this->d_receiver->missed_bursts(); }
 
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <complex>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -24,6 +25,7 @@ struct blind_receiver_options {
     int delay_spread = 16;             //!< in chips, up to 64
     double max_carrier_offset = 0.025; //!< in cycles a sample
     float step_size = 0.02F;           //!< of the NLMS that follows lock
+    bool keep_metrics = false;
 };
 
 //! A run of symbols from a blind receiver or, with none, the news that it has lost lock.
@@ -36,6 +38,11 @@ struct blind_segment {
     double carrier_offset = 0;
     double clock_offset_ppm = 0;
     double mse = 0;
+    bool gap = false;              //!< lock was lost because the signal stopped
+    std::vector<uint8_t> doubtful; //!< with a loss of lock: decisions that were withheld
+    std::vector<float> metrics;    //!< with keep_metrics: `order` log-likelihoods per symbol
+    std::vector<float> levels;     //!< and the `order` chips that a plain slicer would compare
+    std::vector<std::complex<float>> channel; //!< and the response to one pulse
 };
 
 } // namespace gr::ppmeq

@@ -24,6 +24,8 @@ public:
 
     virtual void set_step_size(float step_size) = 0;
     virtual bool locked() = 0;
+    //! How many bursts of signal, between gaps, it has failed to lock to.
+    virtual uint64_t missed_bursts() = 0;
 
     //! Without a scheduler: what the next piece of a stream completes.
     virtual std::vector<blind_segment> demodulate(const T* samples, size_t count) = 0;

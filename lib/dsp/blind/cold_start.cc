@@ -17,6 +17,7 @@ constexpr int most_refits = 8;
 constexpr float passing_share = 0.8F; // of noise_floor_mse()
 constexpr float boundary_margin = 2;  // about five standard deviations of one symbol's error
 constexpr double least_noise = 1e-4;
+constexpr uint8_t silent = 255; // in a guess, a symbol with no pulse
 
 int checked_order(int order)
 {
@@ -62,12 +63,23 @@ void interleave(const planes& samples, int rails, int chips, float* out)
     }
 }
 
+bool shuns_a_symbol(const std::vector<uint8_t>& symbols, int order)
+{
+    std::vector<int> counts(order);
+    for (const uint8_t symbol : symbols) {
+        ++counts[symbol];
+    }
+    const int expected = symbols.size() / order;
+    return expected >= 32 && 4 * *std::min_element(counts.begin(), counts.end()) < expected;
+}
+
 cold_start::cold_start(const blind_receiver_options& options, int rails)
     : d_order(checked_order(options.order)),
       d_rails(rails),
       d_taps(check_range("num_taps", options.num_taps, 1, 128)),
       d_channel_chips(channel_chips_for(options.delay_spread)),
-      d_chips(block_chips(d_order)),
+      d_most_chips(block_chips(d_order)),
+      d_chips(d_most_chips),
       d_floor(mse_of_noise(d_order)),
       d_resampler(options.sps),
       d_block(d_resampler.phases(), d_chips + ahead(), d_channel_chips),
@@ -97,6 +109,7 @@ double cold_start::prepare(const sample_store& samples, int64_t first)
     };
     d_resampler.read(samples, first, 0, n, d_block);
     centre();
+    d_block.zero(n, d_most_chips + ahead());
     const float gain = 1 / std::sqrt(energy(d_block, 0, n) / n + 1e-30F);
     const double frequency = d_carrier ? d_carrier->find(d_block) : 0;
     phasors(d_turning[0], d_turning[1], 0, -frequency, n);
@@ -105,6 +118,7 @@ double cold_start::prepare(const sample_store& samples, int64_t first)
             gain, n);
     }
     centre();
+    d_block.zero(n, d_most_chips + ahead());
     return frequency;
 }
 
@@ -162,7 +176,9 @@ bool cold_start::fit(const sample_store& samples, guess& tried)
 {
     std::vector<float> chips(d_chips);
     for (size_t n = 0; n < tried.symbols.size(); ++n) {
-        chips[n * d_order + tried.symbols[n]] = 1;
+        if (tried.symbols[n] != silent) {
+            chips[n * d_order + tried.symbols[n]] = 1;
+        }
     }
     channel_fit known(chips, d_channel_chips, d_block.phases());
     if (!known.usable() || !d_tracker.acquire(samples, tried.found, known)) {
@@ -191,6 +207,85 @@ bool cold_start::solve()
     return d_solver.solve(d_kernel);
 }
 
+//! Fits and solves, and puts the corrected block in d_scratch.
+bool cold_start::fit_and_load(const sample_store& samples, guess& tried)
+{
+    if (!fit(samples, tried) || !solve()) {
+        return false;
+    }
+    const int chips = d_chips + d_channel_chips + d_order;
+    interleave(d_tracker.replay(samples, chips), d_rails, chips, d_scratch.data());
+    d_found = tried.found;
+    return true;
+}
+
+//! Decides `count` symbols of the block in d_scratch, as if silence came before number `first`.
+void cold_start::decide_singly(int first, int count)
+{
+    const int hop = d_order * d_block.phases() * d_rails;
+    d_symbols.resize(d_chips / d_order);
+    d_errors.resize(d_symbols.size());
+    d_metrics.resize(d_chips);
+    d_kernel.clear_history();
+    for (int n = first; n < first + count; ++n) {
+        d_kernel.clear_errors();
+        d_kernel.run({&d_scratch[n * hop], hop, 1, &d_symbols[n], &d_metrics[n * d_order]});
+        d_errors[n] = d_kernel.squared_error();
+    }
+}
+
+float cold_start::typical_error() const
+{
+    std::vector<float> sorted = d_errors;
+    const auto middle = sorted.begin() + std::ptrdiff_t(sorted.size() / 2);
+    std::nth_element(sorted.begin(), middle, sorted.end());
+    return std::min(sum(sorted.data(), sorted.size()) / sorted.size(), 2.2F * *middle);
+}
+
+/*
+ * The block grows back to `limit`, with guesses for the new symbols. The burst starts at the first
+ * run of symbols that all have a pulse, and the block is cut to start there. A second round does
+ * the same without the harm that the guesses did to the fit.
+ */
+bool cold_start::extend_back(const sample_store& samples, int64_t limit)
+{
+    constexpr int run = 6;
+    const float most_error = std::max(0.2F, 4 * typical_error());
+    const int64_t path = d_tracker.start() / samples.sps();
+    const int added = std::max<int64_t>(0, path - limit) / d_order;
+    guess tried{{d_found.chip - added * d_order, d_found.frequency}, d_symbols};
+    tried.symbols.insert(tried.symbols.begin(), added, silent);
+    tried.symbols.resize(std::min<int>(tried.symbols.size(), d_most_chips / d_order));
+    d_chips = tried.symbols.size() * d_order;
+    const int count = tried.symbols.size();
+    if (count < added + run) {
+        return false;
+    }
+    int first = 0;
+    for (int round = 0; round < 2; ++round) {
+        if (!fit_and_load(samples, tried)) {
+            return false;
+        }
+        for (first = 0; first < added; ++first) {
+            decide_singly(first, run);
+            if (*std::max_element(&d_errors[first], &d_errors[first] + run) < most_error) {
+                break;
+            }
+        }
+        decide_singly(first, count - first);
+        tried.symbols = d_symbols;
+        std::fill_n(tried.symbols.begin(), first, silent);
+    }
+    tried.symbols.erase(tried.symbols.begin(), tried.symbols.begin() + first);
+    tried.found.chip += first * d_order;
+    d_chips -= first * d_order;
+    if (!fit_and_load(samples, tried)) {
+        return false;
+    }
+    decide_singly(0, count - first);
+    return true;
+}
+
 //! Decides the block in d_scratch with its boundary `shift` chips later, and returns the MSE.
 float cold_start::decide(int shift)
 {
@@ -210,11 +305,9 @@ bool cold_start::refine(const sample_store& samples, guess& tried, int64_t store
     const int count = tried.symbols.size();
     std::vector<float> by_shift(d_order);
     for (int round = 0; round < most_refits; ++round) {
-        if (!fit(samples, tried) || !solve()) {
+        if (!fit_and_load(samples, tried)) {
             return false;
         }
-        const int chips = d_chips + d_channel_chips + d_order;
-        interleave(d_tracker.replay(samples, chips), d_rails, chips, d_scratch.data());
         by_shift[0] = decide(0);
         const int changed =
             std::inner_product(d_symbols.begin(), d_symbols.end(), tried.symbols.begin(), 0,
@@ -237,7 +330,7 @@ bool cold_start::refine(const sample_store& samples, guess& tried, int64_t store
             const float others =
                 std::accumulate(by_shift.begin() + 1, by_shift.end(), 0.0F) / (d_order - 1);
             return others - by_shift[0] > boundary_margin / std::sqrt(count) &&
-                   is_random(d_symbols);
+                   is_random(d_symbols) && !shuns_a_symbol(d_symbols, d_order);
         }
         tried.found.chip += best;
         tried.symbols = d_symbols;
@@ -252,7 +345,7 @@ bool cold_start::refine(const sample_store& samples, guess& tried, int64_t store
 bool cold_start::is_random(const std::vector<uint8_t>& symbols) const
 {
     const int count = symbols.size();
-    for (int lag = 1; lag <= 64; ++lag) {
+    for (int lag = 1; lag <= std::min(64, count / 4); ++lag) {
         const int same = std::inner_product(symbols.begin() + lag, symbols.end(), symbols.begin(),
                                             0, std::plus<>(), std::equal_to<>());
         if (same > (count - lag) * (0.4 + 0.6 / d_order)) {
@@ -262,8 +355,9 @@ bool cold_start::is_random(const std::vector<uint8_t>& symbols) const
     return true;
 }
 
-bool cold_start::run(const sample_store& samples, int64_t first)
+bool cold_start::run(const sample_store& samples, int64_t first, int chips)
 {
+    d_chips = chips;
     const acquisition block{first, prepare(samples, first)};
     if (!d_moment.whiten(d_block[0], d_chips + d_taps)) {
         return false;
@@ -277,6 +371,7 @@ bool cold_start::run(const sample_store& samples, int64_t first)
             }
         }
         if (best && refine(samples, *best, first + d_chips + ahead())) {
+            decide_singly(0, d_chips / d_order);
             return true;
         }
     }

@@ -14,6 +14,9 @@ namespace gr::ppmeq::dsp
 //! Lays `chips` chips of planes out as a block DFE reads them.
 void interleave(const planes& samples, int rails, int chips, float* out);
 
+//! Whether some symbol is far rarer than it could be in data. Such decisions are a false lock's.
+bool shuns_a_symbol(const std::vector<uint8_t>& symbols, int order);
+
 /*!
  * Acquires PPM with no preamble or training: from one block of samples, it starts a tracker and
  * solves for the taps of a block DFE.
@@ -34,20 +37,29 @@ class cold_start
 public:
     cold_start(const blind_receiver_options& options, int rails);
 
-    //! The chips that are used, and how far beyond them the store must reach.
-    int chips() const { return d_chips; }
+    //! The most chips and the fewest that a block has, and how far beyond it the store must reach.
+    int chips() const { return d_most_chips; }
+    int least_chips() const { return std::max(256, 8 * d_order * d_order); }
     int ahead() const { return 2 * (d_taps + d_channel_chips) + 4 * d_order + 16; }
 
     //! The least MSE that Gaussian noise, at any gain, can have against the decisions made on it.
     float noise_floor_mse() const { return d_floor; }
 
     //! True if the block at chip `first` looks like PPM. The accessors below are then valid.
-    bool run(const sample_store& samples, int64_t first);
+    bool run(const sample_store& samples, int64_t first, int chips);
+    //! After run(): starts the block at its burst's first symbol, which is not before chip `limit`.
+    bool extend_back(const sample_store& samples, int64_t limit);
 
     channel_tracker& tracker() { return d_tracker; }
     const dfe_kernel& kernel() const { return d_kernel; }
     //! The decisions on the block, which ends where the tracker goes on.
     const std::vector<uint8_t>& symbols() const { return d_symbols; }
+    //! For each of them: its log-likelihoods, its squared error, and the kernel's input.
+    const std::vector<float>& metrics() const { return d_metrics; }
+    const std::vector<float>& errors() const { return d_errors; }
+    const float* window() const { return d_scratch.data(); }
+    //! Their mean error, or less if a few account for most of it.
+    float typical_error() const;
 
 private:
     struct guess {
@@ -62,14 +74,17 @@ private:
     bool fit(const sample_store& samples, guess& tried);
     bool refine(const sample_store& samples, guess& tried, int64_t store_end);
     bool solve();
+    bool fit_and_load(const sample_store& samples, guess& tried);
     float decide(int shift);
+    void decide_singly(int first, int count);
     bool is_random(const std::vector<uint8_t>& symbols) const;
 
     int d_order;
     int d_rails;
     int d_taps;
     int d_channel_chips;
-    int d_chips;
+    int d_most_chips;
+    int d_chips; //!< of the present block
     float d_floor;
     resampler d_resampler;
     planes d_block;
@@ -81,6 +96,9 @@ private:
     dfe_solver d_solver;
     floats d_scratch;
     std::vector<uint8_t> d_symbols;
+    std::vector<float> d_metrics;
+    std::vector<float> d_errors;
+    acquisition d_found{};
 };
 
 } // namespace gr::ppmeq::dsp

@@ -34,14 +34,17 @@ const char* const receiver_doc =
 Input: samples, whose data must look random. Output: one byte per symbol, while it is locked.
 
 The first symbol of each lock carries a `lock` tag, whose value is the index of the sample at which
-that symbol starts. The "lock" port gives a dictionary whenever lock is gained or lost.
+that symbol starts. The "lock" port gives a dictionary whenever lock is gained or lost. A gap
+or a slip ends the lock. Symbols that it may have spoilt are not output; the dictionary has them as
+`doubtful`. A strong burst of 100 symbols or more is decoded from its first symbol.
 
 order: M, the number of chips per symbol, 3 to 32.
 sps: samples per chip, 1 to 16. With 2 or more, the receiver also tracks the sample clock.
 num_taps: the length of the blind filter in chips, up to 128.
 delay_spread: the length of the longest channel in chips, up to 64.
 max_carrier_offset: the largest carrier offset to search for, in cycles per sample.
-step_size: the step of the normalized LMS that adapts to the decisions after lock.)";
+step_size: the step of the normalized LMS that adapts to the decisions after lock.
+keep_metrics: whether the segments of `process` keep `channel`, `metrics` and `levels`.)";
 
 template <class T>
 void bind_adapter(py::module& m, const char* name)
@@ -85,18 +88,21 @@ void bind_receiver(py::module& m, const char* name)
     const blind_receiver_options defaults;
     block_class<block>(m, name, receiver_doc)
         .def(py::init([](int order, int sps, int num_taps, int delay_spread,
-                         double max_carrier_offset, float step_size) {
-                 return block::make(
-                     {order, sps, num_taps, delay_spread, max_carrier_offset, step_size});
+                         double max_carrier_offset, float step_size, bool keep_metrics) {
+                 return block::make({order, sps, num_taps, delay_spread, max_carrier_offset,
+                                     step_size, keep_metrics});
              }),
              py::arg("order"), py::arg("sps") = defaults.sps, py::kw_only(),
              py::arg("num_taps") = defaults.num_taps,
              py::arg("delay_spread") = defaults.delay_spread,
              py::arg("max_carrier_offset") = defaults.max_carrier_offset,
-             py::arg("step_size") = defaults.step_size)
+             py::arg("step_size") = defaults.step_size,
+             py::arg("keep_metrics") = defaults.keep_metrics)
         .def("set_step_size", &block::set_step_size, py::arg("step_size"),
              "Set the step that is used after lock. With 0 the taps stay as they are.")
         .def("locked", &block::locked, "Whether the receiver is locked now.")
+        .def("missed_bursts", &block::missed_bursts,
+             "How many bursts of signal, between gaps, it has failed to lock to.")
         .def("process", &demodulate<T, block>, py::arg("samples"),
              "Receive the next piece of a stream, without a scheduler. Returns `BlindSegment`s.")
         .def("flush", &block::flush,
@@ -119,7 +125,21 @@ void bind_blind(py::module& m)
         .def_readonly("snr_db", &blind_segment::snr_db, "Es/N0 in dB.")
         .def_readonly("carrier_offset", &blind_segment::carrier_offset, "In cycles per sample.")
         .def_readonly("clock_offset_ppm", &blind_segment::clock_offset_ppm, "In parts per million.")
-        .def_readonly("mse", &blind_segment::mse, "The equalizer's mean squared error.");
+        .def_readonly("mse", &blind_segment::mse, "The equalizer's mean squared error.")
+        .def_readonly("gap", &blind_segment::gap,
+                      "Whether lock was lost because the signal stopped.")
+        .def_property_readonly(
+            "doubtful", [](const blind_segment& s) { return to_array(s.doubtful); },
+            "With a loss of lock: the decisions from `start` on, which may be wrong.")
+        .def_property_readonly(
+            "channel", [](const blind_segment& s) { return to_array(s.channel); },
+            "With `keep_metrics`: the response to one pulse, at 2 samples per chip, or at 1.")
+        .def_property_readonly(
+            "metrics", [](const blind_segment& s) { return to_array(s.metrics); },
+            "With `keep_metrics`: M log-likelihoods per symbol.")
+        .def_property_readonly(
+            "levels", [](const blind_segment& s) { return to_array(s.levels); },
+            "With `keep_metrics`: the M chips per symbol that a plain slicer compares.");
 
     bind_adapter<float>(m, "blind_adapter_ff");
     bind_adapter<gr_complex>(m, "blind_adapter_cf");
