@@ -58,6 +58,16 @@ def test_the_monitor_keeps_a_history_and_drops_other_messages():
     assert np.array_equal(rate, [[1, 1, 1]])
 
 
+def test_the_monitor_shows_the_margins_and_the_constellation_of_the_decisions():
+    metrics = np.array([[0, -9, -9, -9], [-9, -9, -9, 0]], np.float32).ravel()
+    frame = pdu(b"", snr_db=9.0, channel=np.ones(1, np.complex64), metrics=metrics)
+    ports = ["metrics", "constellation"]
+    margins, points = drive(ppmeq.frame_monitor(order=4), "pdus", [frame], ports)
+    assert np.array_equal(margins, [[9] * 512])
+    np.testing.assert_allclose(points, [[1, -1j] * 256], atol=1e-6)
+    assert not any(drive(ppmeq.frame_monitor(), "pdus", [frame], ports))
+
+
 @pytest.mark.parametrize("window", [1, 1000, 100_000])
 def test_the_error_rate_is_the_share_of_symbols_that_differ(rng, window):
     sent = rng.integers(0, 256, 2 * window, np.uint8)

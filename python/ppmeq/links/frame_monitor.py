@@ -7,8 +7,10 @@ import numpy as np
 import pmt
 from numpy.typing import ArrayLike
 
-from .._core.checks import whole_number
+from .._core.checks import MAX_ORDER, Array, whole_number
 from ._messages import MessageBlock
+
+_SHOWN_SYMBOLS = 512
 
 
 class frame_monitor(MessageBlock):
@@ -20,17 +22,26 @@ class frame_monitor(MessageBlock):
     each of those frames, the fraction of damaged frames among the `history` before it. A frame
     whose header is lost is not counted.
 
+    Given the `order`, and a receiver with `keep_metrics`, there are two more, for the last 512
+    symbols. "metrics" has the log-likelihood by which each decision beat its best rival; errors
+    lie near 0. "constellation" is complex, for a QT GUI Constellation Sink: the sum over s of
+    metric s times exp(2 pi j s / order), so each symbol has a cluster on a circle of radius 1.
+
     Args:
         history: the number of frames that are kept, 2 to 10000.
+        order: the number of symbols in the signal set, or 0 to ignore the metrics.
     """
 
-    def __init__(self, history: int = 100) -> None:
+    def __init__(self, history: int = 100, order: int = 0) -> None:
         super().__init__("frame_monitor")
         self._history = whole_number("history", history, 2, 10000)
+        self._order = order and whole_number("order", order, 2, MAX_ORDER)
+        self._margins: Array = np.zeros(0)
+        self._points: Array = np.zeros(0, complex)
         self._snr: deque[float] = deque(maxlen=history)
         self._damaged: deque[bool] = deque(maxlen=history)
         self._error_rate: deque[float] = deque(maxlen=history)
-        for port in ("channel", "snr", "error_rate"):
+        for port in ("channel", "snr", "error_rate", "metrics", "constellation"):
             self.message_port_register_out(pmt.intern(port))
         self._add_input("pdus", self._good_frame)
         self._add_input("damaged", self._damaged_frame)
@@ -59,6 +70,24 @@ class frame_monitor(MessageBlock):
         for port, values in (("snr", self._snr), ("error_rate", self._error_rate)):
             # A steady length keeps the plot's axis still.
             self._publish(port, np.pad(list(values), (self._history - len(values), 0), "edge"))
+        metrics = pmt.dict_ref(metadata, pmt.intern("metrics"), pmt.PMT_NIL)
+        if self._order and pmt.is_f32vector(metrics) and pmt.length(metrics):
+            self._show_decisions(np.array(pmt.f32vector_elements(metrics)))
+
+    def _show_decisions(self, metrics: Array) -> None:
+        if len(metrics) % self._order:
+            self._log.error(f"metrics dropped: they are not those of order {self._order}")
+            return
+        rows = metrics.reshape(-1, self._order)[-_SHOWN_SYMBOLS:]
+        rival, best = np.sort(rows, axis=1)[:, -2:].T
+        points = rows @ np.exp(2j * np.pi * np.arange(self._order) / self._order)
+        points /= np.abs(points).mean() or 1
+        self._margins = np.r_[self._margins, best - rival][-_SHOWN_SYMBOLS:]
+        self._points = np.r_[self._points, points][-_SHOWN_SYMBOLS:]
+        self._publish("metrics", np.resize(self._margins, _SHOWN_SYMBOLS))
+        shown = np.resize(self._points, _SHOWN_SYMBOLS).tolist()
+        data = pmt.init_c32vector(len(shown), shown)
+        self.message_port_pub(pmt.intern("constellation"), pmt.cons(pmt.make_dict(), data))
 
     def _publish(self, port: str, values: ArrayLike) -> None:
         floats = np.asarray(values, float).tolist()
