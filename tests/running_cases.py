@@ -186,6 +186,13 @@ def _(block, noise):
     return Case(block(4, 2, delay_spread=2), burst + np.resize(noise, len(burst)) / 100, calls)
 
 
+@case("ppm_packet_demodulator_f", "ppm_packet_demodulator_c")
+def _(block, noise):
+    sent = np.random.default_rng(1).integers(0, 4, 300)
+    samples = np.eye(4, dtype=noise.dtype)[sent].ravel() + np.resize(noise, 1200) / 100
+    return Case(block(4, sent[:32], 16, 1, delay_spread=2), samples, {"process": samples})
+
+
 @case("adsb_receiver")
 def _(block, noise):
     rng = np.random.default_rng(1)

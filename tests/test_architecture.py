@@ -15,7 +15,7 @@ FLOORS = [
     {"alphabet", "linalg"},
     {"dfe", "trellis", "precoding", "ofdm"},
     {"sync", "front_end", "fec"},
-    {"frame", "blind", "mode_s"},
+    {"frame", "blind", "packet", "mode_s"},
 ]
 FLOOR = {folder: level for level, folders in enumerate(FLOORS) for folder in folders}
 SCHEDULER = r"#include <(pmt/|gnuradio/(\w*block\w*|tags|io_signature)\.h)"

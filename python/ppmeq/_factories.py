@@ -43,6 +43,9 @@ ppm_frame_demodulator = _factory(_native.ppm_frame_demodulator_c, _native.ppm_fr
 ppm_frame_modulator = _factory(_native.ppm_frame_modulator_c, _native.ppm_frame_modulator_f)
 ppm_mlse = _factory(_native.ppm_mlse_cb, _native.ppm_mlse_fb)
 ppm_modulator = _factory(_native.ppm_modulator_bc, _native.ppm_modulator_bf)
+ppm_packet_demodulator = _factory(
+    _native.ppm_packet_demodulator_c, _native.ppm_packet_demodulator_f
+)
 ppm_slicer = _factory(_native.ppm_slicer_cb, _native.ppm_slicer_fb)
 scalar_dfe = _factory(_native.scalar_dfe_cb, _native.scalar_dfe_fb)
 tomlinson_harashima_modulo = _factory(

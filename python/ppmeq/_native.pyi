@@ -306,7 +306,47 @@ class _BlindAdapter(gr.block):
 class blind_adapter_ff(_BlindAdapter): ...
 class blind_adapter_cf(_BlindAdapter): ...
 
+class Packet:
+    symbols: NDArray[np.uint8]
+    payload: bytes
+    doubtful: bool
+    expected_errors: float
+    sync_errors: int
+    start: int
+    snr_db: float
+    carrier_offset: float
+    clock_offset_ppm: float
+    mse: float
+    channel: NDArray[np.complex64]
+    metrics: NDArray[np.float32]
+    levels: NDArray[np.float32]
+
+class _PacketDemodulator(gr.block):
+    def __init__(
+        self,
+        order: int,
+        sync_word: ArrayLike,
+        packet_symbols: int,
+        sps: int = 2,
+        *,
+        guard_chips: int = 0,
+        delay_spread: int = 16,
+        max_carrier_offset: float = 0.025,
+        pack: str = "none",
+        keep_metrics: bool = False,
+    ) -> None: ...
+    def process(self, samples: ArrayLike) -> list[Packet]: ...
+    def flush(self) -> list[Packet]: ...
+
+class ppm_packet_demodulator_f(_PacketDemodulator): ...
+class ppm_packet_demodulator_c(_PacketDemodulator): ...
+
 class BlindSegment:
+    gap: bool
+    doubtful: NDArray[np.uint8]
+    channel: NDArray[np.complex64]
+    metrics: NDArray[np.float32]
+    levels: NDArray[np.float32]
     symbols: NDArray[np.uint8]
     starts_lock: bool
     start: int
@@ -326,9 +366,11 @@ class _BlindReceiver(gr.block):
         delay_spread: int = 16,
         max_carrier_offset: float = 0.025,
         step_size: float = 0.02,
+        keep_metrics: bool = False,
     ) -> None: ...
     def set_step_size(self, step_size: float) -> None: ...
     def locked(self) -> bool: ...
+    def missed_bursts(self) -> int: ...
     def process(self, samples: ArrayLike) -> list[BlindSegment]: ...
     def flush(self) -> list[BlindSegment]: ...
 

@@ -27,6 +27,7 @@ ARGUMENTS = {
     "ppm_frame_modulator": (4, 1, [1]),
     "ppm_mlse": (CHANNEL, 4),
     "ppm_modulator": (4,),
+    "ppm_packet_demodulator": (4, [0, 1, 2, 2, 3, 0, 3, 3, 1, 0, 0, 2], 8),
     "ppm_slicer": (4,),
     "scalar_dfe": ("ppm4",),
     "tomlinson_harashima_modulo": (),

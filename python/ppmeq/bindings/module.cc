@@ -13,6 +13,7 @@ void bind_frames(py::module& m);
 void bind_front_end(py::module& m);
 void bind_keeper(py::module& m);
 void bind_mlse(py::module& m);
+void bind_packets(py::module& m);
 void bind_ppm(py::module& m);
 void bind_precoders(py::module& m);
 void bind_radio(py::module& m);
@@ -42,6 +43,7 @@ PYBIND11_MODULE(_native, m)
     bind_front_end(m);
     bind_keeper(m);
     bind_mlse(m);
+    bind_packets(m);
     bind_ppm(m);
     bind_precoders(m);
     bind_radio(m);
