@@ -35,6 +35,7 @@ def stored(text):
         "index,value,surface\n0,1.0,none\n1,0.1,wall\n2,0.01,floor",
         "# measured at 20 dB\n1\n0.1\n0.01",
         "# SNR in dB\n1\n0.1\n0.01",
+        "# path loss in dB: 60\n1\n0.1\n0.01",
         "time response\n1\n0.1\n0.01",
         "fs = 1000\n1\n0.1\n0.01",
     ],
@@ -115,6 +116,13 @@ def test_a_measured_pulse_is_resampled_and_loses_its_baseline(rate, header, form
     taps = read_channel(stored(header + "\n".join(rows)), rate)
     assert abs(len(taps) - 600e-9 * rate) <= 3
     np.testing.assert_allclose(taps, pulse(np.arange(len(taps)) / rate), atol=5e-3)
+
+
+def test_the_long_tail_of_a_light_channel_is_no_baseline(data_dir):
+    for taps in np.load(data_dir / "channels" / "light-80211bb.npy"):
+        taps = np.r_[np.zeros(10), taps]
+        stored("time_ns,h\n" + "".join(f"{n},{tap:.17g}\n" for n, tap in enumerate(taps)))
+        assert np.array_equal(read_channel("h.csv", 1e9), taps)
 
 
 def test_one_of_several_columns_must_be_named():

@@ -1,23 +1,25 @@
 """A channel as a table with named columns: a time or a delay, gains in dB, a phase, notes."""
 
 import re
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from .._core.checks import Array
 from . import _csv_header, _text_rows, _text_vector, _time_axis
+from ._channel_taps import from_paths, from_pulse
 from ._csv_header import Table
 from ._stored_array import listed
 from ._time_axis import Interval, Times, names_time, rounding_of, unit_of, words_of
 
-MAX_TAPS = 65536
 _IS_VALUE = re.compile(r"\(?[-+]?\.?\d[-+\d.eij]*\)?|[-+]?(?:inf|nan)", re.IGNORECASE)
 _LEVEL = "gain|power|pwr|mag|magnitude|amp|amplitude|level|loss|attenuation|tap|value|abs|h|pdp"
-# "Gain (dB)" is a unit; "measured at 20 dB" and "SNR in dB" are titles.
+_DB = r"(?:d ?b[mvcr]?|decibels?)"
+# "Gain (dB)" is a unit; "measured at 20 dB", "SNR in dB" and "loss in dB: 60" are titles.
 _DECIBELS = re.compile(
-    rf"(?m)(?:^[\W_]*|(?<![a-z])(?:{_LEVEL})s?\d*[\W_]*(?:in )?)(?:d ?b[mvcr]?|decibels?)(?![a-z])"
+    rf"(?<![a-z])(?:{_LEVEL})s?\d*[\W_]{{0,4}}(?:in )?{_DB}(?![a-z]|\W{{0,2}}[:=] ?\S+ *$)"
+    rf"|^\W{{0,4}}{_DB}[\W_]{{0,4}}(?:(?:{_LEVEL})s?)?$",
+    re.MULTILINE,
 )
 _NOTE_NAMES = {"note", "notes", "comment", "comments", "remark", "remarks", "label", "description"}
 _INDEX_NAMES = {*_csv_header.INDEX_NAMES, "path"} - {"delay"}
@@ -67,7 +69,7 @@ def _plain(text: str, column: str | None) -> Array:
         raise ValueError("only MATLAB's and Octave's files have variables to choose from")
     taps = _text_vector.read(text)
     header, rows, _ = _text_rows.read_rows(text)
-    near = text.lower() if (taps.real <= 0).all() else " ".join(header) + " " + rows[0].content
+    near = text.lower() if (taps.real <= 0).all() else f"{' '.join(header)}\n{rows[0].content}"
     if _DECIBELS.search(near):
         raise ValueError("its gains are in dB; put one on each line, under the header 'gain_dB'")
     return taps
@@ -148,9 +150,8 @@ def _from_table(
         if roles[c] in ("time", "delay", "phase", "db") and np.iscomplexobj(values[c]):
             raise ValueError(f"its column {labels[c]!r:.40} must be real")
         unnamed = len(values) > 1 and c == min(values) and labels[c].lower() in ("", "x")
-        if (unnamed or (roles[c] == "time" and not unit_of(labels[c]))) and _text_rows.counts_up(
-            values[c]
-        ):
+        unitless = unnamed or (roles[c] == "time" and not unit_of(labels[c]))
+        if unitless and _text_rows.counts_up(values[c]):
             roles[c] = "index"
         elif unnamed or c == min(values) == _csv_header.SIDEBAR:
             roles[c] = "time"
@@ -174,29 +175,29 @@ def _from_table(
     if not np.isfinite(gains).all() or np.abs(gains).max() > 1e100:
         raise ValueError("one of its values is NaN or infinite")
     if axis is None:
-        return _from_pulse(gains, stated, rates.sample_rate), True
+        assert stated
+        return from_pulse(gains, stated.value * rates.sample_rate), True
     unit = unit_of(labels[axis]) or 1.0
     if not (np.abs(values[axis]) < 1e30).all():
         raise ValueError("one of its times is not a finite number")
     if roles[axis] == "delay" or "db" in roles.values():
-        return _from_paths(values[axis] * unit * rates.sample_rate, gains, rates.sps), True
-    return _from_pulse(
-        gains, _interval(values[axis], cells[axis], unit, stated), rates.sample_rate
-    ), True
+        return from_paths(values[axis] * unit * rates.sample_rate, gains, rates.sps), True
+    interval = _interval(values[axis], cells[axis], unit, stated)
+    return from_pulse(gains, interval * rates.sample_rate), True
 
 
-def _interval(
-    times: Array, cells: list[str], unit: float, stated: Interval | None
-) -> Interval | None:
+def _interval(times: Array, cells: list[str], unit: float, stated: Interval | None) -> float:
     errors = np.array([rounding_of(cell) if cell[-1].isdigit() else 0.0 for cell in cells])
     if len(times) < 50 and np.diff(times).all():  # "0, 1, 3" must not pass for rounded times
         errors = np.minimum(errors, np.ptp(times) / len(times) / 20)
+    column = Times(np.arange(len(times)), times * unit, errors * unit)
     try:
-        return _time_axis.fit(
-            Times(np.arange(len(times)), times * unit, errors * unit), stated, 0.1
-        )
+        found = _time_axis.fit(column, stated, jitter=0.1)
     except ValueError as error:
         raise ValueError(f"{error}; if the rows are paths, name the column 'delay_ns'") from None
+    if found is None:
+        raise ValueError("its times do not increase")
+    return found.value
 
 
 def _counts(index: Array, stated: Interval | None) -> bool:
@@ -251,47 +252,3 @@ def _radians(phases: Array, label: str) -> Array:
                 "its phases could be degrees or radians; name the column 'phase_deg' or 'phase_rad'"
             )
     return np.radians(phases) if degrees else phases
-
-
-def _check_length(count: float) -> None:
-    if not count <= MAX_TAPS:
-        raise ValueError(
-            f"at this rate it has {count:.6g} taps, and a channel has up to {MAX_TAPS}; "
-            "check the unit of its times"
-        )
-
-
-def _from_paths(delays: Array, gains: Array, sps: int) -> Array:
-    """Each path brings a rectangular chip, and each tap is the mean over one sample."""
-    delays = np.round(delays - delays.min(), 6)
-    _check_length(np.ceil(delays.max()) + sps)
-    first, late = delays.astype(int), delays % 1
-    arrivals = np.zeros(first.max() + 2, gains.dtype)
-    np.add.at(arrivals, first, gains * (1 - late))
-    np.add.at(arrivals, first + 1, gains * late)
-    return np.convolve(arrivals[: int(np.ceil(delays.max())) + 1], np.ones(sps))
-
-
-def _from_pulse(samples: Array, interval: Interval | None, sample_rate: float) -> Array:
-    """The pulse less its baseline, band-limited to the lower rate, from its first row on."""
-    from scipy.signal import resample_poly  # slow to import, and few files need it
-
-    if interval is None:
-        raise ValueError("its times do not increase")
-    ratio = sample_rate * interval.value
-    _check_length(len(samples) * ratio)
-    if len(samples) * ratio < 0.5:
-        raise ValueError(
-            "it is shorter than half a sample at this rate; check the unit of its times"
-        )
-    if not np.iscomplexobj(samples) and len(samples) >= 20:
-        level = np.median(samples)
-        at_rest = np.abs(samples - level) <= 0.05 * np.abs(samples - level).max()
-        if at_rest.mean() > 0.5 and at_rest[: len(samples) // 20].mean() > 0.8:
-            samples = samples - level
-    # Exact for small fractions; otherwise the last tap is off by well under a sample.
-    small = Fraction(min(ratio, 1 / ratio)).limit_denominator(
-        max(20_000, int(2 / ratio), int(2 * ratio))
-    )
-    up, down = small.as_integer_ratio()[:: 1 if ratio <= 1 else -1]
-    return np.asarray(resample_poly(samples, up, down))

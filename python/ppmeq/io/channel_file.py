@@ -7,7 +7,8 @@ import numpy as np
 
 from .._core.checks import MAX_SPS, Array, whole_number
 from . import _channel_table
-from ._channel_table import MAX_TAPS, Rates
+from ._channel_table import Rates
+from ._channel_taps import MAX_TAPS
 from ._input import named, read_whole, split_variable
 from .matrix_file import _MAX_FILE_SIZE, _as_matrix, _parse_array, _read_array
 
