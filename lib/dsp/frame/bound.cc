@@ -65,7 +65,9 @@ public:
             fill_store();
             d_decoder.decide_header(store);
         }
-        d_decoder.expect_payload({format::version, format::waveform_byte(*d_set), d_length}, d_set);
+        equalizer_cache equalizers(true);
+        d_decoder.expect_payload({format::version, format::waveform_byte(*d_set), d_length}, d_set,
+                                 equalizers);
         while (d_decoder.stretch_blocks() > 0) {
             fill_store();
             d_decoder.decide_payload(store);

@@ -11,25 +11,20 @@ constexpr int retry_margin = 4;
 constexpr int extended_symbols = format::header_symbols + format::extension_symbols;
 
 frame_decoder::frame_decoder(const frame_demodulator_options& options, int rails)
-    : d_options(options),
-      d_rails(rails),
+    : d_keep_metrics(options.keep_metrics),
       d_echoes(std::min(options.sps, 2)),
       d_header_metrics(static_cast<size_t>(extended_symbols) * format::header_order)
 {
-    use_model(channel_chips_for(options.delay_spread));
-}
-
-void frame_decoder::use_model(int channel_chips)
-{
-    d_model =
-        &d_models
-             .try_emplace(channel_chips, d_options.sps, d_rails, channel_chips, d_options.equalize)
-             .first->second;
+    const int shortest = channel_chips_for(options.delay_spread);
+    for (int chips = shortest; chips > 0; chips = echo_search::next_size(chips)) {
+        d_models.try_emplace(chips, options.sps, rails, chips);
+    }
+    d_model = &d_models.at(shortest);
 }
 
 void frame_decoder::start(const acquisition& found)
 {
-    use_model(channel_chips_for(d_options.delay_spread));
+    d_model = &d_models.begin()->second;
     d_found = found;
     d_sized = false;
     d_stage = stage::preamble;
@@ -82,7 +77,7 @@ void frame_decoder::read_preamble(const sample_store& samples)
             d_sized ? std::nullopt : d_echoes.find(d_model->tracker, d_model->preamble)) {
         d_found.chip += span->shift;
         d_sized = true;
-        use_model(span->chips);
+        d_model = &d_models.at(span->chips);
         return;
     }
     d_stage = stage::idle;
@@ -98,22 +93,41 @@ void frame_decoder::start_header()
     d_stage = d_model->header.start(d_model->tracker) ? stage::header : stage::idle;
 }
 
-//! Decides the next stretch, and again if that shows its phase to be far off.
+/*
+ * Decides the next stretch. If the phase is restless, its prediction may be far off, and the
+ * stretch is decided again at the phase that the decisions show. Near half the angle between QPSK
+ * points they show none, but fit badly. The phases to either side are then tried first.
+ */
 float frame_decoder::decide(const sample_store& samples,
                             section_equalizer& equalizer,
                             const stretch_job& job)
 {
-    constexpr int most_repeats = 3;
+    constexpr int most_repeats = 2;
+    constexpr float aside = 0.5F; // radians
     channel_tracker& tracker = d_model->tracker;
-    const int repeats = tracker.is_restless() ? most_repeats : 0;
-    if (repeats > 0) {
-        equalizer.mark();
+    const planes& stretch = correct(samples, stretch_blocks());
+    if (!tracker.is_restless()) {
+        return equalizer.decide(stretch, tracker.pulses(), job);
     }
-    float error = equalizer.decide(correct(samples, stretch_blocks()), tracker.pulses(), job);
-    for (int k = 0; k < repeats && tracker.realign(); ++k) {
+    equalizer.mark();
+    float error = equalizer.decide(stretch, tracker.pulses(), job);
+    const auto decide_at = [&](float turn) {
         equalizer.rewind();
+        tracker.retract(turn);
         error = equalizer.decide(tracker.correct_again(samples, d_model->ahead(section())),
                                  tracker.pulses(), job);
+        return tracker.try_pulses();
+    };
+    channel_tracker::trial best = tracker.try_pulses();
+    if (best.noise > 3 * tracker.noise()) {
+        for (const float turn : {-aside, aside}) {
+            const channel_tracker::trial other = decide_at(turn);
+            best = other.noise < best.noise ? other : best;
+        }
+        best.settled = false;
+    }
+    for (int k = 0; k < most_repeats && !best.settled; ++k) {
+        best = decide_at(best.turn);
     }
     return error;
 }
@@ -149,11 +163,12 @@ std::optional<format::header> frame_decoder::read_header(const sample_store& sam
 }
 
 void frame_decoder::expect_payload(const format::header& fields,
-                                   std::shared_ptr<const payload_format> set)
+                                   std::shared_ptr<const payload_format> set,
+                                   equalizer_cache& equalizers)
 {
     d_header = fields;
     d_set = std::move(set);
-    d_equalizer = &d_model->equalizer(d_set);
+    d_equalizer = &equalizers.find(d_set, d_model->tracker);
     d_error_rate_before = 1;
     start_payload();
 }
@@ -193,7 +208,7 @@ int frame_decoder::decide_payload(const sample_store& samples)
     d_symbols.resize(done + static_cast<size_t>(blocks) * d_set->block_symbols);
     stretch_job job{&d_symbols[done], has_fec() ? d_soft.next() : nullptr, has_fec()};
     float* metrics = nullptr;
-    if (d_options.keep_metrics && d_set->number != format::coded_number) {
+    if (d_keep_metrics && d_set->number != format::coded_number) {
         d_metrics.resize(d_symbols.size() * d_set->order);
         metrics = &d_metrics[done * d_set->order];
         job.soft = has_fec() ? job.soft : metrics;

@@ -45,7 +45,9 @@ public:
     //! Reads the next stretch. After the last, moves back to idle, with the header if it is good.
     std::optional<format::header> read_header(const sample_store& samples);
     //! After read_header(): moves on to the payload, which has this waveform.
-    void expect_payload(const format::header& fields, std::shared_ptr<const payload_format> set);
+    void expect_payload(const format::header& fields,
+                        std::shared_ptr<const payload_format> set,
+                        equalizer_cache& equalizers);
     //! Reads the next stretch, and says whether it was the last.
     bool read_payload(const sample_store& samples);
 
@@ -67,7 +69,6 @@ public:
 private:
     friend class frame_bound;
 
-    void use_model(int channel_chips);
     bool acquire(const sample_store& samples);
     void start_header();
     void start_payload();
@@ -80,8 +81,7 @@ private:
     void reread_stretch(const sample_store& samples);
     void report(frame& result) const;
 
-    frame_demodulator_options d_options;
-    int d_rails;
+    bool d_keep_metrics;
     std::map<int, channel_model> d_models; //!< by their length
     channel_model* d_model = nullptr;
     echo_search d_echoes;

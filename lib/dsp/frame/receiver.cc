@@ -36,6 +36,7 @@ frame_receiver::frame_receiver(const frame_demodulator_options& options, int rai
     : d_samples(options.sps, rails, history),
       d_custom_code(options.code),
       d_set(make_payload_format(options.signal_set, options.order, options.code, rails)),
+      d_equalizers(options.equalize),
       d_search(channel_chips_for(options.delay_spread), max_frequency(options, rails)),
       d_active(std::make_unique<frame_decoder>(options, rails)),
       d_challenger(std::make_unique<frame_decoder>(options, rails)),
@@ -239,7 +240,7 @@ void frame_receiver::accept(const format::header& header, std::vector<frame>& fr
     read_payload(d_now, frames);
     deliver(frames);
     std::swap(d_active, d_challenger);
-    d_active->expect_payload(header, std::move(set));
+    d_active->expect_payload(header, std::move(set), d_equalizers);
 }
 
 void frame_receiver::read_payload(int64_t limit, std::vector<frame>& frames)

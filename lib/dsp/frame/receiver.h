@@ -63,6 +63,7 @@ private:
     std::optional<polynomial_matrix> d_custom_code;
     std::shared_ptr<const payload_format> d_set; //!< of version 1
     std::vector<known_format> d_formats;         //!< the last few of version 2
+    equalizer_cache d_equalizers;
     payload_decoder d_code;
     preamble_detector d_detector;
     preamble_search d_search;

@@ -22,6 +22,12 @@ echo_search::echo_search(int phases)
     d_weights.resize(d_pulses.size());
 }
 
+int echo_search::next_size(int chips)
+{
+    const int longest = channel_chips_for(max_delay_spread);
+    return chips < longest ? std::min(chips + size_step, longest) : 0;
+}
+
 void echo_search::measure(const channel_tracker& tracker, const channel_fit& preamble)
 {
     std::fill(d_profile.begin(), d_profile.end(), 0.0F);
@@ -62,9 +68,7 @@ std::optional<channel_span> echo_search::find(const channel_tracker& tracker,
 
     std::optional<channel_span> found;
     float best = held(before, own) - price * own;
-    const int longest = channel_chips_for(max_delay_spread);
-    for (int step = 0; own + step < longest + size_step; step += size_step) {
-        const int size = std::min(own + step, longest);
+    for (int size = own; size > 0; size = next_size(size)) {
         float most = 0;
         for (int first = 0; first + size <= lags; ++first) {
             most = std::max(most, held(first, size));

@@ -24,6 +24,9 @@ class echo_search
 public:
     explicit echo_search(int phases);
 
+    //! The lengths that find() chooses from are the model's own and those after it. 0 ends them.
+    static int next_size(int chips);
+
     //! After the tracker has acquired `preamble`. Empty if its model will do.
     std::optional<channel_span> find(const channel_tracker& tracker, const channel_fit& preamble);
 

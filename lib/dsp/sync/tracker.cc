@@ -258,20 +258,22 @@ bool channel_tracker::is_restless() const
     return d_recent_wander > 3e-5;
 }
 
-bool channel_tracker::realign()
+channel_tracker::trial channel_tracker::try_pulses()
 {
     constexpr float harmless = 0.15F; // radians
     const int n = d_pulses.chips();
     d_pulses.subtract(d_samples, d_channel, d_residual);
     const float lead = phase_lead(0, n);
-    const float variance =
-        energy(d_residual, 0, n) / (n * values_per_chip() * energy(d_samples, 0, n));
-    if (!(lead * lead > harmless * harmless + 4 * variance)) {
-        return false;
-    }
-    d_turn += lead;
+    const float noise = noise_in(energy(d_residual, 0, n), n);
+    const float variance = noise / energy(d_samples, 0, n);
+    return {static_cast<float>(d_turn + lead), noise,
+            !(lead * lead > harmless * harmless + 4 * variance)};
+}
+
+void channel_tracker::retract(float turn)
+{
+    d_turn = turn;
     d_pulses.retract();
-    return true;
 }
 
 /*

@@ -60,13 +60,20 @@ public:
     int64_t needs(int chips, int ahead) const;
     //! Starts the next stretch, and returns it with `ahead` more chips. A pulse has unit energy.
     const planes& correct(const sample_store& samples, int chips, int ahead);
-    //! The same stretch again, corrected with what learn() or realign() found in it.
+    //! The same stretch again, corrected with what learn() found, or as retract() asked.
     const planes& correct_again(const sample_store& samples, int ahead);
     pulse_train& pulses() { return d_pulses; }
     //! Whether the phase wanders so fast that a stretch may have to be decided twice.
     bool is_restless() const;
-    //! Before learn(): true if the pulses show a large phase error. They are then taken back.
-    bool realign();
+    struct trial {
+        float turn;   //!< from the predicted phase to the one that fits the pulses best
+        float noise;  //!< as noise(), for this stretch
+        bool settled; //!< the stretch is already turned about that far
+    };
+    //! Before learn(): measures the pulses.
+    trial try_pulses();
+    //! Takes the pulses back, and turns the stretch by this much from the predicted phase.
+    void retract(float turn);
     //! Updates the estimates from the stretch, whose chips have this spectrum.
     void learn(const chip_spectrum& chips);
 
@@ -146,7 +153,7 @@ private:
     double d_fit_frequency = 0; //!< the carrier offset that acquire() took off the known pulses
     bool d_adaptive = false;
     double d_recent_wander = 0; //!< the largest of the phase, lately
-    double d_turn = 0;          //!< what realign() has added to the phase of this stretch
+    double d_turn = 0;          //!< what retract() has added to the phase of this stretch
     std::complex<float> d_offset;
     float d_gain = 1;
     float d_noise = 0;
