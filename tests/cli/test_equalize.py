@@ -81,14 +81,14 @@ def test_a_wrong_channel_is_warned_of(rng, capsys):
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("in.f32 --order 4", "--channel --training --blind is required"),
+        ("in.f32 --order 4", "--sync --channel --training --blind is required"),
         ("in.f32 --order 4 --channel h.txt", "--noise-variance"),
         ("in.f32 --order 4 --channel h.txt --noise-variance -1", "noise_variance"),
         ("in.f32 --order 4 --channel h.txt --noise-variance 1 --delay 99", "delay must be from 0"),
         ("in.f32 --order 4 --channel complex.txt --noise-variance 1", "samples are real"),
         ("in.f32 --order 4 --channel none.txt --noise-variance 1", "none.txt"),
-        ("in.f32 --order 2 --training train", "--order 2 has symbols 0 to 1"),
-        ("in.f32 --order 4 --training h.txt", "not text"),
+        ("in.f32 --order 2 --training train", "order 2 has symbols 0 to 1"),
+        ("in.f32 --order 4 --training h.txt", "symbol 0 (from 0) is 0.3"),
         ("in.f32 --order 4 --training short", "8 symbols or more"),
         ("in.f32 --order 4 --training wrong", "does not start with the training"),
         ("tiny.f32 --order 4 --channel h.txt --noise-variance 1", "first whole symbol"),

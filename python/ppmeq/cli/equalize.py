@@ -1,25 +1,50 @@
-"""Equalize unframed PPM from any transmitter, given its channel, its first symbols, or nothing.
+"""Equalize PPM from any transmitter, given its sync word, its first symbols, its channel or nothing.
 
-The recording must start at a symbol boundary, and byte n of the output is transmitted symbol n.
-With --blind the recording may start anywhere, and the output starts where the receiver locks.
+With --sync, every packet is found wherever it starts, and the output holds the symbols that follow
+each sync word. With --channel or --training the recording must start at a symbol boundary, and
+byte n of the output is transmitted symbol n. With --blind the recording may start anywhere, and the
+output starts where the receiver locks. The exit status is 1 if a packet is doubtful, or if a blind
+lock was lost while the signal went on; the output is written all the same.
 """
 
 import argparse
+import contextlib
+from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from .._core.checks import MAX_ORDER, MAX_SPS, Array
-from ..io import read_channel
-from ..links import InputReport, equalize_blindly, equalize_recording
+from .._core.checks import MAX_ORDER
+from ..io import OutputFile, read_channel, read_symbols
+from ..links import (
+    BlindReport,
+    EqualizeReport,
+    PacketReport,
+    Picture,
+    equalize_blindly,
+    equalize_packets,
+    equalize_recording,
+)
 from ._channel_options import add_equalizer_arguments
-from ._console import INTERRUPTED, STANDARD_OUTPUT, counted, print_json, say
+from ._console import INTERRUPTED, STANDARD_OUTPUT, counted, print_json, printable, say
 from ._display import Display, output_name
 from ._link_options import add_recording_arguments, open_recording
-from ._options import engineering_float, integer
+from ._options import engineering_float, file_format, integer
+from ._rate_options import (
+    add_rate_arguments,
+    implied_sample_rate,
+    samples_per_chip,
+    sps_and_carrier,
+)
 
-_MAX_TRAINING = 1 << 24
+_FOR_PACKETS = ("packet_symbols", "guard_chips", "pack", "soft")
+_MOST_NAMED = 10
+
+
+class _Outcome(NamedTuple):
+    report: EqualizeReport | BlindReport | PacketReport
+    summary: str
+    figures: dict[str, Any]
+    failure: str | None = None
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,12 +62,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     start = parser.add_mutually_exclusive_group(required=True)
     start.add_argument(
+        "--sync",
+        metavar="FILE",
+        help="a file with the symbols that start every packet, as text or one per byte",
+    )
+    start.add_argument(
         "--channel",
         metavar="FILE",
         help="a file with the samples of one received pulse, as text, .npy or .mat",
     )
     start.add_argument(
-        "--training", metavar="FILE", help="a file with the first symbols sent, one per byte"
+        "--training",
+        metavar="FILE",
+        help="a file with the first symbols sent, as text or one per byte",
     )
     start.add_argument(
         "--blind",
@@ -56,57 +88,167 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="with --channel: the mean squared magnitude of the noise per sample",
     )
     parser.add_argument(
-        "--sps", type=integer(1, MAX_SPS), default=1, help="samples per chip (default: %(default)s)"
+        "--sps",
+        type=samples_per_chip,
+        help="samples per chip, whole or not (default: 1 if that works, or else as estimated)",
     )
+    add_rate_arguments(parser)
     add_equalizer_arguments(parser)
     parser.add_argument(
         "--track", action="store_true", help="with --channel: follow the channel as it changes"
     )
+    parser.add_argument(
+        "--keep-doubtful",
+        action="store_true",
+        help="with --blind: also write the symbols that a slip may have spoilt, with 128 added",
+    )
+    parser.add_argument(
+        "--plot",
+        metavar="FILE",
+        help="a picture of the spectrum, the pulse, the decisions and the error: .png, .svg or .pdf",
+    )
     parser.add_argument("--json", action="store_true", help="print a JSON report on stdout")
+
+    packets = parser.add_argument_group("packets, with --sync")
+    packets.add_argument(
+        "--packet-symbols",
+        type=integer(1, 1 << 20),
+        metavar="N",
+        help="how many symbols follow each sync word",
+    )
+    packets.add_argument(
+        "--guard-chips",
+        type=integer(0, 256),
+        metavar="G",
+        help="silent chips after each symbol (default: 0)",
+    )
+    packets.add_argument(
+        "--pack",
+        choices=("msb", "lsb"),
+        help="pack the symbols' bits into bytes, the first symbol in the most or the least "
+        "significant bits; zeros fill each packet's last byte",
+    )
+    packets.add_argument(
+        "--soft", metavar="FILE", help="also write M log-likelihoods per symbol, as float32"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     """Run `ppmeq equalize`."""
-    if args.json and args.output in STANDARD_OUTPUT:
+    plot_format = file_format("--plot", args.plot, ("png", "svg", "pdf"))
+    _check(args)
+    picture = Picture() if args.plot else None
+    with contextlib.ExitStack() as files:
+        reader = files.enter_context(open_recording(args))
+        rate = reader.sample_rate = reader.sample_rate or implied_sample_rate(args)
+        sps, carrier = sps_and_carrier(args, rate)
+        plot = files.enter_context(OutputFile(args.plot, reader.paths)) if args.plot else None
+        with Display() as display:
+            report, summary, figures, failure = (
+                _blind if args.blind else _informed if args.sync is None else _packets
+            )(
+                args,
+                source=reader,
+                path=args.output,
+                order=args.order,
+                sps=sps,
+                carrier=carrier or 0.0,
+                picture=picture,
+                progress=display,
+            )
+        if plot and picture:
+            plot.write(picture.draw(plot_format, printable(Path(report.source).name)))
+    display.conclude(report)
+    if sps is None and report.sps != 1:
+        chips = f", {rate / report.sps:.0f} chips per second" if rate else ""
+        say(f"found {report.sps:.7g} samples per chip{chips}")
+    say(f"{output_name(args.output)}: {summary}")
+    if picture:
+        say(f"{args.plot}: {picture.summary()}")
+        figures["gain_db"] = picture.gain_db()
+    if args.json:
+        rates = {"sps": report.sps, "chip_rate": rate and rate / report.sps}
+        print_json({"output": args.output} | figures | rates)
+    if failure:
+        say(f"ppmeq: error: {failure}")
+    return INTERRUPTED if report.interrupted else int(failure is not None)
+
+
+def _check(args: argparse.Namespace) -> None:
+    if args.json and (args.output in STANDARD_OUTPUT or args.soft in STANDARD_OUTPUT):
         raise ValueError("--json and the symbols cannot both go to standard output")
+    outputs = [Path(name).resolve() for name in (args.output, args.soft, args.plot) if name]
+    if len(set(outputs)) < len(outputs):
+        raise ValueError("-o, --soft and --plot must name different files")
     if "," in (args.channel or "") and not Path(args.channel.partition(":")[0]).exists():
         raise ValueError(f"--channel {args.channel}: no such file; equalize reads taps from a file")
     if (args.channel is None) == (args.noise_variance is not None):
         raise ValueError("give --noise-variance with --channel, and only with it")
     if args.blind and args.delay is not None:
         raise ValueError("--blind finds its own delay; leave out --delay")
-    with open_recording(args) as reader, Display() as display:
-        report, summary, figures = (_blind if args.blind else _informed)(
-            args,
-            source=reader,
-            path=args.output,
-            order=args.order,
-            sps=args.sps,
-            num_taps_forward=args.forward_taps,
-            num_taps_feedback=args.feedback_taps,
-            progress=display,
-        )
-    display.conclude(report)
-    say(f"{output_name(args.output)}: {counted(figures['symbols'], 'symbol')}{summary}")
-    if args.json:
-        print_json({"output": args.output} | figures)
-    return INTERRUPTED if report.interrupted else 0
+    if args.keep_doubtful and not args.blind:
+        raise ValueError("--keep-doubtful is for --blind")
+    if args.sync is None:
+        for name in _FOR_PACKETS:
+            if getattr(args, name) is not None:
+                raise ValueError(f"--{name.replace('_', '-')} is for packets; give --sync")
+    elif args.packet_symbols is None:
+        raise ValueError("--sync needs --packet-symbols, the number of symbols that follow it")
+    elif args.delay is not None or args.forward_taps is not None:
+        raise ValueError("--sync sizes its own filter; leave out --delay and --forward-taps")
 
 
-def _informed(args: argparse.Namespace, **options: Any) -> tuple[InputReport, str, dict[str, Any]]:
+def _packets(args: argparse.Namespace, **options: Any) -> _Outcome:
+    sizes = {} if args.feedback_taps is None else {"delay_spread": args.feedback_taps}
+    report = equalize_packets(
+        **options,
+        **sizes,
+        sync_word=read_symbols(args.sync, args.order),
+        packet_symbols=args.packet_symbols,
+        guard_chips=args.guard_chips or 0,
+        pack=args.pack or "none",
+        soft_path=args.soft,
+        inputs=[args.sync],
+    )
+    summary = (
+        f"{counted(report.num_packets, 'packet')} of {counted(args.packet_symbols, 'symbol')}, "
+        f"Es/N0 {report.snr_db:.1f} dB"
+    )
+    figures = {
+        "symbols": report.num_packets * args.packet_symbols,
+        "packets_found": report.num_packets,
+        "packets_doubtful": report.num_doubtful,
+        "snr_db": report.snr_db,
+        "packets": [asdict(packet) for packet in report.packets],
+    }
+    if not report.num_doubtful:
+        return _Outcome(report, summary, figures)
+    named = [str(n) for n, packet in enumerate(report.packets) if packet.doubtful][:_MOST_NAMED]
+    more = ", ..." * (len(named) < report.num_doubtful)
+    failure = (
+        f"{counted(report.num_doubtful, 'doubtful packet')} may hold wrong symbols "
+        f"(counting from 0: {', '.join(named)}{more})"
+    )
+    return _Outcome(report, summary, figures, failure)
+
+
+def _informed(args: argparse.Namespace, **options: Any) -> _Outcome:
+    rate, sps = options["source"].sample_rate, round(options["sps"] or 1)
     report = equalize_recording(
         **options,
-        channel=None if args.channel is None else read_channel(args.channel),
+        num_taps_forward=args.forward_taps,
+        num_taps_feedback=args.feedback_taps,
+        channel=None if args.channel is None else read_channel(args.channel, rate, sps=sps),
         noise_variance=args.noise_variance,
-        training=None if args.training is None else _read_training(args.training, args.order),
+        training=None if args.training is None else read_symbols(args.training, args.order),
         delay=args.delay,
         track=args.track,
         inputs=[args.channel or args.training],
     )
     taps, predicted = report.taps, report.taps.mse or 0.0
     summary = (
-        f"; {taps.num_taps_forward} forward and {taps.num_taps_feedback} feedback taps, "
-        f"delay {taps.delay}; MSE {predicted:.3g} predicted"
+        f"{counted(report.num_symbols, 'symbol')}; {taps.num_taps_forward} forward and "
+        f"{taps.num_taps_feedback} feedback taps, delay {taps.delay}; MSE {predicted:.3g} predicted"
         + (f", {report.mse:.3g} at the end" if report.mse else "")
     )
     figures = {
@@ -118,35 +260,37 @@ def _informed(args: argparse.Namespace, **options: Any) -> tuple[InputReport, st
         "predicted_mse": predicted,
         "mse": report.mse,
     }
-    return report, summary, figures
+    return _Outcome(report, summary, figures)
 
 
-def _blind(_: argparse.Namespace, **options: Any) -> tuple[InputReport, str, dict[str, Any]]:
+def _blind(args: argparse.Namespace, **options: Any) -> _Outcome:
     def tell(locked: bool, sample: int, symbol: int) -> None:
         if locked:
             say(f"locked at sample {sample}, output symbol {symbol}")
         else:
             say(f"lock lost at sample {sample}, after output symbol {symbol - 1}")
 
-    report = equalize_blindly(**options, on_lock=tell)
+    report = equalize_blindly(
+        **options,
+        num_taps_forward=args.forward_taps,
+        num_taps_feedback=args.feedback_taps,
+        keep_doubtful=args.keep_doubtful,
+        on_lock=tell,
+    )
     measures = ("snr_db", "carrier_offset", "clock_offset_ppm", "mse")
     figures = {
         "symbols": report.num_symbols,
         "locks": [{"sample": sample, "symbol": symbol} for sample, symbol in report.locks],
         **{name: getattr(report, name) for name in measures},
+        "slips": report.num_slips,
+        "bursts_missed": report.num_missed_bursts,
+        "symbols_doubtful": report.num_doubtful,
     }
-    return report, f", Es/N0 {report.snr_db:.1f} dB", figures
-
-
-def _read_training(path: str, order: int) -> Array:
-    with Path(path).open("rb") as stream:
-        data = stream.read(_MAX_TRAINING + 1)
-    if len(data) > _MAX_TRAINING:
-        raise ValueError(f"{path}: training holds at most {_MAX_TRAINING} symbols")
-    symbols = np.frombuffer(data, np.uint8)
-    if (wrong := np.flatnonzero(symbols >= order)).size:
-        raise ValueError(
-            f"{path}: byte {wrong[0]} is {symbols[wrong[0]]}, but --order {order} has symbols "
-            f"0 to {order - 1}; the file holds one byte per symbol, not text"
-        )
-    return symbols
+    summary = f"{counted(report.num_symbols, 'symbol')}, Es/N0 {report.snr_db:.1f} dB"
+    if report.num_doubtful:
+        fate = "marked" if args.keep_doubtful else "left out"
+        summary += f"; {counted(report.num_doubtful, 'doubtful symbol')} {fate}"
+    counts = {"slip": report.num_slips, "missed burst": report.num_missed_bursts}
+    causes = " and ".join(counted(count, noun) for noun, count in counts.items() if count)
+    failure = f"could not hold lock: symbols are missing, through {causes}" if causes else None
+    return _Outcome(report, summary, figures, failure)

@@ -9,10 +9,12 @@ from ._adsb import receive_adsb
 from ._diagnosis import diagnose
 from ._equalizing import BlindReport, EqualizeReport, equalize_blindly, equalize_recording
 from ._input import InputReport, Progress
+from ._packet_job import PacketReport, PacketSummary, equalize_packets
 from ._receiving import FileSummary, LinkTestReport, ReceiveReport, check_test_frames, receive_file
 from ._reception import ReceptionReport
 from ._sending import SendReport, send_file, send_test_frames
 from .framed import link_receiver, link_transmitter
+from .picture import Picture
 from .waveform import Waveform
 
 __all__ = [
@@ -21,6 +23,9 @@ __all__ = [
     "FileSummary",
     "InputReport",
     "LinkTestReport",
+    "PacketReport",
+    "PacketSummary",
+    "Picture",
     "Progress",
     "ReceiveReport",
     "ReceptionReport",
@@ -29,6 +34,7 @@ __all__ = [
     "check_test_frames",
     "diagnose",
     "equalize_blindly",
+    "equalize_packets",
     "equalize_recording",
     "link_receiver",
     "link_transmitter",

@@ -10,6 +10,7 @@ from .._core.checks import Array, finite_array
 from .._factories import block_dfe
 from ..design import ChannelEstimate, SignalSet, estimate_channel, mmse_block_dfe
 from ..design.equalizers.sizes import default_sizes
+from .picture import Picture
 
 _RECENT_CHIPS = 8192
 # The taps start near their optimum, so the step is chosen for little noise, not for speed.
@@ -25,6 +26,7 @@ class UnframedEqualizer:
             By default the forward filter spans a symbol and twice the channel.
         training: known first symbols, which are fed back in place of decisions.
         track: whether to follow a changing channel by NLMS.
+        picture: a `Picture` for the pulse and the decisions.
     """
 
     def __init__(
@@ -38,6 +40,7 @@ class UnframedEqualizer:
         delay: int | None = None,
         training: ArrayLike = (),
         track: bool = False,
+        picture: Picture | None = None,
     ) -> None:
         length = len(model.channel)
         forward, feedback = default_sizes(SignalSet.named("ppm", order), length, sps)
@@ -56,6 +59,9 @@ class UnframedEqualizer:
         self._span = order * sps
         self._model = model
         self._track = track
+        self._picture = picture
+        if picture:
+            picture.set_pulse(model.channel, sps)
         self._block = functools.partial(block_dfe, real=not np.iscomplexobj(model.channel))
         self._dfe = self._block(
             self.taps,
@@ -76,11 +82,26 @@ class UnframedEqualizer:
     def process(self, samples: Array) -> Array:
         """Take the next samples, and return the symbols that can now be decided."""
         samples = _less_offset(samples, self._model)
-        symbols = self._dfe.process(samples)
+        if self._picture:
+            symbols, metrics = self._dfe.process(samples, soft=True)
+            ahead = np.concatenate([self._samples[len(self._symbols) * self._span :], samples])
+            before = self._plain_levels(ahead, len(symbols))
+            self._picture.add_decisions(before, metrics.reshape(before.shape))
+        else:
+            symbols = self._dfe.process(samples)
         dropped = max(0, len(self._symbols) + len(symbols) - self._kept)
         self._symbols = np.concatenate([self._symbols, symbols])[dropped:]
         self._samples = np.concatenate([self._samples, samples])[dropped * self._span :]
         return symbols
+
+    def _plain_levels(self, samples: Array, count: int) -> Array:
+        """For `count` symbols, the chips of the strongest path, with its phase removed."""
+        sps, size = self.taps.sps, count * self._span
+        chips = np.convolve(self._model.channel, np.ones(sps))[sps - 1 :]
+        best = int(np.abs(chips).argmax())
+        path = np.nan_to_num(samples[best : best + size], posinf=0, neginf=0)
+        sums = np.pad(path, (0, size - len(path))).reshape(count, self.taps.order, sps).sum(axis=2)
+        return np.asarray((sums / chips[best]).real)
 
     def flush(self) -> Array:
         """The last `delay` symbols, whose windows reach past the end of the stream.
