@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Gets back the file in a cf32 recording, such as `ppmeq tx FILE -o link.cf32` writes."""
+"""Gets back the file in a cf32 recording, such as `ppmeq tx FILE --fec 1/2 -o link.cf32` writes."""
 
 import argparse
 
@@ -13,7 +13,7 @@ def main() -> None:
     args = parser.parse_args()
 
     source = blocks.file_source(gr.sizeof_gr_complex, args.recording)
-    receiver = ppmeq.ppm_receiver(order=8, sps=2)
+    receiver = ppmeq.link_receiver()
     sink = ppmeq.file_transfer_sink(args.output)
 
     graph = gr.top_block()

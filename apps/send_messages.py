@@ -10,7 +10,7 @@ from gnuradio import blocks, channels, gr, ppmeq
 def main() -> None:
     messages = [text.encode() for text in sys.argv[1:] or ["Hello", "through the echoes"]]
 
-    transmitter = ppmeq.ppm_frame_modulator_c(order=8, sps=2, pulse_taps=[1, 1])
+    transmitter = ppmeq.ppm_frame_modulator_c(order=8, sps=2, pulse_taps=[1, 1], fec="1/2")
     channel = channels.channel_model(
         noise_voltage=0.1, frequency_offset=0.004, taps=[0.6, 0, -0.5j, 0, 0, 0.6]
     )

@@ -21,6 +21,12 @@ parameters:
     dtype: enum
     options: [bpsk, qpsk]
     option_labels: [BPSK, QPSK]
+-   id: fec
+    label: Error Correction
+    dtype: string
+    default: none
+    options: [none, 1/3, 1/2, 2/3, 5/6]
+    option_labels: [None, Rate 1/3, Rate 1/2, Rate 2/3, Rate 5/6]
 -   id: sps
     label: Samples per Chip
     dtype: real
@@ -70,6 +76,7 @@ outputs:
     dtype: ${type}
 
 asserts:
+- ${fec in ('none', '1/3', '1/2', '2/3', '5/6')}
 - ${constellation == 'bpsk' or type == 'complex' or carrier_hz != 0}
 - ${1 <= (sample_rate / chip_rate if chip_rate else sps) <= 100000}
 - ${abs(carrier_hz) <= sample_rate / 2}
@@ -80,7 +87,7 @@ asserts:
 
 templates:
     imports: from gnuradio import ppmeq
-    make: ppmeq.coded_transmitter(${code}, '${constellation}', ${sps}, '${pulse}', real=${type.code == 'f'}, rolloff=${rolloff}, gap=${gap}, amplitude=${amplitude}, sample_rate=${sample_rate}, chip_rate=${chip_rate}, carrier_hz=${carrier_hz})
+    make: ppmeq.coded_transmitter(${code}, '${constellation}', ${sps}, '${pulse}', real=${type.code == 'f'}, rolloff=${rolloff}, gap=${gap}, amplitude=${amplitude}, sample_rate=${sample_rate}, chip_rate=${chip_rate}, carrier_hz=${carrier_hz}, fec=${fec})
     callbacks:
     - set_amplitude(${amplitude})
 
@@ -89,6 +96,7 @@ documentation: |-
 
     Code: ppmeq.io.load_code(path), ppmeq.design.filterbank_precoder('hadamard', 32, 8), ppmeq.design.vector_ofdm_precoder(8, 4, 8), or a matrix of N rows and K columns. None sends blocks of 32 symbols followed by 8 zeros.
     Constellation: the symbols that the code carries. QPSK needs complex samples, as does a complex code.
+    Error Correction: the rate of the payload's code; 1/2 suits most links. Such frames name their waveform, so a receiver needs only the rates, the carrier and any custom code. None sends frames that every release reads.
     Chip Rate: chips per second, in place of Samples per Chip if it is not 0. Any sample rate from about 1.4 times this will do.
     Carrier: where the signal is centred: its offset in Complex samples, or the audio or intermediate frequency in Float ones.
     Sample Rate: needed only with a Chip Rate or a Carrier.

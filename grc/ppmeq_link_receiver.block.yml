@@ -14,10 +14,16 @@ parameters:
     label: Waveform
     dtype: raw
     default: ppmeq.Waveform()
+-   id: front_end
+    label: Front End
+    dtype: bool
+    default: 'True'
+    hide: ${'part' if front_end else 'none'}
 -   id: delay_spread
     label: Delay Spread (chips)
     dtype: int
     default: '16'
+    hide: part
 -   id: max_carrier_offset
     label: Max Carrier Offset
     dtype: real
@@ -62,6 +68,7 @@ templates:
     make: |-
         ppmeq.link_receiver(
             ${waveform},
+            front_end=${front_end},
             delay_spread=${delay_spread},
             max_carrier_offset=${max_carrier_offset},
             sample_rate=${sample_rate},
@@ -71,13 +78,14 @@ templates:
     - set_sample_rate(${sample_rate})
 
 documentation: |-
-    Finds, equalizes and checks the frames of Link Transmitter, at any level and with any pulse shape. It measures the channel on each frame's preamble, and solves for the MMSE block DFE.
+    Finds, equalizes and checks the frames of Link Transmitter, at any level and with any pulse shape. It measures the channel on each frame's preamble, and solves for the MMSE block DFE. Frames with error correction are decoded whichever built-in waveform they have.
 
-    Frames leave as PDUs on pdus, or on damaged if their CRC fails. Their metadata holds snr_db (Es/N0), carrier_offset (cycles per sample), carrier_offset_hz, clock_offset_ppm, mse, start (a sample number) and channel.
+    Frames leave as PDUs on pdus, or on damaged if their CRC fails. Their metadata holds waveform, fec, snr_db (Es/N0), carrier_offset (cycles per sample), carrier_offset_hz, clock_offset_ppm, mse, start (a sample number), channel, and interference_db if any was removed.
 
     Type: that of the Waveform.
     Waveform: the ID of a Waveform variable, which both ends of the link share.
-    Delay Spread: the delay of the longest echo, up to 64 chips.
+    Front End: whether to remove tones, narrow bands, flicker and impulses first.
+    Delay Spread: the chips of echo that are always equalized. Later ones, up to 64 chips, are added when a preamble shows them.
     Max Carrier Offset: the largest to search for, as a fraction of the sample rate, up to 0.25.
     Sample Rate: serves only to give the carrier offset in Hz, and may be 0.
     Equalize: No decides the payload on the strongest path alone, for comparison.

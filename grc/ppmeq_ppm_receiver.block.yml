@@ -38,10 +38,16 @@ parameters:
     dtype: real
     default: '0'
     hide: ${'none' if carrier_hz else 'part'}
+-   id: front_end
+    label: Front End
+    dtype: bool
+    default: 'True'
+    hide: ${'part' if front_end else 'none'}
 -   id: delay_spread
     label: Delay Spread (chips)
     dtype: int
     default: '16'
+    hide: part
 -   id: max_carrier_offset
     label: Max Carrier Offset
     dtype: real
@@ -89,6 +95,7 @@ templates:
     make: |-
         ppmeq.ppm_receiver(
             ${order}, ${sps}, real=${type.code == 'f'},
+            front_end=${front_end},
             delay_spread=${delay_spread},
             max_carrier_offset=${max_carrier_offset},
             chip_rate=${chip_rate}, carrier_hz=${carrier_hz},
@@ -100,12 +107,13 @@ templates:
     - set_sample_rate(${sample_rate})
 
 documentation: |-
-    Finds, equalizes and checks the frames of PPM Transmitter, at any level and with any pulse shape. It measures the channel on each frame's preamble, and solves for the MMSE block DFE.
+    Finds, equalizes and checks the frames of PPM Transmitter, at any level and with any pulse shape. It measures the channel on each frame's preamble, and solves for the MMSE block DFE. Frames with error correction are decoded whichever built-in waveform they have.
 
-    Frames leave as PDUs on pdus, or on damaged if their CRC fails. Their metadata holds snr_db (Es/N0), carrier_offset (cycles per sample), carrier_offset_hz, clock_offset_ppm, mse, start (a sample number) and channel.
+    Frames leave as PDUs on pdus, or on damaged if their CRC fails. Their metadata holds waveform, fec, snr_db (Es/N0), carrier_offset (cycles per sample), carrier_offset_hz, clock_offset_ppm, mse, start (a sample number), channel, and interference_db if any was removed.
 
     Signal Set, Order, Samples per Chip: as at the transmitter.
-    Delay Spread: the delay of the longest echo, up to 64 chips.
+    Front End: whether to remove tones, narrow bands, flicker and impulses first.
+    Delay Spread: the chips of echo that are always equalized. Later ones, up to 64 chips, are added when a preamble shows them.
     Max Carrier Offset: the largest to search for, as a fraction of the sample rate, up to 0.25.
     Chip Rate: chips per second, in place of Samples per Chip if it is not 0. Any sample rate from about 1.4 times this will do.
     Carrier: where the signal is centred: its offset in Complex samples, or the audio or intermediate frequency in Float ones.

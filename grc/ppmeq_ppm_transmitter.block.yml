@@ -23,6 +23,12 @@ parameters:
     label: Order
     dtype: int
     default: '8'
+-   id: fec
+    label: Error Correction
+    dtype: string
+    default: none
+    options: [none, 1/3, 1/2, 2/3, 5/6]
+    option_labels: [None, Rate 1/3, Rate 1/2, Rate 2/3, Rate 5/6]
 -   id: sps
     label: Samples per Chip
     dtype: real
@@ -72,6 +78,7 @@ outputs:
     dtype: ${type}
 
 asserts:
+- ${fec in ('none', '1/3', '1/2', '2/3', '5/6')}
 - ${signal_set != 'fsk' or type == 'complex' or carrier_hz != 0}
 - ${order in (2, 4, 8, 16, 32, 64, 128, 256)}
 - ${1 <= (sample_rate / chip_rate if chip_rate else sps) <= 100000}
@@ -83,7 +90,7 @@ asserts:
 
 templates:
     imports: from gnuradio import ppmeq
-    make: ppmeq.ppm_transmitter(${order}, ${sps}, '${pulse}', real=${type.code == 'f'}, rolloff=${rolloff}, gap=${gap}, amplitude=${amplitude}, sample_rate=${sample_rate}, chip_rate=${chip_rate}, carrier_hz=${carrier_hz}, signal_set=${signal_set})
+    make: ppmeq.ppm_transmitter(${order}, ${sps}, '${pulse}', real=${type.code == 'f'}, rolloff=${rolloff}, gap=${gap}, amplitude=${amplitude}, sample_rate=${sample_rate}, chip_rate=${chip_rate}, carrier_hz=${carrier_hz}, fec=${fec}, signal_set=${signal_set})
     callbacks:
     - set_amplitude(${amplitude})
 
@@ -92,6 +99,7 @@ documentation: |-
 
     Signal Set: the waveforms of the payload's symbols. Only PPM is never negative, as light needs, and FSK needs complex samples.
     Order: the number of symbols in the alphabet; a power of two from 2 to 256.
+    Error Correction: the rate of the payload's code; 1/2 suits most links. Such frames name their waveform, so a receiver needs only the rates, the carrier and any custom code. None sends frames that every release reads.
     Chip Rate: chips per second, in place of Samples per Chip if it is not 0. Any sample rate from about 1.4 times this will do.
     Carrier: where the signal is centred: its offset in Complex samples, or the audio or intermediate frequency in Float ones.
     Sample Rate: needed only with a Chip Rate or a Carrier.

@@ -14,6 +14,12 @@ parameters:
     label: Name
     dtype: string
     default: ppm8
+-   id: fec
+    label: Error Correction
+    dtype: string
+    default: none
+    options: [none, 1/3, 1/2, 2/3, 5/6]
+    option_labels: [None, Rate 1/3, Rate 1/2, Rate 2/3, Rate 5/6]
 -   id: sps
     label: Samples per Chip
     dtype: real
@@ -61,9 +67,10 @@ parameters:
     default: '{}'
     hide: ${'none' if sizes else 'part'}
 
-value: ${ppmeq.Waveform.parse(str(waveform_name), sample_rate / chip_rate if chip_rate else sps, str(pulse), type == 'float', rolloff=rolloff, carrier=carrier_hz and carrier_hz / sample_rate, code=code, constellation=constellation, **sizes)}
+value: ${ppmeq.Waveform.parse(str(waveform_name), sample_rate / chip_rate if chip_rate else sps, str(pulse), type == 'float', rolloff=rolloff, fec=str(fec), carrier=carrier_hz and carrier_hz / sample_rate, code=code, constellation=constellation, **sizes)}
 
 asserts:
+- ${fec in ('none', '1/3', '1/2', '2/3', '5/6')}
 - ${1 <= (sample_rate / chip_rate if chip_rate else sps) <= 100000}
 - ${abs(carrier_hz) <= sample_rate / 2}
 - ${pulse != 'rrc' or sps > 1 or chip_rate > 0}
@@ -83,7 +90,7 @@ templates:
         % if str(carrier_hz) != '0':
             carrier=(${carrier_hz}) and (${carrier_hz}) / (${sample_rate}),
         % endif
-            pulse='${pulse}', real=${type == 'float'}, rolloff=${rolloff},
+            pulse='${pulse}', real=${type == 'float'}, rolloff=${rolloff}, fec=${fec},
             code=${code}, constellation=${constellation}, **${sizes})
 
 documentation: |-
@@ -92,6 +99,7 @@ documentation: |-
     Type: Complex for a radio's I and Q samples; Float for light or an envelope.
     Name: as for --waveform on the command line. It is a signal set followed by its order, such as ppm8, biortho16 or fsk4; a built-in precoder, which is filterbank, vofdm or mc-ofdm; or mc, for the modulated code in Code.
     Samples per Chip: any number from 1 to 100000. All but the whole numbers up to 16 go through a tuner.
+    Error Correction: the rate of the payload's code; 1/2 suits most links. Such frames name their waveform, so a receiver needs only the rates, the carrier and any custom code. None sends frames that every release reads.
     Chip Rate: chips per second, in place of Samples per Chip if it is not 0. Any sample rate from about 1.4 times this will do.
     Carrier: where the signal is centred: its offset in Complex samples, or the audio or intermediate frequency in Float ones.
     Sample Rate: needed only with a Chip Rate or a Carrier.

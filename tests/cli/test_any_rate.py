@@ -151,6 +151,16 @@ def test_a_brought_file_decodes_with_the_options_that_rx_names(capsys, brought, 
     assert advice(capsys, arguments, brought) == options
 
 
+def test_a_brought_file_with_another_sound_on_one_side_needs_no_option(capsys, brought):
+    received(capsys, "stereo-other-sound.wav", brought)
+
+
+def test_a_brought_file_under_lamp_flicker_is_mended_by_the_front_end(capsys, brought):
+    assert received(capsys, "lamp-flicker.wav", brought)["frames_interfered"] == 2
+    assert ppmeq("rx lamp-flicker.wav -o part --no-front-end") == 1
+    assert capsys.readouterr().err.endswith("with the front end\n")
+
+
 @pytest.mark.parametrize(
     ("up", "down", "carrier", "options"),
     [
@@ -193,10 +203,11 @@ def test_the_channel_that_holds_the_link_is_named_beside_one_with_loud_noise(cap
     assert advice(capsys, "a.wav") == "--input-channel 1"
 
 
-def test_swapped_i_and_q_are_named_under_qpsk(capsys):
-    samples = on_air("--waveform filterbank")
+@pytest.mark.parametrize(("sent", "told"), [("", "--waveform filterbank"), ("--fec 1/2", "")])
+def test_swapped_i_and_q_are_named_under_qpsk(capsys, sent, told):
+    samples = on_air(f"--waveform filterbank {sent}")
     (samples.imag + 1j * samples.real).astype("c8").tofile("a.cf32")
-    assert advice(capsys, "a.cf32 --waveform filterbank") == "--swap-iq"
+    assert advice(capsys, f"a.cf32 {told}") == "--swap-iq"
 
 
 def test_a_signal_that_starts_late_is_found(capsys, rng):

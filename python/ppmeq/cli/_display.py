@@ -96,6 +96,7 @@ def say_sent(report: SendReport, frame: str) -> None:
     frames = counted(report.num_frames, f"{report.waveform.name} {frame}")
     kind = "" if report.tuning else f"{report.sample_format.name} "
     length = "" if report.seconds is None else f" ({report.seconds:.4g} s)"
+    frames += "" if report.waveform.fec == "none" else f" at code rate {report.waveform.fec}"
     say(f"{report.destination}: {size}{frames}, {report.num_samples} {kind}samples{length}")
 
 
@@ -105,6 +106,7 @@ def sent_json(report: SendReport, output: str | None) -> dict[str, object]:
         "output": output,
         "frames_sent": report.num_frames,
         **{key: value for key, value in report.waveform.to_metadata().items() if key != "code"},
+        "fec": report.waveform.fec,
         "format": report.sample_format.name,
         "sample_rate": report.sample_rate,
         "samples": report.num_samples,
@@ -113,14 +115,20 @@ def sent_json(report: SendReport, output: str | None) -> dict[str, object]:
 
 
 def signal_summary(report: ReceptionReport) -> str:
-    """The SNR and the carrier offset of the intact frames, in words."""
+    """What the frames said of themselves and what was measured on them, in words."""
     if report.waveform.real_chips:
         carrier = ""
     elif report.sample_rate:
         carrier = f", carrier offset {round(report.carrier_offset * report.sample_rate):+d} Hz"
     else:
         carrier = f", carrier offset {report.carrier_offset:+.3%} of the sample rate"
-    return f"Es/N0 {report.snr_db:.1f} dB{carrier}"
+    coded = report.fec not in (None, "none")
+    kind = f"{report.waveform_name} at code rate {report.fec}, " if coded else ""
+    removed = ""
+    if report.interference_db is not None:
+        frames = counted(report.num_interfered, "frame")
+        removed = f", interference of {report.interference_db:+.0f} dB removed from {frames}"
+    return f"{kind}Es/N0 {report.snr_db:.1f} dB{carrier}{removed}"
 
 
 def signal_json(report: ReceptionReport) -> dict[str, object]:
@@ -128,7 +136,10 @@ def signal_json(report: ReceptionReport) -> dict[str, object]:
     radio = {"overflows": report.overflows, "failure": report.failure}
     return {
         "frames_damaged": report.num_damaged,
-        "waveform": report.waveform.name,
+        "waveform": report.waveform_name or report.waveform.name,
+        "fec": report.fec,
+        "frames_interfered": report.num_interfered,
+        "interference_db": report.interference_db,
         "sps": report.waveform.sps,
         "carrier": report.waveform.carrier,
         "sample_rate": report.sample_rate,

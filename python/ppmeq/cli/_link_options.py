@@ -56,7 +56,14 @@ def add_receiving_arguments(parser: argparse.ArgumentParser) -> None:
         type=integer(0, 64),
         default=16,
         metavar="CHIPS",
-        help="the delay of the longest echo to equalize, 0 to 64 chips (default: %(default)s)",
+        help="the chips of echo that are always equalized; later ones, up to 64 chips, are added "
+        "when a preamble shows them (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--no-front-end",
+        dest="front_end",
+        action="store_false",
+        help="do not remove tones, narrow bands, flicker and impulses before the receiver",
     )
     parser.add_argument(
         "--max-carrier-offset",
@@ -175,8 +182,8 @@ def open_recording(args: argparse.Namespace) -> RecordingReader:
 
 def receiving_options(args: argparse.Namespace) -> dict[str, Any]:
     """The arguments that `receive_file` and `check_test_frames` share. A recording is opened."""
-    names = ("delay_spread", "max_carrier_offset", "swap_iq", "timeout", "duration", "record")
-    options = {name: getattr(args, name) for name in names}
+    names = ("delay_spread", "max_carrier_offset", "swap_iq", "front_end")
+    options = {name: getattr(args, name) for name in (*names, "timeout", "duration", "record")}
     if radio := radio_settings(args, args.recording):
         waveform = choose_waveform(args, sample_rate=radio.sample_rate)
         return {"source": radio, "waveform": waveform, **options}

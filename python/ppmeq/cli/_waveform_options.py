@@ -11,7 +11,14 @@ from ..design.equalizers.constellation_taps import MAX_BLOCK
 from ..design.pulses import PULSES
 from ..io import load_code, load_signal_set
 from ..links.precoders import DEFAULT_OFDM, DEFAULT_PRECODER, PRECODERS, precoder_options
-from ..links.waveform import CODED_SETS, CONSTELLATIONS, MAX_FRAME_SPS, SIGNAL_SETS, Waveform
+from ..links.waveform import (
+    CODED_SETS,
+    CONSTELLATIONS,
+    FEC_RATES,
+    MAX_FRAME_SPS,
+    SIGNAL_SETS,
+    Waveform,
+)
 from ._options import integer
 from ._rate_options import add_rate_arguments, samples_per_chip, sps_and_carrier
 
@@ -37,6 +44,7 @@ def add_waveform_arguments(
     from_metadata: bool = False,
     framed: bool = True,
     any_rate: bool = False,
+    fec: bool = False,
 ) -> None:
     """Add the options of `choose_waveform`. Each is None unless it is given.
 
@@ -46,6 +54,7 @@ def add_waveform_arguments(
         from_metadata: whether the defaults come from a recording first.
         framed: False if the command also takes a signal set from a file.
         any_rate: whether it takes --chip-rate, --carrier and a fractional --sps.
+        fec: whether it takes --fec although it is not always `framed`.
     """
     shown = {**_DEFAULTS, **(defaults or {})}
     lead = "default: from SigMF metadata, otherwise" if from_metadata else "default:"
@@ -78,6 +87,14 @@ def add_waveform_arguments(
     )
     if any_rate:
         add_rate_arguments(group)
+    if framed or fec:
+        group.add_argument(
+            "--fec",
+            choices=FEC_RATES,
+            help="not needed: frames name their code rate, and with one their waveform too"
+            if from_metadata
+            else "the rate of the error-correcting code; 1/2 suits most links (default: none)",
+        )
     add("pulse", "the shape of a chip: root raised cosine or rectangular", choices=PULSES)
     add(
         "code",
@@ -131,7 +148,7 @@ def choose_waveform(
         sample_rate: what --chip-rate and --carrier are measured against.
     """
     name = waveform_name(args)
-    options = {key: getattr(args, key, None) for key in ("pulse", "constellation", *_SIZES)}
+    options = {key: getattr(args, key, None) for key in ("pulse", "fec", "constellation", *_SIZES)}
     options["sps"], options["carrier"] = getattr(args, "sps", None), None
     if "carrier" in args:  # in the lab's commands, --chip-rate belongs to the channel
         options["sps"], options["carrier"] = sps_and_carrier(args, sample_rate)

@@ -23,12 +23,13 @@ _MOST_SEARCH = 0.25
 
 @dataclass(frozen=True)
 class Trial:
-    """One way to receive. `reach` is a --max-carrier-offset in place of the reception's own."""
+    """One way to receive. `reach` and `front_end` replace the reception's own, unless None."""
 
     reading: Reading
     waveform: Waveform
     swap_iq: bool = False
     reach: float | None = None
+    front_end: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Outcome:
 
     Attributes:
         num_headers: the frames whose header was read, intact or not.
-        foreign: the waveform that the header of a skipped frame named.
+        waveform, foreign: what the header of that frame named, and that of a skipped one.
     """
 
     trial: Trial
@@ -46,6 +47,7 @@ class Outcome:
     snr_db: float = -math.inf
     carrier_offset: float = 0.0
     clock_offset_ppm: float = 0.0
+    waveform: str = ""
     foreign: str = ""
 
     def beats(self, other: "Outcome") -> bool:
@@ -71,15 +73,21 @@ class Cures:
         self._tried: dict[Trial, Outcome] = {}
 
     def best(self, readings: Iterable[Reading]) -> Outcome | None:
-        """The best outcome, if it has more frames than the reception's own settings give."""
+        """The best outcome, if it has clearly more frames than the reception's own settings give."""
         as_read = Reading(self._reception.excerpt.samples())
         best = own = self._run(Trial(as_read, self._given, self._reception.swap_iq))
         for reading in readings:
             for outcome in self._outcomes(reading):
                 best = outcome if outcome.beats(best) else best
             self._tried.clear()  # which frees the reading's samples
-        more = best.num_intact > _CLEARLY_MORE * own.num_intact
-        return best if more or (best.num_headers and not own.num_headers) else None
+        other = self._run(replace(own.trial, front_end=not self._reception.front_end))
+        best = other if other.beats(best) else best
+        if not own.num_headers:
+            return best if best.num_headers else None
+        # A weak signal gains or loses a few frames by chance, whatever is changed.
+        gain = best.num_intact - own.num_intact
+        clear = gain > best.num_headers / 2 or best.snr_db > own.snr_db + _CLEARLY_BETTER_DB / 2
+        return best if gain > 0 and clear else None
 
     def options(self, trial: Trial) -> str:
         """What to change on the command line, to receive as the trial did."""
@@ -101,6 +109,8 @@ class Cures:
             options.append(f"--constellation {waveform.constellation}")
         if trial.swap_iq != self._reception.swap_iq:
             options.append("--swap-iq" if trial.swap_iq else "no --swap-iq")
+        if trial.front_end is not None:
+            options.append("the front end" if trial.front_end else "--no-front-end")
         return " ".join(options)
 
     def _outcomes(self, reading: Reading) -> Iterator[Outcome]:
@@ -173,9 +183,12 @@ class Cures:
         best = self._run(trial)
         waveforms = _named(best.foreign, waveform) if best.foreign else [waveform]
         for other in (replace(trial, waveform=named) for named in waveforms):
-            for variant in (other, *_mirrored(other)):
-                if not best.num_intact and (outcome := self._run(variant)).beats(best):
-                    best = outcome
+            if not best.num_intact:
+                outcome = self._run(other)
+                best = outcome if outcome.beats(best) else best
+                if not outcome.num_intact and _may_be_mirrored(outcome):
+                    mirrored = self._run(_mirrored(other))
+                    best = mirrored if mirrored.num_intact else best
         return best
 
     def _run(self, trial: Trial) -> Outcome:
@@ -184,7 +197,9 @@ class Cures:
         return self._tried[trial]
 
     def _decode(self, trial: Trial, part: slice, first_only: bool = False) -> Outcome:
-        demodulator = self._reception.demodulator_for(trial.waveform, trial.reach)
+        changes = {"max_carrier_offset": trial.reach, "front_end": trial.front_end}
+        changes = {name: value for name, value in changes.items() if value is not None}
+        demodulator = self._reception.demodulator_for(trial.waveform, **changes)
         samples, frames = trial.reading.samples[part], list[Frame]()
         for start in range(0, len(samples), _CHUNK):
             chunk = samples[start : start + _CHUNK]
@@ -198,7 +213,7 @@ class Cures:
         if not frames:
             return outcome
         frame = max(frames, key=lambda frame: (frame.crc_ok, frame.snr_db))
-        measures = ("snr_db", "carrier_offset", "clock_offset_ppm")
+        measures = ("snr_db", "carrier_offset", "clock_offset_ppm", "waveform")
         return replace(outcome, **{name: getattr(frame, name) for name in measures})
 
 
@@ -219,12 +234,15 @@ def _named(name: str, like: Waveform) -> Iterator[Waveform]:
             continue
 
 
-def _mirrored(trial: Trial) -> Iterator[Trial]:
-    """The same with the spectrum turned over, which matters only to complex chips."""
-    waveform = trial.waveform
-    if waveform.needs_complex:
-        turned = replace(waveform, carrier=-waveform.carrier or 0.0)
-        yield replace(trial, waveform=turned, swap_iq=not (waveform.real or trial.swap_iq))
+def _may_be_mirrored(outcome: Outcome) -> bool:
+    """Whether its frames can have complex chips. To real ones a mirrored spectrum is no harm."""
+    named = _named(outcome.waveform, outcome.trial.waveform)
+    return any(waveform.needs_complex for waveform in named)
+
+
+def _mirrored(trial: Trial) -> Trial:
+    turned = replace(trial.waveform, carrier=-trial.waveform.carrier or 0.0)
+    return replace(trial, waveform=turned, swap_iq=not (turned.real or trial.swap_iq))
 
 
 def _is_plain(sps: float) -> bool:

@@ -51,11 +51,12 @@ def why_nothing_came(reception: Reception, sender: str) -> str:
     if statistics.foreign:
         return "its frames are of a newer version or an unknown waveform; update gr-ppmeq"
     if reception.num_damaged:
-        code = "" if reception.waveform.code is None else "has another code or precoder, "
+        uncoded = reception.kind_of_frames[1] == "none"
+        code = "has another code or precoder, " if uncoded and reception.waveform.code else ""
         return (
             f"{counted(reception.num_damaged, 'frame')} failed the CRC; the signal is too weak, "
-            f"{code}is cut short, or has echoes beyond --delay-spread {reception.delay_spread}"
-        )
+            f"{code}is cut short, or changes too fast"
+        ) + ("; they were sent without --fec" if uncoded else "")
     if not reader:
         return "no preamble; check --freq, --rate, --sps and the gain at both ends"
     excerpt = reception.excerpt.samples()

@@ -103,14 +103,17 @@ def receive_file(
         source: a recording's name, an `io.RecordingReader` (which is closed at the end), or a
             `radio.RadioSettings`.
         path: where the file goes; "-" is standard output.
-        waveform: by default that of the recording's SigMF metadata, or else 8-PPM.
+        waveform: by default that of the recording's SigMF metadata, or else 8-PPM. Frames with
+            error correction need only its `sps`, `carrier` and any custom code.
         file_id: which of several files to keep, as 8 hexadecimal digits. The default is the
             first complete one, or else the fullest.
         save_channel: a text file for the channel that the frames crossed, one tap per chip.
         inputs: other files that must not be overwritten.
 
     Keyword Args:
-        delay_spread: the longest echo to equalize, 0 to 64 chips (16).
+        delay_spread: the chips of echo that are always equalized (16). Later ones, up to 64 chips,
+            are added when a preamble shows them.
+        front_end: whether to remove tones, narrow bands, flicker and impulses first (True).
         max_carrier_offset: in cycles per sample, up to 0.25. The default is 0.025, or 50 ppm of
             the carrier frequency if that is more. Through a tuner it is at most a quarter of the
             chip rate, and can be raised to half.

@@ -4,6 +4,7 @@ import contextlib
 import math
 import signal
 import threading
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -31,6 +32,10 @@ class ReceptionReport(InputReport):
         snr_db: Es/N0.
         carrier_offset: in cycles per sample.
         mse: the mean squared error at the equalizer's output.
+        waveform: the settings that were used.
+        waveform_name, fec: what most frames said of themselves, or None if there were none.
+        num_interfered: the frames, intact or not, from which the front end removed something.
+        interference_db: for those, the mean power removed over the power left; or None.
     """
 
     error: str | None
@@ -41,6 +46,10 @@ class ReceptionReport(InputReport):
     carrier_offset: float
     clock_offset_ppm: float
     mse: float
+    waveform_name: str | None
+    fec: str | None
+    num_interfered: int
+    interference_db: float | None
 
 
 class Reception(Input):
@@ -59,6 +68,7 @@ class Reception(Input):
         delay_spread: int = 16,
         max_carrier_offset: float | None = None,
         swap_iq: bool = False,
+        front_end: bool = True,
         timeout: float = 10.0,
         duration: float | None = None,
         record: PathLike | None = None,
@@ -75,7 +85,7 @@ class Reception(Input):
             if swap_iq and opened.real:
                 raise ValueError("--swap-iq is for I and Q; in real samples, negate --carrier")
             self._asked_offset = max_carrier_offset
-            self.delay_spread = delay_spread
+            self.delay_spread, self.front_end = delay_spread, front_end
             reach = (max_carrier_offset or 0) * self.waveform.sps
             if self.waveform.is_tuned and reach > MOST_TUNED_OFFSET:
                 raise ValueError(
@@ -93,6 +103,8 @@ class Reception(Input):
         self._deadline = math.inf  # the sample at which a radio stops
         self._satisfied = False
         self._sums = dict.fromkeys(MEASURES, 0.0)
+        self._kinds = Counter[tuple[str, str]]()
+        self._num_interfered, self._interference = 0, 0.0
 
     def max_carrier_offset(self, waveform: Waveform) -> float:
         """How far from the carrier the search goes, in cycles per sample."""
@@ -103,12 +115,14 @@ class Reception(Input):
         crystals = _CRYSTAL_ERROR * (source.frequency or 0) / (source.sample_rate or math.inf)
         return min(max(usual, crystals), _MOST_CARRIER_OFFSET)
 
-    def demodulator_for(self, waveform: Waveform, reach: float | None = None) -> Demodulator:
-        """A new demodulator with this reception's settings, or with another carrier search."""
-        return waveform.demodulator(
-            delay_spread=self.delay_spread,
-            max_carrier_offset=reach or self.max_carrier_offset(waveform),
-        )
+    def demodulator_for(self, waveform: Waveform, **changes: Any) -> Demodulator:
+        """A new demodulator with this reception's settings, but for `changes`."""
+        options = {
+            "delay_spread": self.delay_spread,
+            "max_carrier_offset": self.max_carrier_offset(waveform),
+            "front_end": self.front_end,
+        }
+        return waveform.demodulator(**options | changes)
 
     def receive(self, take: Callable[[Frame], bool]) -> None:
         """Give `take` every frame, damaged ones too.
@@ -129,14 +143,27 @@ class Reception(Input):
 
     def findings(self, error: str | None, *warnings: str) -> dict[str, Any]:
         """The fields of a `ReceptionReport`."""
+        (name, fec), count = self.kind_of_frames, self._num_interfered
         return {
             **self.report(*warnings),
             "error": error,
             "waveform": self.waveform,
+            "waveform_name": name,
+            "fec": fec,
+            "num_interfered": count,
+            "interference_db": 10 * math.log10(self._interference / count) if count else None,
             "num_intact": self.num_intact,
             "num_damaged": self.num_damaged,
-            **{name: total / (self.num_intact or math.nan) for name, total in self._sums.items()},
+            **{key: total / (self.num_intact or math.nan) for key, total in self._sums.items()},
         }
+
+    @property
+    def kind_of_frames(self) -> tuple[str, str] | tuple[None, None]:
+        """The commonest waveform and code rate. Some headers say only that there is a code."""
+        if not self._kinds:
+            return None, None
+        name, fec = self._kinds.most_common(1)[0][0]
+        return self.waveform.name if name.startswith("coded ") else name, fec
 
     @property
     def failure(self) -> str | None:
@@ -150,6 +177,10 @@ class Reception(Input):
         for frame in frames:
             self._satisfied |= take(frame)
             self._deadline = self.num_samples + self._patience
+            self._kinds[frame.waveform, frame.fec] += 1
+            if frame.interference_db is not None:
+                self._num_interfered += 1
+                self._interference += 10 ** (frame.interference_db / 10)
             if frame.crc_ok:
                 self.num_intact += 1
                 for name in MEASURES:

@@ -36,30 +36,37 @@ class link_transmitter(gr.hier_block2):
 class link_receiver(gr.hier_block2):
     """Finds, equalizes and checks frames. They leave on "pdus", or on "damaged" if the CRC fails.
 
-    It measures the channel on each frame's preamble, and solves for the MMSE block DFE. The pulse
-    is measured as part of the channel, so any pulse shape and any level will do. A PDU's metadata
-    holds `snr_db` (Es/N0), `carrier_offset` (cycles per sample), `clock_offset_ppm`, `mse`,
-    `start` (a sample number) and `channel`.
+    It removes interference, measures the channel on each frame's preamble, and solves for the MMSE
+    block DFE. The pulse is measured as part of the channel, so any pulse shape and any level will
+    do. Frames with error correction are decoded whichever built-in waveform they have.
+
+    A PDU's metadata holds `waveform`, `fec`, `snr_db` (Es/N0), `carrier_offset` (cycles per
+    sample), `clock_offset_ppm`, `mse`, `start` (a sample number), `channel`, and `interference_db`
+    if any was removed.
 
     Args:
-        waveform: the `Waveform` that both ends share.
-        delay_spread: the longest channel, in chips, up to 64.
+        waveform: the `Waveform` that both ends share; by default `Waveform()`.
+        delay_spread: the chips of echo that are always equalized. Later ones, up to 64 chips, are
+            added when a preamble shows them.
         max_carrier_offset: in cycles per sample, up to 0.25, around the waveform's carrier.
         sample_rate: if given, the metadata also holds `carrier_offset_hz`.
         equalize: False decides the payload on the strongest path alone, for comparison.
         keep_metrics: whether the metadata also holds the decision `metrics`.
+        front_end: whether to remove tones, narrow bands, flicker and impulses first.
     """
 
     def __init__(
         self,
-        waveform: Waveform,
+        waveform: Waveform | None = None,
         *,
         delay_spread: int = 16,
         max_carrier_offset: float = 0.025,
         sample_rate: float = 0.0,
         equalize: bool = True,
         keep_metrics: bool = False,
+        front_end: bool = True,
     ) -> None:
+        waveform = waveform or Waveform()
         super().__init__(type(self).__name__, sample_port(waveform.real), gr.io_signature(0, 0, 0))
         self._demodulator = waveform.demodulator(
             delay_spread=delay_spread,
@@ -67,6 +74,7 @@ class link_receiver(gr.hier_block2):
             sample_rate=sample_rate,
             equalize=equalize,
             keep_metrics=keep_metrics,
+            front_end=front_end,
         )
         self.connect(self, self._demodulator)
         for port in ("pdus", "damaged"):
@@ -102,9 +110,12 @@ class ppm_transmitter(link_transmitter):
         sample_rate: float = 0.0,
         chip_rate: float = 0.0,
         carrier_hz: float = 0.0,
+        fec: str = "none",
     ) -> None:
         sps, carrier = placed(sps, sample_rate, chip_rate, carrier_hz)
-        waveform = Waveform(order, sps, pulse, real, signal_set, rolloff=rolloff, carrier=carrier)
+        waveform = Waveform(
+            order, sps, pulse, real, signal_set, rolloff=rolloff, carrier=carrier, fec=fec
+        )
         super().__init__(waveform, gap=gap, amplitude=amplitude)
 
 
@@ -128,6 +139,7 @@ class ppm_receiver(link_receiver):
         signal_set: str = "ppm",
         chip_rate: float = 0.0,
         carrier_hz: float = 0.0,
+        front_end: bool = True,
     ) -> None:
         sps, carrier = placed(sps, sample_rate, chip_rate, carrier_hz)
         super().__init__(
@@ -137,6 +149,7 @@ class ppm_receiver(link_receiver):
             sample_rate=sample_rate,
             equalize=equalize,
             keep_metrics=keep_metrics,
+            front_end=front_end,
         )
 
 
@@ -160,10 +173,11 @@ class coded_transmitter(link_transmitter):
         sample_rate: float = 0.0,
         chip_rate: float = 0.0,
         carrier_hz: float = 0.0,
+        fec: str = "none",
     ) -> None:
         sps, carrier = placed(sps, sample_rate, chip_rate, carrier_hz)
         waveform = Waveform.coded(
-            code, constellation, sps, pulse, real, rolloff=rolloff, carrier=carrier
+            code, constellation, sps, pulse, real, rolloff=rolloff, carrier=carrier, fec=fec
         )
         super().__init__(waveform, gap=gap, amplitude=amplitude)
 
@@ -186,6 +200,7 @@ class coded_receiver(link_receiver):
         sample_rate: float = 0.0,
         chip_rate: float = 0.0,
         carrier_hz: float = 0.0,
+        front_end: bool = True,
     ) -> None:
         sps, carrier = placed(sps, sample_rate, chip_rate, carrier_hz)
         super().__init__(
@@ -193,4 +208,5 @@ class coded_receiver(link_receiver):
             delay_spread=delay_spread,
             max_carrier_offset=max_carrier_offset,
             sample_rate=sample_rate,
+            front_end=front_end,
         )

@@ -25,6 +25,7 @@ MAX_FRAME_SPS = 16
 SIGNAL_SETS = SignalSet.names()
 CODED_SETS = ("mc", *PRECODERS)
 CONSTELLATIONS = {name: len(points) for name, points in _POINTS.items()}
+FEC_RATES = ("none", "1/3", "1/2", "2/3", "5/6")
 _FRAME_ORDERS = tuple(2**bits for bits in range(1, 9))
 # Through a tuner. A smooth pulse is made at so many samples per chip that next to nothing peaks
 # between them. The search for a carrier reaches so many chip rates, and beyond the usual one it
@@ -61,6 +62,9 @@ class Waveform:
             `code` is None where it is still to be designed for a channel.
         carrier: where the signal is centred, in cycles per sample: its offset in I and Q samples,
             or the audio or intermediate frequency in real ones. `at_rates` takes it in Hz.
+        fec: the rate of the payload's error-correcting code: "1/3", "1/2", "2/3" or "5/6". Such
+            frames name their waveform, so a receiver needs only `sps`, `carrier` and any custom
+            `code`. "none" sends version 1 frames, which every release reads.
     """
 
     order: int = 8
@@ -74,15 +78,17 @@ class Waveform:
     precoder: Precoder | None = None
     framed: bool = True
     carrier: float = 0.0
+    fec: str = "none"
 
     def __post_init__(self) -> None:
         if self.framed and self.order not in _FRAME_ORDERS:
             raise ValueError(f"order must be a power of two from 2 to 256, not {self.order}")
+        choice("fec", self.fec, FEC_RATES)
         if self.framed:
             object.__setattr__(self, "sps", checked_sps(self.sps))
             Conversion(self.sps, self.carrier, self.real)
-        elif self.carrier:
-            raise ValueError("a carrier needs frames")
+        elif self.carrier or self.fec != "none":
+            raise ValueError(f"{'a carrier' if self.carrier else 'fec'} needs frames")
         else:
             whole_number("sps", cast(int, self.sps), 1, MAX_SPS)
         if self.pulse == "auto":
@@ -125,6 +131,7 @@ class Waveform:
         rolloff: float = 0.35,
         framed: bool = True,
         carrier: float = 0.0,
+        fec: str = "none",
         **sizes: Any,
     ) -> Waveform:
         """The waveform that a name and options stand for, as on the command line.
@@ -132,7 +139,7 @@ class Waveform:
         Args:
             name: a signal set and its order, such as "ppm8" or "biortho16"; a built-in precoder,
                 "filterbank", "vofdm" or "mc-ofdm"; or "mc" for the modulated code `code`.
-            sps, pulse, real, rolloff, framed, carrier: as the attributes.
+            sps, pulse, real, rolloff, framed, carrier, fec: as the attributes.
             order: the size of the alphabet, if the name leaves it out.
             constellation: with a code, "bpsk" or "qpsk". The default is "qpsk", or "bpsk" for
                 real samples with no carrier.
@@ -163,7 +170,7 @@ class Waveform:
                 raise ValueError("the waveform mc needs --code FILE; 'ppmeq design mc' makes one")
             code, precoder = (None, built) if isinstance(built, Precoder) else (built, None)
         rest: dict[str, Any] = {"rolloff": rolloff, "framed": framed, "carrier": carrier}
-        return cls(order, sps, pulse, real, name, code, precoder=precoder, **rest)
+        return cls(order, sps, pulse, real, name, code, precoder=precoder, fec=fec, **rest)
 
     @classmethod
     def coded(
@@ -204,6 +211,8 @@ class Waveform:
         given.setdefault("pulse", pulse if pulse in PULSES and sps != 1 else "auto")
         if isinstance(rolloff := metadata.get("rolloff"), int | float) and 0 < rolloff <= 1:
             given.setdefault("rolloff", rolloff)
+        if (fec := metadata.get("fec")) in FEC_RATES:  # frames name it themselves
+            given.setdefault("fec", fec)
         if name not in CODED_SETS:
             return cls.parse(name, sps, real=real, **given)
 
@@ -234,8 +243,8 @@ class Waveform:
         """The fields of the `ppmeq` SigMF extension, for `io.RecordingWriter(link_settings=)`.
 
         They are "waveform", "sps" and "pulse"; "constellation" and "code" if there is a code;
-        and "rolloff" and "carrier" if they are not the default. The sample format tells whether
-        samples are real.
+        and "rolloff", "carrier" and "fec" if they are not the default. The sample format tells
+        whether samples are real.
         """
         self._check_framed()
         metadata: dict[str, object] = {"waveform": self.name, "sps": self.sps, "pulse": self.pulse}
@@ -243,6 +252,8 @@ class Waveform:
             metadata["rolloff"] = float(self.rolloff)
         if self.carrier:
             metadata["carrier"] = float(self.carrier)
+        if self.fec != "none":
+            metadata["fec"] = self.fec
         if self.code is not None:
             metadata["constellation"] = self.constellation
             metadata["code"] = array_to_json(self.code.coefficients)
@@ -305,7 +316,13 @@ class Waveform:
         sps = int(self.sps) if not self.is_tuned else 1 if hold else _SMOOTH_SPS
         taps = pulse_taps(self.pulse, sps, self.rolloff if rolloff is None else rolloff)
         block = ppm_frame_modulator(
-            self.order, sps, list(taps), real=self.real_chips, **self._payload, **options
+            self.order,
+            sps,
+            list(taps),
+            real=self.real_chips,
+            fec=self.fec,
+            **self._payload,
+            **options,
         )
         if not self.is_tuned:
             return block
@@ -319,10 +336,11 @@ class Waveform:
     ) -> Demodulator:
         """A `ppm_frame_demodulator` for this waveform, with any further options of that block.
 
-        If `is_tuned`, it is a hierarchical block with the same ports and methods. Positions and
-        offsets still refer to its input, and the search for the carrier reaches half the chip rate
-        at most.
+        Its front end is on, unless `front_end=False`. If `is_tuned`, it is a hierarchical block
+        with the same ports and methods. Positions and offsets still refer to its input, and the
+        search for the carrier reaches half the chip rate at most.
         """
+        options.setdefault("front_end", True)
         options |= {"real": self.real_chips, **self._payload}
         if not self.is_tuned:
             options |= {"max_carrier_offset": max_carrier_offset, "sample_rate": sample_rate}
