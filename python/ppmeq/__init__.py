@@ -18,6 +18,7 @@ from .links.error_rate import symbol_error_rate_bf
 from .links.file_blocks import file_transfer_sink, file_transfer_source
 from .links.frame_monitor import frame_monitor
 from .links.framed import coded_receiver, coded_transmitter, ppm_receiver, ppm_transmitter
+from .links.packets import ppm_packet_receiver
 from .links.parmc import parmc_receiver
 
 __all__ = [name for name in dir() if name[0] != "_" and name != "acquiring_dfe_cb"]

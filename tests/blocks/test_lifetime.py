@@ -99,13 +99,20 @@ def blind_receiver_of(code):
     return connect
 
 
+def packets(graph, block):
+    feed(graph, block, np.pad(np.eye(4)[SYNC * 2].ravel(), 5000))
+    return count_messages(graph, block, "pdus")
+
+
 def error_rate(graph, block):
     for port in (0, 1):
         graph.connect(blocks.null_source(1), (block, port))
     return count_items(graph, block)
 
 
+SYNC = [0, 1, 2, 2, 3, 0, 3, 3, 1, 0, 0, 2, 1, 3, 2, 0]
 CASES = {
+    "ppm_packet_receiver": ((4, SYNC, 8, 1), packets),
     "frame_monitor": ((), monitor),
     "file_transfer_source": ((__file__,), file_source),
     "file_transfer_sink": (("copy",), file_sink),

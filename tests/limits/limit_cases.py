@@ -230,6 +230,14 @@ RANGES = {
         "num_taps": ["ppm_blind_receiver(4, num_taps=n)"],
         "delay_spread": ["ppm_blind_receiver(4, real=True, delay_spread=n)"],
     },
+    "Packet receiver": {
+        "order": ["ppm_packet_demodulator(n, [0, 1, 1, 0, 0, 0, 1, 0, 1, 1, 1, 1, 0, 0, 1, 0], 8)"],
+        "sps": ["ppm_packet_demodulator(4, [0, 1, 2, 2, 3, 0, 3, 3, 1, 0], 8, n)"],
+        "guard_chips": ["ppm_packet_receiver(4, [0, 1, 2, 2, 3, 0, 3, 3, 1, 0], 8, guard_chips=n)"],
+        "delay_spread": [
+            "ppm_packet_receiver(4, [0, 1, 2, 2, 3, 0, 3, 3, 1, 0], 8, delay_spread=n)"
+        ],
+    },
     "Front end": {"sps": ["front_end_cc(n)"]},
     "Blind adapter": {
         "num_taps": ["blind_adapter_cf(n)"],
@@ -422,6 +430,7 @@ LARGEST = [
     "flow(blind_filterbank_receiver(np.eye(256, 255), 3, num_blocks=16384))",
     "flow(ppm_blind_receiver(32, 16, num_taps=128, delay_spread=64, max_carrier_offset=0.25))",
     "flow(ppm_receiver(256, 16, delay_spread=64, keep_metrics=True, max_carrier_offset=0.25))",
+    "flow(ppm_packet_demodulator(4, [0, 1, 2, 2, 3, 0, 3, 3, 1, 0], 262134, 4, keep_metrics=True))",
     "flow(adsb_receiver(250e6))",
     "!flow(tuner_cc(1e5, 1))",
     "array_channel(real(1, 1024), 1024)",

@@ -656,6 +656,23 @@ entry(
 )(receiver)
 
 
+@entry(
+    "ppm_packet_demodulator_f",
+    "ppm_packet_demodulator_c",
+    "ppm_packet_receiver",
+    examples=6,
+    no_length=COUNTS_FRAMES,
+)
+def packet_receiver(d):
+    order, sps, length = d.number(2, 16), d.number(1, 3), d.number(1, 300)
+    sync, *payloads = (d.rng.integers(0, order, n, np.uint8) for n in (32, length, length))
+    sent = np.r_[sync, payloads[0], d.symbols(order, 50), sync, payloads[1]]
+    samples = d.through(*d.chips(design.SignalSet.named("ppm", order), sent, sps), whole_echo=True)
+    return Frames(
+        d.maker(order, sync, length, sps), samples, None, sent=[p.tobytes().hex() for p in payloads]
+    )
+
+
 @entry("adsb_receiver", examples=6, no_length=COUNTS_FRAMES)
 def adsb(d):
     rate = d.pick(2e6, 2.4e6, 4e6, 10e6) if not d.clean else d.pick(4e6, 5e6, 10e6)

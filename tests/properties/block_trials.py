@@ -95,7 +95,7 @@ class Frames(Stream):
 
     def in_pieces(self, shares):
         frames = [frame for found in self.results(shares) for frame in found]
-        good = [frame for frame in frames if getattr(frame, "crc_ok", True)]
+        good = [f for f in frames if getattr(f, "crc_ok", not getattr(f, "doubtful", False))]
         return self.columns([(frame.payload, frame.start, frame.snr_db) for frame in good])
 
     def scheduled(self, fed, asked):
