@@ -97,6 +97,15 @@ def test_one_of_several_arrays_must_be_named(kind):
         read("file:C")
 
 
+def test_a_scopes_structs_are_chosen_by_channel_or_by_their_full_name():
+    channels = {f"Channel_{n}": {"XInc": 5e-7, "Data": x} for n, x in ((1, FIRST), (2, SECOND))}
+    stored(mat(**channels))
+    for name in ("file:Channel_2", "file:Channel_2.Data"):
+        samples, reader = read(name)
+        assert np.array_equal(samples, SECOND)
+        assert reader.sample_rate == 2e6
+
+
 def test_a_mat_file_may_be_larger_than_a_file_of_numbers(monkeypatch):
     monkeypatch.setattr("gnuradio.ppmeq.io._stored_array._MAX_VALUES", 10)
     assert np.array_equal(read(stored(mat(x=IQ, note="first try")))[0], IQ)

@@ -17,7 +17,7 @@ _LEVEL = "gain|power|pwr|mag|magnitude|amp|amplitude|level|loss|attenuation|tap|
 _DB = r"(?:d ?b[mvcr]?|decibels?)"
 # "Gain (dB)" is a unit; "measured at 20 dB", "SNR in dB" and "loss in dB: 60" are titles.
 _DECIBELS = re.compile(
-    rf"(?<![a-z])(?:{_LEVEL})s?\d*[\W_]{{0,4}}(?:in )?{_DB}(?![a-z]|\W{{0,2}}[:=] ?\S+ *$)"
+    rf"(?<![a-z])(?:{_LEVEL})s?\d*[\W_]{{0,4}}(?:in )?{_DB}(?![a-z]|\W{{0,2}}[:=] ?\S{{1,20}} *$)"
     rf"|^\W{{0,4}}{_DB}[\W_]{{0,4}}(?:(?:{_LEVEL})s?)?$",
     re.MULTILINE,
 )
@@ -68,10 +68,12 @@ def _plain(text: str, column: str | None) -> Array:
     if column is not None:
         raise ValueError("only MATLAB's and Octave's files have variables to choose from")
     taps = _text_vector.read(text)
-    header, rows, _ = _text_rows.read_rows(text)
-    near = text.lower() if (taps.real <= 0).all() else f"{' '.join(header)}\n{rows[0].content}"
-    if _DECIBELS.search(near):
-        raise ValueError("its gains are in dB; put one on each line, under the header 'gain_dB'")
+    if _DECIBELS.search(text.lower()):
+        header, rows, _ = _text_rows.read_rows(text)
+        if (taps.real <= 0).all() or _DECIBELS.search(f"{' '.join(header)}\n{rows[0].content}"):
+            raise ValueError(
+                "its gains are in dB; put one on each line, under the header 'gain_dB'"
+            )
     return taps
 
 
@@ -130,7 +132,8 @@ def _columns(table: Table, wanted: list[int]) -> tuple[dict[int, Array], dict[in
         ):
             raise ValueError(f"line {line} has more values than the header has names")
         for c in wanted:
-            cell = re.sub(r"^\((.*[ij])\)$|\s*#\s.*", r"\1", row[c].lower()) if c < len(row) else ""
+            cell = row[c].lower().partition(" #")[0].strip() if c < len(row) else ""
+            cell = re.sub(r"^\((.*[ij])\)$", r"\1", cell)
             if not cell:
                 raise ValueError(f"line {line}: the value of {table.labels[c]!r:.40} is missing")
             cells[c].append(cell)

@@ -269,6 +269,6 @@ def stated_interval(table: Table) -> Interval | None:
         return Interval(float(match[2]) * unit, rounding_of(match[2]) * unit)
     if (match := _RATE.search(notes)) and 1e-30 < float(match[2]) < 1e30:
         scale = {"k": 1e3, "m": 1e6, "g": 1e9}.get((match[3] or match[1] or "")[:1], 1.0)
-        value = 1 / (float(match[2]) * scale)
-        return Interval(value, value * rounding_of(match[2]) / float(match[2]))
+        interval = 1 / (float(match[2]) * scale)
+        return Interval(interval, interval * rounding_of(match[2]) / float(match[2]))
     return None

@@ -30,7 +30,7 @@ def split_variable(path: str | os.PathLike[str]) -> tuple[str, str | None]:
     """The file and the variable of "h.mat:name". A file that has the whole name comes first."""
     text = os.fspath(path)
     file, _, variable = text.rpartition(":")
-    if not re.fullmatch(r"\w+", variable) or os.path.lexists(text):
+    if not re.fullmatch(r"\w+(\.\w+)?", variable) or os.path.lexists(text):
         return text, None
     return (file, variable) if file == "-" or os.path.lexists(file) else (text, None)
 

@@ -1,5 +1,6 @@
 """The sample interval from a column of times, which may be printed with few digits."""
 
+import math
 import re
 from collections.abc import Callable
 from typing import NamedTuple
@@ -52,7 +53,7 @@ def names_time(label: str) -> bool:
 def rounding_of(number: str) -> float:
     """Half a unit in the last place of a printed number."""
     mantissa, _, exponent = number.strip().lower().partition("e")
-    return 0.5 * 10.0 ** min(int(exponent or 0) - len(mantissa.partition(".")[2]), 300)
+    return math.pow(10, min(float(exponent or 0) - len(mantissa.partition(".")[2]), 300)) / 2
 
 
 def rises(values: Array) -> bool:
