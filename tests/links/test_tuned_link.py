@@ -1,9 +1,10 @@
 """Hierarchical blocks at a rate or on a carrier that needs the tuner."""
 
 import numpy as np
+import pmt
 import pytest
-from flowgraphs import Output, pdu, post_and_finish, receive_pdus
-from gnuradio import gr, ppmeq
+from flowgraphs import Output, connect_source, messages, pdu, post_and_finish, receive_pdus, tag
+from gnuradio import blocks, gr, ppmeq
 from gnuradio.ppmeq import Waveform
 from scipy import signal
 
@@ -46,6 +47,33 @@ def test_bursts_on_an_audio_carrier_fill_their_length_tags_and_decode(transmitte
     starts, _, lengths = zip(*output.tags, strict=True)
     assert [*starts, len(output.data)] == [0, *np.cumsum(lengths)]
     assert [payload for _, payload in receive_pdus(receiver(**place), output.data)] == PAYLOADS
+
+
+@pytest.mark.parametrize(("sps", "carrier"), [(1.4, 0), (4.8, 0), (20, 0.04), (20, 0.2)])
+def test_the_snr_is_right_whether_or_not_the_samples_fill_the_baseband(rng, sps, carrier):
+    waveform = Waveform(sps=sps, carrier=carrier, real=bool(carrier))
+    samples = waveform.modulator().process(rng.bytes(300))
+    energy = 8 * sps * np.mean(np.abs(samples[len(samples) // 3 : -len(samples) // 10]) ** 2)
+    noise = rng.normal(0, np.sqrt(energy / 2 / 100), 2 * len(samples)).view(complex)
+    noisy = (samples + (noise.real if carrier else noise)).astype(samples.dtype)
+    demodulator = waveform.demodulator()
+    (frame,) = demodulator.process(noisy) + demodulator.flush()
+    ((facts, _),) = receive_pdus(ppmeq.link_receiver(waveform), noisy)
+    assert facts["snr_db"] == frame.snr_db == pytest.approx(20, abs=0.4)
+
+
+def test_the_time_of_a_frame_passes_the_tuner():
+    waveform = Waveform(sps=10.5, carrier=0.2)
+    samples = np.pad(waveform.modulator().process(b"abc"), (21_000, 0))
+    stamp = pmt.make_tuple(pmt.from_uint64(100), pmt.from_double(0.25))
+    tags = [tag(0, "rx_rate", 1e6), tag(1000, "rx_time", stamp)]
+    graph, receiver, store = gr.top_block(), ppmeq.link_receiver(waveform), blocks.message_debug()
+    connect_source(graph, samples, receiver, tags)
+    graph.msg_connect(receiver, "pdus", store, "store")
+    graph.run()
+    ((facts, _),) = messages(store)
+    first_peak = 21_000 + 4 * 10.5
+    assert sum(facts["rx_time"]) == pytest.approx(100.25 + (first_peak - 1000) / 1e6, abs=10.5e-6)
 
 
 def test_the_amplitude_can_be_set_behind_a_tuner():

@@ -4,11 +4,15 @@ If the file is incomplete, the missing frames are named, the rest is kept, and t
 """
 
 import argparse
+import contextlib
+from pathlib import Path
 
-from ..links import FileSummary, receive_file
-from ._console import STANDARD_OUTPUT, counted, print_json, say
+from ..io import OutputFile
+from ..links import FileSummary, Picture, receive_file
+from ._console import STANDARD_OUTPUT, counted, print_json, printable, say
 from ._display import Display, exit_status, output_name, signal_json, signal_summary
 from ._link_options import add_receiving_arguments, receiving_options
+from ._options import file_format
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,21 +32,39 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="save the measured channel as text, for 'ppmeq design mc --channel FILE'",
     )
+    parser.add_argument(
+        "--plot",
+        metavar="FILE",
+        help="draw the spectrum, the pulse, the decisions and the error: .png, .svg or .pdf",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     """Run `ppmeq rx`."""
     if args.json + (args.output in STANDARD_OUTPUT) + (args.save_channel in STANDARD_OUTPUT) > 1:
         raise ValueError("only one of --json, the file and the channel can go to standard output")
-    with Display() as display:
-        report = receive_file(
-            **receiving_options(args),
-            path=args.output,
-            file_id=args.file_id,
-            save_channel=args.save_channel,
-            inputs=[args.code] if args.code else [],
-            progress=display,
-        )
+    plot_format = file_format("--plot", args.plot, ("png", "svg", "pdf"))
+    others = {
+        Path(name).resolve() for name in (args.output, args.save_channel, args.record) if name
+    }
+    if args.plot and Path(args.plot).resolve() in others:
+        raise ValueError("--plot must name a file of its own")
+    picture, inputs = Picture() if args.plot else None, [args.code] if args.code else []
+    with contextlib.ExitStack() as files:
+        read = [*inputs, args.recording] if args.recording else inputs
+        plot = files.enter_context(OutputFile(args.plot, read)) if args.plot else None
+        with Display() as display:
+            report = receive_file(
+                **receiving_options(args),
+                path=args.output,
+                file_id=args.file_id,
+                save_channel=args.save_channel,
+                inputs=inputs,
+                picture=picture,
+                progress=display,
+            )
+        if plot and picture:
+            plot.write(picture.draw(plot_format, printable(Path(report.source).name)))
     display.conclude(report, args.record)
     if file := report.file:
         repaired = f" ({file.num_frames_repaired} repaired)" if file.num_frames_repaired else ""
@@ -56,6 +78,8 @@ def run(args: argparse.Namespace) -> int:
         frames = frames if report.num_intact else counted(report.num_damaged, "damaged frame")
         taps = counted(len(report.channel), "tap")
         say(f"{output_name(args.save_channel)}: a channel of {taps}, from {frames}")
+    if picture:
+        say(f"{args.plot}: {picture.summary()}")
     status = exit_status(report)
     if args.json:
         print_json(
@@ -64,6 +88,7 @@ def run(args: argparse.Namespace) -> int:
             | {"other_files": [_file_json(other) for other in report.other_files]}
             | {"frames_duplicate": report.num_duplicates}
             | signal_json(report)
+            | ({"gain_db": picture.gain_db()} if picture else {})
         )
     return status
 

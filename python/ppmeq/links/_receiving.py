@@ -121,6 +121,7 @@ def receive_file(
         timeout: a radio stops this many seconds after the last frame (10).
         duration: a radio stops after this many seconds in all.
         record: a recording in which to save a radio's samples too.
+        picture: a `links.Picture` to fill with the spectrum, the pulse, decisions and errors.
         progress: a function that is called with a `links.Progress` after each chunk of samples.
     """
     path = os.fspath(path)

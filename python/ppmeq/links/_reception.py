@@ -1,6 +1,7 @@
 """Run a recording or a radio through the frame receiver, keeping count."""
 
 import contextlib
+import functools
 import math
 import signal
 import threading
@@ -11,9 +12,11 @@ from typing import Any
 
 from .._native import Frame
 from ..io import Samples
+from ._frame_picture import FramePicture
 from ._input import Input, InputReport, OnProgress, PathLike, Source
 from ._readings import Excerpt
 from ._tuned import Demodulator
+from .picture import Picture
 from .waveform import MOST_TUNED_OFFSET, USUAL_TUNED_OFFSET, Waveform
 
 MEASURES = ("snr_db", "carrier_offset", "clock_offset_ppm", "mse")
@@ -72,6 +75,7 @@ class Reception(Input):
         timeout: float = 10.0,
         duration: float | None = None,
         record: PathLike | None = None,
+        picture: Picture | None = None,
         progress: OnProgress = None,
     ) -> None:
         if not timeout > 0:
@@ -94,6 +98,8 @@ class Reception(Input):
                     "give --carrier for a signal further off"
                 )
             self.demodulator = self.demodulator_for(self.waveform)
+            make = functools.partial(self.demodulator_for, self.waveform)
+            self._picture = FramePicture(picture, self.waveform, make) if picture else None
         except BaseException:
             self.close()
             raise
@@ -134,12 +140,17 @@ class Reception(Input):
         def process(chunk: Samples) -> bool:
             with _interrupt_deferred():
                 self.excerpt.add(chunk, decoding=self.num_intact > 0)
-                self._count(self.demodulator.process(chunk.conj() if self.swap_iq else chunk), take)
+                chunk = chunk.conj() if self.swap_iq else chunk
+                self._count(self.demodulator.process(chunk), take)
+                if self._picture:
+                    self._picture.add_samples(chunk, self.source.sample_rate)
             return self._radio_is_done()
 
         self.run(process)
         self.cut_short = self.interrupted or bool(self.radio and not self._radio_is_done())
         self._count(self.demodulator.flush(), take)
+        if self._picture:
+            self._picture.finish()
 
     def findings(self, error: str | None, *warnings: str) -> dict[str, Any]:
         """The fields of a `ReceptionReport`."""
@@ -177,6 +188,8 @@ class Reception(Input):
         for frame in frames:
             self._satisfied |= take(frame)
             self._deadline = self.num_samples + self._patience
+            if self._picture:
+                self._picture.add_frame(frame)
             self._kinds[frame.waveform, frame.fec] += 1
             if frame.interference_db is not None:
                 self._num_interfered += 1

@@ -1,5 +1,6 @@
 """The frame modulator and demodulator with a tuner, and the methods and ports of the bare ones."""
 
+import math
 from typing import Any, Protocol, cast
 
 import numpy as np
@@ -70,9 +71,11 @@ class TunedDemodulator(gr.hier_block2):
             "tuned_demodulator", sample_port(conversion.real), gr.io_signature(0, 0, 0)
         )
         self._demodulator, self._step = demodulator, conversion.step
+        # The demodulator takes the noise that it measures to be spread over twice the chip rate.
+        self._snr_change_db = 10 * math.log10(min(1, conversion.band / 2))
         self._tuner = conversion.to_baseband()
         self.connect(self, self._tuner, demodulator)
-        rescaler = _Rescaler(self._step)
+        rescaler = _Rescaler(self._step, self._snr_change_db)
         for port in _PORTS:
             self.message_port_register_hier_out(port)
             self.msg_connect(demodulator, port, rescaler, f"{port}_in")
@@ -92,14 +95,16 @@ class TunedDemodulator(gr.hier_block2):
         return self._rescaled(frames + self._demodulator.flush())
 
     def _rescaled(self, frames: list[_native.Frame]) -> list[_native.Frame]:
-        return [cast(_native.Frame, _RescaledFrame(frame, self._step)) for frame in frames]
+        rescaled = [_RescaledFrame(frame, self._step, self._snr_change_db) for frame in frames]
+        return cast(list[_native.Frame], rescaled)
 
 
 class _RescaledFrame:
-    def __init__(self, frame: _native.Frame, step: float) -> None:
+    def __init__(self, frame: _native.Frame, step: float, snr_change_db: float = 0.0) -> None:
         self._frame = frame
         self.start = round(frame.start * step)
         self.carrier_offset = frame.carrier_offset / step
+        self.snr_db = frame.snr_db + snr_change_db
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._frame, name)
@@ -108,9 +113,9 @@ class _RescaledFrame:
 class _Rescaler(MessageBlock):
     """Does to PDUs what `_RescaledFrame` does to frames."""
 
-    def __init__(self, step: float) -> None:
+    def __init__(self, step: float, snr_change_db: float = 0.0) -> None:
         super().__init__("frame_rescaler")
-        self._step = step
+        self._step, self._snr_change_db = step, snr_change_db
         for port in _PORTS:
             self.message_port_register_out(pmt.intern(port))
         self._add_input("pdus_in", self._on_intact)
@@ -123,9 +128,16 @@ class _Rescaler(MessageBlock):
         self.message_port_pub(pmt.intern("damaged"), self._rescaled(pdu))
 
     def _rescaled(self, pdu: Any) -> Any:
-        metadata, start, offset = pmt.car(pdu), pmt.intern("start"), pmt.intern("carrier_offset")
-        position = pmt.to_long(pmt.dict_ref(metadata, start, pmt.PMT_NIL))
-        cycles = pmt.to_double(pmt.dict_ref(metadata, offset, pmt.PMT_NIL))
-        metadata = pmt.dict_add(metadata, start, pmt.from_long(round(position * self._step)))
-        metadata = pmt.dict_add(metadata, offset, pmt.from_double(cycles / self._step))
+        metadata = pmt.car(pdu)
+
+        def value(key: str) -> Any:
+            return pmt.to_python(pmt.dict_ref(metadata, pmt.intern(key), pmt.PMT_NIL))
+
+        changed = {
+            "start": pmt.from_long(round(value("start") * self._step)),
+            "carrier_offset": pmt.from_double(value("carrier_offset") / self._step),
+            "snr_db": pmt.from_double(value("snr_db") + self._snr_change_db),
+        }
+        for key, new in changed.items():
+            metadata = pmt.dict_add(metadata, pmt.intern(key), new)
         return pmt.cons(metadata, pmt.cdr(pdu))

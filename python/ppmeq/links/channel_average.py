@@ -21,7 +21,7 @@ class ChannelAverage:
     def __init__(self, waveform: Waveform) -> None:
         self.num_frames = 0
         self._real = waveform.real_chips
-        self._phases = 2 if waveform.sps > 1 or waveform.is_tuned else 1
+        self._phases = waveform.channel_sps
         self._power = np.zeros(_BINS)
 
     def add(self, frame: Frame) -> None:

@@ -93,6 +93,13 @@ class Conversion:
         """The user's samples per baseband sample."""
         return self.sps / self.baseband_sps
 
+    @property
+    def band(self) -> float:
+        """The width of the baseband that the user's samples fill, in chip rates."""
+        mirrored = self.real and self.carrier
+        share = 2 * min(abs(self.carrier), 0.5 - abs(self.carrier)) if mirrored else 1
+        return min(share * self.sps, self.baseband_sps)
+
     def to_baseband(self) -> "_native._Tuner":
         """The tuner from the user's samples."""
         on_real = _native.tuner_fc if self.carrier else _native.tuner_ff

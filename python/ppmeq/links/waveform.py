@@ -301,6 +301,11 @@ class Waveform:
         return bool(self.carrier) or self.sps not in range(1, MAX_FRAME_SPS + 1)
 
     @property
+    def channel_sps(self) -> int:
+        """The samples per chip of the `channel` that a received frame reports."""
+        return 2 if self.sps > 1 or self.is_tuned else 1
+
+    @property
     def needs_complex(self) -> bool:
         """Whether the chips have imaginary parts."""
         if not self.is_coded:
