@@ -3,6 +3,7 @@
 
 #include "dsp/core/checks.h"
 #include "dsp/core/float_hygiene.h"
+#include "dsp/frame/carrier_alias.h"
 #include "dsp/frame/coded_format.h"
 
 namespace gr::ppmeq::dsp
@@ -274,6 +275,9 @@ void frame_receiver::deliver(std::vector<frame>& frames)
         const double power =
             d_front_end->found(first * d_samples.sps(), last * d_samples.sps()).power;
         result.interference_db = power > 0 ? std::optional(10 * std::log10(power)) : std::nullopt;
+    }
+    if (d_samples.rails() == 2) {
+        resolve_carrier_alias(result, d_samples.sps());
     }
     ++(result.crc_ok ? d_statistics.frames : d_statistics.damaged);
     frames.push_back(std::move(result));
