@@ -4,7 +4,6 @@
 #include "dsp/core/vector_ops.h"
 #include "dsp/front_end/kernels.h"
 
-#include <array>
 #include <utility>
 
 namespace gr::ppmeq::dsp
@@ -15,7 +14,7 @@ namespace
 constexpr int hops_between_looks = 32;
 constexpr float rise = 1.8F; // of the power, for two blocks in a row
 constexpr int clean_windows = 4;
-constexpr int slope_memory = 24; // windows; a sine has no slope at its crests
+constexpr int slope_memory = 128; // windows; a sine has no slope at its crests
 
 symbol_transform fft(int size, symbol_transform::direction way)
 {
@@ -89,20 +88,20 @@ void excisor::watch(block_buffer& buffer, int64_t available)
         const float power = buffer.level_of(now.next++).power;
         const float lasting = std::min(power, now.previous);
         const int64_t held = now.next - now.done;
-        if (!now.started && held > 1 && power > 4 * now.highest) {
+        if (!now.started && held > d_hop / 2 && power > 4 * now.highest) {
             now.usual[0] = now.highest; // what came first is judged apart from what rises above it
             --now.next;
             look(buffer, 0, now.next);
             continue;
         }
+        follow_mean(buffer, now.next);
         now.previous = power;
         now.highest = held == 1 ? power : std::max(now.highest, power);
-        const bool high = now.started ? power > rise * std::max(now.usual[0], now.usual[1])
-                                      : power >= now.highest / 16;
+        const bool high = !now.started || power > rise * std::max(now.usual[0], now.usual[1]);
         if (high && held < d_hop) {
             continue;
         }
-        if (held > 2 || !now.started) {
+        if (held > 2 || now.sloping > 0) {
             now.usual[0] = std::max(now.usual[0], now.highest / rise);
             look(buffer, now.done + (high ? 0 : held / 2), now.next);
         } else if (now.next >= now.next_look) {
@@ -124,7 +123,7 @@ void excisor::watch(block_buffer& buffer, int64_t available)
 //! Judges one window, of which the blocks from `end` on are still to come.
 void excisor::look(block_buffer& buffer, int64_t centre, int64_t end)
 {
-    d_now.next_look = end + (d_now.started ? hops_between_looks : 1) * int64_t{d_hop};
+    d_now.next_look = end + std::min(end, hops_between_looks * int64_t{d_hop});
     if (!d_now.started) {
         const int64_t known = std::min(end * d_sizes.block, buffer.end());
         d_extrapolator.extend(buffer, -1, -1, static_cast<int>(known), d_sizes.window / 2);
@@ -133,13 +132,12 @@ void excisor::look(block_buffer& buffer, int64_t centre, int64_t end)
     }
     d_mask.skip();
     analyse(buffer, centre, end);
-    if (!d_mask.suspicious() && !d_slopes) {
+    if (!d_mask.suspicious() && d_now.sloping == 0) {
         d_now.done = end;
         return;
     }
     d_now.windows = 0;
-    d_now.sloping = d_slopes ? slope_memory : 0;
-    d_now.doing = d_mask.empty() && !d_slopes ? mode::confirming : mode::filtering;
+    d_now.doing = d_mask.empty() && d_now.sloping == 0 ? mode::confirming : mode::filtering;
     d_now.next = d_now.done + (d_now.doing == mode::confirming ? d_hop : 0);
 }
 
@@ -148,7 +146,7 @@ void excisor::confirm(const block_buffer& buffer)
 {
     analyse(buffer, d_now.next, d_now.next + d_hop);
     d_now.next += d_hop;
-    if (!d_mask.empty()) {
+    if (!d_mask.empty() || d_now.sloping > 0) {
         d_now.doing = mode::filtering;
         d_now.next = d_now.done;
         d_now.windows = 0;
@@ -196,28 +194,16 @@ void excisor::analyse(const block_buffer& buffer, int64_t centre, int64_t end)
         return outlasts_signal(buffer, std::max<int64_t>(first, 0), last, frequency, line_power);
     };
     d_mask.judge(std::norm(d_mean) * static_cast<float>(d_sizes.window) / 4, std::cref(test));
-    d_slopes = d_sizes.rails == 1 && last == centre + d_hop && slopes(buffer, centre);
+    follow_mean(buffer, last);
 }
 
-//! Whether the mean moves one way through most of the window. A signal moves it in a few steps.
-bool excisor::slopes(const block_buffer& buffer, int64_t centre) const
+void excisor::follow_mean(const block_buffer& buffer, int64_t end)
 {
-    constexpr int parts = 8;
-    const int blocks = 2 * d_hop / parts;
-    std::array<float, parts> means{};
-    for (int b = 0; b < 2 * d_hop; ++b) {
-        means[b / blocks] +=
-            buffer.level_of(centre - d_hop + b).mean.real() / static_cast<float>(blocks);
+    for (; d_sizes.rails == 1 && d_now.followed < end; ++d_now.followed) {
+        if (d_now.wander.add(buffer.level_of(d_now.followed))) {
+            d_now.sloping = slope_memory;
+        }
     }
-    // A Hann window has 3/8 of the energy of a rectangle.
-    const auto size = static_cast<float>(d_sizes.window);
-    const float noise = std::sqrt(d_mask.density_at_zero() / 0.375F * parts / size);
-    int up = 0, down = 0;
-    for (int part = 1; part < parts; ++part) {
-        up += means[part] - means[part - 1] > 2.5F * noise ? 1 : 0;
-        down += means[part - 1] - means[part] > 2.5F * noise ? 1 : 0;
-    }
-    return std::max(up, down) >= parts - 2;
 }
 
 //! Whether the quietest stretch of blocks [first, last) holds the line, and hardly anything else.
@@ -274,7 +260,7 @@ std::complex<float> excisor::recent_mean(const block_buffer& buffer) const
 std::complex<float> excisor::baseline_error(const block_buffer& buffer)
 {
     state& now = d_now;
-    now.sloping = d_slopes ? slope_memory : std::max(0, now.sloping - 1);
+    now.sloping = std::max(0, now.sloping - 1);
     const auto strongest = [&](int first, int count) {
         return *std::max_element(d_mask.power() + first, d_mask.power() + first + count);
     };

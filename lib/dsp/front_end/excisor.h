@@ -5,6 +5,7 @@
 #include "dsp/front_end/interference_log.h"
 #include "dsp/front_end/quiet_gate.h"
 #include "dsp/front_end/spectrum_mask.h"
+#include "dsp/front_end/wander_detector.h"
 #include "dsp/ofdm/symbol_transform.h"
 
 namespace gr::ppmeq::dsp
@@ -20,7 +21,7 @@ namespace gr::ppmeq::dsp
  * windows in a row were clean.
  *
  * The mean is kept out of the transform, so a constant offset passes. Flicker that is too slow for
- * a window shows as a steady slope. The baseline is then held level, and later led back to the true
+ * a window is left to a wander_detector. The baseline is then held level, and later led back to the true
  * mean so slowly that no receiver sees a step.
  */
 class excisor
@@ -53,6 +54,8 @@ private:
         int sloping = 0;       //!< windows for which the baseline is still to be held
         bool holding = false;
         std::complex<float> baseline;
+        wander_detector wander;
+        int64_t followed = 0; //!< the blocks that it has seen
     };
 
     void watch(block_buffer& buffer, int64_t available);
@@ -60,7 +63,7 @@ private:
     void confirm(const block_buffer& buffer);
     void resume_watching();
     void analyse(const block_buffer& buffer, int64_t centre, int64_t end);
-    bool slopes(const block_buffer& buffer, int64_t centre) const;
+    void follow_mean(const block_buffer& buffer, int64_t end);
     bool outlasts_signal(const block_buffer& buffer,
                          int64_t first,
                          int64_t last,
@@ -86,7 +89,6 @@ private:
     // Of the window that was analysed last:
     std::complex<float> d_mean;
     float d_power = 0; //!< about the means of its blocks
-    bool d_slopes = false;
     // Of the window that was filtered last:
     float d_share = 0;
     double d_frequency = 0;

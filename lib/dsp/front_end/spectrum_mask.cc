@@ -74,6 +74,7 @@ void spectrum_mask::judge(float mean_power, const pause_test& outlasts_signal)
             cut_around(found.bin, found.floor);
         }
     }
+    d_last_removal = d_empty ? d_last_removal : d_spectra;
     d_reference = std::max(d_density, d_reference * (d_doubtful ? 0.995F : 0.5F));
 }
 
@@ -142,8 +143,8 @@ float spectrum_mask::own_line_bound(int bin, float mean_power) const
 {
     // On-off chips put as much power in the carrier as in the rest, and a channel may favour it.
     const float on_off = d_chip_rate / hann_width;
-    const float bound =
-        (d_sizes.rails == 1 ? 32 : 8) * on_off * near_carrier(bin, d_sizes.rails == 1 ? 1.5F : 3);
+    const float gain = d_sizes.rails == 2 ? 8 : from_zero(bin) < 2 * cell ? 32 : 0;
+    const float bound = gain * on_off * near_carrier(bin, d_sizes.rails == 1 ? 1.5F : 3);
     if (!d_sizes.knows_sps()) {
         return bound + 2 * line_ratio;
     }
@@ -180,7 +181,7 @@ int spectrum_mask::strongest_bin(int first, int count) const
 bool spectrum_mask::is_flicker(int bin) const
 {
     if (bin <= 2) {
-        return at(bin) > 100 * at(strongest_bin(5, 4));
+        return bin == 2 && at(bin) > 100 * at(strongest_bin(5, 4));
     }
     float below = 0;
     for (int k = 1; k <= bin - 2; ++k) {
@@ -214,7 +215,8 @@ void spectrum_mask::find_lines(float mean_power, const pause_test& outlasts_sign
 {
     d_lines.clear();
     int teeth = 0;
-    const float least = followed_line_ratio * d_density;
+    const bool closely = d_sizes.knows_sps() && d_spectra - d_last_removal == 1;
+    const float least = followed_line_ratio * d_density / (closely ? 4 : 1);
     for (int bin = 0; bin < d_bins; ++bin) {
         if (bin % cell == 0 && !(d_cells[bin / cell] * cell > least)) {
             bin += cell - 1;
@@ -228,17 +230,22 @@ void spectrum_mask::find_lines(float mean_power, const pause_test& outlasts_sign
             continue;
         }
         const float floor = std::max(around, local_density(bin));
+        const float local_ratio = at(bin) / floor;
         const float ratio = at(bin) / std::max(floor, d_density);
         teeth += ratio > line_ratio / 2 && near_carrier(bin, 3) < 0.01F ? 1 : 0;
         const proof last = d_proofs[bin];
         const bool proven =
             ratio > line_ratio && is_foreign(bin, ratio, mean_power, outlasts_signal);
-        const bool same = followed(bin) && ratio > followed_line_ratio &&
+        const bool same = followed(bin) && local_ratio > followed_line_ratio &&
                           d_spectra - last.spectrum < proof_lasts && at(bin) > last.power / 4;
-        if (proven || same) {
+        // A lamp has harmonics, of which the weaker can be told from the signal only by waiting.
+        const bool weak = closely && !proven && !same && from_zero(bin) >= 2 * cell &&
+                          local_ratio > followed_line_ratio + own_line_bound(bin, mean_power) &&
+                          lasts(bin, 1);
+        if (proven || same || weak) {
             d_lines.push_back({bin, floor});
             for (int k = bin - 2; k <= bin + 2; ++k) {
-                d_proofs[wrapped(k)] = proven ? proof{d_spectra, at(bin)} : last;
+                d_proofs[wrapped(k)] = same && !proven ? last : proof{d_spectra, at(bin)};
             }
         }
     }
@@ -251,17 +258,23 @@ void spectrum_mask::find_lines(float mean_power, const pause_test& outlasts_sign
     }
 }
 
-//! Whether the peak at this bin, which may move by `reach`, is too strong or too long for a symbol.
-bool spectrum_mask::is_no_symbol(int bin, int reach)
+//! Notes a peak, which may move by `reach` bins. True if it was in enough spectra in a row.
+bool spectrum_mask::lasts(int bin, int reach)
 {
-    d_suspicious = true;
     const int64_t since =
         d_last_seen[wrapped(bin)] >= d_spectra - 1 ? d_first_seen[wrapped(bin)] : d_spectra;
     for (int k = bin - reach; k <= bin + reach; ++k) {
         d_first_seen[wrapped(k)] = since;
         d_last_seen[wrapped(k)] = d_spectra;
     }
-    const bool sure = followed(bin) || d_spectra - since + 1 >= patience ||
+    return d_spectra - since + 1 >= patience;
+}
+
+//! Whether this peak is too strong or too long for a symbol.
+bool spectrum_mask::is_no_symbol(int bin, int reach)
+{
+    d_suspicious = true;
+    const bool sure = lasts(bin, reach) || followed(bin) ||
                       (d_sizes.knows_sps() && at(bin) > symbol_ratio * d_reference);
     d_doubtful = d_doubtful || !sure;
     return sure;

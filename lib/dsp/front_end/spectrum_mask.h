@@ -97,6 +97,7 @@ private:
     bool
     is_foreign(int bin, float ratio, float mean_power, const pause_test& outlasts_signal) const;
     void find_lines(float mean_power, const pause_test& outlasts_signal);
+    bool lasts(int bin, int reach);
     bool is_no_symbol(int bin, int reach);
     void find_bands();
     void find_neighbours();
@@ -117,6 +118,7 @@ private:
     std::vector<int64_t> d_last_cut;                //!< the number of a spectrum, per bin
     std::vector<int64_t> d_first_seen, d_last_seen; //!< the same, of a line
     int64_t d_spectra = 0;
+    int64_t d_last_removal = -1; //!< the last spectrum that held interference
     float d_density = 0;
     float d_strongest = 0; //!< the mean power of a group in the band
     float d_reference = 0; //!< the density of the last preamble, as far as can be told
