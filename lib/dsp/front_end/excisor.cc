@@ -40,11 +40,13 @@ excisor::excisor(const front_end_sizes& sizes)
     for (int n = 0; n < sizes.window; ++n) {
         d_window[n] = static_cast<float>(0.5 - 0.5 * std::cos(2 * M_PI * n / sizes.window));
     }
+    clear();
 }
 
 void excisor::clear()
 {
     d_now = {};
+    d_now.wander = wander_detector(d_sizes.knows_sps());
     d_mask.clear();
 }
 

@@ -18,14 +18,21 @@ namespace gr::ppmeq::dsp
 class wander_detector
 {
 public:
+    wander_detector() = default;
+    //! Without the samples per chip, the signal itself may be slow, so a move must be far larger.
+    explicit wander_detector(bool knows_sps) : d_ratio(knows_sps ? 3 : 40) {}
+
     //! Takes the next block. True if it completes a smooth move.
     bool add(const block_buffer::level& level)
     {
-        d_powers[0] = std::max(d_powers[0], level.power);
+        // A step of the mean shows the signal's amplitude, even if a slow channel hides its chips.
+        const scale& finest = d_scales[0];
+        const float bend = d_blocks < 2 ? 0 : level.mean.real() - finest.mean - finest.steps[0];
+        d_powers[0] = std::max({d_powers[0], level.power, bend * bend});
         if (++d_blocks % power_epoch == 0) {
             d_powers = {0, d_powers[0], d_powers[1]};
         }
-        const float power = std::max({d_powers[0], d_powers[1], d_powers[2]});
+        const float power = d_ratio * std::max({d_powers[0], d_powers[1], d_powers[2]});
         bool wanders = false;
         float mean = level.mean.real();
         for (size_t s = 0; s < d_scales.size(); ++s) {
@@ -65,16 +72,17 @@ private:
                 least = std::min(least, std::abs(each));
             }
             // Below a thousandth of the mean, single precision has steps of its own.
-            return largest < total / 3 && least > total / 20 && total * total > 3 * highest &&
+            return largest < total / 3 && least > total / 20 && total * total > highest &&
                    total > 1e-3F * std::abs(mean);
         }
 
         float mean = 0;
         std::array<float, moves> steps{}; //!< the newest first
         int64_t run = 0;                  //!< steps in a row that went one way
-        float highest = 0;                //!< the power of a block during them, or shortly before
+        float highest = 0;                //!< the largest `power` during them
     };
 
+    float d_ratio = 0; //!< of the square of a move to the signal's power
     std::array<scale, 6> d_scales{};
     std::array<float, 3> d_powers{}; //!< the highest of this epoch, and of the last two
     int64_t d_blocks = 0;
