@@ -50,7 +50,8 @@ bool burst_fit::promising(const sample* samples, int count) const
             const float least = 0.75F * power * static_cast<float>(length - lag);
             return std::norm(correlation(samples + first, length, lag) / least) > 1;
         };
-        pure += power > mean / 2 && lasts(length / 2) && lasts(length / 8) && lasts(length / 3) ? 1 : 0;
+        pure +=
+            power > mean / 2 && lasts(length / 2) && lasts(length / 8) && lasts(length / 3) ? 1 : 0;
     }
     return pure == enough;
 }

@@ -61,7 +61,10 @@ private:
     void find_amplitude();
     bool join(piece& left, const piece& right) const;
     void move_boundary(piece& left, piece& right) const;
-    bool is_off(const piece& part) const { return 4 * std::norm(part.amplitude) < d_amplitude * d_amplitude; }
+    bool is_off(const piece& part) const
+    {
+        return 4 * std::norm(part.amplitude) < d_amplitude * d_amplitude;
+    }
 
     float d_chip;
     int d_shortest; //!< the length that pieces start with

@@ -243,8 +243,10 @@ bool excisor::outlasts_signal(
         return images * std::norm(amplitude);
     };
     const double line = line_in(quietest);
-    return line > 0.6 * images * power && line < 1.6 * images * power && line > 0.7 * least &&
-           least - line < (most - line) / 8 && line_in(loudest) > line / 4;
+    const bool alone = line > 0.6 * images * power && line < 1.6 * images * power &&
+                       line > 0.7 * least && least - line < (most - line) / 8;
+    // The signal's own lines change with it.
+    return alone && std::abs(std::log2(line_in(loudest) / line)) < 1.5;
 }
 
 //! The mean of the last few blocks that were passed on.

@@ -21,8 +21,8 @@ namespace gr::ppmeq::dsp
  * windows in a row were clean.
  *
  * The mean is kept out of the transform, so a constant offset passes. Flicker that is too slow for
- * a window is left to a wander_detector. The baseline is then held level, and later led back to the true
- * mean so slowly that no receiver sees a step.
+ * a window is left to a wander_detector. The baseline is then held level, and later led back to the
+ * true mean so slowly that no receiver sees a step.
  */
 class excisor
 {

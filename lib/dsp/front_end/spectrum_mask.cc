@@ -66,11 +66,15 @@ void spectrum_mask::judge(float mean_power, const pause_test& outlasts_signal)
     measure(mean_power);
     if (d_sizes.knows_sps()) {
         find_neighbours();
-        find_bands();
+        find_bands(mean_power);
     }
     find_lines(mean_power, outlasts_signal);
     for (const line& found : d_lines) {
-        if (is_no_symbol(found.bin, 2)) {
+        // In the pass band of a slow channel, the lines of the preamble stand out too.
+        const bool must_last =
+            at(found.bin) < 5 * line_ratio * found.floor &&
+            static_cast<float>(from_zero(found.bin)) < d_carrier + d_chip_rate / 12;
+        if (is_no_symbol(found.bin, 2, must_last)) {
             cut_around(found.bin, found.floor);
         }
     }
@@ -145,24 +149,27 @@ float spectrum_mask::own_line_bound(int bin, float mean_power) const
     const float on_off = d_chip_rate / hann_width;
     const float gain = d_sizes.rails == 2 ? 8 : from_zero(bin) < 2 * cell ? 32 : 0;
     const float bound = gain * on_off * near_carrier(bin, d_sizes.rails == 1 ? 1.5F : 3);
-    if (!d_sizes.knows_sps()) {
-        return bound + 2 * line_ratio;
-    }
+    return bound + (d_sizes.knows_sps() ? comb_bound(bin, mean_power) : 2 * line_ratio);
+}
+
+//! The same for the lines of a Walsh or FSK set, whose symbols all begin alike.
+float spectrum_mask::comb_bound(int bin, float mean_power) const
+{
     const int signed_bin = wrapped(bin + d_bins / 2) - d_bins / 2;
     const auto quarters = std::lround(4 * static_cast<float>(signed_bin) / d_chip_rate);
     const int carrier =
         signed_bin - static_cast<int>(std::lround(static_cast<float>(quarters) * d_chip_rate / 4));
     if (quarters == 0 || static_cast<float>(std::abs(carrier)) > d_carrier + 2) {
-        return bound;
+        return 0;
     }
     // The channel may have a null at the carrier, or at the line opposite.
     const float companion =
         std::max(at(strongest_bin(carrier - 1, 3)) + (abs(carrier) <= 2 ? mean_power : 0),
                  at(strongest_bin(2 * carrier - signed_bin - 1, 3)));
     if (d_sizes.rails == 2 && companion < std::min(at(bin) / 30, followed_line_ratio * d_density)) {
-        return bound;
+        return 0;
     }
-    return bound + on_off * (quarters % 2 == 0 ? 12 : 1.5F);
+    return d_chip_rate / hann_width * (quarters % 2 == 0 ? 12 : 1.5F);
 }
 
 int spectrum_mask::strongest_bin(int first, int count) const
@@ -271,16 +278,16 @@ bool spectrum_mask::lasts(int bin, int reach)
 }
 
 //! Whether this peak is too strong or too long for a symbol.
-bool spectrum_mask::is_no_symbol(int bin, int reach)
+bool spectrum_mask::is_no_symbol(int bin, int reach, bool must_last)
 {
     d_suspicious = true;
     const bool sure = lasts(bin, reach) || followed(bin) ||
-                      (d_sizes.knows_sps() && at(bin) > symbol_ratio * d_reference);
+                      (d_sizes.knows_sps() && !must_last && at(bin) > symbol_ratio * d_reference);
     d_doubtful = d_doubtful || !sure;
     return sure;
 }
 
-void spectrum_mask::find_bands()
+void spectrum_mask::find_bands(float mean_power)
 {
     for (int c = 0; c < d_bins / cell; ++c) {
         const float power = (d_cells[c] + cell_at(c + 1)) / 2;
@@ -288,15 +295,23 @@ void spectrum_mask::find_bands()
             continue;
         }
         const int bin = strongest_bin(c * cell, 2 * cell);
+        if (d_cut[wrapped(bin)] > 0.9F) {
+            continue;
+        }
+        const float below = cell_at(c - 4) + cell_at(c - 5),
+                    above = cell_at(c + 5) + cell_at(c + 6);
+        const float sides = std::max(d_density, std::min(below, above) / 2);
         // Near the carrier there is its line, and the pass band of a slow channel such as an LED.
-        const float sides = std::max(
-            d_density,
-            std::min(cell_at(c - 4) + cell_at(c - 5), cell_at(c + 5) + cell_at(c + 6)) / 2);
-        const float own =
-            (d_sizes.rails == 1 ? 2 : 0.5F) * d_chip_rate * near_carrier(bin, 16) * sides;
-        const float limit = (followed(bin) ? followed_band_ratio : band_ratio) * d_density + own;
-        if (power > limit && d_cut[wrapped(bin)] < 0.9F && is_no_symbol(bin, cell)) {
-            cut_around(bin, own > band_ratio * sides ? sides : local_density(bin));
+        const float own = (d_sizes.rails == 1 ? 2 : 0.5F) * d_chip_rate * near_carrier(bin, 16) +
+                          comb_bound(bin, mean_power) * hann_width / (2 * cell);
+        // The peak of a channel has gentle sides.
+        const bool gentle = power < 15 * sides;
+        const float ratio = followed(bin) ? followed_band_ratio
+                            : gentle      ? 4 * band_ratio
+                                          : band_ratio;
+        if (power > ratio * d_density + own * sides && is_no_symbol(bin, cell, false)) {
+            const bool narrow = at(bin) > 6 * power;
+            cut_around(bin, std::max(local_density(bin), narrow || own > band_ratio ? sides : 0));
         }
     }
 }

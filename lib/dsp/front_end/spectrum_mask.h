@@ -93,13 +93,14 @@ private:
     float local_density(int bin) const;
     float near_carrier(int bin, float width) const;
     float own_line_bound(int bin, float mean_power) const;
+    float comb_bound(int bin, float mean_power) const;
     bool is_flicker(int bin) const;
     bool
     is_foreign(int bin, float ratio, float mean_power, const pause_test& outlasts_signal) const;
     void find_lines(float mean_power, const pause_test& outlasts_signal);
     bool lasts(int bin, int reach);
-    bool is_no_symbol(int bin, int reach);
-    void find_bands();
+    bool is_no_symbol(int bin, int reach, bool must_last);
+    void find_bands(float mean_power);
     void find_neighbours();
     void cut_around(int bin, float floor);
     void cut_bin(int bin, float share);
