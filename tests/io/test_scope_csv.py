@@ -128,6 +128,12 @@ def test_the_rate_is_far_more_exact_than_any_one_time(read, digits, rate):
     assert reader.sample_rate == pytest.approx(rate, rel=0 if rate == 1e9 else 1e-6)
 
 
+def test_times_in_single_precision_are_even_at_the_end_of_a_long_record(read):
+    times = np.float32(0.4 + TIMES)  # in steps of 3.7 samples
+    content = table("Sample Interval,8e-09\nTIME,CH1\n", "{t:.7e},{a}", times)
+    assert read(content)[1].sample_rate == RATE
+
+
 def test_times_that_leave_the_rate_open_are_reported(read):
     _, reader = read(table("t,v\n", "{t:.2e},{a}", 1e-4 + TIMES * 1.01))
     assert "so few digits" in reader.warnings[0]

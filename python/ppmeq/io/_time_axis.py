@@ -112,6 +112,8 @@ def fit(times: Times, stated: Interval | None, jitter: float = _JITTER) -> Inter
         raise ValueError("one of its times is not a finite number")
     if len(rows) < 2 or not np.ptp(values):
         return stated
+    # Times of eight digits or fewer may have been rounded twice, first to single precision.
+    errors = errors + np.where(errors > 4e-9 * np.abs(values), 6e-8 * np.abs(values), 0)
     errors = np.minimum(errors, 1e30) + 4 * np.spacing(np.abs(values).max())
     rows, values = rows - rows[0], values - values[0]
 
@@ -132,7 +134,7 @@ def fit(times: Times, stated: Interval | None, jitter: float = _JITTER) -> Inter
     best = float(low + high) / 2
     if values[-1] <= 0 or misfit(best) > jitter * best:
         raise ValueError(_unevenness(Times(rows, values, errors)))
-    # Times that were computed in single precision, or cut and not rounded, stray a little.
+    # Times that were summed step by step, or cut and not rounded, stray a little.
     allowed = 2 * max(misfit(best), 0)
     low, high = (_edge(lambda x: misfit(x) <= allowed, best, end) for end in (least, most))
     if stated and low <= stated.value <= high:
