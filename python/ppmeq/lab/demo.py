@@ -61,7 +61,7 @@ def run_demo(message: bytes, esn0_db: float, rng: np.random.Generator) -> Demo:
 
 
 def _learning_curve(pulse: Array, esn0_db: float, rng: np.random.Generator) -> tuple[Array, float]:
-    order, sps = WAVEFORM.order, WAVEFORM.sps
+    order, sps = WAVEFORM.order, int(WAVEFORM.sps)
     symbols = rng.integers(0, order, _TRAINING_SYMBOLS)
     chips = ppm_chips(symbols, order, sps).astype(np.complex64)
     samples = Impairments(pulse, esn0_db=esn0_db).apply(chips, np.ones(1), rng)

@@ -8,13 +8,23 @@ import numpy as np
 from .._core.checks import Array
 from .._native import Frame
 from ..design import pulse_taps
-from ..links.waveform import Waveform
+from ..links.waveform import MAX_FRAME_SPS, Waveform
 from .impairments import Impairments
+
+
+def whole_sps(waveform: Waveform) -> int:
+    """The samples per chip of a waveform that can be simulated: one that needs no tuner."""
+    if waveform.is_tuned:
+        raise ValueError(
+            f"a simulated link has no carrier, and a whole number of samples per chip up to "
+            f"{MAX_FRAME_SPS}"
+        )
+    return int(waveform.sps)
 
 
 def sent_pulse(waveform: Waveform) -> Array:
     """One pulse at the level at which the modulator sends it."""
-    shape = pulse_taps(waveform.pulse, waveform.sps, waveform.rolloff)
+    shape = pulse_taps(waveform.pulse, whole_sps(waveform), waveform.rolloff)
     first_sample = waveform.modulator().process(b"")[0]  # a frame starts with a pulse
     return np.asarray(shape * first_sample.real / shape[0])
 

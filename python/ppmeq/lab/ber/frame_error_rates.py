@@ -15,7 +15,7 @@ from ...links.file_transfer import DEFAULT_FRAME_SIZE, PREFIX_SIZE
 from ...links.waveform import Waveform
 from ..channels import ChannelModel, _column_energy
 from ..impairments import Impairments
-from ..link_trial import payload_power, receive
+from ..link_trial import payload_power, receive, whole_sps
 from ..runner.description import describe
 from .error_rates import _BATCH_SAMPLES, BaseStudy, Point
 
@@ -68,10 +68,10 @@ class FramedStudy(BaseStudy):
     receivers = ("rx",)
 
     def __post_init__(self) -> None:
-        if self.waveform.sps % self.channels.sps:
+        if self._sps % self.channels.sps:
             raise ValueError(
                 f"a channel of {self.channels.sps} samples per chip needs a waveform with a "
-                f"multiple of that, not {self.waveform.sps}"
+                f"multiple of that, not {self._sps}"
             )
         if self.channel(0).ndim != 1:
             raise ValueError("frames are sent by one antenna and received by one")
@@ -95,6 +95,10 @@ class FramedStudy(BaseStudy):
     def esn0_over_ebn0_db(self) -> float:
         return 10 * math.log10(math.log2(self.waveform.order))
 
+    @property
+    def _sps(self) -> int:
+        return whole_sps(self.waveform)
+
     def identity(self) -> dict[str, Any]:
         # A field that a later release adds to these two must not make a saved run foreign.
         parts = {name: _not_default(getattr(self, name)) for name in ("waveform", "impairments")}
@@ -102,7 +106,7 @@ class FramedStudy(BaseStudy):
 
     def channel(self, number: int) -> Array:
         """The channel of a batch, at the waveform's sample rate."""
-        taps, spacing = self._taps(number), self.waveform.sps // self.channels.sps
+        taps, spacing = self._taps(number), self._sps // self.channels.sps
         spaced = np.zeros(((len(taps) - 1) * spacing + 1, *taps.shape[1:]), taps.dtype)
         spaced[::spacing] = taps / math.sqrt(self.channels.energy)
         return spaced
@@ -121,7 +125,7 @@ class FramedStudy(BaseStudy):
             pulse = self._reference_pulse(frames, path)
         fade_db = 20 * math.log10(np.linalg.norm(channel)) if self.fading else 0.0
         if self.impairments.interference:
-            sent = np.pad(sent, (_LEAD_IN * self.waveform.sps, 0))
+            sent = np.pad(sent, (_LEAD_IN * self._sps, 0))
             power = payload_power(self.waveform) / 10 ** (fade_db / 10)
 
         outcomes = {}
@@ -141,7 +145,7 @@ class FramedStudy(BaseStudy):
 
     def _arrival(self, number: int) -> Array:
         """A filter that delays the frames and turns their phase."""
-        rng, sps = self._generator(number, _ARRIVAL), self.waveform.sps
+        rng, sps = self._generator(number, _ARRIVAL), self._sps
         fraction, turn = rng.random(2)
         times = np.arange(-_SINC_REACH, _SINC_REACH + 1) - (fraction - 0.5) * (sps > 1)
         taps = np.sinc(times) * np.cos(np.pi / 2 * times / (_SINC_REACH + 1)) ** 2
@@ -157,10 +161,10 @@ class FramedStudy(BaseStudy):
             chips = np.concatenate(waveform.code.normalized().coefficients)
             chips = chips * math.sqrt(_CODED_CHIP_ENERGY)
         # The modulator scales each frame to its peak, which the first pulse of the frame shows.
-        shape = pulse_taps(waveform.pulse, waveform.sps, waveform.rolloff)
+        shape = pulse_taps(waveform.pulse, self._sps, waveform.rolloff)
         power = np.mean([abs(frame[0] / shape[0]) ** 2 for frame in frames])
         response = np.convolve(shape, path)
-        energy = power * _column_energy(chips, response, waveform.sps)
+        energy = power * _column_energy(chips, response, self._sps)
         return np.asarray(shape * math.sqrt(energy) / np.linalg.norm(response))
 
 
