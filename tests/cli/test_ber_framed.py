@@ -33,6 +33,7 @@ def run(tmp_path, monkeypatch, capsys):
         ("", False),
         ("--waveform biortho16 --sps 4 --pulse rect", False),
         ("--order 4", True),
+        ("--fec 2/3", False),
         ("--waveform filterbank", False),
         ("--waveform filterbank", True),
         ("--subcarriers 4 --vector-size 3 --constellation bpsk --sps 1", False),
@@ -87,6 +88,14 @@ def test_a_script_the_table_the_csv_and_a_resumed_run_agree(run):
     assert "it has impairments clock_offset_ppm 80" in run(f"{line} --clock-offset 9", 2).err
 
 
+def test_error_correction_gains_although_its_redundancy_is_charged(run):
+    line = f"ber --framed --channel awgn --ebn0 6 --max-bits 3k {SHORT} --json"
+    bare, coded = (json.loads(run(f"{line} --fec {fec}").out) for fec in ("none", "1/2"))
+    assert coded["points"][0]["esn0_db"] == pytest.approx(6 + 10 * np.log10(3 / 2))
+    assert (coded["fec"], coded["points"][0]["fer"]) == ("1/2", 0)
+    assert bare["points"][0]["fer"] > 0
+
+
 def test_the_options_of_a_real_band_reach_the_link(run, monkeypatch):
     seen, apply = [], lab.Impairments.apply
     monkeypatch.setattr(lab.Impairments, "apply", lambda *a: seen.append(a[0]) or apply(*a))
@@ -116,6 +125,7 @@ def test_frames_are_lost_in_noise_and_arrive_without_it_on_every_kind_of_channel
     ("options", "cause"),
     [
         ("--payload-size 9", "--payload-size goes only with --framed"),
+        ("--fec 1/2", "--fec goes only with --framed"),
         ("--doppler 1e-4", "--doppler goes only with --framed"),
         ("--framed --real --doppler 1e-4", "real samples take no Doppler"),
         ("--framed --interference wifi:3", "tone, noise, impulses, fsk, ook, chirp"),

@@ -56,7 +56,7 @@ _OPTIONS_OF = {
     "filterbank": (*_CODED, *_EQUALIZER),
     **dict.fromkeys(DEFAULT_OFDM, _CODED),
     "turbo": (*_CODED, *_TURBO),
-    _FRAMED: (*_FRAME, *_FRAME_RECEIVER, "pulse", "real"),
+    _FRAMED: (*_FRAME, *_FRAME_RECEIVER, "pulse", "real", "fec"),
 }
 
 
@@ -112,7 +112,7 @@ def add_study_arguments(parser: argparse.ArgumentParser) -> None:
     add_seed_argument(parser)
     unframed = {**_UNFRAMED_DEFAULTS, "redundancy": "the channel's order"}
     shown = {key: f"{value}; with --framed, as for tx" for key, value in unframed.items()}
-    add_waveform_arguments(parser, shown, omit=("order", "sps"), framed=False)
+    add_waveform_arguments(parser, shown, omit=("order", "sps"), framed=False, fec=True)
     parser.add_argument(
         "--order",
         type=integer(0, 1024),
@@ -160,7 +160,8 @@ def _add_framed_arguments(parser: argparse.ArgumentParser) -> None:
         "whole frames",
         "With --framed, the waveform's options and --sps mean what they do for 'ppmeq tx', and "
         "have its defaults. Es is the received energy of one symbol of the payload, and Eb is Es "
-        "divided by the bits per symbol: the preamble, header and CRC are not counted.",
+        "divided by the bits per symbol and by the rate of --fec: the preamble, header and CRC are "
+        "not counted.",
     )
     group.add_argument(
         "--framed",

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -39,8 +40,9 @@ class FramedStudy(BaseStudy):
     A frame is in error unless the receiver delivers exactly its payload with a good CRC.
 
     Es is the mean energy with which one symbol of the payload, sent alone, reaches the receiver. Eb
-    is Es divided by the bits per symbol, so the preamble, header and CRC are not charged to it. The
-    noise has variance N0/2 per real dimension of a sample.
+    is Es divided by the bits per symbol and by the rate of any error-correcting code. So the code's
+    redundancy is charged to it, but the preamble, header and CRC are not. The noise has variance
+    N0/2 per real dimension of a sample.
 
     Attributes:
         channels: their taps must be a whole number of the waveform's samples apart.
@@ -93,7 +95,8 @@ class FramedStudy(BaseStudy):
 
     @property
     def esn0_over_ebn0_db(self) -> float:
-        return 10 * math.log10(math.log2(self.waveform.order))
+        rate = 1 if self.waveform.fec == "none" else Fraction(self.waveform.fec)
+        return 10 * math.log10(math.log2(self.waveform.order) * rate)
 
     @property
     def _sps(self) -> int:

@@ -32,6 +32,7 @@ def title(study: _Study, waveform: str, channel: str, code: str | None = None) -
     kind = taps if count == 1 else f"{count or 'random'} channels of {taps}"
     if isinstance(study, FramedStudy):
         detail = f"frames of {study.payload_size} bytes, {study.waveform.sps} samples per chip"
+        detail += "" if study.waveform.fec == "none" else f", error correction {study.waveform.fec}"
     elif isinstance(study, CodedStudy):
         coded = study.settings
         detail = f"{coded.constellation.upper()}, {_code(coded, code)}; Eb as {coded.energy}"
