@@ -17,6 +17,12 @@ def test_the_demo_recovers_what_the_plain_receiver_cannot(tmp_path, capsys):
     report = json.loads(capsys.readouterr().out)
     assert report["bytes_wrong"] == 0
     assert report["bytes_wrong_without_equalizer"] > report["bytes"] / 2
+    assert report["real_air"] == {
+        "fec": "1/2",
+        "recovered": True,
+        "recovered_without_front_end_and_fec": False,
+        "interference_db": pytest.approx(20, abs=5),  # fading moves the signal's own level
+    }
     assert picture.read_bytes().startswith(b"\x89PNG")
 
 

@@ -1,4 +1,4 @@
-"""One message through a severe channel, with and without the equalizer."""
+"""One message through a severe channel, with and without the equalizer; then through real air."""
 
 from dataclasses import dataclass
 
@@ -10,6 +10,7 @@ from .._native import Frame
 from ..design import mmse_block_dfe
 from ..links.framed import ppm_receiver
 from ..links.waveform import Waveform
+from .demo_real_air import RealAir, run_real_air
 from .impairments import Impairments, ppm_chips
 from .link_trial import receive, sent_pulse, transmit
 from .presets import SEVERE_CHANNEL
@@ -38,9 +39,10 @@ class Demo:
     learning: Array
     least_mse: float
     speed: float
+    real_air: RealAir
 
 
-def run_demo(message: bytes, esn0_db: float, rng: np.random.Generator) -> Demo:
+def run_demo(message: bytes, esn0_db: float, rng: np.random.Generator, fec: str = "1/2") -> Demo:
     impairments = Impairments(
         SEVERE_CHANNEL,
         clock_offset_ppm=40,
@@ -57,7 +59,8 @@ def run_demo(message: bytes, esn0_db: float, rng: np.random.Generator) -> Demo:
     pulse = np.convolve(sent_pulse(WAVEFORM), SEVERE_CHANNEL)
     learning, least_mse = _learning_curve(pulse, esn0_db, rng)
     speed = samples_per_second(Case("ppm_receiver", "", ppm_receiver, samples, ""), seconds=0.6)
-    return Demo(impairments, pulse, equalized, plain, learning, least_mse, speed)
+    real_air = run_real_air(message, impairments, fec, int(rng.integers(2**32)))
+    return Demo(impairments, pulse, equalized, plain, learning, least_mse, speed, real_air)
 
 
 def _learning_curve(pulse: Array, esn0_db: float, rng: np.random.Generator) -> tuple[Array, float]:
