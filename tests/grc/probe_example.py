@@ -92,6 +92,13 @@ def link_loopback(graph):
     graph.set_snr_db(24)
     graph.set_offset(-5000)
     yield "moved", measure()
+    graph.set_tone_db(15)
+    graph.set_fading(0.2)
+    graph.set_clock_ppm(300)
+    measure()
+    last = pmt.to_python(pmt.car(store.get_message(store.num_messages() - 1)))
+    yield "rough", {key: last[key] for key in ("fec", "interference_db", "clock_offset_ppm")}
+    yield "text", graph.get_received()
 
 
 if __name__ == "__main__":

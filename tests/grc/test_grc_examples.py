@@ -133,6 +133,10 @@ def test_the_link_loopback_measures_what_its_sliders_set(home):
         "snr_db": pytest.approx(24, abs=1),
         "carrier_offset_hz": pytest.approx(-5000, abs=20),
     }
+    assert frames["rough"]["fec"] == "1/2"
+    assert frames["rough"]["interference_db"] > 6
+    assert frames["rough"]["clock_offset_ppm"] == pytest.approx(300, abs=50)
+    assert re.fullmatch(r"Frame \d{3}: the quick brown fox .* dog\.", frames["text"])
 
 
 @pytest.fixture
