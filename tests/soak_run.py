@@ -69,7 +69,9 @@ class Ledger:
             self._outcome.counts["touched" if frame.touched else "untouched"] += 1
             self._outcome.counts["touched but decoded"] += frame.touched
             if not frame.touched and start - frame.first not in frame.burst.starts:
-                self._error("wrong start", f"{start} for the frame at sample {frame.first}")
+                starts = frame.burst.starts
+                found = f"{start - frame.first}, not {starts[0]} to {starts[-1]}"
+                self._error("wrong start", f"{found}, after sample {frame.first}; {frame.before}")
 
     def missed(self, count):
         for _ in range(count):
