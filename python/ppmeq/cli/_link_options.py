@@ -21,7 +21,8 @@ def add_recording_arguments(parser: argparse.ArgumentParser, radio_rate: str | N
         "recording",
         nargs="?" if radio_rate else None,
         metavar="RECORDING",
-        help="a SigMF, WAV or raw recording; - is standard input",
+        help="raw samples, SigMF, WAV, a scope's CSV, .npy, .mat, sigrok or a GNU Radio meta file; "
+        "- is standard input",
     )
     parser.add_argument(
         "--rate",
