@@ -5,6 +5,7 @@ import numpy as np
 # x^24 + x^23 + ... + x^12 + x^10 + x^3 + 1
 GENERATOR = sum(1 << power for power in [*range(12, 25), 10, 3, 0])
 OVERSAMPLING = 16
+FORMATS = (0, 4, 5, 11, 16, 17, 18, 20, 21)
 
 
 def remainder(frame):
@@ -22,6 +23,16 @@ def with_parity(data):
 def random_frames(rng, count, downlink_format=17):
     first_bytes = downlink_format << 3 | rng.integers(0, 8, count)
     return [with_parity(bytes([first]) + rng.bytes(10)) for first in first_bytes]
+
+
+def reply(rng, downlink_format, address, code=0):
+    """A frame of any format, with random contents. `code` is the interrogator's, for DF11."""
+    data = bytearray(rng.bytes(4 if downlink_format < 16 else 11))
+    data[0] = downlink_format << 3 | data[0] & 7
+    if announces := downlink_format in (11, 17, 18):
+        data[1:4] = address.to_bytes(3, "big")
+    parity = remainder(data + bytes(3)) ^ (code if announces else address)
+    return bytes(data) + parity.to_bytes(3, "big")
 
 
 def chips(frame):

@@ -1,12 +1,13 @@
 import json
 import re
+import socket
 import subprocess
 import sys
 
 import numpy as np
 import pytest
 from gnuradio.ppmeq.cli.main import main
-from mode_s_signals import random_frames, remainder, to_cu8, traffic
+from mode_s_signals import random_frames, remainder, reply, to_cu8, traffic
 
 SENT = random_frames(np.random.default_rng(0), 12)
 SAMPLES = 0.4 * traffic(np.random.default_rng(1), SENT, 2.4e6, 25)
@@ -73,6 +74,69 @@ def test_json_gives_each_frame_with_its_measurements(capsys, tmp_path):
     assert all(f["snr_db"] > 12 and abs(f["carrier_offset_hz"]) < 301e3 for f in frames)
 
 
+def test_json_without_all_has_the_fields_of_release_0_1(capsys, tmp_path):
+    SAMPLES.tofile(tmp_path / "air.cf32")
+    out = run(capsys, tmp_path / "air.cf32", "--rate", "2.4M", "--json")[1]
+    assert list(json.loads(out.splitlines()[0])) == [
+        "payload",
+        "start",
+        "snr_db",
+        "carrier_offset_hz",
+    ]
+
+
+def test_all_gives_the_other_formats_and_marks_repairs_unless_they_are_off(capsys, tmp_path, rng):
+    sent = [reply(rng, number, 0x4840D6) for number in (17, 4, 20) * 30]
+    (0.2 * traffic(rng, sent, 2.4e6, 11, max_offset=0)).tofile(tmp_path / "air.cf32")
+
+    def repairs(*options):
+        out = run(capsys, tmp_path / "air.cf32", "--rate", "2.4M", "--all", "--json", *options)[1]
+        frames = [json.loads(line) for line in out.splitlines()]
+        assert {bytes.fromhex(frame["payload"]) for frame in frames} <= set(sent)
+        assert {len(frame["payload"]) for frame in frames} == {14, 28}
+        return [frame["repaired_bits"] for frame in frames]
+
+    repaired, plain = repairs(), repairs("--no-repair")
+    assert any(repaired)
+    assert not any(plain)
+    assert len(repaired) > len(plain)
+
+
+def test_beast_is_the_same_on_stdout_and_through_a_socket(capsysbinary, tmp_path):
+    SAMPLES.tofile(tmp_path / "air.cf32")
+    options = (tmp_path / "air.cf32", "--rate", "2.4M", "--output-format", "beast")
+    printed = run(capsysbinary, *options)[1]
+    assert all(frame.replace(b"\x1a", b"\x1a\x1a") in printed for frame in SENT)
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        address = f"127.0.0.1:{server.getsockname()[1]}"
+        assert run(capsysbinary, *options, "--connect", address)[:2] == (0, b"")
+        with server.accept()[0] as connection, connection.makefile("rb") as stream:
+            assert stream.read() == printed
+
+
+def test_listening_with_no_client_is_on_loopback_and_is_reported(capsys, tmp_path):
+    SAMPLES.tofile(tmp_path / "air.cf32")
+    status, out, err = run(capsys, tmp_path / "air.cf32", "--rate", "2.4M", "--listen", "0")
+    assert (status, out) == (0, "")
+    assert "listening on 127.0.0.1:" in err
+    assert "no client connected" in err
+
+
+@pytest.mark.parametrize("given", ["2M", "8M"])
+def test_a_wrong_rate_is_named(capsys, tmp_path, given):
+    SAMPLES.tofile(tmp_path / "air.cf32")
+    status, out, err = run(capsys, tmp_path / "air.cf32", "--rate", given)
+    assert (status, out) == (0, "")
+    assert "12 frames at 2.4 MS/s; try --rate 2.4M" in err
+
+
+def test_no_rate_is_suggested_that_gives_no_frames(capsys, tmp_path, rng):
+    (0.4 * traffic(rng, SENT, 7e6, 25)).tofile(tmp_path / "air.cf32")
+    status, out, err = run(capsys, tmp_path / "air.cf32", "--rate", "2.4M")
+    assert (status, out) == (0, "")
+    assert "try" not in err
+
+
 def test_frames_from_a_pipe_are_printed_before_it_closes():
     command = [sys.executable, "-m", "gnuradio.ppmeq", "adsb", "-", "--rate=2.4M", "--format=cu8"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
@@ -88,6 +152,8 @@ def test_frames_from_a_pipe_are_printed_before_it_closes():
         ("air.cf32", [], "give --rate"),
         ("air.cf32", ["--rate", "1M"], "from 2M to 250M"),
         ("air.cf32", ["--rate", "1090M"], "from 2M to 250M"),
+        ("air.cf32", ["--rate", "2.4M", "--listen", "http"], "PORT or HOST:PORT"),
+        ("air.cf32", ["--rate", "2.4M", "--json", "--output-format", "mlat"], "give one"),
         ("absent.bin", ["--rate", "2M"], "No such file"),
     ],
 )

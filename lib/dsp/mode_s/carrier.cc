@@ -12,7 +12,6 @@ namespace
 
 constexpr int fft_size = 2 * burst_size;
 constexpr int max_bin = static_cast<int>(fft_size * 1e6 / grid_rate); // transponders: +-1 MHz
-constexpr int end = lead + sps * burst_chips;
 
 // The phase is measured in blocks of 8 us, and averaged over four of them.
 constexpr int block = 16 * sps;
@@ -34,21 +33,24 @@ carrier::carrier() : d_fft(fft_size)
     std::fill_n(d_fft.get_inbuf(), fft_size, 0);
 }
 
-void carrier::acquire(const burst& samples)
+void carrier::acquire(const burst& samples, int bits)
 {
+    d_end = bit_sample(bits);
     std::complex<float>* in = d_fft.get_inbuf();
-    for (int n = lead; n < end; ++n) {
+    for (int n = lead; n < d_end; ++n) {
         in[n] = {samples[0][n], samples[1][n]};
     }
+    std::fill(in + d_end, in + burst_size, 0);
     lock_to_peak(samples);
 }
 
-void carrier::acquire(const burst& samples, const symbols& decided)
+void carrier::acquire(const burst& samples, const symbols& decided, int bits)
 {
+    d_end = bit_sample(bits);
     std::complex<float>* in = d_fft.get_inbuf();
-    std::fill(in + lead, in + end, 0);
-    for (int bit = 0; bit < frame_bits; ++bit) {
-        const int n = lead + sps * (preamble_chips + 2 * bit + decided[bit]);
+    std::fill(in + lead, in + burst_size, 0);
+    for (int bit = 0; bit < bits; ++bit) {
+        const int n = bit_sample(bit) + sps * decided[bit];
         in[n] = {samples[0][n], samples[1][n]};
     }
     lock_to_peak(samples);
@@ -83,9 +85,9 @@ void carrier::refine(const burst& samples, const channel& fitted)
             static_cast<float>(fitted.fitted_samples());
 
     std::array<std::complex<float>, blocks + 2> errors{};
-    for (int b = 0; b * block < end; ++b) {
+    for (int b = 0; b * block < d_end; ++b) {
         errors[b + 1] =
-            correlate(fitted.model(), d_baseband, b * block, std::min(block, end - b * block));
+            correlate(fitted.model(), d_baseband, b * block, std::min(block, d_end - b * block));
     }
     std::array<std::complex<float>, blocks + 1> turns{}; // at the blocks' edges
     for (int edge = 0; edge <= blocks; ++edge) {

@@ -23,6 +23,9 @@ channel::channel(int planes) : d_planes(planes), d_normal(unknowns * unknowns)
     for (const int index : known_pulses) {
         chip(index) = 1;
     }
+    for (int k = 0; k < sps * unknowns; ++k) {
+        d_offsets[k] = row(k / sps) - k % sps;
+    }
 }
 
 int channel::row(int unknown)
@@ -30,28 +33,33 @@ int channel::row(int unknown)
     return unknown < chips ? margin - sps * (unknown - chips_before) : row_size + margin;
 }
 
-void channel::fit_preamble(const burst& samples)
+const float* channel::regressor(int unknown) const
 {
-    for (int index = preamble_chips; index < known_chips + chips_before; ++index) {
-        const bool pulse = std::binary_search(known_pulses.begin(), known_pulses.end(), index);
-        chip(index) = index < known_chips ? static_cast<float>(pulse) : 0.5F;
-    }
-    solve(samples, known_chips);
+    return &d_rows[row(unknown) + first_fitted];
 }
 
-void channel::fit(const burst& samples, const symbols& decided)
+void channel::fit_preamble(const burst& samples, int num_chips)
+{
+    for (int index = preamble_chips; index < num_chips + chips_before; ++index) {
+        const bool pulse = std::binary_search(known_pulses.begin(), known_pulses.end(), index);
+        chip(index) = index < num_chips ? static_cast<float>(pulse) : 0.5F;
+    }
+    solve(samples, num_chips);
+}
+
+void channel::fit(const burst& samples, const symbols& decided, int bits)
 {
     for (int bit = 0; bit < frame_bits; ++bit) {
-        chip(preamble_chips + 2 * bit) = 1 - decided[bit];
-        chip(preamble_chips + 2 * bit + 1) = decided[bit];
+        chip(preamble_chips + 2 * bit) = bit < bits ? 1 - decided[bit] : 0;
+        chip(preamble_chips + 2 * bit + 1) = bit < bits ? decided[bit] : 0;
     }
-    solve(samples, burst_chips);
+    d_bits = bits;
+    solve(samples, preamble_chips + 2 * bits);
 }
 
 void channel::solve(const burst& samples, int num_chips)
 {
     d_count = lead + sps * num_chips - first_fitted;
-    const auto regressor = [&](int unknown) { return &d_rows[row(unknown) + first_fitted]; };
     for (int a = 0; a < unknowns; ++a) {
         for (int b = 0; b <= a; ++b) {
             d_normal[a * unknowns + b] = d_normal[b * unknowns + a] =
@@ -60,11 +68,11 @@ void channel::solve(const burst& samples, int num_chips)
         d_normal[a * unknowns + a] += shrinkage[a];
     }
     invert_positive_definite(d_normal, unknowns); // the shrinkage makes it so
+    fit_again(samples);
+}
 
-    std::array<int, sps * unknowns> offsets{};
-    for (int k = 0; k < sps * unknowns; ++k) {
-        offsets[k] = row(k / sps) - k % sps;
-    }
+void channel::fit_again(const burst& samples)
+{
     for (int plane = 0; plane < d_planes; ++plane) {
         auto& weights = d_weights[plane];
         weights.fill(0);
@@ -75,7 +83,7 @@ void channel::solve(const burst& samples, int num_chips)
                 weights[sps * a + k % sps] += d_normal[k / sps * unknowns + a] * match;
             }
         }
-        weighted_sum(d_model[plane].data(), first_fitted + d_count, d_rows.data(), offsets.data(),
+        weighted_sum(d_model[plane].data(), first_fitted + d_count, d_rows.data(), d_offsets.data(),
                      weights.data(), sps * unknowns);
         d_residual[plane].fill(0);
         for (int n = first_fitted; n < first_fitted + d_count; ++n) {
@@ -100,6 +108,33 @@ int channel::peak() const
         best = power(time) > power(best) ? time : best;
     }
     return best;
+}
+
+float channel::fine_peak() const
+{
+    const auto size = [&](int time) {
+        return std::sqrt(std::norm(std::complex<float>(response(0, time), response(1, time))));
+    };
+    const int time = peak();
+    const float curvature = 2 * size(time) - size(time - 1) - size(time + 1);
+    const float shift = curvature > 0 ? (size(time + 1) - size(time - 1)) / curvature : 0;
+    return time + std::clamp(shift, -1.0F, 1.0F) / 2;
+}
+
+float channel::mean_power() const
+{
+    const int count = 2 * sps * d_bits;
+    const float* i = &d_model[0][bit_sample(0)];
+    const float* q = &d_model[1][bit_sample(0)];
+    return (dot(i, i, count) + dot(q, q, count)) / count;
+}
+
+void channel::get_pulses(burst& out) const
+{
+    for (int plane = 0; plane < 2; ++plane) {
+        weighted_sum(out[plane].data(), burst_size, d_rows.data(), d_offsets.data(),
+                     d_weights[plane].data(), sps * chips);
+    }
 }
 
 float channel::energy() const

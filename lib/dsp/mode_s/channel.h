@@ -25,10 +25,16 @@ public:
     //! `planes`: 2 for I and Q, 1 for an envelope.
     explicit channel(int planes);
 
-    //! Fits the chips that every extended squitter starts with.
-    void fit_preamble(const burst& samples);
+    int planes() const { return d_planes; }
+
+    //! Fits the first chips: those that every extended squitter starts with, or preamble_chips.
+    void fit_preamble(const burst& samples, int num_chips = known_chips);
     //! Fits the whole burst, taking the decisions for true.
-    void fit(const burst& samples, const symbols& decided);
+    void fit(const burst& samples, const symbols& decided, int bits = frame_bits);
+    //! Fits other samples to the same chips, which is faster.
+    void fit_again(const burst& samples);
+    //! Of the last fit to decisions.
+    int bits() const { return d_bits; }
 
     //! The response `time` grid samples after the centre of a pulse.
     float response(int plane, int time) const;
@@ -38,8 +44,14 @@ public:
     }
     //! The time of the response's peak.
     int peak() const;
+    //! The same between samples, from a parabola through the magnitudes around it.
+    float fine_peak() const;
     //! The sum of its squares.
     float energy() const;
+    //! The mean power of the fit over the data bits.
+    float mean_power() const;
+    //! The fitted pulses with their tails, and without the constant.
+    void get_pulses(burst& out) const;
 
     //! The fit, and the samples less the fit. The latter is zero outside the fitted samples.
     const burst& model() const { return d_model; }
@@ -56,11 +68,14 @@ private:
     float& chip(int index) { return d_rows[margin + lead + sps * index]; }
     //! Where in d_rows the sequence that multiplies an unknown starts.
     static int row(int unknown);
+    const float* regressor(int unknown) const;
     void solve(const burst& samples, int num_chips);
 
     int d_planes;
+    int d_bits = frame_bits;
     int d_count = 0;
-    std::array<float, 2 * row_size> d_rows{}; //!< the chips, then ones; zeros in between samples
+    std::array<int, sps * unknowns> d_offsets{}; //!< in d_rows, of what each weight multiplies
+    std::array<float, 2 * row_size> d_rows{};    //!< the chips, then ones; zeros in between samples
     std::vector<double> d_normal;
     std::array<std::array<float, sps * unknowns>, 2> d_weights{};
     burst d_model{};

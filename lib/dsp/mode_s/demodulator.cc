@@ -1,43 +1,56 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/mode_s/demodulator.h"
 
-#include <boost/crc.hpp>
+#include "dsp/mode_s/parity.h"
 
 namespace gr::ppmeq::dsp::mode_s
-{
-namespace
 {
 
 constexpr int max_passes = 3;
 
-frame_bytes pack(const symbols& decided)
+float normalize(const float* i, const float* q, const preamble& start, burst& out)
 {
-    frame_bytes bytes{};
-    for (int bit = 0; bit < frame_bits; ++bit) {
-        bytes[bit / 8] |= (decided[bit] == 0 ? 0x80 : 0) >> (bit % 8);
+    const float level = std::sqrt(start.pulse_power);
+    const std::complex<float> dc = start.dc;
+    for (int n = 0; n < burst_size; ++n) {
+        out[0][n] = (i[n] - dc.real()) / level;
+        out[1][n] = (q[n] - dc.imag()) / level;
     }
-    return bytes;
+    return level;
 }
 
-} // namespace
+void take_envelope(const burst& samples, burst& out)
+{
+    for (int n = 0; n < burst_size; ++n) {
+        out[0][n] = std::sqrt(std::norm(std::complex(samples[0][n], samples[1][n])));
+    }
+}
+
+demodulated
+measure(const symbols& decided, const channel& fitted, const carrier& locked, float level)
+{
+    // An envelope shows only the half of the noise that is in phase with the pulses.
+    const float noise = fitted.noise_correlation(0).real() * (fitted.planes() == 1 ? 2 : 1);
+    return {pack(decided, fitted.bits()),
+            fitted.peak(),
+            fitted.energy() * level * level,
+            noise * level * level,
+            locked.frequency(),
+            fitted.fine_peak(),
+            fitted.mean_power() * level * level,
+            fitted.bits()};
+}
 
 std::optional<demodulated> demodulator::run(const float* i, const float* q, const preamble& start)
 {
-    const float level = std::sqrt(start.pulse_power);
-    for (int n = 0; n < burst_size; ++n) {
-        d_samples[0][n] = (i[n] - start.dc.real()) / level;
-        d_samples[1][n] = (q[n] - start.dc.imag()) / level;
-    }
-
+    const float level = normalize(i, q, start, d_samples);
     d_carrier.acquire(d_samples);
     d_coherent.fitted.fit_preamble(d_carrier.baseband());
     if (iterate(d_coherent, d_carrier.baseband()) == outcome::valid) {
-        return measure(d_coherent, level);
+        return conclude(d_coherent, level);
     }
 
-    for (int n = 0; n < burst_size; ++n) {
-        d_magnitudes[0][n] = std::sqrt(std::norm(std::complex(d_samples[0][n], d_samples[1][n])));
-    }
+    take_envelope(d_samples, d_magnitudes);
     d_envelope.fitted.fit_preamble(d_magnitudes);
     const outcome from_envelope = iterate(d_envelope, d_magnitudes);
     if (from_envelope == outcome::other_format) {
@@ -45,12 +58,12 @@ std::optional<demodulated> demodulator::run(const float* i, const float* q, cons
     }
     d_carrier.acquire(d_samples, d_symbols);
     if (from_envelope == outcome::valid) {
-        return measure(d_envelope, level);
+        return conclude(d_envelope, level);
     }
 
     refit(d_coherent);
     if (iterate(d_coherent, d_carrier.baseband()) == outcome::valid) {
-        return measure(d_coherent, level);
+        return conclude(d_coherent, level);
     }
     return std::nullopt;
 }
@@ -73,8 +86,7 @@ demodulator::outcome demodulator::iterate(branch& path, const burst& samples)
             break;
         }
         ++d_crc_trials;
-        // A good frame, parity included, is a multiple of the CRC-24 polynomial.
-        if (boost::crc<24, 0xFFF409, 0, 0, false, false>(bytes.data(), bytes.size()) == 0) {
+        if (remainder(bytes, frame_bits) == 0) {
             return outcome::valid;
         }
     }
@@ -89,16 +101,13 @@ void demodulator::refit(branch& path)
     }
     path.fitted.fit(d_carrier.baseband(), d_symbols);
     d_carrier.refine(d_samples, path.fitted);
-    path.fitted.fit(d_carrier.baseband(), d_symbols);
+    path.fitted.fit_again(d_carrier.baseband());
 }
 
-demodulated demodulator::measure(branch& path, float level)
+demodulated demodulator::conclude(branch& path, float level)
 {
     refit(path);
-    // An envelope shows only the half of the noise that is in phase with the pulses.
-    const float noise = path.fitted.noise_correlation(0).real() * (&path == &d_envelope ? 2 : 1);
-    return {pack(d_symbols), path.fitted.peak(), path.fitted.energy() * level * level,
-            noise * level * level, d_carrier.frequency()};
+    return measure(d_symbols, path.fitted, d_carrier, level);
 }
 
 } // namespace gr::ppmeq::dsp::mode_s

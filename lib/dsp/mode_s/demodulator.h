@@ -16,7 +16,26 @@ struct demodulated {
     float pulse_energy; //!< summed over grid samples
     float noise_power;  //!< of a grid sample
     double frequency;   //!< Hz
+    float fine_delay;   //!< `delay`, between grid samples
+    float power;        //!< the mean over the data bits
+    int bits;
+    int repaired_bits = 0;
 };
+
+struct located {
+    demodulated found;
+    int64_t start; //!< the grid sample that the delays are counted from
+};
+
+//! Copies a burst from the grid, less the DC offset and scaled to pulses of 1. Returns the scale.
+float normalize(const float* i, const float* q, const preamble& start, burst& out);
+
+//! Puts the magnitudes of the samples in the first plane of `out`.
+void take_envelope(const burst& samples, burst& out);
+
+//! What a fit to the final decisions says of a burst that normalize() divided by `level`.
+demodulated
+measure(const symbols& decided, const channel& fitted, const carrier& locked, float level);
 
 /*!
  * Turns one burst into a frame: fit the channel, equalize, fit again to the decisions, and so on
@@ -47,7 +66,7 @@ private:
     //! Starts from the channel that `path` has fitted, and leaves its decisions in d_symbols.
     outcome iterate(branch& path, const burst& samples);
     void refit(branch& path);
-    demodulated measure(branch& path, float level);
+    demodulated conclude(branch& path, float level);
 
     burst d_samples{};
     burst d_magnitudes{};

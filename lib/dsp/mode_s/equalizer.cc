@@ -45,7 +45,7 @@ void equalizer::describe_noise(const channel& fitted)
 {
     // A triangular taper keeps the matrix positive definite.
     const int lags =
-        fitted.fitted_samples() < sps * burst_chips ? preamble_noise_lags : burst_noise_lags;
+        fitted.fitted_samples() < 2 * sps * short_bits ? preamble_noise_lags : burst_noise_lags;
     for (int lag = 0; lag < window_size; ++lag) {
         std::complex<float> value = 0;
         if (lag < lags) {
@@ -68,7 +68,8 @@ void equalizer::describe_noise(const channel& fitted)
     }
 }
 
-bool equalizer::run(const burst& samples, const channel& fitted, symbols& decided)
+bool equalizer::run(
+    const burst& samples, const channel& fitted, symbols& decided, int bits, float* metrics)
 {
     describe_pulses(fitted);
     describe_noise(fitted);
@@ -80,7 +81,7 @@ bool equalizer::run(const burst& samples, const channel& fitted, symbols& decide
             d_interleaved[d_planes * n + plane] = samples[plane][n] - fitted.constant(plane, n);
         }
         // The taps expect more bits after the last one, so the mean of such bits is put there.
-        const int end = lead + sps * burst_chips;
+        const int end = bit_sample(bits);
         for (int chip = 0; chip < future_chips; ++chip) {
             for (int n = -sps * channel::chips_before; n < sps * (window_end - 2); ++n) {
                 d_interleaved[d_planes * (end + n) + plane] +=
@@ -91,7 +92,7 @@ bool equalizer::run(const burst& samples, const channel& fitted, symbols& decide
     const int first = lead + sps * (preamble_chips + window_start);
     const int hop = d_planes * sps * 2;
     d_kernel.clear_history(); // the preamble ends in six silent chips
-    d_kernel.run({&d_interleaved[d_planes * first], hop, frame_bits, decided.data()});
+    d_kernel.run({&d_interleaved[d_planes * first], hop, bits, decided.data(), metrics});
     return true;
 }
 

@@ -20,7 +20,12 @@ public:
     explicit equalizer(int planes);
 
     //! False if the channel admits no equalizer.
-    bool run(const burst& samples, const channel& fitted, symbols& decided);
+    //! `metrics`, if given, takes the log-likelihoods of both symbols for each bit.
+    bool run(const burst& samples,
+             const channel& fitted,
+             symbols& decided,
+             int bits = frame_bits,
+             float* metrics = nullptr);
 
 private:
     void describe_pulses(const channel& fitted);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The Mode S extended squitter: a preamble of four pulses, then 112 bits of 2-PPM at 2 Mchip/s.
+// A Mode S burst: a preamble of four pulses, then 56 or 112 bits of 2-PPM at 2 Mchip/s.
 #pragma once
 
 #include <array>
@@ -10,7 +10,9 @@ namespace gr::ppmeq::dsp::mode_s
 
 constexpr double chip_rate = 2e6;
 constexpr int preamble_chips = 16;
+constexpr int preamble_pulses = 4;
 constexpr int frame_bits = 112;
+constexpr int short_bits = 56;
 constexpr int burst_chips = preamble_chips + 2 * frame_bits;
 
 //! Formats 17 and 18 both start with the bits 100, which lengthen the preamble.
@@ -31,5 +33,20 @@ using frame_bytes = std::array<uint8_t, frame_bits / 8>;
 
 //! I and Q of a burst on the grid.
 using burst = std::array<std::array<float, burst_size>, 2>;
+
+//! The grid sample of a burst at which a bit's first chip is centred.
+constexpr int bit_sample(int bit)
+{
+    return lead + sps * (preamble_chips + 2 * bit);
+}
+
+inline frame_bytes pack(const symbols& decided, int bits = frame_bits)
+{
+    frame_bytes bytes{};
+    for (int bit = 0; bit < bits; ++bit) {
+        bytes[bit / 8] |= (decided[bit] == 0 ? 0x80 : 0) >> (bit % 8);
+    }
+    return bytes;
+}
 
 } // namespace gr::ppmeq::dsp::mode_s

@@ -14,6 +14,7 @@ namespace gr::ppmeq::dsp::mode_s
 // times the noise power, and the weakest burst that decodes has about 2.5 times.
 constexpr float floor_per_noise = 0.7F;
 constexpr float threshold = 2.35F;
+constexpr float dc_step = 1.0F / 8;
 
 // A segment casts one vote, so no single burst can elect a resting value, or unseat one.
 constexpr int least_votes = 24;
@@ -27,7 +28,7 @@ gate::gate(double sample_rate)
 {
 }
 
-float gate::activity(const std::complex<float>* segment) const
+std::pair<std::complex<float>, float> gate::measure(const std::complex<float>* segment) const
 {
     // Measuring from the first sample keeps a large DC offset out of the squares.
     const std::complex<float> origin = *segment;
@@ -60,7 +61,7 @@ float gate::activity(const std::complex<float>* segment) const
             energy += std::norm(chip);
         }
     }
-    return std::abs(energy - std::norm(total) * d_share) * d_share;
+    return {origin + total * d_share, std::abs(energy - std::norm(total) * d_share) * d_share};
 }
 
 int gate::chips_off_rest(const std::complex<float>* segment)
@@ -99,23 +100,44 @@ void gate::follow_floor(float recent)
     d_floor = std::min(d_floor, recent);
 }
 
-bool gate::push(const std::complex<float>* segment)
+void gate::push(const std::complex<float>* segment)
 {
     ++d_segments;
-    const auto ago = [this](int segments) { return (d_segments - segments) % kept; };
-    const float latest = activity(segment);
+    const auto [mean, latest] = measure(segment);
     d_pairs[ago(0)] = latest + std::exchange(d_last_activity, latest);
     d_chips_off_rest[ago(0)] = d_chips_off_rest[ago(1)] + chips_off_rest(segment);
     follow_floor((d_pairs[ago(0)] + d_pairs[ago(2)]) / 4);
+    if (d_pairs[ago(0)] / 2 <= threshold * std::min(d_floor, d_past_floor)) {
+        d_idle_dc += dc_step * (mean - d_idle_dc);
+    }
+}
 
-    const float least_activity = half * threshold * std::min(d_floor, d_past_floor);
-    const auto covered = [&](int end) {
-        const auto restless =
-            static_cast<int>(d_chips_off_rest[ago(end)] - d_chips_off_rest[ago(end + half)]);
-        return restless >= least_off_rest * half * d_chips &&
-               d_pairs[ago(end)] + d_pairs[ago(end + 2)] + d_pairs[ago(end + 4)] > least_activity;
-    };
-    return covered(delay - last_covered) && covered(delay - last_covered + half);
+float gate::half_activity(int end) const
+{
+    return d_pairs[ago(end)] + d_pairs[ago(end + 2)] + d_pairs[ago(end + 4)];
+}
+
+bool gate::covered(int end) const
+{
+    const auto restless =
+        static_cast<int>(d_chips_off_rest[ago(end)] - d_chips_off_rest[ago(end + half)]);
+    return restless >= least_off_rest * half * d_chips &&
+           half_activity(end) > half * threshold * std::min(d_floor, d_past_floor);
+}
+
+bool gate::has_loud_neighbour() const
+{
+    const float early = half_activity(delay - last_covered + half);
+    const float late = half_activity(delay - last_covered);
+    const float loudest = std::max({d_pairs[ago(0)], d_pairs[ago(2)], d_pairs[ago(4)],
+                                    d_pairs[ago(delay)], d_pairs[ago(delay + 2)]});
+    return loudest / 2 > threshold * (early + late) / (2 * half) &&
+           std::max(early, late) < threshold * std::min(early, late);
+}
+
+float gate::noise() const
+{
+    return std::min(d_floor, d_past_floor) / floor_per_noise;
 }
 
 void gate::report_noise(float power)

@@ -3,7 +3,9 @@
 
 #include <array>
 #include <complex>
+#include <cstddef>
 #include <cstdint>
+#include <utility>
 
 namespace gr::ppmeq::dsp::mode_s
 {
@@ -33,8 +35,20 @@ public:
 
     int segment_size() const { return d_chips * d_chip_size; }
 
-    //! Takes the next segment. True if a burst could start in the one `delay` before it.
-    bool push(const std::complex<float>* segment);
+    //! Takes the next segment. The three tests below then judge the one `delay` before it.
+    void push(const std::complex<float>* segment);
+
+    //! Whether a burst of 56 bits or more could start there.
+    bool admits_reply() const { return covered(delay - last_covered + half); }
+    //! Whether one of 112 bits could.
+    bool admits_squitter() const { return covered(delay - last_covered) && admits_reply(); }
+    //! Whether louder input lies next to such a burst, so that the floor may be the burst itself.
+    bool has_loud_neighbour() const;
+
+    //! The noise power of a chip.
+    float noise() const;
+    //! The mean of the last segments that were near the floor.
+    std::complex<float> idle_dc() const { return d_idle_dc; }
 
     //! Takes the noise power measured inside a burst: busy traffic may leave no segment idle.
     void report_noise(float power);
@@ -44,9 +58,15 @@ private:
     static constexpr int epoch_segments = 16;
     static constexpr int kept = 32; //!< segments: a power of two, above `delay`
 
-    float activity(const std::complex<float>* segment) const;
+    //! The mean of the chips, and their variance.
+    std::pair<std::complex<float>, float> measure(const std::complex<float>* segment) const;
     //! How many chips are not at the resting value; all of them if there is none.
     int chips_off_rest(const std::complex<float>* segment);
+    size_t ago(int segments) const { return (d_segments - segments) % kept; }
+    //! The activity of the `half` segments that end `end` before the newest.
+    float half_activity(int end) const;
+    //! Whether those are well above the floor, and not at rest.
+    bool covered(int end) const;
     void follow_floor(float recent);
 
     int d_chip_size; //!< samples summed as one chip
@@ -57,6 +77,7 @@ private:
     std::array<float, kept> d_pairs{}; //!< the activity of two segments, by the later one
     std::array<uint64_t, kept> d_chips_off_rest{}; //!< summed from the start of the stream
     std::complex<float> d_rest;
+    std::complex<float> d_idle_dc;
     int d_votes = 0;
     std::array<float, 8> d_epoch_floors{}; //!< oldest first
     float d_past_floor = 0;                //!< the least of those

@@ -63,10 +63,12 @@ int burst_reach(const resampler& filter)
 
 } // namespace
 
-receiver::receiver(double sample_rate)
+receiver::receiver(double sample_rate, bool all_formats, bool repair)
     : d_sample_rate(check_range("sample_rate", sample_rate, chip_rate, max_sample_rate)),
       d_gate(sample_rate),
       d_resampler(sample_rate),
+      d_replies(all_formats ? std::make_unique<reply_search>(d_resampler, repair) : nullptr),
+      d_clock(sample_rate),
       d_history(round_up((lead + sps) * d_resampler.step()) + d_resampler.reach()),
       d_lookahead(d_gate.segment_size() +
                   std::max(gate::delay * d_gate.segment_size(), burst_reach(d_resampler))),
@@ -81,6 +83,10 @@ receiver::receiver(double sample_rate)
 void receiver::reset()
 {
     d_gate = gate(d_sample_rate);
+    d_clock = sample_clock(d_sample_rate);
+    if (d_replies) {
+        d_replies->reset();
+    }
     d_input_start = -d_history;
     d_input_end = d_position = 0;
     d_busy_until = -sps;
@@ -97,6 +103,7 @@ void receiver::push(const float* samples, size_t count, std::vector<adsb_frame>&
         d_input_end += static_cast<int64_t>(taken);
         samples += 2 * taken;
         count -= taken;
+        d_clock.advance(static_cast<int64_t>(taken));
         process(frames);
     }
 }
@@ -104,12 +111,16 @@ void receiver::push(const float* samples, size_t count, std::vector<adsb_frame>&
 void receiver::flush(std::vector<adsb_frame>& frames)
 {
     // A burst that ends with the stream is judged once a few more segments have come.
-    const int padding = d_lookahead / 2;
+    const int padding = d_replies ? d_lookahead : d_lookahead / 2;
     if (d_input_end > 0) {
         drop_used_input();
         std::fill_n(input_at(d_input_end), padding, mean_input(d_position, d_input_end));
         d_input_end += padding;
         process(frames);
+    }
+    while (const auto burst =
+               d_replies ? d_replies->take(reply_search::end_of_stream) : std::nullopt) {
+        frames.push_back(describe(*burst));
     }
     reset();
 }
@@ -143,42 +154,69 @@ void receiver::process(std::vector<adsb_frame>& frames)
                 d_gate.push(input_at(k * segment));
             }
         }
-        if (d_gate.push(input_at(d_position + gate::delay * segment))) {
-            search(frames);
+        d_gate.push(input_at(d_position + gate::delay * segment));
+        if (d_replies) {
+            search_replies(frames);
+        } else if (d_gate.admits_squitter()) {
+            search(0, frames);
+        } else if (d_gate.has_loud_neighbour()) {
+            search(clean_score, frames);
         }
     }
 }
 
-void receiver::search(std::vector<adsb_frame>& frames)
+int64_t receiver::grid_at(int64_t sample) const
 {
     // A chip early, since the first pulse of a stream may peak before its first sample.
-    const auto grid_at = [&](int64_t sample) {
-        return static_cast<int64_t>(std::ceil(static_cast<double>(sample) / d_resampler.step())) -
-               sps;
-    };
+    return static_cast<int64_t>(std::ceil(static_cast<double>(sample) / d_resampler.step())) - sps;
+}
+
+void receiver::search_replies(std::vector<adsb_frame>& frames)
+{
+    const int64_t first = grid_at(d_position);
+    if (d_gate.admits_reply()) {
+        const int64_t end = grid_at(d_position + d_gate.segment_size());
+        d_replies->extend(d_resampler, d_input.data(), d_input_start, first, end);
+        d_replies->search(first, end, {d_gate.idle_dc(), d_gate.noise()},
+                          d_clock.seconds_at(d_position));
+    }
+    while (const auto burst = d_replies->take(first)) {
+        d_gate.report_noise(burst->found.noise_power);
+        frames.push_back(describe(*burst));
+    }
+}
+
+void receiver::search(float least_score, std::vector<adsb_frame>& frames)
+{
     const int64_t first = std::max(grid_at(d_position), d_busy_until);
     const int64_t end = grid_at(d_position + d_gate.segment_size());
     if (first >= end) {
         return;
     }
     const std::complex<float>* window = input_at(d_position - d_history);
-    std::optional<adsb_frame> found = find(window, first, end);
+    std::optional<located> burst = find(window, first, end, least_score);
     const int segment = d_gate.segment_size();
-    if (!found &&
-        blank_neighbours(window, static_cast<int>(d_blanked.size()), d_history + segment,
+    if (blank_neighbours(window, static_cast<int>(d_blanked.size()), d_history + segment,
                          d_history + (gate::last_covered + 1) * segment, d_blanked.data())) {
         // The grid is made afresh from the copy, and afresh after it.
         d_grid_end = first - lead;
-        found = find(d_blanked.data(), first, end);
+        const std::optional<located> alone = find(d_blanked.data(), first, end, least_score);
         d_grid_end = first - lead;
+        // A neighbour that leaves the bits whole can still pass for the strongest path.
+        const auto peak = [](const located& b) { return b.start + b.found.delay; };
+        if (!burst || (alone && std::abs(peak(*alone) - peak(*burst)) > 1)) {
+            burst = alone;
+        }
     }
-    if (found) {
-        frames.push_back(*found);
+    if (burst) {
+        d_gate.report_noise(burst->found.noise_power);
+        d_busy_until = burst->start + sps * (burst_chips - channel::chips);
+        frames.push_back(describe(*burst));
     }
 }
 
-std::optional<adsb_frame>
-receiver::find(const std::complex<float>* window, int64_t first, int64_t end)
+std::optional<located>
+receiver::find(const std::complex<float>* window, int64_t first, int64_t end, float least_score)
 {
     const auto at = [&](int plane, int64_t sample) {
         return &d_grid[plane][sample - d_grid_start];
@@ -189,7 +227,7 @@ receiver::find(const std::complex<float>* window, int64_t first, int64_t end)
 
     for (int64_t start = first; start < end; ++start) {
         const preamble& candidate = d_preambles[start - first + peak_radius];
-        if (!is_peak(&candidate)) {
+        if (candidate.score < least_score || !is_peak(&candidate)) {
             continue;
         }
         resample(window, start - lead, start - lead + burst_size);
@@ -198,9 +236,7 @@ receiver::find(const std::complex<float>* window, int64_t first, int64_t end)
         }
         if (const auto found =
                 d_demodulator.run(at(0, start - lead), at(1, start - lead), candidate)) {
-            d_gate.report_noise(found->noise_power);
-            d_busy_until = start + sps * (burst_chips - channel::chips);
-            return describe(*found, start);
+            return located{*found, start};
         }
     }
     return std::nullopt;
@@ -224,14 +260,24 @@ void receiver::resample(const std::complex<float>* window, int64_t first, int64_
     }
 }
 
-adsb_frame receiver::describe(const demodulated& found, int64_t start) const
+adsb_frame receiver::describe(const located& burst) const
 {
+    const auto& [found, start] = burst;
     const double edge = static_cast<double>(start + found.delay) - sps / 2.0;
     const double first_sample = std::floor(edge * d_resampler.step()) + 1;
     const double energy = found.pulse_energy / grid_rate;
     const double noise_density = found.noise_power / d_resampler.bandwidth();
-    return {found.bytes, static_cast<int64_t>(std::max(first_sample, 0.0)),
-            10 * std::log10(energy / std::max(noise_density, 1e-10 * energy)), found.frequency};
+    // From the centre of the first pulse to the end of bit 56.
+    constexpr int to_stamp = bit_sample(short_bits) - lead - sps / 2;
+    const double stamp = static_cast<double>(start + to_stamp) + found.fine_delay;
+    return {found.bytes,
+            static_cast<int64_t>(std::max(first_sample, 0.0)),
+            10 * std::log10(energy / std::max(noise_density, 1e-10 * energy)),
+            found.frequency,
+            found.bits / 8,
+            found.repaired_bits,
+            d_clock.seconds_at(stamp * d_resampler.step()),
+            10 * std::log10(std::max<double>(found.power, 1e-30))};
 }
 
 } // namespace gr::ppmeq::dsp::mode_s
