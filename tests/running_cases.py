@@ -197,7 +197,7 @@ def _(block, noise):
 def _(block, noise):
     rng = np.random.default_rng(1)
     samples = mode_s_signals.traffic(rng, mode_s_signals.random_frames(rng, 2), 2e6, 25, gap=2000)
-    return Case(block(2e6), samples.astype(np.complex64), {"process": samples})
+    return Case(block(2e6, True), samples.astype(np.complex64), {"process": samples, "skip": 5})
 
 
 def trellis_case(block, noise):

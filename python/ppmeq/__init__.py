@@ -13,6 +13,7 @@ from ._factories import *
 from ._native import *
 from ._native import __version__
 from .links import Waveform, link_receiver, link_transmitter, receive_file, send_file
+from .links.adsb_sink import adsb_sink
 from .links.blind_filterbank import blind_filterbank_receiver
 from .links.error_rate import symbol_error_rate_bf
 from .links.file_blocks import file_transfer_sink, file_transfer_source

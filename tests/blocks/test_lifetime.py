@@ -6,6 +6,8 @@ A failure is a crash, so each case runs this file as a program of its own.
 import gc
 import io
 import os
+import select
+import socket
 import subprocess
 import sys
 import time
@@ -55,6 +57,20 @@ def count_items(graph, block):
 def monitor(graph, block):
     strobe(graph, block, "pdus", pdu(b"", snr_db=9.0, channel=np.ones(2, np.complex64)))
     return count_messages(graph, block, "snr")
+
+
+def feed_sink(graph, block):
+    strobe(graph, block, "pdus", pdu(bytes(7), time_s=0.0, signal_dbfs=0.0))
+    client = socket.create_connection(block.feed.address.split(":"), 120)
+    received = bytearray()
+
+    def bytes_received():
+        if select.select([client], [], [], 0)[0]:
+            received.extend(client.recv(1 << 16))
+        return len(received)
+
+    weakref.finalize(bytes_received, client.close)
+    return bytes_received
 
 
 def file_source(graph, block):
@@ -113,6 +129,7 @@ def error_rate(graph, block):
 SYNC = [0, 1, 2, 2, 3, 0, 3, 3, 1, 0, 0, 2, 1, 3, 2, 0]
 CASES = {
     "ppm_packet_receiver": ((4, SYNC, 8, 1), packets),
+    "adsb_sink": (("raw", 0), feed_sink),
     "frame_monitor": ((), monitor),
     "file_transfer_source": ((__file__,), file_source),
     "file_transfer_sink": (("copy",), file_sink),

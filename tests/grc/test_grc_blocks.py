@@ -119,6 +119,8 @@ def test_a_block_runs_and_its_callbacks_reach_it(canvas, tmp_path, key, choice):
                 canvas.add(WAVEFORM, id=name, type=choice["type"])
             else:
                 canvas.add("variable", id=name, value=parameter["default"])
+    if key == "ppmeq_adsb_sink":
+        values["listen"] = "0"  # any free port
     canvas.terminate(canvas.add(key, id="subject", **values))
     canvas.terminate(canvas.add("blocks_head", num_items=1))  # a variable alone cannot run
     complex_chips = choice.get("signal_set") == "fsk" or choice.get("constellation") == "qpsk"

@@ -678,7 +678,7 @@ def adsb(d):
     rate = d.pick(2e6, 2.4e6, 4e6, 10e6) if not d.clean else d.pick(4e6, 5e6, 10e6)
     frames = mode_s_signals.random_frames(d.rng, d.number(1, 3))
     samples = mode_s_signals.traffic(d.rng, frames, rate, 40, max_offset=0, gap=d.number(100, 300))
-    return Frames(d.maker(rate), samples, None, sent=[f.hex() for f in frames])
+    return Frames(d.maker(rate, d.pick(False, True)), samples, None, sent=[f.hex() for f in frames])
 
 
 @entry(
@@ -713,6 +713,7 @@ for name in ("burst_padder_ff", "burst_padder_cc"):
     TABLE[name] = Entry(no_cuts=PACED, no_method="without a scheduler there is no time to fill")
 for name in ("file_transfer_source", "file_transfer_sink"):
     TABLE[name] = Entry(no_cuts=MESSAGES, no_method=MESSAGES)
+TABLE["adsb_sink"] = Entry(no_cuts=MESSAGES, no_method=MESSAGES, no_round_trip="it only sends")
 TABLE["frame_monitor"] = Entry(
     no_cuts=MESSAGES, no_method=MESSAGES, no_round_trip="it only measures"
 )

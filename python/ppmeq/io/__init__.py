@@ -8,6 +8,7 @@ Input that cannot be understood raises `ValueError` with one line that names the
 import inspect
 
 from ._json import array_from_json, array_to_json
+from .adsb_formats import encode_adsb
 from .channel_file import read_antenna_channel, read_channel, read_channels
 from .code_file import load_code, save_code
 from .matrix_file import read_matrix

@@ -13,11 +13,13 @@ from ._packet_job import PacketReport, PacketSummary, equalize_packets
 from ._receiving import FileSummary, LinkTestReport, ReceiveReport, check_test_frames, receive_file
 from ._reception import ReceptionReport
 from ._sending import SendReport, send_file, send_test_frames
+from .adsb_feed import AdsbFeed
 from .framed import link_receiver, link_transmitter
 from .picture import Picture
 from .waveform import Waveform
 
 __all__ = [
+    "AdsbFeed",
     "BlindReport",
     "EqualizeReport",
     "FileSummary",
