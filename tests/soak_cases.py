@@ -34,7 +34,7 @@ def _multipath(rng):
     return taps / np.linalg.norm(taps)
 
 
-def _framed(receiver, waveform, esn0_db, count, rng):
+def _framed(receiver, waveform, esn0_db, count, rng, margin=0.15):
     """Frames of 4 to 500 bytes, each with its own channel, and carrier and clock offsets."""
     modulator, pulse = waveform.modulator(gap=0), sent_pulse(waveform)
     bursts = []
@@ -45,7 +45,7 @@ def _framed(receiver, waveform, esn0_db, count, rng):
         link = Impairments(channel, rng.uniform(-50, 50), rng.uniform(-0.02, 0.02))
         samples = link.apply(modulator.process(payload), pulse, rng)
         # Noise decides between paths that are nearly as strong.
-        peaks = np.flatnonzero(response > 0.85 * response.max())
+        peaks = np.flatnonzero(response > (1 - margin) * response.max())
         gain = np.float32(1 / np.linalg.norm(response))
         bursts.append(Burst(payload, samples * gain, range(peaks[0] - 1, peaks[-1] + 2)))
     signal = Signal(bursts, 10 ** (-esn0_db / 10), (0, 128))
@@ -58,6 +58,11 @@ def ppm(count, rng):
 
 def coded(count, rng):
     return _framed(ppmeq.coded_receiver(), ppmeq.Waveform.coded(), 32, count, rng)
+
+
+def fec(count, rng):
+    """8-PPM with error correction, 10 dB weaker than `ppm`, so noise blurs the paths more."""
+    return _framed(ppmeq.ppm_receiver(), ppmeq.Waveform(fec="1/2"), 14, count, rng, margin=0.3)
 
 
 def adsb(count, rng):
@@ -97,6 +102,7 @@ def dfe(count, rng):
 CASES: dict[str, Callable[[int, np.random.Generator], Case]] = {
     "ppm": ppm,
     "coded": coded,
+    "fec": fec,
     "adsb": adsb,
     "dfe": dfe,
 }

@@ -8,7 +8,9 @@ from soak_run import ERRORS, Ledger, Outcome, soak
 from soak_stream import AIR_FAULTS, FAULTS, Burst, FaultyStream, Sent, Signal
 
 
-@pytest.mark.parametrize(("receiver", "samples"), [("ppm", 4e7), ("coded", 1e7), ("dfe", 4e7)])
+@pytest.mark.parametrize(
+    ("receiver", "samples"), [("ppm", 4e7), ("coded", 1e7), ("fec", 2e7), ("dfe", 4e7)]
+)
 def test_every_untouched_frame_of_a_faulty_stream_arrives_once(receiver, samples):
     outcome = soak(receiver, samples, bursts=53, fault_rate=0.5)
     assert outcome.errors == []
