@@ -5,13 +5,15 @@
 Frames of 256 bytes, at 2 samples per chip, are 500 to 3000 samples apart. Levels are in dB above
 the payload's mean power. Seed 0 has the frequencies and delays of docs/results/real-air.md; any
 other seed draws its own. The table "energy" is the least Eb/N0, with preamble and header counted,
-at which nine frames of ten arrive.
+at which nine frames of ten arrive. With many seeds or channels, a cell has the mean, and in
+brackets the worst.
 """
 
 import argparse
 import ast
 import zlib
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -19,6 +21,7 @@ import numpy as np
 from gnuradio.ppmeq import Waveform
 from gnuradio.ppmeq._core.checks import Array
 from gnuradio.ppmeq.lab import Bursts, Impairments, Impulses, NoiseBand, Tone, white_noise
+from gnuradio.ppmeq.lab.impairments import resample_channel
 from gnuradio.ppmeq.lab.link_trial import payload_power, receive, sent_pulse
 
 SIZE = 256
@@ -104,6 +107,20 @@ def energy_rows(seed: int) -> dict[str, Impairments]:
     return {name: Impairments(taps, carrier_offset=offset) for name, taps in channels.items()}
 
 
+def measured_rows(
+    responses: Array, levels: list[float], seed: int
+) -> Iterator[tuple[str, Impairments]]:
+    """Every channel at every Es/N0, with offsets of 2% and 50 ppm, DC, and 8-bit samples."""
+    signs = np.random.default_rng(seed).choice([-1, 1], (len(responses), 2))
+    for esn0_db in levels:
+        for response, (clock, carrier) in zip(responses, signs * [50, 0.02], strict=True):
+            channel = resample_channel(response, 2)
+            yield (
+                f"Es/N0 {esn0_db:g} dB",
+                Impairments(channel, clock, carrier, esn0_db, 1 + 0.5j, 8),
+            )
+
+
 class Transmission:
     """Random frames with silence between them."""
 
@@ -140,44 +157,71 @@ class Transmission:
         return works * STEP_DB if works < beyond else np.inf
 
 
-def table(kind: str, args: argparse.Namespace) -> Iterator[list[str]]:
+def cells(kind: str, waveform: Waveform, args: argparse.Namespace) -> dict[str, str]:
+    """One column of a table."""
     options = {name: ast.literal_eval(value) for name, value in args.receiver}
-    shape = {"pulse": "rect", "real": True} if kind == "light" else {}
-    columns = {}
-    for name in ["ppm8"] if kind == "light" else args.waveforms:
-        for fec in args.fec:
-            waveform = Waveform.parse(name, **shape, **({} if fec == "none" else {"fec": fec}))
-            if kind == "radio":
-                links = radio_rows(args.seed, 20 if waveform.is_coded else 14)
-            else:
-                links = light_rows(args.seed) if kind == "light" else energy_rows(args.seed)
-            label = name if fec == "none" else f"{name} {fec}"
-            columns[label] = Transmission(waveform, args.frames, args.seed), links
-    rows = [row for row in links if row.startswith(tuple(args.rows))]
-    if rows:
-        unit = "Eb/N0 in dB" if kind == "energy" else f"frames of {args.frames}"
-        yield [f"{kind}: {unit}", *columns]
-        yield ["---"] * (1 + len(columns))
-    for row in rows:
-        cells = [row]
-        for sent, links in columns.values():
-            rng = np.random.default_rng([args.seed, zlib.crc32(row.encode())])
-            if kind == "energy":
-                cells.append(f"{sent.least_ebn0_db(links[row], rng, options):g}")
-            else:
-                cells.append(str(sent.arrivals(sent.through(links[row], rng), options)))
-        yield cells
+    found: dict[str, list[float]] = defaultdict(list)
+    for seed in args.seed:
+        sent = Transmission(waveform, args.frames, seed)
+        for row, link in links(kind, waveform, seed, args):
+            if row.startswith(tuple(args.rows)):
+                rng = np.random.default_rng([seed, zlib.crc32(row.encode()), len(found[row])])
+                found[row].append(
+                    sent.least_ebn0_db(link, rng, options)
+                    if kind == "energy"
+                    else sent.arrivals(sent.through(link, rng), options)
+                )
+
+    def text(values: list[float]) -> str:
+        if len(values) == 1:
+            return f"{values[0]:g}"
+        if kind == "energy":
+            return f"{np.mean(values):.1f} ({max(values):g})"
+        return f"{np.mean(values) / args.frames:.1%} ({min(values)})"
+
+    return {row: text(values) for row, values in found.items()}
+
+
+def links(
+    kind: str, waveform: Waveform, seed: int, args: argparse.Namespace
+) -> Iterable[tuple[str, Impairments]]:
+    if kind == "measured":
+        return measured_rows(np.load(args.channels), args.esn0, seed)
+    if kind == "radio":
+        return radio_rows(seed, 20 if waveform.is_coded else 14).items()
+    return (light_rows if kind == "light" else energy_rows)(seed).items()
+
+
+def print_table(kind: str, args: argparse.Namespace) -> None:
+    names = ["ppm8"] if kind in ("light", "measured") else args.waveforms
+    real = kind == "light"
+    columns = {
+        name if fec == "none" else f"{name} {fec}": cells(
+            kind, Waveform.parse(name, pulse="auto", real=real, fec=fec), args
+        )
+        for name in names
+        for fec in args.fec
+    }
+    unit = "Eb/N0 in dB" if kind == "energy" else f"frames of {args.frames}"
+    lines = [[f"{kind}: {unit}", *columns], ["---"] * (1 + len(columns))]
+    for row in next(iter(columns.values())):
+        lines.append([row, *(column[row] for column in columns.values())])
+    for first, *rest in lines:
+        print(f"| {first:<22} |", *(f"{cell:>14} |" for cell in rest))
+    print(flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    tables = ["radio", "light", "energy"]
+    tables = ["radio", "light", "energy", "measured"]
     parser.add_argument("--tables", nargs="+", choices=tables, default=tables[:2])
     parser.add_argument("--waveforms", nargs="+", default=["ppm8", "filterbank"])
     parser.add_argument("--fec", nargs="+", default=["none"], help="a column for each code rate")
     parser.add_argument("--rows", nargs="+", default=[""], help="how the rows' names start")
     parser.add_argument("--frames", type=int, default=60)
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--seed", type=int, nargs="+", default=[0])
+    parser.add_argument("--channels", help='for "measured": a .npy file, four taps per chip')
+    parser.add_argument("--esn0", type=float, nargs="+", default=[6, 14], help='for "measured"')
     parser.add_argument(
         "--receiver",
         nargs=2,
@@ -187,10 +231,10 @@ def main() -> None:
         help="an option of the receiver, as in: --receiver delay_spread 48",
     )
     args = parser.parse_args()
+    if "measured" in args.tables and not args.channels:
+        parser.error("the table 'measured' needs --channels")
     for kind in args.tables:
-        for first, *cells in table(kind, args):
-            print(f"| {first:<22} |", *(f"{cell:>14} |" for cell in cells), flush=True)
-        print()
+        print_table(kind, args)
 
 
 if __name__ == "__main__":

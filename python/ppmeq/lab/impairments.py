@@ -145,8 +145,8 @@ class Impairments:
 
         Args:
             pulse: one pulse as sent, which sets the energy Es.
-            power: the payload's mean power as sent; by default that of `samples`. It sets the
-                levels of `interference` and `snr_db`, times the gain that the channel gives `pulse`.
+            power: the payload's mean power as sent; by default that of `samples`. The levels
+                of `interference` and `snr_db` refer to it, with the channel's gain for `pulse`.
         """
         real = not np.iscomplexobj(samples)
         taps = np.asarray(self.channel)
