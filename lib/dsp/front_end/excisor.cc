@@ -64,7 +64,13 @@ int64_t excisor::run(block_buffer& buffer, int64_t available, interference_log& 
             break;
         }
         if (d_now.doing == mode::confirming) {
-            beyond ? resume_watching() : confirm(buffer);
+            if (!beyond) {
+                confirm(buffer);
+            } else if (d_mask.empty()) {
+                resume_watching();
+            } else {
+                start_filtering(); // the whole stream is shorter than a window
+            }
             continue;
         }
         if (buffer.finished() && d_now.next + d_hop >= available && !d_now.extended) {
@@ -126,7 +132,8 @@ void excisor::watch(block_buffer& buffer, int64_t available)
 void excisor::look(block_buffer& buffer, int64_t centre, int64_t end)
 {
     d_now.next_look = end + std::min(end, hops_between_looks * int64_t{d_hop});
-    if (!d_now.started) {
+    const bool predicted = !d_now.started;
+    if (predicted) {
         const int64_t known = std::min(end * d_sizes.block, buffer.end());
         d_extrapolator.extend(buffer, -1, -1, static_cast<int>(known), d_sizes.window / 2);
         buffer.measure(-d_hop, 0);
@@ -139,7 +146,12 @@ void excisor::look(block_buffer& buffer, int64_t centre, int64_t end)
         return;
     }
     d_now.windows = 0;
-    d_now.doing = d_mask.empty() && d_now.sloping == 0 ? mode::confirming : mode::filtering;
+    // Half of the first window is a prediction, which must not be the only evidence.
+    const bool doubtful = d_mask.empty() || predicted;
+    d_now.doing = doubtful && d_now.sloping == 0 ? mode::confirming : mode::filtering;
+    if (predicted) {
+        d_mask.skip();
+    }
     d_now.next = d_now.done + (d_now.doing == mode::confirming ? d_hop : 0);
 }
 
@@ -149,12 +161,17 @@ void excisor::confirm(const block_buffer& buffer)
     analyse(buffer, d_now.next, d_now.next + d_hop);
     d_now.next += d_hop;
     if (!d_mask.empty() || d_now.sloping > 0) {
-        d_now.doing = mode::filtering;
-        d_now.next = d_now.done;
-        d_now.windows = 0;
+        start_filtering();
     } else if (!d_mask.suspicious() || ++d_now.windows == spectrum_mask::patience) {
         resume_watching();
     }
+}
+
+void excisor::start_filtering()
+{
+    d_now.doing = mode::filtering;
+    d_now.next = d_now.done;
+    d_now.windows = 0;
 }
 
 void excisor::resume_watching()
@@ -283,7 +300,7 @@ std::complex<float> excisor::baseline_error(const block_buffer& buffer)
     if (!now.holding) {
         return 0;
     }
-    now.baseline += far ? error * (step / std::abs(error)) : 0;
+    now.baseline += far && !cut && now.sloping == 0 ? error * (step / std::abs(error)) : 0;
     d_mask.cut_baseline();
     return error;
 }

@@ -61,6 +61,7 @@ private:
     void watch(block_buffer& buffer, int64_t available);
     void look(block_buffer& buffer, int64_t centre, int64_t end);
     void confirm(const block_buffer& buffer);
+    void start_filtering();
     void resume_watching();
     void analyse(const block_buffer& buffer, int64_t centre, int64_t end);
     void follow_mean(const block_buffer& buffer, int64_t end);

@@ -27,7 +27,7 @@ struct front_end_sizes : front_end_options {
         }
         check_range("max_carrier_offset", max_carrier_offset, 0, 0.25);
         window = 1024 << std::lround(std::log2(chip()));
-        block = std::max(64, window / 32);
+        block = window / 32;
     }
 
     bool knows_sps() const { return sps != 0; }

@@ -70,11 +70,8 @@ void spectrum_mask::judge(float mean_power, const pause_test& outlasts_signal)
     }
     find_lines(mean_power, outlasts_signal);
     for (const line& found : d_lines) {
-        // In the pass band of a slow channel, the lines of the preamble stand out too.
-        const bool must_last =
-            at(found.bin) < 5 * line_ratio * found.floor &&
-            static_cast<float>(from_zero(found.bin)) < d_carrier + d_chip_rate / 12;
-        if (is_no_symbol(found.bin, 2, must_last)) {
+        // On a peak of the channel, a line of the preamble stands out too, but not for long.
+        if (is_no_symbol(found.bin, 2, at(found.bin) < 5 * line_ratio * found.floor)) {
             cut_around(found.bin, found.floor);
         }
     }
