@@ -59,8 +59,8 @@ def radio_rows(seed: int, snr_db: float) -> dict[str, Impairments]:
     echoed = np.pad(channel, (0, round(draw.size(80, 64, 96)) + 1 - len(channel)))
     echoed[-1] = 0.5 * np.exp(2j * np.pi * draw.size(0, 0, 1))
     interferers = {
-        "tone-0": Tone(0, draw.signed(0.11, 0.01, 0.25)),
-        "tone-20": Tone(20, draw.signed(0.11, 0.01, 0.25)),
+        "tone-0": Tone(0, draw.signed(0.11, 0, 0.33)),
+        "tone-20": Tone(20, draw.signed(0.11, 0, 0.33)),
         "narrowband": NoiseBand(10, draw.signed(0.11, 0.02, 0.25), 0.0125),
         "neighbour-10": NoiseBand(10, draw.signed(0.42, 0.42, 0.45), 0.08),
         "neighbour-30": NoiseBand(30, draw.signed(0.42, 0.42, 0.45), 0.08),
@@ -129,7 +129,7 @@ class Transmission:
         self.waveform = waveform
         self.payloads = [rng.bytes(SIZE) for _ in range(frames)]
         bursts = [modulator.process(payload) for payload in self.payloads]
-        spaced = [np.pad(burst, (rng.integers(500, 3001), 0)) for burst in bursts]
+        spaced = [np.pad(burst, (int(rng.integers(500, 3001)), 0)) for burst in bursts]
         self.samples = np.pad(np.concatenate(spaced), (0, 3000))
 
     def through(self, link: Impairments, rng: np.random.Generator) -> Array:

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import scipy
+from gnuradio.ppmeq import Waveform, links
 from gnuradio.ppmeq.radio import RadioSettings, RadioSource
 
 pytestmark = pytest.mark.sweep
@@ -62,3 +63,15 @@ def test_the_gain_steps_and_the_dc_blocker_is_3_db_down_at_its_corner(hear):
     assert stepped[500:4000:1000] == pytest.approx([0.05, 0.5, 0.05, 0.5])
     blocked = hear("dc_blocker=1k,interferers=400.001M:0.2", 0.5)
     assert power(blocked[5000:]) == pytest.approx(0.02, rel=1e-3)
+
+
+def test_a_file_crosses_a_tone_fading_and_overflows_with_fec_and_repair(tmp_path, rng):
+    (tmp_path / "sent").write_bytes(data := rng.bytes(10_000))
+    air = f"ppmeq,file={tmp_path / 'air'},paced=false"
+    rough = "echoes=1:0.7/2.5:0.6:90,doppler=100,phase_noise=50,interferers=915.2M:0.3,"
+    rough += "impulse_rate=500,level=0.2,overflow_every=0.15"
+    radio = RadioSettings(air, 915e6, 2e6)
+    links.send_file(tmp_path / "sent", radio, Waveform(fec="1/2"), repair=0.2)
+    report = links.receive_file(RadioSettings(f"{air},{rough}", 915e6, 2e6), tmp_path / "got")
+    assert (tmp_path / "got").read_bytes() == data
+    assert report.file.num_frames_repaired > 0

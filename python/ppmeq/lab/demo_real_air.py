@@ -61,4 +61,5 @@ def _path_powers(link: Impairments, count: int, seed: int) -> Array:
     fading = Impairments(link.channel, doppler=link.doppler)
     heard = fading.apply(probe, probe[:1], np.random.default_rng(seed))
     times = np.flatnonzero(probe[: count - _LEAD_IN])
-    return np.abs(heard[times[times >= _LEAD_IN, None] + np.flatnonzero(link.channel)]) ** 2
+    gains = heard[times[times >= _LEAD_IN, None] + np.flatnonzero(link.channel)]
+    return np.asarray(np.abs(gains) ** 2)
