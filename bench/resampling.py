@@ -36,9 +36,9 @@ def half_lost_at(up: int, down: int, carrier: float, fec: str, frames: int) -> f
     return float(-offset / slope)
 
 
-def _sharp(up: int, down: int) -> np.ndarray:
+def _sharp(up: int, down: int) -> list[float]:
     most = max(up, down, 2)
-    return signal.firwin(100 * most + 1, 1 / most, window=("kaiser", 7))
+    return list(signal.firwin(100 * most + 1, 1 / most, window=("kaiser", 7)))
 
 
 def samples_per_second(kind: str, options: dict[str, float]) -> float:
@@ -53,7 +53,7 @@ def samples_per_second(kind: str, options: dict[str, float]) -> float:
         seconds = time.process_time() - start
         if not report.complete:
             raise RuntimeError(report.error)
-    return report.num_samples / seconds
+    return float(report.num_samples / seconds)
 
 
 def main() -> None:

@@ -1,5 +1,8 @@
 """Hierarchical blocks at a rate or on a carrier that needs the tuner."""
 
+import os
+from pathlib import Path
+
 import numpy as np
 import pmt
 import pytest
@@ -74,6 +77,18 @@ def test_the_time_of_a_frame_passes_the_tuner():
     ((facts, _),) = messages(store)
     first_peak = 21_000 + 4 * 10.5
     assert sum(facts["rx_time"]) == pytest.approx(100.25 + (first_peak - 1000) / 1e6, abs=10.5e-6)
+
+
+def test_demodulators_that_were_used_only_on_arrays_are_freed():
+    def megabytes_after(count):
+        for _ in range(count):
+            Waveform(sps=3.3).demodulator().process(np.zeros(5000, np.complex64))
+        return (
+            int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE") / 1e6
+        )
+
+    before = megabytes_after(3)
+    assert megabytes_after(25) - before < 30  # each holds 4 MB
 
 
 def test_the_amplitude_can_be_set_behind_a_tuner():

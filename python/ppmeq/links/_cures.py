@@ -73,7 +73,7 @@ class Cures:
         self._tried: dict[Trial, Outcome] = {}
 
     def best(self, readings: Iterable[Reading]) -> Outcome | None:
-        """The best outcome, if it has clearly more frames than the reception's own settings give."""
+        """The best outcome, if it has clearly more frames than the reception's settings give."""
         as_read = Reading(self._reception.excerpt.samples())
         best = own = self._run(Trial(as_read, self._given, self._reception.swap_iq))
         for reading in readings:

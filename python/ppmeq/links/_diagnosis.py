@@ -78,11 +78,11 @@ def better_settings(reception: Reception) -> str | None:
         best = cures.best(readings(reception.reader, excerpt, not reception.num_intact))
     except KeyboardInterrupt:  # what was received is still to be reported
         return None
-    if best is None:
+    if best is None or (reception.num_intact and not best.num_intact):
         return None
     options, start = cures.options(best.trial), excerpt.start * best.trial.reading.of_excerpt
     if reception.num_intact:
         return f"more frames decode with {options}"
     if not best.num_intact:
-        return f"no whole frame decodes, but a frame's header does with {options}"
+        return f"a frame's header decodes with {options}"
     return f"{f'from sample {start} it' if start else 'its start'} decodes with {options}"

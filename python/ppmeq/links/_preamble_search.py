@@ -17,7 +17,7 @@ from ..io import Samples
 from .conversion import Conversion
 
 _PERIOD = 32  # chips
-_LEAST_WINDOW, _LEAST_SEARCHED, _LEAST_WINDOWS = 256, 1 << 20, 8
+_LEAST_WINDOW, _LEAST_SEARCHED, _LEAST_WINDOWS = 256, 1 << 20, 3
 _MOST_WINDOW = 1 << 20  # for 6500 samples per chip
 _BATCH = 1 << 18  # samples that are transformed at once
 _LEAST_PEAK = 4.0  # standard deviations
@@ -94,7 +94,7 @@ def _in_windows(samples: Samples, window: int) -> Iterator[Sighting]:
 def _tamed(samples: Samples) -> Samples:
     """With no mean, a peak of 1, and zero in place of what a receiver ignores too."""
     with np.errstate(all="ignore"):
-        usable = np.where(np.abs(samples) < 1e12, samples, 0).astype(samples.dtype)
+        usable = np.where(np.abs(samples) < 1e12, samples, samples.dtype.type(0))
     usable -= usable.mean()
     usable /= max(np.abs(usable).max(), 1e-30)
     return usable

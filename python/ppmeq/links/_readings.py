@@ -97,7 +97,8 @@ def readings(
     likely = (reader.likely_format() if other_formats else None) or given
 
     def in_format(name: str, search: bool = False) -> Reading:
-        return Reading(reader.head(SampleFormat.parse(name)), (f"--format {name}",), False, search)
+        samples = reader.head(SampleFormat.parse(name))[: _MOST_KEPT // 2].copy()
+        return Reading(samples, (f"--format {name}",), False, search)
 
     if likely == given:
         yield as_read

@@ -36,7 +36,26 @@ class Demodulator(Protocol):
     def flush(self) -> list[_native.Frame]: ...
 
 
-class TunedModulator(gr.hier_block2):
+class _WiredOnUse(gr.hier_block2):
+    """Connects its parts only when a flowgraph takes it.
+
+    A hierarchical block with message connections holds itself, and is never freed. One that is used
+    only on arrays must be.
+    """
+
+    _wired = False
+
+    def to_basic_block(self) -> Any:
+        if not self._wired:
+            self._wired = True
+            self._wire()
+        return self._impl.to_basic_block()
+
+    def _wire(self) -> None:
+        raise NotImplementedError
+
+
+class TunedModulator(_WiredOnUse):
     """`modulator` makes the baseband of `conversion`, at `headroom` times the wanted amplitude."""
 
     def __init__(
@@ -50,8 +69,10 @@ class TunedModulator(gr.hier_block2):
         self._modulator, self._headroom = modulator, headroom
         self._tuner = conversion.from_baseband(hold)
         self.message_port_register_hier_in("pdus")
-        self.msg_connect(self, "pdus", modulator, "pdus")
-        self.connect(modulator, self._tuner, self)
+
+    def _wire(self) -> None:
+        self.msg_connect(self, "pdus", self._modulator, "pdus")
+        self.connect(self._modulator, self._tuner, self)
 
     def set_amplitude(self, amplitude: float) -> None:
         if not 0 <= amplitude <= 1:
@@ -63,7 +84,7 @@ class TunedModulator(gr.hier_block2):
         return np.concatenate([burst, self._tuner.flush()])
 
 
-class TunedDemodulator(gr.hier_block2):
+class TunedDemodulator(_WiredOnUse):
     """Frames give their start and carrier offset in the samples that enter the tuner."""
 
     def __init__(self, demodulator: Demodulator, conversion: Conversion) -> None:
@@ -74,11 +95,14 @@ class TunedDemodulator(gr.hier_block2):
         # The demodulator takes the noise that it measures to be spread over twice the chip rate.
         self._snr_change_db = 10 * math.log10(min(1, conversion.band / 2))
         self._tuner = conversion.to_baseband()
-        self.connect(self, self._tuner, demodulator)
-        rescaler = _Rescaler(self._step, self._snr_change_db)
         for port in _PORTS:
             self.message_port_register_hier_out(port)
-            self.msg_connect(demodulator, port, rescaler, f"{port}_in")
+
+    def _wire(self) -> None:
+        self.connect(self, self._tuner, self._demodulator)
+        rescaler = _Rescaler(self._step, self._snr_change_db)
+        for port in _PORTS:
+            self.msg_connect(self._demodulator, port, rescaler, f"{port}_in")
             self.msg_connect(rescaler, port, self, port)
 
     def set_sample_rate(self, sample_rate: float) -> None:
