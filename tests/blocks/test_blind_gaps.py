@@ -39,6 +39,15 @@ def test_bursts_that_are_too_short_are_counted(rng):
     assert (runs, missed) == ([bursts[0].tobytes(), bursts[2].tobytes()], 2)
 
 
+@pytest.mark.parametrize(("gaps", "deviation"), [((1, 12), 0.03), ((20, 40), 0.03)])
+def test_gaps_too_short_to_see_give_no_wrong_symbol(rng, gaps, deviation):
+    bursts = rng.integers(0, 4, (24, 400), np.uint8)
+    samples = with_noise(capture(bursts, 4, 2, rng, gaps=gaps)[0], deviation, rng)
+    runs, _, _ = locks(samples, 4, 2)
+    assert len(runs) > 4
+    assert all(run in bursts.tobytes() for run in runs)
+
+
 @pytest.mark.parametrize("order", [4, 8])
 @pytest.mark.parametrize("lost", [1, 2, -1, -24])
 def test_no_symbol_after_a_slip_or_a_short_gap_comes_out_as_good(rng, order, lost):

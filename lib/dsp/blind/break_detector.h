@@ -23,9 +23,13 @@ public:
 
     void start(float usual_error)
     {
-        *this = {d_order, d_most};
+        d_sum = 0;
+        d_suspects = 0;
         d_usual = usual_error;
     }
+    //! The error that 3% of symbols exceed, over the usual: about 3, or more with ISI or
+    //! distortion.
+    void set_tail(float ratio) { d_tail = std::clamp(ratio, 3.0F, 20.0F); }
     //! Follows slow changes, given the mean error of many symbols that showed no break.
     void learn(float mean_error) { d_usual += 0.2F * (mean_error - d_usual); }
 
@@ -35,21 +39,29 @@ public:
     //! Whether this error is that of a missing or a double pulse, rather than of noise.
     bool stands_out(float error) const { return error > std::max(0.25F, 4 * d_usual); }
 
-    void add(float error)
+    //! `power` is that of the symbol's samples, where 1 is usual.
+    void add(float error, float power)
     {
+        // With little noise, one symbol without its pulse is proof enough. An impulse adds power..
+        if (error > std::max(0.2F, 4 * d_tail * d_usual) && power < 0.7F) {
+            d_sum = std::max(d_sum, 2 * limit());
+        }
         if (!broken()) {
             d_sum = std::max(0.0F, d_sum + (error < 1 ? error : 1) - allowed());
         }
         d_suspects = d_sum > 0 ? d_suspects + 1 : 0;
     }
-    bool broken() const { return d_sum > 2 + 12 * d_usual; }
+    bool broken() const { return d_sum > limit(); }
     //! How many of the latest symbols come after the possible break.
     int suspects() const { return d_suspects; }
 
 private:
+    float limit() const { return 2 + 12 * d_usual; }
+
     int d_order;
     float d_most;
     float d_usual = 0;
+    float d_tail = 5;
     float d_sum = 0;
     int d_suspects = 0;
 };

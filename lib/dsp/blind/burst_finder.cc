@@ -36,7 +36,8 @@ std::optional<burst> burst_finder::find(const sample_store& samples, int64_t fir
     }
     // Noise itself strays far in so few samples, so the cells must be quiet by this wider mark.
     const float mark = std::max(loud / 6, std::min(loud / 4, 2 * quiet));
-    if (!(quiet < loud / 5)) {
+    const float silent = loud / 16; // for a single cell
+    if (!(quiet < loud / 5) && !(*std::min_element(d_power.begin(), d_power.end()) < silent)) {
         return std::nullopt;
     }
     int start = 0;
@@ -44,7 +45,7 @@ std::optional<burst> burst_finder::find(const sample_store& samples, int64_t fir
         ++start;
     }
     int end = start + 1;
-    while (end + gap_cells <= cells && mean_from(end, gap_cells) > mark) {
+    while (end + gap_cells <= cells && mean_from(end, gap_cells) > mark && d_power[end] > silent) {
         ++end;
     }
     return burst{first + start * d_cell,

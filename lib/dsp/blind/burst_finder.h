@@ -21,7 +21,7 @@ public:
     burst_finder(int order, int sps, int block_chips);
 
     int cell_chips() const { return d_cell; }
-    //! Nothing if no part of the block at chip `first` has under a quarter of another's power.
+    //! Nothing if no part of the block at chip `first` is far weaker than another.
     std::optional<burst> find(const sample_store& samples, int64_t first);
 
 private:

@@ -174,7 +174,7 @@ int cold_start::place_channel(const std::vector<uint8_t>& symbols, int boundary)
 
 bool cold_start::fit(const sample_store& samples, guess& tried)
 {
-    std::vector<float> chips(d_chips);
+    std::vector<float> chips(tried.symbols.size() * d_order);
     for (size_t n = 0; n < tried.symbols.size(); ++n) {
         if (tried.symbols[n] != silent) {
             chips[n * d_order + tried.symbols[n]] = 1;
@@ -250,7 +250,7 @@ float cold_start::typical_error() const
 bool cold_start::extend_back(const sample_store& samples, int64_t limit)
 {
     constexpr int run = 6;
-    const float most_error = std::max(0.2F, 4 * typical_error());
+    const float most_error = std::max(0.2F, 3 * typical_error());
     const int64_t path = d_tracker.start() / samples.sps();
     const int added = std::max<int64_t>(0, path - limit) / d_order;
     guess tried{{d_found.chip - added * d_order, d_found.frequency}, d_symbols};
@@ -355,6 +355,27 @@ bool cold_start::is_random(const std::vector<uint8_t>& symbols) const
     return true;
 }
 
+/*
+ * If the timing jumps within the block, its channel is a blend that is right nowhere, and the
+ * decisions are poor. A part of the block, fitted alone, then leaves far less noise.
+ */
+bool cold_start::is_steady(const sample_store& samples, const guess& whole)
+{
+    constexpr float harmless = 3e-3F; // excess noise, for a pulse of unit energy
+    const float unit = d_tracker.input_noise() / d_tracker.noise();
+    const int part = ceil_div(std::max(384, 12 * d_channel_chips), d_order);
+    const int count = whole.symbols.size();
+    for (int first = 0; first + part <= count; first += part) {
+        const auto symbols = whole.symbols.begin() + first;
+        guess piece{{whole.found.chip + first * d_order, whole.found.frequency},
+                    {symbols, symbols + part}};
+        if (fit(samples, piece) && whole.noise > 2 * piece.noise + harmless * unit) {
+            return false;
+        }
+    }
+    return true;
+}
+
 bool cold_start::run(const sample_store& samples, int64_t first, int chips)
 {
     d_chips = chips;
@@ -371,6 +392,9 @@ bool cold_start::run(const sample_store& samples, int64_t first, int chips)
             }
         }
         if (best && refine(samples, *best, first + d_chips + ahead())) {
+            if (!is_steady(samples, *best) || !fit_and_load(samples, *best)) {
+                return false;
+            }
             decide_singly(0, d_chips / d_order);
             return true;
         }

@@ -77,6 +77,7 @@ private:
     bool fit_and_load(const sample_store& samples, guess& tried);
     float decide(int shift);
     void decide_singly(int first, int count);
+    bool is_steady(const sample_store& samples, const guess& whole);
     bool is_random(const std::vector<uint8_t>& symbols) const;
 
     int d_order;

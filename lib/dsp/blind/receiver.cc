@@ -23,6 +23,15 @@ constexpr float to_lock = 0.8F;
 constexpr float to_stay = 0.9F;
 constexpr float to_prove = 0.3F; // on the cold start's own block
 
+// Above this MSE, noise blurs the edge of a gap by a few symbols.
+constexpr float sharp_error = 0.05F;
+constexpr int blurred_symbols = 4;
+// Above this one a slip may hide among the errors, so the neighbouring boundaries are tried too.
+// They must not come to have less error in all, by the second figure.
+constexpr float hiding_error = 0.12F;
+constexpr float most_rival_lead = 3;
+
+constexpr int short_chips = 640;
 constexpr int gap_symbols = 12; // after a break, whose power tells a gap from a slip
 
 // A cold start costs far more than tracking, so it is rationed. Each block earns one credit, and a
@@ -91,6 +100,9 @@ void blind_receiver::flush(std::vector<blind_segment>& segments)
     d_samples.clear();
     d_search_at = 0;
     d_after_gap = false;
+    d_after_loss = false;
+    d_decided_to = -1;
+    d_signal_power = 0;
     restore_credit();
 }
 
@@ -105,6 +117,8 @@ void blind_receiver::run(int64_t end, std::vector<blind_segment>& segments)
                             std::max<int64_t>(0, d_start.tracker().position());
         if (d_break.broken() && (ending || d_break.suspects() >= gap_symbols)) {
             lose_lock(d_break.suspects(), segments);
+        } else if (d_rival_lead > most_rival_lead) {
+            lose_lock(d_rival_symbols + stretch_chips / d_options.order, segments);
         } else if (ending || (d_epoch_symbols >= d_epoch && !d_break.broken())) {
             check_lock(ending, segments);
         }
@@ -117,14 +131,20 @@ void blind_receiver::run(int64_t end, std::vector<blind_segment>& segments)
     }
 }
 
-bool blind_receiver::afford_search(int64_t first)
+//! The variance of one plane of `n` chips.
+float blind_receiver::power_at(int64_t first, int n) const
 {
-    const int n = d_start.chips();
     const float* plane = d_samples.at(first);
     const float mean = sum(plane, n) / n;
-    const float power = std::accumulate(plane, plane + n, 0.0F, [mean](float total, float v) {
-        return total + (v - mean) * (v - mean);
-    });
+    return std::accumulate(
+               plane, plane + n, 0.0F,
+               [mean](float total, float v) { return total + (v - mean) * (v - mean); }) /
+           n;
+}
+
+bool blind_receiver::afford_search(int64_t first)
+{
+    const float power = power_at(first, d_start.chips());
     if (power > 1.2F * d_power || 1.2F * power < d_power) {
         d_urgent_searches = searches_after_change;
     }
@@ -151,55 +171,83 @@ bool blind_receiver::search(int64_t end)
     if (found && found->first > first + cell) {
         d_search_at = found->first;
         d_after_gap = true;
+        d_after_loss = false;
         return true;
     }
     const bool ends = found && found->end <= first + n;
     const bool after_gap = std::exchange(d_after_gap, false);
+    const bool after_loss = std::exchange(d_after_loss, false);
     d_search_at = ends ? found->end : first + n / 2;
     const int64_t length = ends ? found->end - found->first : n;
     if (length < 3 * cell) {
         return true; // a click
     }
+    // A burst's edge is known to within a cell, or three if the gap before it was too short to see.
     // The blind filter may delay its block by as many chips as it has taps.
-    const int64_t usable = length - 2 * cell - d_options.num_taps - d_options.order;
-    if (usable >= d_start.least_chips() && afford_search(first)) {
-        if ((ends || after_gap) && start_on_burst({first, first + length}, first + cell + usable)) {
-            return true;
+    const int lead = after_loss ? 3 * cell : cell;
+    const int longest = length - lead - cell - d_options.num_taps - d_options.order;
+    std::optional<int64_t> silence;
+    if (after_gap || (first == 0 && ends)) {
+        silence = std::max(d_decided_to, first - 2 * cell);
+    }
+    const auto on_block = [&](int chips) {
+        return chips >= d_start.least_chips() && chips <= longest &&
+               start_on_burst(first + lead, chips, silence);
+    };
+    // Unseen gaps and slips may leave room only for a short block.
+    const auto on_short_block = [&] {
+        const int chips = std::max(short_chips, d_start.least_chips());
+        return on_block(chips * 3 / 2) || on_block(chips);
+    };
+    const auto on_whole_block = [&] {
+        if (first + n + d_start.ahead() > end || !d_start.run(d_samples, first, n)) {
+            return false;
         }
-        if (first + n + d_start.ahead() <= end && d_start.run(d_samples, first, n)) {
-            start_following(d_start.typical_error());
+        start_following(d_start.typical_error());
+        return true;
+    };
+    if (longest >= d_start.least_chips() && afford_search(first)) {
+        const bool in_burst = ends || (after_gap && !after_loss);
+        const bool short_first = ends || after_loss;
+        if ((in_burst && on_block(longest)) || (short_first && on_short_block()) ||
+            on_whole_block() || (!short_first && on_block(short_chips))) {
             return true;
         }
     }
     // Noise before the padding at the end of a stream looks like a burst too.
-    d_missed_bursts += ends && (after_gap || d_search_at < end - 2 * cell) ? 1 : 0;
+    const bool burst = ends && ((after_gap && !after_loss) || d_search_at < end - 2 * cell);
+    const bool signal = !ends && d_signal_power > 0 && power_at(first, n) > 0.7F * d_signal_power;
+    if (burst || signal) {
+        ++d_missed_bursts;
+        d_signal_power = signal ? 0 : d_signal_power;
+    }
     return true;
 }
 
-//! Starts on the chips of a burst up to `block_end`, and keeps its symbols from the first on.
-bool blind_receiver::start_on_burst(const burst& found, int64_t block_end)
+/*
+ * Starts on this block, and keeps its own symbols too, if their error proves them right. If silence
+ * lies between chip `silence` and the burst, the symbols are kept from the burst's first. Otherwise
+ * the block may start before a slip, and those that it could have spoilt are dropped.
+ */
+bool blind_receiver::start_on_burst(int64_t first, int chips, std::optional<int64_t> silence)
 {
-    const int cell = d_bursts.cell_chips();
     const int order = d_options.order;
-    const int chips = (block_end - found.first - cell) / order * order;
     const float most = to_prove * d_start.noise_floor_mse();
-    if (!d_start.run(d_samples, found.first + cell, chips) || d_start.typical_error() > most ||
-        !d_start.extend_back(d_samples, std::max<int64_t>(-1, found.first - 2 * cell))) {
+    if (!d_start.run(d_samples, first, chips / order * order) || d_start.typical_error() > most ||
+        (silence && !d_start.extend_back(d_samples, *silence))) {
         return false;
     }
-    d_break.start(d_start.typical_error());
-    for (const float error : d_start.errors()) {
-        d_break.add(error);
+    start_following(d_start.typical_error());
+    const int count = d_start.symbols().size();
+    for (int n = 0; n < count; ++n) {
+        d_break.add(d_start.errors()[n], relative_power(d_start.window() + n * d_hop));
     }
     if (d_break.broken() || d_break.usual() > most) {
+        d_dfe.reset();
         return false;
     }
-    const break_detector so_far = d_break;
-    start_following(d_break.usual());
-    d_break = so_far;
     d_proven = true;
 
-    const int count = d_start.symbols().size();
     channel_tracker& tracker = d_start.tracker();
     const planes& block = tracker.replay(d_samples, count * order + tracker.channel_chips());
     if (d_options.keep_metrics) {
@@ -209,6 +257,10 @@ bool blind_receiver::start_on_burst(const burst& found, int64_t block_end)
     for (int n = 0; n < count; ++n) {
         d_pending[n].error = d_start.errors()[n];
     }
+    const auto odd = std::find_if(d_pending.rbegin(), d_pending.rend(),
+                                  [](const auto& one) { return one.error > 0.5F; });
+    const int blurred = d_break.usual() < sharp_error ? 0 : blurred_symbols;
+    drop(silence ? blurred : std::min<int>(count, d_pending.rend() - odd + d_unsure));
     return true;
 }
 
@@ -231,7 +283,15 @@ void blind_receiver::start_following(float usual_error)
     d_path_delay = tracker.start() - (tracker.position() - count * d_options.order) * d_options.sps;
     d_usual_power = excess_power(d_start.window(), count);
     measure();
+    std::vector<float> sorted = d_start.errors();
+    const auto high = sorted.begin() + count * 97 / 100;
+    std::nth_element(sorted.begin(), high, sorted.end());
     d_break.start(usual_error);
+    d_break.set_tail(*high / (usual_error + 1e-20F));
+    d_power_at_start =
+        power_at(tracker.position() - count * d_options.order, count * d_options.order);
+    d_rival_lead = 0;
+    d_rival_symbols = 0;
     d_proven = false;
     d_checked_error = 0;
     d_epoch_symbols = 0;
@@ -262,6 +322,14 @@ float blind_receiver::excess_power(const float* window, int count)
         total -= (sums[0] * sums[0] + sums[1] * sums[1]) * rails / d_hop;
     }
     return total / count - d_start.tracker().noise() * (d_hop - rails);
+}
+
+//! The excess power of the symbol that this window decides, where 1 is usual.
+float blind_receiver::relative_power(const float* window)
+{
+    const channel_tracker& tracker = d_start.tracker();
+    const float usual = d_usual_power * energy(tracker.channel(), 0, tracker.channel_chips());
+    return excess_power(window + d_path_delay / d_options.sps * d_hop / d_options.order, 1) / usual;
 }
 
 //! Adds the symbols that were decided on `samples`, which start at this chip, to those pending.
@@ -312,6 +380,9 @@ bool blind_receiver::follow(int64_t end)
     d_dfe->run({d_window.data(), d_hop, count, &d_decided[past], metrics}, nullptr);
     keep(stretch, count, &d_decided[past], position);
     examine(count, d_dfe->total_squared_error() - error_before);
+    if (d_break.usual() > hiding_error && count > 1) {
+        try_other_boundaries(count);
+    }
     d_epoch_symbols += count;
 
     tracker.pulses().add(d_set, &d_decided[past]);
@@ -322,6 +393,21 @@ bool blind_receiver::follow(int64_t end)
         measure();
     }
     return true;
+}
+
+void blind_receiver::try_other_boundaries(int count)
+{
+    const int order = d_options.order;
+    std::array<uint8_t, stretch_chips> unused{};
+    const auto error_at = [&](int shift) {
+        d_probe.clear_history();
+        d_probe.clear_errors();
+        d_probe.run({&d_window[shift * d_hop / order], d_hop, count - 1, unused.data()});
+        return d_probe.squared_error();
+    };
+    const float lead = error_at(0) - std::min(error_at(1), error_at(order - 1));
+    d_rival_lead = std::max(0.0F, d_rival_lead + lead);
+    d_rival_symbols = d_rival_lead > 0 ? d_rival_symbols + count : 0;
 }
 
 //! Gives the errors of the latest stretch to the break detector; singly if their total is high.
@@ -339,16 +425,13 @@ void blind_receiver::examine(int count, float total_error)
     for (int n = 0; n < past; ++n) {
         d_probe.push_history(d_decided[n]);
     }
-    const channel_tracker& tracker = d_start.tracker();
-    const float usual = d_usual_power * energy(tracker.channel(), 0, tracker.channel_chips());
     for (int n = 0; n < count; ++n) {
         uint8_t unused = 0;
         d_probe.clear_errors();
         d_probe.run({&d_window[n * d_hop], d_hop, 1, &unused, nullptr, &d_decided[past + n]});
         latest[n].error = d_probe.squared_error();
-        const int delay = d_path_delay / d_options.sps * d_hop / d_options.order;
-        latest[n].power = excess_power(&d_window[n * d_hop + delay], 1) / usual;
-        d_break.add(latest[n].error);
+        latest[n].power = relative_power(&d_window[n * d_hop]);
+        d_break.add(latest[n].error, latest[n].power);
     }
 }
 
@@ -404,7 +487,9 @@ void blind_receiver::check_lock(bool ending, std::vector<blind_segment>& segment
         d_dfe->kernel().get_weights(d_weights);
         d_probe.set_weights(d_weights);
     }
-    release(std::max(size - d_unsure - d_break.suspects(), d_locked ? 0 : d_epoch / 4), segments);
+    // Suspects are held for one more epoch at most, so that the memory is bounded.
+    const int held = d_unsure + std::min(d_epoch, std::max(d_break.suspects(), d_rival_symbols));
+    release(std::max(size - held, d_locked ? 0 : std::min(size, d_epoch / 4)), segments);
     restore_credit();
 }
 
@@ -415,6 +500,7 @@ void blind_receiver::release(int count, std::vector<blind_segment>& segments)
     }
     blind_segment& segment = segments.emplace_back(d_measures);
     segment.starts_lock = !std::exchange(d_locked, true);
+    d_signal_power = d_power_at_start;
     segment.start = d_pending[0].start;
     segment.end =
         count < std::ptrdiff_t(d_pending.size()) ? d_pending[count].start : sample_position();
@@ -424,14 +510,20 @@ void blind_receiver::release(int count, std::vector<blind_segment>& segments)
         segment.mse += d_pending[n].error;
     }
     segment.mse /= count;
-    d_pending.erase(d_pending.begin(), d_pending.begin() + count);
     if (d_options.keep_metrics) {
         const int values = count * d_options.order;
         segment.metrics.assign(d_metrics.begin(), d_metrics.begin() + values);
         segment.levels.assign(d_levels.begin(), d_levels.begin() + values);
-        d_metrics.erase(d_metrics.begin(), d_metrics.begin() + values);
-        d_levels.erase(d_levels.begin(), d_levels.begin() + values);
     }
+    drop(count);
+}
+
+void blind_receiver::drop(int count)
+{
+    d_pending.erase(d_pending.begin(), d_pending.begin() + count);
+    const int values = d_options.keep_metrics ? count * d_options.order : 0;
+    d_metrics.erase(d_metrics.begin(), d_metrics.begin() + values);
+    d_levels.erase(d_levels.begin(), d_levels.begin() + values);
 }
 
 //! Ends the lock, with the last `suspects` symbols after the break.
@@ -448,12 +540,17 @@ void blind_receiver::lose_lock(int suspects, std::vector<blind_segment>& segment
     for (int n = edge; n < edge + after; ++n) {
         power += d_pending[n].power / after;
     }
-    const bool gap = d_break.broken() && after > 0 && std::abs(power) < 0.4F;
+    // A slip never leaves three symbols in a row empty.
+    const auto empty = [](const pending_symbol& one) { return std::abs(one.power) < 0.3F; };
+    const bool brief = d_break.usual() < sharp_error / 2 && after >= 4 &&
+                       std::all_of(&d_pending[edge + 1], &d_pending[edge + 3] + 1, empty);
+    const bool gap = d_break.broken() && after > 0 && (brief || std::abs(power) < 0.4F);
 
     // The edge of a gap is sharp unless noise blurs it. A slip may have come well before it showed.
-    const bool sharp = d_break.usual() < 0.06F;
-    const int good =
-        std::max(0, gap ? (sharp ? edge : first_suspect - 2) : first_suspect - d_unsure);
+    const int blurred = d_break.usual() < sharp_error ? edge : first_suspect - blurred_symbols;
+    const int good = std::max(0, gap ? blurred : first_suspect - d_unsure);
+    // The last symbol of a burst may stand out, because its taps expect more to follow.
+    edge += gap && edge + 1 < size && d_pending[edge].power > 0.5F ? 1 : 0;
     const int doubtful = (gap ? edge : size) - good;
     const int64_t broke_at = d_pending.empty()
                                  ? sample_position()
@@ -473,12 +570,15 @@ void blind_receiver::lose_lock(int suspects, std::vector<blind_segment>& segment
             loss.mse += one.error / d_pending.size();
         }
         restore_credit();
+        d_signal_power = gap ? d_signal_power : 0; // a slip is news enough
     }
     // The search must move on, and must not go back beyond the store.
     const int64_t position = d_start.tracker().position();
     d_search_at = std::max(
         {broke_at / d_options.sps, position - d_start.chips() / 2, d_locked ? 0 : position});
-    d_after_gap = false;
+    d_decided_to = d_search_at;
+    d_after_loss = d_locked;
+    d_after_gap = d_locked && gap;
     d_locked = false;
     d_dfe.reset();
     d_pending.clear();

@@ -49,16 +49,20 @@ private:
     void run(int64_t end, std::vector<blind_segment>& segments);
     bool search(int64_t end);
     bool afford_search(int64_t first);
-    bool start_on_burst(const burst& found, int64_t block_end);
+    float power_at(int64_t first, int n) const;
+    bool start_on_burst(int64_t first, int chips, std::optional<int64_t> silence);
     void start_following(float usual_error);
     void measure();
     bool follow(int64_t end);
     void keep(const planes& samples, int count, const uint8_t* symbols, int64_t first_chip);
+    void try_other_boundaries(int count);
     void examine(int count, float total_error);
     float excess_power(const float* window, int count);
+    float relative_power(const float* window);
     bool has_collapsed(float mse) const;
     void check_lock(bool ending, std::vector<blind_segment>& segments);
     void release(int count, std::vector<blind_segment>& segments);
+    void drop(int count);
     void lose_lock(int suspects, std::vector<blind_segment>& segments);
     int64_t sample_position();
 
@@ -80,12 +84,18 @@ private:
     int d_urgent_searches = 0; //!< searches that may still spend the saved credit
     float d_power = 0;
     bool d_after_gap = false; //!< a burst starts near d_search_at
+    bool d_after_loss = false;
+    int64_t d_decided_to = -1; //!< earlier chips belong to an earlier lock
+    float d_power_at_start = 0;
+    float d_signal_power = 0; //!< of the last lock, until such a signal has been counted as missed
     uint64_t d_missed_bursts = 0;
 
     bool d_locked = false;
     bool d_proven = false;    //!< the lock needs no first epoch
     int64_t d_path_delay = 0; //!< samples from the channel's start to its strongest path
     break_detector d_break;
+    float d_rival_lead = 0; //!< by how much a neighbouring boundary has had less error
+    int d_rival_symbols = 0;
     float d_usual_power = 0; //!< for a pulse of unit energy
     int d_epoch_symbols = 0;
     double d_checked_error = 0;

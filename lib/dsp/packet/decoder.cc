@@ -207,9 +207,13 @@ std::vector<bool> packet_decoder::lost_symbols(int count) const
     const std::vector<float>& errors = d_decisions.errors;
     const int sync = d_layout.sync_symbols();
     const float usual = std::accumulate(&errors[1], &errors[sync], 0.0F) / (sync - 1);
+    // Distortion, such as clipping, raises the mean error by a few symbols, but not the median.
+    std::vector<float> sorted(errors.begin(), errors.begin() + count);
+    std::nth_element(sorted.begin(), sorted.begin() + count / 2, sorted.end());
+    const float most = std::max(0.15F, std::min(20 * usual, 36 * sorted[count / 2]));
     std::vector<bool> lost(count);
     for (int n = sync; n < count; ++n) {
-        lost[n] = !(errors[n] < std::max(0.3F, 12 * usual));
+        lost[n] = !(errors[n] < most);
         const int first = n + 1 - run_length;
         const float run = std::accumulate(&errors[first], &errors[n] + 1, 0.0F) / run_length;
         if (run > std::max(0.3F, 5 * usual)) {

@@ -6,9 +6,6 @@
 namespace gr::ppmeq::dsp
 {
 
-// The symbols within this many chips of a packet's end get taps that assume nothing after it.
-constexpr int last_chips = 8;
-
 int packet_equalizer::stretch_symbols(const packet_layout& layout)
 {
     return std::max(8, 256 / layout.span);
@@ -132,7 +129,7 @@ void packet_equalizer::decide(
 {
     const int order = d_layout.order;
     const int span = d_layout.span;
-    const int open_from = d_layout.symbols - ceil_div(last_chips, span);
+    const int open_from = d_layout.symbols - ceil_div(channel_chips(), span);
     const float* window =
         d_filter.apply(samples, chip + count * span + channel_chips(), nullptr) + chip;
     d_kernel.clear_history();

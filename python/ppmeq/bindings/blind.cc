@@ -36,7 +36,7 @@ Input: samples, whose data must look random. Output: one byte per symbol, while 
 The first symbol of each lock carries a `lock` tag, whose value is the index of the sample at which
 that symbol starts. The "lock" port gives a dictionary whenever lock is gained or lost. A gap
 or a slip ends the lock. Symbols that it may have spoilt are not output; the dictionary has them as
-`doubtful`. A strong burst of 100 symbols or more is decoded from its first symbol.
+`doubtful`. A strong burst is decoded from its first symbol.
 
 order: M, the number of chips per symbol, 3 to 32.
 sps: samples per chip, 1 to 16. With 2 or more, the receiver also tracks the sample clock.
