@@ -6,6 +6,7 @@ at 437 MS/s. Prints the Es/N0 at which each receiver's symbol error rate is 1e-3
 
 import argparse
 import os
+import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -54,7 +55,7 @@ def genie(pulse: Floats, count: int, rng: np.random.Generator) -> Callable[[floa
 def by_sync_word(
     pulse: Floats, args: argparse.Namespace, rng: np.random.Generator
 ) -> Callable[[float], float]:
-    """The same for `ppm_packet_receiver`. Every symbol of a packet that it misses is an error."""
+    """The same for `equalize --sync`. Every symbol of a packet that it misses is an error."""
     sync = rng.integers(0, ORDER, SYNC_SYMBOLS)
     sent = rng.integers(0, ORDER, (args.symbols // args.packet_symbols, args.packet_symbols))
     pieces = []
@@ -68,15 +69,17 @@ def by_sync_word(
     noise = rng.normal(size=len(clean))
 
     def error_rate(n0: float) -> float:
-        receiver = ppmeq.ppm_packet_receiver(
-            ORDER, sync, args.packet_symbols, TAPS_PER_CHIP * per_tap, real=True
-        )
+        with tempfile.TemporaryDirectory() as folder:
+            capture, output = Path(folder, "capture.f32"), Path(folder, "symbols")
+            (clean + np.sqrt(n0 / 2 * per_tap) * noise).astype(np.float32).tofile(capture)
+            report = ppmeq.links.equalize_packets(
+                capture, output, ORDER, sync, args.packet_symbols, sps=TAPS_PER_CHIP * per_tap
+            )
+            decided = np.fromfile(output, np.uint8).reshape(report.num_packets, -1)
         right = np.zeros(len(sent))
-        for packet in (
-            receiver.process(clean + np.sqrt(n0 / 2 * per_tap) * noise) + receiver.flush()
-        ):
+        for packet, symbols in zip(report.packets, decided, strict=True):
             index = np.abs(starts - packet.start).argmin()
-            right[index] = np.sum(packet.symbols == sent[index])
+            right[index] = np.sum(symbols == sent[index])
         return float(1 - right.sum() / sent.size)
 
     return error_rate
@@ -90,8 +93,10 @@ def required_db(error_rate: Callable[[float], float], level: float) -> float:
 
     here = excess(level)
     step = 1 if here > 0 else -1
-    while ((there := excess(level + step)) > 0) == (here > 0) and level < 40:
+    while ((there := excess(level + step)) > 0) == (here > 0):
         level, here = level + step, there
+        if level > 30:
+            return np.inf
     return level + step * here / (here - there)
 
 

@@ -56,8 +56,10 @@ parameters:
     hide: part
 -   id: front_end
     label: Front End
-    dtype: bool
-    default: 'True'
+    dtype: enum
+    default: None
+    options: [None, 'True', 'False']
+    option_labels: [Auto, 'Yes', 'No']
     hide: part
 -   id: keep_metrics
     label: Keep Metrics
@@ -114,7 +116,7 @@ documentation: |-
     Pack Into Bytes: No gives one byte per symbol. Otherwise the first symbol goes into the most or the least significant bits.
     Delay Spread: the delay of the longest echo, up to 64 chips.
     Max Carrier Offset: how far from the carrier to search, as a fraction of the chip rate.
-    Front End: removes tones, hum and impulses first.
+    Front End: removes tones, hum and impulses first. Auto means Yes, except for real samples with no carrier, where the demodulator removes flicker with less harm.
     Keep Metrics: adds M log-likelihoods per symbol to the metadata, as metrics.
 
 file_format: 1

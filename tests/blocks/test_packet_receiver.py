@@ -62,6 +62,12 @@ def test_flicker_of_three_times_the_pulse_does_no_harm(rng, period):
     assert_all_right(receive(with_noise(clean + flicker, 0.04, rng), 4, sync, 200, 4.37), payloads)
 
 
+def test_the_last_symbols_are_right_behind_a_slow_led(rng):
+    sync, payloads, sent = packets(rng, count=40, length=100)
+    samples = with_noise(capture(sent, 4, 4.37, rng, decay=4)[0], 0.015, rng)
+    assert_all_right(receive(samples, 4, sync, 100, 4.37), payloads)
+
+
 def test_packets_may_fill_the_stream_and_hold_their_own_sync_word(rng):
     sync, payloads, _ = packets(rng, count=20)
     payloads[3, 10:42] = sync

@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -92,6 +93,16 @@ def test_packets_at_the_very_ends_of_a_file_survive_a_large_dc_level(rng):
     np.testing.assert_array_equal(written(), payloads.ravel())
 
 
+def test_packets_under_a_strong_tone_are_decoded(rng):
+    sync, payloads, sent = packets(rng, count=20)
+    clean, _ = capture(sent, 4, 4.4, rng)
+    with_noise(clean + 3 * np.sin(0.3 * np.arange(len(clean))), 0.02, rng).tofile("in.f32")
+    sync.tofile("sync")
+    equalize("in.f32 --order 4 --sps 4.4 --sync sync --packet-symbols 64")
+    # The front end needs a few thousand chips to be sure of a tone.
+    np.testing.assert_array_equal(written()[-10 * 64 :], payloads[-10:].ravel())
+
+
 @pytest.mark.parametrize("rate", ["--sps 3", ""])
 def test_noise_gives_no_packet_and_no_file(rng, tmp_path, capsys, rate):
     rng.normal(size=50_000).astype(np.float32).tofile("in.f32")
@@ -144,8 +155,7 @@ def test_the_picture_shows_the_gain_that_an_echo_allows(rng, capsys, start):
     # equalizer removes the first, and gathers up to 1.25 times the energy.
     assert json.loads(out)["gain_db"] == pytest.approx(10 * np.log10(0.1268 / 18e-4), abs=1.5)
     assert "dB over a plain slicer" in err
-    with open("a.svg") as picture:
-        assert "What one pulse becomes" in picture.read()
+    assert "What one pulse becomes" in Path("a.svg").read_text()
 
 
 def test_a_picture_of_nothing_is_drawn_and_claims_no_gain():

@@ -43,7 +43,8 @@ public:
     void add(float error, float power)
     {
         // With little noise, one symbol without its pulse is proof enough. An impulse adds power..
-        if (error > std::max(0.2F, 4 * d_tail * d_usual) && power < 0.7F) {
+        const float rare = (power < 0.4F ? 4 : 6) * d_tail * d_usual;
+        if (d_usual < 0.03F && error > std::max(0.2F, rare) && power < 0.7F) {
             d_sum = std::max(d_sum, 2 * limit());
         }
         if (!broken()) {

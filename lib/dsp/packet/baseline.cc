@@ -1,16 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/packet/baseline.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace gr::ppmeq::dsp
 {
 
-//! Solves (I + lambda D^T D) b = m, a system of five diagonals, as L P L^T.
-void baseline_fit::solve(const std::vector<double>& means, double lambda)
+//! Solves (I + lambda D^T D) b = m, a system of five diagonals, as L P L^T, for `n` means.
+void baseline_fit::solve(const std::vector<double>& means, int n, double lambda)
 {
-    const int n = means.size();
-    d_tried.resize(n);
+    d_level.resize(n);
     d_near.resize(n);
     d_far.resize(n);
     // Row k of D is [1 -2 1] about k.
@@ -29,38 +29,40 @@ void baseline_fit::solve(const std::vector<double>& means, double lambda)
         now.value = means[k] - means[0] - last.near * last.value - before.far * before.value;
         d_near[k] = now.near;
         d_far[k] = now.far;
-        d_tried[k] = now.value * inverse;
+        d_level[k] = now.value * inverse;
         before = last;
         last = now;
     }
     double next = 0, after = 0;
     for (int k = n - 1; k >= 0; --k) {
-        const double value = d_tried[k] - d_near[k] * next - d_far[k] * after;
-        d_tried[k] = value + means[0];
+        const double value = d_level[k] - d_near[k] * next - d_far[k] * after;
+        d_level[k] = value + means[0];
         after = next;
         next = value;
     }
 }
 
-const std::vector<double>& baseline_fit::smooth(const std::vector<double>& means)
+const std::vector<double>& baseline_fit::smooth(const std::vector<double>& means, int trusted)
 {
-    const double n = means.size();
     double least = HUGE_VAL;
-    d_best.assign(means.size(), means[0]);
-    for (const double lambda : {1e8, 1e6, 3e4, 1e3, 1e2, 1e1, 1.0}) {
-        solve(means, lambda);
+    double best = 1e8;
+    for (const double lambda : {1e8, 1e6, 3e4, 3e3, 3e2, 3e1, 3.0}) {
+        solve(means, trusted, lambda);
         double error = 0;
-        for (size_t k = 0; k < means.size(); ++k) {
-            error += (means[k] - d_tried[k]) * (means[k] - d_tried[k]);
+        for (int k = 0; k < trusted; ++k) {
+            error += (means[k] - d_level[k]) * (means[k] - d_level[k]);
         }
         // The share of the degrees of freedom that the fit takes, counted 1.4 times against chance.
-        const double taken = 1.4 * (1 / std::sqrt(8 * std::sqrt(lambda)) + 1 / n);
+        const double taken = 1.4 * (1 / std::sqrt(8 * std::sqrt(lambda)) + 1.0 / trusted);
         if (const double cost = error / ((1 - taken) * (1 - taken)); taken < 0.9 && cost < least) {
             least = cost;
-            d_best.swap(d_tried);
+            best = lambda;
         }
     }
-    return d_best;
+    // Nothing is known of changes that are slower than the trusted part is long.
+    const int n = means.size();
+    solve(means, n, trusted < n ? std::min(best, std::pow(trusted / 8.0, 4) + 3) : best);
+    return d_level;
 }
 
 } // namespace gr::ppmeq::dsp

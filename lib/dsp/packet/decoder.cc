@@ -147,7 +147,7 @@ packet_decoder::refit(const sample_store& stream, sync_peak& peak, int known, in
     const uint8_t* symbols = d_decisions.symbols.data();
     packet_equalizer* best = nullptr;
     for (int tries = 0; tries < 4; ++tries) {
-        d_excerpt.load(stream, peak.chip, loaded, d_clock_offset);
+        d_excerpt.load(stream, peak.chip, loaded, d_clock_offset, d_ripple);
         if (!d_short->fit(d_excerpt, symbols, known, peak.frequency)) {
             return nullptr;
         }
@@ -189,6 +189,7 @@ packet_decoder::learn_head(const sample_store& stream, sync_peak& peak, int& kno
             if (settled || ++repeats == 3 || round >= most_rounds) {
                 return sync_errors() <= d_allowed_errors ? model : nullptr;
             }
+            d_ripple = d_rails == 1 ? model->ripple(symbols.data(), known) : d_ripple;
             continue;
         }
         // Silence must not be taken for training. A poor first fit can look like it, so the head
@@ -198,6 +199,7 @@ packet_decoder::learn_head(const sample_store& stream, sync_peak& peak, int& kno
             std::search_n(lost.begin() + known, lost.end(), run_length, true) - lost.begin();
         head = gap == known || round >= most_rounds ? known : head;
         known = std::min<int>(gap, head);
+        d_ripple = d_rails == 1 ? model->ripple(symbols.data(), known) : d_ripple;
     }
 }
 
@@ -279,6 +281,7 @@ packet_decoder::decode(const sample_store& stream, sync_peak peak, int64_t end)
         }
     }
     d_clock_offset = 0;
+    d_ripple.clear();
     int done = 0;
     packet_equalizer* model = learn_head(stream, peak, done);
     if (model == nullptr) {

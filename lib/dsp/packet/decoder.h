@@ -58,6 +58,7 @@ private:
     std::unique_ptr<packet_equalizer> d_short;
     std::unique_ptr<packet_equalizer> d_long; //!< null if the short model has the full length
     packet_decisions d_decisions;
+    std::vector<float> d_ripple;
     double d_clock_offset = 0;
     int64_t d_ended_at = 0;
 };

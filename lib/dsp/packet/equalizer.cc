@@ -6,6 +6,9 @@
 namespace gr::ppmeq::dsp
 {
 
+// The symbols within this many chips of a packet's end get taps of their own.
+constexpr int last_chips = 16;
+
 int packet_equalizer::stretch_symbols(const packet_layout& layout)
 {
     return std::max(8, 256 / layout.span);
@@ -94,7 +97,28 @@ packet_equalizer::clock_error(const packet_excerpt& excerpt, const uint8_t* symb
     return moment * moment > 12 * d_tracker.noise() * spread ? -moment / spread : 0;
 }
 
-bool packet_equalizer::design(bool open_ended)
+std::vector<float> packet_equalizer::ripple(const uint8_t* symbols, int count) const
+{
+    const int span = d_layout.span;
+    const std::vector<std::complex<float>> taps = d_tracker.response();
+    std::vector<float> chips(channel_chips());
+    for (size_t k = 0; k < taps.size(); ++k) {
+        chips[k / d_phases] += taps[k].real() / (d_phases * span);
+    }
+    // The last mean also holds the rise of the next pulse, unless there is none.
+    const int whole = count == d_layout.symbols ? count : count - 1;
+    std::vector<float> means(whole, -sum(chips.data(), chips.size()));
+    for (int n = 0; n < count; ++n) {
+        const int start = n * span + symbols[n] - d_lead;
+        for (int chip = std::max(0, start); chip < std::min(start + channel_chips(), whole * span);
+             ++chip) {
+            means[chip / span] += chips[chip - start];
+        }
+    }
+    return means;
+}
+
+bool packet_equalizer::design(int to_end)
 {
     const int order = d_layout.order;
     const int window = d_kernel.window();
@@ -108,11 +132,12 @@ bool packet_equalizer::design(bool open_ended)
     for (int column = 0; column < window; ++column) {
         d_filter.noise(column, &d_solver.noise(0, column), window);
     }
-    // Silence may follow the packet, so there even the mean of a later symbol counts as noise.
-    for (int later = 1; open_ended && later <= d_future; ++later) {
+    // Silence may follow the packet, so there even the mean of the later symbols counts as noise.
+    if (to_end <= d_future) {
         std::vector<double> mean(window);
-        for (int s = 0; s < order; ++s) {
-            d_filter.add_response({later * d_layout.span + s, 1.0F / order}, mean.data(), window);
+        for (int index = to_end * order; index < (d_future + 1) * order; ++index) {
+            d_filter.add_response({index / order * d_layout.span + index % order, 1.0F / order},
+                                  mean.data(), window);
         }
         for (int column = 0; column < window; ++column) {
             for (int row = column; row < window; ++row) {
@@ -129,7 +154,7 @@ void packet_equalizer::decide(
 {
     const int order = d_layout.order;
     const int span = d_layout.span;
-    const int open_from = d_layout.symbols - ceil_div(channel_chips(), span);
+    const int open_from = d_layout.symbols - ceil_div(std::min(channel_chips(), last_chips), span);
     const float* window =
         d_filter.apply(samples, chip + count * span + channel_chips(), nullptr) + chip;
     d_kernel.clear_history();
@@ -137,8 +162,8 @@ void packet_equalizer::decide(
         d_kernel.push_history(decisions.symbols[n]);
     }
     for (int n = first; n < first + count; ++n, window += span) {
-        if (n == std::max(first, open_from)) {
-            design(true);
+        if (n >= open_from) {
+            design(d_layout.symbols - n);
         }
         const bool sync = n < d_layout.sync_symbols();
         uint8_t symbol = 0;
@@ -157,7 +182,7 @@ void packet_equalizer::decide(
 bool packet_equalizer::replay(const packet_excerpt& excerpt, int count, packet_decisions& decisions)
 {
     d_filter.match(d_tracker);
-    if (!design(false)) {
+    if (!design(d_future + 1)) {
         return false;
     }
     const int chips = d_padding + count * d_layout.span + 2 * channel_chips();
@@ -178,7 +203,7 @@ bool packet_equalizer::follow(const packet_excerpt& excerpt,
     }
     if (d_filter.is_stale(d_tracker)) {
         d_filter.match(d_tracker);
-        design(false);
+        design(d_future + 1);
     }
     decide(d_tracker.correct(excerpt.samples(), chips, ahead), 0, first, count, decisions);
     for (int n = 0; n < count; ++n) {

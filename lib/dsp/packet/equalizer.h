@@ -41,6 +41,8 @@ public:
     bool fit(const packet_excerpt& excerpt, const uint8_t* symbols, int count, double frequency);
     //! After fit(): the clock offset that remains in the excerpt, or 0 if it might be only noise.
     double clock_error(const packet_excerpt& excerpt, const uint8_t* symbols, int count);
+    //! After fit(): the `ripple` for an excerpt, which the first `count` symbols cause.
+    std::vector<float> ripple(const uint8_t* symbols, int count) const;
     //! After fit(): decides the first `count` symbols. False if there are no taps.
     bool replay(const packet_excerpt& excerpt, int count, packet_decisions& decisions);
     //! Decides the next `count` symbols, from `first` on. False if they lie outside the excerpt.
@@ -50,7 +52,8 @@ public:
 
 private:
     channel_fit known(const uint8_t* symbols, int count) const;
-    bool design(bool open_ended);
+    //! The packet ends `to_end` symbols after the start of the one that is decided.
+    bool design(int to_end);
     void decide(const planes& samples, int chip, int first, int count, packet_decisions& decisions);
 
     packet_layout d_layout;

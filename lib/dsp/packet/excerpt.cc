@@ -32,7 +32,8 @@ int packet_excerpt::reach(int symbols) const
 void packet_excerpt::load(const sample_store& stream,
                           int64_t chip,
                           int symbols,
-                          double clock_offset)
+                          double clock_offset,
+                          const std::vector<float>& ripple)
 {
     d_chip = chip;
     d_clock_offset = clock_offset;
@@ -54,7 +55,7 @@ void packet_excerpt::load(const sample_store& stream,
         }
     }
     if (rails == 1) {
-        remove_baseline(symbols, chips);
+        remove_baseline(symbols, chips, ripple);
     }
     d_origin = d_store.end() + d_margin;
     for (size_t done = 0, count = d_values.size() / rails; done < count;) {
@@ -62,16 +63,19 @@ void packet_excerpt::load(const sample_store& stream,
     }
 }
 
-void packet_excerpt::remove_baseline(int symbols, int chips)
+void packet_excerpt::remove_baseline(int symbols, int chips, const std::vector<float>& ripple)
 {
     // The first symbol is left out: it lacks the echoes that the others get from the one before.
     const int width = d_span * d_store.sps();
     const int first = d_margin * d_store.sps() + width;
     d_means.resize(symbols - 1);
-    for (int n = 0; n + 1 < symbols; ++n) {
-        d_means[n] = sum(&d_values[first + n * width], width) / width;
+    const int known = std::min<int>(ripple.size(), symbols);
+    for (int n = 1; n < symbols; ++n) {
+        d_means[n - 1] =
+            sum(&d_values[first + (n - 1) * width], width) / width - (n < known ? ripple[n] : 0);
     }
-    const std::vector<double>& level = d_baseline.smooth(d_means);
+    const std::vector<double>& level =
+        d_baseline.smooth(d_means, (known > 3 ? known : symbols) - 1);
 
     // Straight lines join the middles of the symbols, and go on beyond the first and the last.
     int k = 0;

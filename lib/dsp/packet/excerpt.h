@@ -22,8 +22,16 @@ public:
 
     //! How far from a packet's start the stream must reach for load().
     int reach(int symbols) const;
-    //! Copies the `symbols` that start at `chip`, by a clock that is slower by `clock_offset`.
-    void load(const sample_store& stream, int64_t chip, int symbols, double clock_offset);
+    /*!
+     * Copies the `symbols` that start at `chip`, by a clock that is slower by `clock_offset`. A
+     * slow channel makes the mean of a symbol's samples depend on the data. `ripple` has that part
+     * of the first means, as far as it is known, so that it is not taken for the baseline.
+     */
+    void load(const sample_store& stream,
+              int64_t chip,
+              int symbols,
+              double clock_offset,
+              const std::vector<float>& ripple = {});
 
     const sample_store& samples() const { return d_store; }
     //! The chip of samples() at which the first symbol starts.
@@ -37,7 +45,7 @@ private:
     int copied(int symbols) const;
     //! The clock turns about the middle of the sync word, where the timing was found.
     double shift(double chips) const { return d_clock_offset * (chips - d_pivot); }
-    void remove_baseline(int symbols, int chips);
+    void remove_baseline(int symbols, int chips, const std::vector<float>& ripple);
 
     int d_span;
     int d_pivot;

@@ -1,4 +1,4 @@
-"""Equalize PPM from any transmitter, given its sync word, its first symbols, its channel or nothing.
+"""Equalize any transmitter's PPM, given its sync word, its first symbols, its channel or nothing.
 
 With --sync, every packet is found wherever it starts, and the output holds the symbols that follow
 each sync word. With --channel or --training the recording must start at a symbol boundary, and
@@ -105,7 +105,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--plot",
         metavar="FILE",
-        help="a picture of the spectrum, the pulse, the decisions and the error: .png, .svg or .pdf",
+        help="a picture of the spectrum, pulse, decisions and error: .png, .svg or .pdf",
     )
     parser.add_argument("--json", action="store_true", help="print a JSON report on stdout")
 

@@ -75,7 +75,7 @@ def _guesses(samples: Samples, span: int, carrier: float) -> Iterator[float]:
 
 
 def _all_lines(samples: Samples, carrier: float) -> Iterator[tuple[float, float, int]]:
-    """Each line's strength and period in samples, and the whole period that it may just be, or 0."""
+    """Each line's strength, its period in samples, and the whole period that it may be, or 0."""
     real, step = not np.iscomplexobj(samples), 1
     if carrier and not real:
         samples = Conversion(2, carrier).to_baseband().process(samples)

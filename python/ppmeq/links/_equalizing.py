@@ -166,7 +166,8 @@ def equalize_recording(
         def process(chunk: Samples) -> None:
             samples = baseband.process(chunk)
             if picture is None:
-                return write(equalizer.process(samples))
+                write(equalizer.process(samples))
+                return
             picture.add_samples(chunk, stream.source.sample_rate)
             piece = _PICTURED_SYMBOLS * order * baseband.sps
             for first in range(0, len(samples), piece):

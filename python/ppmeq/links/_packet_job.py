@@ -18,6 +18,7 @@ from .picture import Picture
 
 _MOST_LISTED = 100_000
 _LEVEL_SAMPLES = 4096
+_TRIED_CHIPS, _MOST_TRIED = 1 << 15, 1 << 22
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,7 +73,8 @@ def equalize_packets(
     """Find packets by their sync word, as `ppmeq equalize --sync` does.
 
     The file `path` holds the payloads one after another, doubtful ones too. If there is none, this
-    raises `RuntimeError` and writes nothing.
+    raises `RuntimeError` and writes nothing. The front end is used unless the start of the
+    recording decodes better without it.
 
     Args:
         source, inputs, progress: as for `receive_file`.
@@ -107,7 +109,14 @@ def equalize_packets(
             sps = sps or (1 if not carrier else 0)
         if not sps:
             raise RuntimeError("no packet at any chip rate that was tried; give --chip-rate")
-        receiver = make(sps, carrier=carrier, keep_metrics=bool(soft or picture))
+        head, chunks = peek(chunks, tried := int(min(_TRIED_CHIPS * sps, _MOST_TRIED)))
+        front_end = max(
+            (True, False),
+            key=lambda on: _merit(make(sps, carrier=carrier, front_end=on), head[:tried]),
+        )
+        receiver = make(
+            sps, carrier=carrier, front_end=front_end, keep_metrics=bool(soft or picture)
+        )
         listed: list[PacketSummary] = []
         count, doubtful, snr_total, best_snr = 0, 0, 0.0, -math.inf
 
@@ -150,6 +159,12 @@ def equalize_packets(
         sps=sps,
         snr_db=snr_total / count,
     )
+
+
+def _merit(receiver: ppm_packet_receiver, samples: Samples) -> tuple[int, float]:
+    """More packets are better, and then less error."""
+    packets = receiver.process(samples) + receiver.flush()
+    return len(packets), -sum(packet.mse for packet in packets)
 
 
 def _finds_a_packet(

@@ -26,7 +26,8 @@ class ppm_packet_receiver(gr.hier_block2):
         carrier: in cycles per sample: the signal's offset in complex samples, or the audio or
             intermediate frequency in real ones.
         max_carrier_offset: how far from `carrier` to search, in cycles per chip, up to 0.25.
-        front_end: whether to remove tones, hum and impulses first.
+        front_end: whether to remove tones, hum and impulses first. By default it is on, except for
+            real samples with no carrier, where the demodulator removes flicker with less harm.
     """
 
     def __init__(
@@ -42,7 +43,7 @@ class ppm_packet_receiver(gr.hier_block2):
         delay_spread: int = 16,
         max_carrier_offset: float = 0.05,
         pack: str = "none",
-        front_end: bool = True,
+        front_end: bool | None = None,
         keep_metrics: bool = False,
     ) -> None:
         super().__init__("ppm_packet_receiver", sample_port(real), gr.io_signature(0, 0, 0))
@@ -64,6 +65,8 @@ class ppm_packet_receiver(gr.hier_block2):
             **options,
         )
         tuner = conversion.to_baseband() if conversion.needed else None
+        if front_end is None:
+            front_end = not conversion.baseband_real
         cleaner = (
             _factories.front_end(real=conversion.baseband_real, **options) if front_end else None
         )
