@@ -68,6 +68,14 @@ def test_the_last_symbols_are_right_behind_a_slow_led(rng):
     assert_all_right(receive(samples, 4, sync, 100, 4.37), payloads)
 
 
+def test_an_echo_later_than_the_sync_word_can_measure_is_equalized(rng):
+    sync, payloads, sent = packets(rng, length=200)
+    clean, _ = capture(sent, 4, 4, rng)
+    samples = with_noise(clean + 0.7 * np.roll(clean, 4 * 30), 0.03, rng)
+    found = receive(samples, 4, sync, 200, 4, delay_spread=40)
+    np.testing.assert_array_equal([packet.symbols for packet in found], payloads)
+
+
 def test_packets_may_fill_the_stream_and_hold_their_own_sync_word(rng):
     sync, payloads, _ = packets(rng, count=20)
     payloads[3, 10:42] = sync

@@ -363,9 +363,10 @@ bool blind_receiver::follow(int64_t end)
     const int in_epoch = d_epoch_symbols < d_epoch ? d_epoch - d_epoch_symbols : gap_symbols;
     const int count = std::min<int64_t>(std::min(stretch_chips / order, in_epoch), left / order);
     const int ahead = tracker.channel_chips();
-    if (count <= 0 || tracker.needs(count * order, ahead) > d_samples.end()) {
+    if (!d_dfe || count <= 0 || tracker.needs(count * order, ahead) > d_samples.end()) {
         return count <= 0;
     }
+    adaptive_dfe& dfe = *d_dfe;
     const planes& stretch = tracker.correct(d_samples, count * order, ahead);
     interleave(stretch, d_samples.rails(), count * order + ahead, d_window.data());
     const int past = ceil_div(d_probe.feedback_chips(), order);
@@ -376,10 +377,10 @@ bool blind_receiver::follow(int64_t end)
         d_metrics.resize((d_pending.size() + count) * order);
         metrics = &d_metrics[d_pending.size() * order];
     }
-    const double error_before = d_dfe->total_squared_error();
-    d_dfe->run({d_window.data(), d_hop, count, &d_decided[past], metrics}, nullptr);
+    const double error_before = dfe.total_squared_error();
+    dfe.run({d_window.data(), d_hop, count, &d_decided[past], metrics}, nullptr);
     keep(stretch, count, &d_decided[past], position);
-    examine(count, d_dfe->total_squared_error() - error_before);
+    examine(count, dfe.total_squared_error() - error_before);
     if (d_break.usual() > hiding_error && count > 1) {
         try_other_boundaries(count);
     }

@@ -46,7 +46,7 @@ const std::vector<double>& baseline_fit::smooth(const std::vector<double>& means
 {
     double least = HUGE_VAL;
     double best = 1e8;
-    for (const double lambda : {1e8, 1e6, 3e4, 3e3, 3e2, 3e1, 3.0}) {
+    for (const double lambda : {1e8, 1e6, 3e4, 3e3, 3e2, 3e1, 5.0, 1.0}) {
         solve(means, trusted, lambda);
         double error = 0;
         for (int k = 0; k < trusted; ++k) {

@@ -6,9 +6,6 @@
 namespace gr::ppmeq::dsp
 {
 
-// The symbols within this many chips of a packet's end get taps of their own.
-constexpr int last_chips = 16;
-
 int packet_equalizer::stretch_symbols(const packet_layout& layout)
 {
     return std::max(8, 256 / layout.span);
@@ -154,7 +151,6 @@ void packet_equalizer::decide(
 {
     const int order = d_layout.order;
     const int span = d_layout.span;
-    const int open_from = d_layout.symbols - ceil_div(std::min(channel_chips(), last_chips), span);
     const float* window =
         d_filter.apply(samples, chip + count * span + channel_chips(), nullptr) + chip;
     d_kernel.clear_history();
@@ -162,7 +158,7 @@ void packet_equalizer::decide(
         d_kernel.push_history(decisions.symbols[n]);
     }
     for (int n = first; n < first + count; ++n, window += span) {
-        if (n >= open_from) {
+        if (d_layout.symbols - n <= d_future) {
             design(d_layout.symbols - n);
         }
         const bool sync = n < d_layout.sync_symbols();
