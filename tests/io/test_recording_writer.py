@@ -147,3 +147,14 @@ def test_an_open_descriptor_is_appended_to_and_not_replaced(tmp_path):
 def test_an_error_names_the_output_and_not_a_temporary_file(tmp_path):
     with pytest.raises(FileNotFoundError, match=r"folder does not exist.*nowhere/out"):
         OutputFile(tmp_path / "nowhere" / "out")
+
+
+@pytest.mark.parametrize(
+    ("settings", "version"),
+    [({"sps": 2}, "1.0.0"), ({"sps": 4.8}, "1.1.0"), ({"sps": 2, "fec": "1/2"}, "1.1.0")],
+)
+def test_the_extension_has_the_least_version_that_knows_its_fields(tmp_path, settings, version):
+    with RecordingWriter(tmp_path / "a.sigmf-meta", link_settings=settings) as writer:
+        writer.write(np.zeros(4, np.complex64))
+    (extension,) = json.loads((tmp_path / "a.sigmf-meta").read_text())["global"]["core:extensions"]
+    assert extension["version"] == version

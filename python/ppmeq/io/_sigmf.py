@@ -18,6 +18,7 @@ from .sample_format import SampleFormat
 
 META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
 _EXTENSION = "ppmeq"
+_FIRST_KEYS = {"waveform", "sps", "pulse", "constellation", "code"}  # of its version 1.0.0
 _MAX_METADATA_SIZE = 32 << 20
 _METADATA = "SigMF metadata"
 _FILE_NAME = re.compile(r"[^/\0]{0,255}")
@@ -82,7 +83,11 @@ def metadata(
     if sample_rate is not None:
         fields["core:sample_rate"] = sample_rate
     if link_settings:
-        fields["core:extensions"] = [{"name": _EXTENSION, "version": "1.0.0", "optional": True}]
+        is_first = (
+            link_settings.keys() <= _FIRST_KEYS and type(link_settings.get("sps")) is not float
+        )
+        version = "1.0.0" if is_first else "1.1.0"
+        fields["core:extensions"] = [{"name": _EXTENSION, "version": version, "optional": True}]
         fields.update({f"{_EXTENSION}:{key}": value for key, value in link_settings.items()})
     capture: dict[str, object] = {"core:sample_start": 0}
     if frequency is not None:

@@ -92,7 +92,11 @@ class Picture:
         return None if before is None or after is None else after - before
 
     def summary(self) -> str:
-        """One line that says what equalizing gained."""
+        """One line that says what equalizing gained.
+
+        The plain slicer sums one chip and has no matched filter, so at a high SNR the tails of a
+        shaped pulse count against it even on a channel with no echo.
+        """
         before, after = self.decision_snr_db()
         if before is None or after is None:
             return "too few decisions to compare with a plain slicer"
