@@ -13,7 +13,16 @@ from numpy.typing import NDArray
 from scipy.signal import resample_poly
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from mode_s_signals import from_cu8, noise, random_frames, to_cu8, traffic
+from mode_s_signals import (
+    OVERSAMPLING,
+    chips,
+    from_cu8,
+    noise,
+    random_frames,
+    sampled,
+    to_cu8,
+    traffic,
+)
 
 Samples = NDArray[np.complex64]
 RATES = [2e6, 2.048e6, 2.4e6, 2.5e6, 3.2e6, 4e6, 8e6, 10e6, 20e6]
@@ -38,6 +47,36 @@ def print_recording(samples: Samples) -> None:
     print("with noise:", [len(df17(x)) for x in noisy])
     print("with noise, as cu8:", [len(df17(from_cu8(to_cu8(x)))) for x in noisy])
     print("with noise, resampled:", [len(df17(*x)) for x in zip(noisy, RATES[1:], strict=True)])
+
+
+def print_all_formats(samples: Samples) -> None:
+    noisy = [samples + noise(np.random.default_rng(seed), len(samples), 0.06) for seed in range(8)]
+    for name, inputs in (("as recorded", [samples]), ("with noise", noisy)):
+        for repair in (True, False):
+            counts = []
+            for x in inputs:
+                receiver = ppmeq.adsb_receiver(2e6, all_formats=True, repair=repair)
+                frames = receiver.process(from_cu8(to_cu8(x))) + receiver.flush()
+                counts.append(np.bincount([f.payload[0] >> 3 for f in frames], minlength=22))
+            means = {n: float(mean) for n, mean in enumerate(np.mean(counts, axis=0)) if mean}
+            print(f"all formats, {name}, repair {repair}:", np.sum(counts, axis=1), means)
+
+
+def print_timing(rate: float, snr_db: float) -> None:
+    rng, sps, errors = np.random.default_rng(7), rate / 2e6, []
+    for frame in random_frames(rng, 300):
+        start = 400 + rng.integers(64) / OVERSAMPLING  # in samples
+        path = (start / sps, np.exp(2j * np.pi * rng.random()))
+        burst = sampled(chips(frame), rate, 800, [path], rng.uniform(-3e5, 3e5))
+        burst += noise(rng, len(burst), np.sqrt(sps / 10 ** (snr_db / 10) / 2))
+        receiver = ppmeq.adsb_receiver(rate, all_formats=True)
+        true = (start - 0.5) / rate + 64e-6  # a sample's time is the middle of its period
+        errors += [(f.time_s, true) for f in receiver.process(burst) + receiver.flush()]
+    times, truths = np.transpose(errors)
+    exact, ticks = (
+        np.mean((t - truths) ** 2) ** 0.5 for t in (times, np.round(times * 12e6) / 12e6)
+    )
+    print(f"{rate / 1e6:g} MS/s, {snr_db} dB: {exact * 1e9:.0f} ns RMS, {ticks * 1e9:.0f} in ticks")
 
 
 def print_sensitivity(name: str, rate: float, **channel: Any) -> None:
@@ -74,7 +113,11 @@ def print_load(name: str, rate: float, seconds: int, bursts_a_second: int = 0) -
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("recording", type=Path, help="testfiles/modes1.bin of dump1090")
-    print_recording(from_cu8(parser.parse_args().recording.read_bytes()))
+    recording = from_cu8(parser.parse_args().recording.read_bytes())
+    print_recording(recording)
+    print_all_formats(recording)
+    for rate, snr_db in ((2e6, 20), (2.4e6, 14), (2.4e6, 20), (8e6, 20)):
+        print_timing(rate, snr_db)
     for rate in (2e6, 2.4e6, 8e6):
         print_sensitivity("one path", rate)
     print_sensitivity("echo 3 dB down", 2.4e6, echo=0.7)

@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 import pmt
+import pyModeS
 import pytest
 from gnuradio import blocks, gr, ppmeq
 from mode_s_air import PIECE, RATE, Air, Noise, Tally
@@ -47,8 +48,8 @@ def air(rng, bursts, length, deviation=0.02, rate=RATE):
 
 
 def assert_all_from_the_one_aircraft(frames):
-    pymodes = pytest.importorskip("pyModeS")
-    decoded = [pymodes.decode(frame.payload.hex()) for frame in frames]
+
+    decoded = [pyModeS.decode(frame.payload.hex()) for frame in frames]
     assert {message["icao"] for message in decoded} == {"4D2023"}
     assert all(message["crc_valid"] for message in decoded if message["df"] == 17)
     assert len({message["squawk"] for message in decoded if message["df"] in (5, 21)}) == 1

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <numeric>
 #include <utility>
 
 namespace gr::ppmeq::dsp::mode_s
@@ -15,6 +16,8 @@ namespace gr::ppmeq::dsp::mode_s
 constexpr float floor_per_noise = 0.7F;
 constexpr float threshold = 2.35F;
 constexpr float dc_step = 1.0F / 8;
+// Three chips are a gap if the squares of the steps between them are this share of the activity.
+constexpr float gap_share = 0.3F;
 
 // A segment casts one vote, so no single burst can elect a resting value, or unseat one.
 constexpr int least_votes = 24;
@@ -28,7 +31,7 @@ gate::gate(double sample_rate)
 {
 }
 
-std::pair<std::complex<float>, float> gate::measure(const std::complex<float>* segment) const
+float gate::activity(const std::complex<float>* segment) const
 {
     // Measuring from the first sample keeps a large DC offset out of the squares.
     const std::complex<float> origin = *segment;
@@ -61,7 +64,7 @@ std::pair<std::complex<float>, float> gate::measure(const std::complex<float>* s
             energy += std::norm(chip);
         }
     }
-    return {origin + total * d_share, std::abs(energy - std::norm(total) * d_share) * d_share};
+    return std::abs(energy - std::norm(total) * d_share) * d_share;
 }
 
 int gate::chips_off_rest(const std::complex<float>* segment)
@@ -103,36 +106,72 @@ void gate::follow_floor(float recent)
 void gate::push(const std::complex<float>* segment)
 {
     ++d_segments;
-    const auto [mean, latest] = measure(segment);
+    const float latest = activity(segment);
     d_pairs[ago(0)] = latest + std::exchange(d_last_activity, latest);
     d_chips_off_rest[ago(0)] = d_chips_off_rest[ago(1)] + chips_off_rest(segment);
     follow_floor((d_pairs[ago(0)] + d_pairs[ago(2)]) / 4);
+}
+
+void gate::follow_dc(const std::complex<float>* segment)
+{
     if (d_pairs[ago(0)] / 2 <= threshold * std::min(d_floor, d_past_floor)) {
-        d_idle_dc += dc_step * (mean - d_idle_dc);
+        const auto total = std::reduce(segment, segment + segment_size());
+        d_idle_dc += dc_step * (total / static_cast<float>(segment_size()) - d_idle_dc);
     }
 }
 
-float gate::half_activity(int end) const
+bool gate::has_gap(const std::complex<float>* judged, float most) const
+{
+    // Wherever in its segment a preamble starts, its long gap lies among these chips.
+    std::complex<float> last = 0;
+    float last_step = std::numeric_limits<float>::max();
+    for (int n = d_chips / 2; n < 2 * d_chips; ++n) {
+        const std::complex<float>* first = judged + n * d_chip_size;
+        const auto chip = std::accumulate(first, first + d_chip_size, std::complex<float>()) /
+                          static_cast<float>(d_chip_size);
+        const float step = n > d_chips / 2 ? std::norm(chip - last) : last_step;
+        if (step < most - last_step) {
+            return true;
+        }
+        last = chip;
+        last_step = step;
+    }
+    return false;
+}
+
+gate::verdict gate::judge_squitter(const std::complex<float>* judged) const
+{
+    const float early = half_activity(delay - last_covered + half);
+    const float late = half_activity(delay - last_covered);
+    if (admits_reply() && covered(delay - last_covered)) {
+        return verdict::open;
+    }
+    const float usual = (early + late) / (2 * half);
+    const float beside = std::max({d_pairs[ago(0)], d_pairs[ago(2)], d_pairs[ago(4)],
+                                   d_pairs[ago(delay)], d_pairs[ago(delay + 2)]}) /
+                         2;
+    const bool hemmed_in = beside > threshold * usual &&
+                           std::max(early, late) < threshold * std::min(early, late) &&
+                           has_gap(judged, gap_share * usual);
+    return hemmed_in ? verdict::if_clean : verdict::shut;
+}
+
+bool gate::admits_reply() const
+{
+    return covered(delay - last_covered + half);
+}
+
+inline float gate::half_activity(int end) const
 {
     return d_pairs[ago(end)] + d_pairs[ago(end + 2)] + d_pairs[ago(end + 4)];
 }
 
-bool gate::covered(int end) const
+inline bool gate::covered(int end) const
 {
     const auto restless =
         static_cast<int>(d_chips_off_rest[ago(end)] - d_chips_off_rest[ago(end + half)]);
-    return restless >= least_off_rest * half * d_chips &&
-           half_activity(end) > half * threshold * std::min(d_floor, d_past_floor);
-}
-
-bool gate::has_loud_neighbour() const
-{
-    const float early = half_activity(delay - last_covered + half);
-    const float late = half_activity(delay - last_covered);
-    const float loudest = std::max({d_pairs[ago(0)], d_pairs[ago(2)], d_pairs[ago(4)],
-                                    d_pairs[ago(delay)], d_pairs[ago(delay + 2)]});
-    return loudest / 2 > threshold * (early + late) / (2 * half) &&
-           std::max(early, late) < threshold * std::min(early, late);
+    return half_activity(end) > half * threshold * std::min(d_floor, d_past_floor) &&
+           restless >= least_off_rest * half * d_chips;
 }
 
 float gate::noise() const

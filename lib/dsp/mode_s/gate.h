@@ -5,7 +5,6 @@
 #include <complex>
 #include <cstddef>
 #include <cstdint>
-#include <utility>
 
 namespace gr::ppmeq::dsp::mode_s
 {
@@ -35,19 +34,23 @@ public:
 
     int segment_size() const { return d_chips * d_chip_size; }
 
-    //! Takes the next segment. The three tests below then judge the one `delay` before it.
+    enum class verdict { shut, if_clean, open };
+
+    //! Takes the next segment. The two tests below then judge the one `delay` before it.
     void push(const std::complex<float>* segment);
+    //! Takes the same segment into idle_dc(), if it is near the floor.
+    void follow_dc(const std::complex<float>* segment);
 
     //! Whether a burst of 56 bits or more could start there.
-    bool admits_reply() const { return covered(delay - last_covered + half); }
-    //! Whether one of 112 bits could.
-    bool admits_squitter() const { return covered(delay - last_covered) && admits_reply(); }
-    //! Whether louder input lies next to such a burst, so that the floor may be the burst itself.
-    bool has_loud_neighbour() const;
+    bool admits_reply() const;
+    /*!
+     * Whether one of 112 bits could. Next to louder input the floor may be that of the burst
+     * itself. Then a gap in the samples at `judged` is enough, but only for a clean preamble.
+     */
+    verdict judge_squitter(const std::complex<float>* judged) const;
 
     //! The noise power of a chip.
     float noise() const;
-    //! The mean of the last segments that were near the floor.
     std::complex<float> idle_dc() const { return d_idle_dc; }
 
     //! Takes the noise power measured inside a burst: busy traffic may leave no segment idle.
@@ -58,8 +61,8 @@ private:
     static constexpr int epoch_segments = 16;
     static constexpr int kept = 32; //!< segments: a power of two, above `delay`
 
-    //! The mean of the chips, and their variance.
-    std::pair<std::complex<float>, float> measure(const std::complex<float>* segment) const;
+    float activity(const std::complex<float>* segment) const;
+    bool has_gap(const std::complex<float>* judged, float most) const;
     //! How many chips are not at the resting value; all of them if there is none.
     int chips_off_rest(const std::complex<float>* segment);
     size_t ago(int segments) const { return (d_segments - segments) % kept; }

@@ -154,13 +154,14 @@ void receiver::process(std::vector<adsb_frame>& frames)
                 d_gate.push(input_at(k * segment));
             }
         }
-        d_gate.push(input_at(d_position + gate::delay * segment));
+        const std::complex<float>* newest = input_at(d_position + gate::delay * segment);
+        d_gate.push(newest);
         if (d_replies) {
+            d_gate.follow_dc(newest);
             search_replies(frames);
-        } else if (d_gate.admits_squitter()) {
-            search(0, frames);
-        } else if (d_gate.has_loud_neighbour()) {
-            search(clean_score, frames);
+        } else if (const auto verdict = d_gate.judge_squitter(input_at(d_position));
+                   verdict != gate::verdict::shut) {
+            search(verdict == gate::verdict::open ? 0 : clean_score, frames);
         }
     }
 }

@@ -46,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--listen",
         metavar="[HOST:]PORT",
-        help="serve the frames over TCP instead of printing them; on 127.0.0.1 unless HOST is given",
+        help="serve the frames over TCP instead of printing them; HOST defaults to 127.0.0.1",
     )
     parser.add_argument(
         "--connect",

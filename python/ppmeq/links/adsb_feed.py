@@ -76,7 +76,8 @@ class AdsbFeed:
         try:
             opened = self._connect() if listen is None else self._listen()
         except OSError as error:
-            cause = os.strerror(error.errno) if (error.errno or 0) > 0 else error.strerror or error
+            number = error.errno or 0  # negative for a name that cannot be resolved
+            cause = os.strerror(number) if number > 0 else error.strerror or error
             action = "connect to" if listen is None else "listen on"
             raise RuntimeError(f"cannot {action} {self.address}: {cause}") from None
         self._selector = selectors.DefaultSelector()
