@@ -19,12 +19,10 @@ def test_every_untouched_frame_of_a_faulty_stream_arrives_once(receiver, samples
     assert outcome.growth < 10e6  # 80 MB of samples or more passed
 
 
-def test_adsb_loses_few_squitters_and_only_hard_by_a_fault():
-    outcome = soak("adsb", 2e7, bursts=101)
+def test_every_untouched_squitter_arrives_once_even_between_two_faults():
+    outcome = soak("adsb", 2e7, bursts=101, fault_rate=1, faults=("blast", "level", "dc", "nan"))
+    assert outcome.errors == []
     assert outcome.counts["untouched"] > 2000
-    assert outcome.counts["lost"] <= 2
-    assert outcome.farthest < 200  # 50 us, in which the gate cannot learn the noise
-    assert outcome.counts["false"] == outcome.counts["duplicate"] == 0
 
 
 def test_a_frame_is_untouched_exactly_if_its_samples_come_through_whole(rng):
