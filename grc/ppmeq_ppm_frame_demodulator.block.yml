@@ -41,6 +41,10 @@ parameters:
     dtype: real
     default: samp_rate
     hide: part
+-   id: front_end
+    label: Front End
+    dtype: bool
+    default: 'False'
 -   id: equalize
     label: Equalize
     dtype: bool
@@ -82,19 +86,21 @@ templates:
             sample_rate=${sample_rate},
             equalize=${equalize},
             keep_metrics=${keep_metrics},
-            signal_set=${signal_set})
+            signal_set=${signal_set},
+            front_end=${front_end})
     callbacks:
     - set_sample_rate(${sample_rate})
 
 documentation: |-
     Finds, equalizes and checks the frames of PPM Frame Modulator, at any level and with any pulse shape. It measures the channel on each frame's preamble, and solves for the MMSE block DFE.
 
-    Frames leave as PDUs on pdus, or on damaged if their CRC fails. Their metadata holds snr_db (Es/N0), carrier_offset (cycles per sample), carrier_offset_hz, clock_offset_ppm, mse, start (a sample number) and channel.
+    Frames leave as PDUs on pdus, or on damaged if their CRC fails. Their metadata holds snr_db (Es/N0), carrier_offset (cycles per sample), carrier_offset_hz, clock_offset_ppm, mse, start (a sample number), channel, version, waveform, fec and iterations; interference_db if the front end removed anything; and rx_time if the stream has such tags.
 
-    Signal Set, Order, Samples per Chip: as at the transmitter.
-    Delay Spread: the delay of the longest echo, up to 64 chips.
+    Signal Set, Order, Samples per Chip: as at the transmitter. Frames with error correction name their own signal set and order.
+    Delay Spread: the longest echo that is always equalized. Later ones, up to 64 chips, are equalized when a frame's preamble shows them.
     Max Carrier Offset: the largest to search for, as a fraction of the sample rate, up to 0.25.
-    Sample Rate: serves only to give the carrier offset in Hz, and may be 0.
+    Sample Rate: serves only to give the carrier offset in Hz and rx_time, and may be 0.
+    Front End: removes tones, other narrow signals, flicker and impulses first.
     Equalize: No decides the payload on the strongest path alone, for comparison.
     Keep Metrics: adds the decision metrics to the metadata.
 

@@ -60,11 +60,8 @@ const planes& frame_decoder::correct(const sample_store& samples, int blocks)
 
 bool frame_decoder::acquire(const sample_store& samples)
 {
-    const bool found = d_model->tracker.acquire(samples, d_found, d_model->preamble);
-    if (found) {
-        d_model->tracker.adapt();
-    }
-    return found;
+    return d_model->tracker.acquire(samples, d_found, d_model->preamble) &&
+           d_model->tracker.adapt();
 }
 
 void frame_decoder::read_preamble(const sample_store& samples)
@@ -80,10 +77,7 @@ void frame_decoder::read_preamble(const sample_store& samples)
         d_model = &d_models.at(span->chips);
         return;
     }
-    d_stage = stage::idle;
-    if (d_model->tracker.stands_out()) {
-        start_header();
-    }
+    start_header();
 }
 
 void frame_decoder::start_header()

@@ -58,8 +58,7 @@ public:
     //! From expect_payload() on: the length of the frame, and whether it has error correction.
     int chips() const { return format::frame_chips(d_header.length, *d_set, d_header.fec); }
     bool has_fec() const { return d_header.fec != format::code_rate::none; }
-    //! The chip up to which the frame was read.
-    int64_t position() const { return d_model->tracker.position(); }
+    const channel_tracker& tracker() const { return d_model->tracker; }
 
     //! After finish() or retry() has failed: whether retry() has a fair chance.
     bool worth_retrying(const payload_decoder& code) const;

@@ -242,6 +242,11 @@ void frame_receiver::accept(const format::header& header, std::vector<frame>& fr
     deliver(frames);
     std::swap(d_active, d_challenger);
     d_active->expect_payload(header, std::move(set), d_equalizers);
+
+    const channel_tracker& tracker = d_active->tracker();
+    const float per_chip = d_samples.rails() * d_samples.sps() * d_samples.sps();
+    d_detector.expect_noise(tracker.input_noise() * per_chip / tracker.channel().phases(),
+                            d_active->first_chip() + d_active->chips());
 }
 
 void frame_receiver::read_payload(int64_t limit, std::vector<frame>& frames)
@@ -261,7 +266,7 @@ void frame_receiver::deliver(std::vector<frame>& frames)
     }
     frame result = d_active->finish(d_code);
     const int64_t first = d_active->first_chip();
-    const int64_t last = d_active->position();
+    const int64_t last = d_active->tracker().position();
     for (int retries = 0; retries < most_retries && !result.crc_ok; ++retries) {
         const int64_t from = std::max(d_credit_from, last - chips_per_credit * most_credit) +
                              int64_t{chips_per_credit} * d_active->chips();

@@ -207,23 +207,33 @@ float strongest_tone(const float* chips, float phase)
         }
         return table;
     }();
-    std::array<float, size> i{}, q{};
-    phasors(i.data(), q.data(), 0, -phase / period, size);
-    mix(i.data(), q.data(), i.data(), q.data(), 0, chips, chips + size, 1, size);
-    std::array<float, 2 * period> for_real{}, for_imaginary{};
-    std::array<int, 2 * period> rows{};
-    for (int k = 0; k < period; ++k) {
-        for (int chip = k; chip < size; chip += period) {
-            for_real[k] += i[chip];
-            for_imaginary[k] += q[chip];
+    // Folding is a weighted sum of the periods of I and Q, and the DFT one of the rows of `waves`.
+    static const auto rows = [] {
+        std::array<int, 2 * period> starts{};
+        for (int k = 0; k < 2 * period; ++k) {
+            starts[k] = k * period;
         }
-        for_real[period + k] = for_imaginary[k];
-        for_imaginary[period + k] = -for_real[k];
-        rows[k] = k * period;
-        rows[period + k] = (period + k) * period;
+        return starts;
+    }();
+    std::array<float, 2 * period> i{}, q{};
+    phasors(i.data(), q.data(), 0, -phase / period, period);
+    const std::complex<float> turn =
+        std::complex(i[1], q[1]) * std::complex(i[period - 1], q[period - 1]);
+    std::array<float, 2 * periods> to_i{}, to_q{};
+    std::complex<float> weight = 1;
+    for (int k = 0; k < periods; ++k, weight *= turn) {
+        to_i[k] = to_q[periods + k] = weight.real();
+        to_q[k] = weight.imag();
+        to_i[periods + k] = -weight.imag();
     }
-    weighted_sums({i.data(), q.data()}, period, waves.data(), rows.data(),
-                  {for_real.data(), for_imaginary.data()}, 2 * period);
+    std::array<float, 3 * period> sum{}; // -Q, I and Q
+    float *const sum_i = &sum[period], *const sum_q = &sum[2 * period];
+    weighted_sums({sum_i, sum_q}, period, chips, rows.data(), {to_i.data(), to_q.data()},
+                  2 * periods);
+    mix(sum_i, sum_q, sum_i, sum_q, 0, i.data(), q.data(), 1, period);
+    std::transform(sum_q, sum_q + period, sum.begin(), std::negate<>());
+    weighted_sums({i.data(), q.data()}, period, waves.data(), rows.data(), {sum_i, sum.data()},
+                  2 * period);
     float most = 0;
     for (int k = 0; k < period; ++k) {
         most = std::max(most, i[k] * i[k] + q[k] * q[k]);
@@ -242,6 +252,13 @@ folded fold(const sample_store& samples, int64_t end)
     std::array<std::complex<float>, periods> sums;
     HWY_DYNAMIC_DISPATCH(correlate_periods)(samples, end, chips.data(), sums.data());
     const float energy = sums[0].real();
+    float most = 0;
+    for (int lag = 1; lag < periods; ++lag) {
+        most += 2 * magnitude(sums[lag]) / (periods - 1);
+    }
+    if (!(most > folded_threshold * energy)) {
+        return {0, 0};
+    }
     const auto [phase, together] = best_fold(sums);
     const float repeating = (together - energy) / (periods - 1);
     if (!(repeating > folded_threshold * energy)) {
@@ -254,6 +271,13 @@ folded fold(const sample_store& samples, int64_t end)
 }
 
 } // namespace
+
+void preamble_detector::expect_noise(float power, int64_t chip)
+{
+    constexpr float loud = 5; // a preamble at an Es/N0 of 12 dB
+    d_loud_energy = loud * averaged * preamble::period_chips * 2 * power; // the comb doubles it
+    d_loud_until = chip / preamble::period_chips;
+}
 
 void preamble_detector::score(const sample_store& samples, const cell& latest)
 {
@@ -272,14 +296,15 @@ void preamble_detector::score(const sample_store& samples, const cell& latest)
     ++d_cells;
 
     constexpr float repeat_scale = averaged / (averaged - 1.0F);
-    const double bound = suggestive * total.energy / repeat_scale;
+    const bool loud = d_cells < d_loud_until && total.energy > d_loud_energy;
+    const double bound = (loud ? threshold : suggestive) * total.energy / repeat_scale;
     score = 0;
     if (std::norm(std::complex<double>(total.repeat)) <= bound * bound) {
         return;
     }
     score = periodicity(total, magnitude(total.repeat) * repeat_scale);
     turn = total.repeat;
-    if (score > 0 && score < decisive && 4 * magnitude(total.tone) < total.energy) {
+    if (!loud && score > 0 && score < decisive && 4 * magnitude(total.tone) < total.energy) {
         const folded all = fold(samples, d_cells * preamble::period_chips);
         if (all.correlation > folded_threshold) {
             score = std::max(score, all.correlation + threshold - folded_threshold);
@@ -300,8 +325,8 @@ candidate preamble_detector::ending_at(const sample_store& samples, int64_t chip
         repeat += c.repeat;
         energy += c.energy;
     }
-    const bool clear = magnitude(repeat) > decisive * energy;
-    return {chip, clear ? std::arg(repeat) : std::remainder(fold(samples, chip).phase, 2 * M_PI)};
+    const folded all = magnitude(repeat) > decisive * energy ? folded{} : fold(samples, chip);
+    return {chip, std::arg(all.correlation > 0 ? std::polar(1.0F, all.phase) : repeat)};
 }
 
 std::optional<candidate> preamble_detector::next(const sample_store& samples)

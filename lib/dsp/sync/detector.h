@@ -39,6 +39,12 @@ public:
     //! The next local maximum of the periodicity, if the store reaches far enough to tell.
     std::optional<candidate> next(const sample_store& samples);
 
+    /*!
+     * Says that up to `chip`, the sum of a chip's samples has noise of this power. Nothing weak can
+     * be found under a signal far above that, so no time is spent on folding there.
+     */
+    void expect_noise(float power, int64_t chip);
+
     //! The candidate of a periodic part that is known to end at `chip`.
     static candidate ending_at(const sample_store& samples, int64_t chip);
 
@@ -59,6 +65,8 @@ private:
 
     int64_t d_cells = 0; //!< scored
     int64_t d_measured = 0;
+    int64_t d_loud_until = 0; //!< in cells
+    float d_loud_energy = 0;
     std::array<cell, batch> d_batch{};
     std::array<float, 2 * preamble::period_chips> d_previous{};
     std::array<cell, averaged> d_recent{};

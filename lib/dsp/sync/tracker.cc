@@ -144,20 +144,23 @@ bool channel_tracker::acquire(const sample_store& samples,
     return true;
 }
 
-bool channel_tracker::stands_out() const
+bool channel_tracker::adapt()
 {
     const float values = d_channel_chips * values_per_chip();
-    return d_noise * (values + 11 * std::sqrt(values)) < d_evidence;
-}
-
-void channel_tracker::adapt()
-{
-    d_adaptive = true;
+    const float by_chance = d_noise * (values + 11 * std::sqrt(values)) / d_evidence;
+    if (by_chance >= 1) {
+        return false;
+    }
     d_colour.start(d_residual, d_pulses.chips());
+    if (!d_colour.is_white() && 2 * by_chance >= 1) {
+        return false; // as when the search has taken part of a payload for a preamble
+    }
+    d_adaptive = true;
     if (d_rails == 2) {
         measure_phase_noise();
     }
     measure_motion();
+    return true;
 }
 
 //! The phase by which the samples lead their fit, from chip `first` to before `last`.

@@ -43,11 +43,10 @@ public:
     bool acquire(const sample_store& samples, const acquisition& found, channel_fit& known);
     /*!
      * After acquire() on the preamble: measures how fast the phase, the timing and the channel
-     * changed during it, and whether the noise is white. From then on, the loops adapt.
+     * changed during it, and whether the noise is white. From then on, the loops adapt. False, with
+     * none of that done, if the channel has little more energy than a fit to noise would.
      */
-    void adapt();
-    //! After acquire(): whether the channel has clearly more energy than a fit to noise would.
-    bool stands_out() const;
+    bool adapt();
     //! After acquire(): the first `chips` again, as correct() would give them.
     const planes& replay(const sample_store& samples, int chips);
     //! The chip of the store at which the next stretch starts.
