@@ -5,12 +5,13 @@ of Es/N0 may follow; Es is the energy of a pulse of the preamble.
 
 Beside the receiver stand bounds, which no real receiver can run: its own equalizer on the same
 samples, given the true start, channel, noise and offsets; the same with twice the delay spread;
-and, for PPM, the matched-filter bound.
+and, for PPM, the matched-filter bound. With --fec, there is the receiver alone.
 """
 
 import argparse
 import sys
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -34,10 +35,10 @@ def lost(frames: Iterable[Frame], payloads: Sequence[bytes]) -> int:
 def burst_losses(waveform: Waveform, link: Impairments, rng: np.random.Generator) -> list[int]:
     payloads = [rng.bytes(LENGTH) for _ in range(BURST)]
     sent = KnownTransmission.of(payloads, waveform, link, rng)
+    spreads = (DELAY_SPREAD, 2 * DELAY_SPREAD) if waveform.fec == "none" else ()
     return [
         lost(receive(sent.samples, waveform, delay_spread=DELAY_SPREAD), payloads),
-        lost(sent.decode_bound(DELAY_SPREAD), payloads),
-        lost(sent.decode_bound(2 * DELAY_SPREAD), payloads),
+        *(lost(sent.decode_bound(spread), payloads) for spread in spreads),
     ]
 
 
@@ -68,8 +69,11 @@ def main() -> None:
     parser.add_argument("waveform", nargs="?", type=Waveform.parse, default=Waveform())
     parser.add_argument("esn0_db", nargs="*", type=float, default=[13, 13.5, 14, 14.5])
     parser.add_argument("--bursts", type=int, default=3, help="for each channel and offset")
+    parser.add_argument("--fec", default="none", help="the code rate")
+    parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
-    waveform, levels, rng = args.waveform, np.sort(args.esn0_db), np.random.default_rng(0)
+    waveform = replace(args.waveform, fec=args.fec)
+    levels, rng = np.sort(args.esn0_db), np.random.default_rng(args.seed)
     channels = [resample_channel(response, 2) for response in np.load(args.file)]
     responses = [np.convolve(sent_pulse(waveform), channel) for channel in channels]
     outside = max(
@@ -79,6 +83,7 @@ def main() -> None:
     print(f"At most {outside:.1e} of a channel's energy lies outside the delay spread.")
     print(f"Frames lost, of {len(channels) * len(OFFSETS) * args.bursts * BURST} per row:")
     columns = COLUMNS if waveform.signal_set == "ppm" else COLUMNS[:3]
+    columns = columns if waveform.fec == "none" else COLUMNS[:1]
 
     def print_row(label: str, cells: Iterable[str]) -> None:
         padded = (cell.rjust(len(name)) for cell, name in zip(cells, columns, strict=True))
@@ -97,7 +102,7 @@ def main() -> None:
 
     points = [crossing(levels, column) for column in losses.mean((1, 2)).T]
     print_row(f"{TARGET:.0%} loss", ("-" if np.isnan(p) else f"{p:.2f} dB" for p in points))
-    if not np.isnan(gap := points[0] - points[1]):
+    if len(points) > 1 and not np.isnan(gap := points[0] - points[1]):
         low, high = gap_interval(levels, losses, rng)
         print(f"Gap to the true-channel bound: {gap:.2f} dB (95%: {low:.2f} to {high:.2f})")
 

@@ -93,6 +93,28 @@ TEST(PreambleDetector, WhiteNoiseGivesCandidatesAtTheRateOfTwoRayleighVariables)
     EXPECT_GT(count, passing / 3);
 }
 
+// At 4 dB the periodicity is about 0.2, below its threshold, so it takes folding to find these. The
+// search needs the phase to within about 0.3 radians.
+TEST(PreambleDetector, ItFindsWeakPreamblesByFolding)
+{
+    const std::vector<float> chips = preamble::chips();
+    noise white(2 / std::pow(10, 0.4));
+    int found = 0;
+    for (int trial = 0; trial < 50; ++trial) {
+        const double frequency = 0.002 * (trial - 25);
+        sample_store store(2, 2);
+        fill(store, 900, [&](double time) {
+            return chip_at(chips, time - start - trial) * tone(frequency, time) + white();
+        });
+        preamble_detector detector;
+        while (const auto near = detector.next(store)) {
+            const bool placed = std::abs(near->chip - periodic_end - trial) <= 2 * period;
+            found += placed && std::abs(phase_error(*near, frequency)) < 0.3 ? 1 : 0;
+        }
+    }
+    EXPECT_GE(found, 47);
+}
+
 TEST(PreambleSearch, ItResolvesTheWholeCyclesPerPeriodAndCentresTheChannel)
 {
     const int length = channel_chips_for(16);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dsp/sync/drift_filter.h"
+#include "dsp/sync/drift_bank.h"
 
 #include <gtest/gtest.h>
 
@@ -63,6 +63,26 @@ TEST(DriftFilter, AWanderingRateSettlesAtTheGainsOfAnAlphaBetaFilter)
     const auto [alpha, beta] = settled_gains(filter, 0.5);
     EXPECT_NEAR(beta * beta / (1 - alpha), 1e-3 / 0.5, 1e-12);
     EXPECT_NEAR(beta, alpha * alpha / (2 - alpha), 1e-12);
+}
+
+// A random walk of each variance, measured in noise. The wrong filters predict it worse.
+TEST(DriftBank, ItChoosesTheWanderThatWasSimulated)
+{
+    for (const double wander : {1e-4, 1e-2, 1.0}) {
+        drift_bank bank({{1e-4, 0, 1}, {1e-2, 0, 1}, {1, 0, 1}}, 20);
+        bank.start_all(0, 0, 1e-3, 0, 1e-9);
+        std::mt19937 random(2);
+        std::normal_distribution<double> normal;
+        double value = 0;
+        int right = 0;
+        for (int time = 1; time <= 500; ++time) {
+            value += std::sqrt(wander) * normal(random);
+            bank.correct(time, value + std::sqrt(1e-3) * normal(random) - bank.at(time), 1e-3);
+            right += bank.wander() == wander ? 1 : 0;
+        }
+        EXPECT_GT(right, 475);
+        EXPECT_NEAR(bank.at(500), value, 4 * std::sqrt(1e-3));
+    }
 }
 
 } // namespace

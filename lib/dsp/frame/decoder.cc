@@ -113,7 +113,7 @@ float frame_decoder::decide(const sample_store& samples,
         return tracker.try_pulses();
     };
     channel_tracker::trial best = tracker.try_pulses();
-    if (best.noise > 3 * tracker.noise()) {
+    if (best.noise > std::min(3 * tracker.noise(), 1.3F * tracker.noise() + 0.002F)) {
         for (const float turn : {-aside, aside}) {
             const channel_tracker::trial other = decide_at(turn);
             best = other.noise < best.noise ? other : best;

@@ -33,12 +33,17 @@ void soft_payload::start(const payload_format& set, int blocks, const channel_tr
 void soft_payload::add(int blocks, float assumed_noise, const channel_tracker& tracker)
 {
     float* values = next();
-    std::transform(values, values + blocks * d_per_block, values,
-                   [assumed_noise](float value) { return value * assumed_noise; });
+    const int chips = blocks * d_set->chips;
+    for (int block = 0; block < blocks; ++block, values += d_per_block) {
+        const float* weights = tracker.weights() + block * d_set->chips;
+        const bool erased =
+            std::all_of(weights, weights + d_set->chips, [](float w) { return w == 0; });
+        std::transform(values, values + d_per_block, values,
+                       [scale = erased ? 0 : assumed_noise](float value) { return value * scale; });
+    }
     d_noise.insert(d_noise.end(), blocks, std::min(assumed_noise, tracker.noise() + 1e-4F));
 
     // Where a sample was blanked, the error is the signal itself.
-    const int chips = blocks * d_set->chips;
     const float signal =
         energy(tracker.channel(), 0, tracker.channel_chips()) * d_set->spectrum.density;
     d_power.resize(d_power.size() + chips);

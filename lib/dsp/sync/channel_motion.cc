@@ -7,7 +7,8 @@ namespace gr::ppmeq::dsp
 {
 
 constexpr float significance = 6; // standard deviations
-constexpr float settling = 600;   // chips over which the wander is averaged
+constexpr float memory = 3000;    // chips
+constexpr float least_wander = 1e-7F;
 constexpr float most_wander = 1e-3F;
 constexpr float most_gain = 0.9F;
 
@@ -15,6 +16,7 @@ void channel_motion::clear()
 {
     std::fill(d_variance.begin(), d_variance.end(), 0.0F);
     d_wander = 0;
+    d_information = 0;
 }
 
 void channel_motion::measure_power(const planes& taps)
@@ -26,10 +28,12 @@ void channel_motion::measure_power(const planes& taps)
     }
 }
 
-void channel_motion::share_out(const planes& channel)
+void channel_motion::share_out(const planes& channel, float weight)
 {
     measure_power(channel);
-    std::transform(d_scratch.begin(), d_scratch.end(), d_share.begin(),
+    std::transform(d_scratch.begin(), d_scratch.end(), d_power.begin(), d_power.begin(),
+                   [weight](float now, float mean) { return weight * now + (1 - weight) * mean; });
+    std::transform(d_power.begin(), d_power.end(), d_share.begin(),
                    [](float power) { return std::sqrt(power); });
     const float scale = 1 / sum(d_share.data(), d_share.size());
     std::transform(d_share.begin(), d_share.end(), d_share.begin(),
@@ -58,25 +62,43 @@ void channel_motion::start(const planes& channel,
                            float tolerance)
 {
     clear();
-    share_out(channel);
+    share_out(channel, 1);
     if (const estimate speed = excess(rate, variance); speed.significant) {
         d_wander = std::min(std::sqrt(tolerance * speed.value), most_wander);
     }
 }
 
+//! One step of Fisher scoring, on the error whose power is in d_scratch.
+void channel_motion::correct_wander(float variance, int elapsed)
+{
+    constexpr float caution = 3;
+    float score = 0;
+    d_information *= memory / (memory + elapsed);
+    for (size_t lag = 0; lag < d_share.size(); ++lag) {
+        const float expected = variance + d_variance[lag];
+        const float part = d_variance[lag] / expected;
+        score += part * (d_scratch[lag] / expected - 1);
+        d_information += part * part;
+    }
+    d_wander *= std::exp(std::clamp(score / (d_information + caution), -0.5F, 1.0F));
+}
+
 void channel_motion::follow(planes& channel, planes& error, float variance, int elapsed)
 {
     const int lags = d_share.size();
-    share_out(channel);
+    share_out(channel, elapsed / (elapsed + memory));
     add_scaled(d_variance.data(), d_variance.data(), d_wander * elapsed, d_share.data(), lags);
     const estimate more = excess(error, variance);
-    if (!more.significant && d_wander == 0) {
+    if (!more.significant && d_wander < least_wander) {
         clear();
         return;
     }
-    const float energy_now = energy(channel, 0, lags);
-    d_wander = std::clamp(d_wander + more.value / (elapsed + settling) / 2, 0.0F,
-                          most_wander * energy_now);
+    correct_wander(variance, elapsed);
+    if (more.significant) {
+        constexpr float unnoticed = 1000; // chips in which the excess is taken to have built up
+        d_wander = std::max(d_wander, more.value / unnoticed);
+    }
+    d_wander = std::min(d_wander, most_wander * energy(channel, 0, lags));
     for (int lag = 0; lag < lags; ++lag) {
         const float moved = d_variance[lag] + (more.significant ? more.value * d_share[lag] : 0);
         const float gain = std::min(moved / (moved + variance), most_gain);

@@ -24,7 +24,8 @@ public:
         double rate_variance; //!< before any measurement
     };
 
-    explicit drift_bank(const std::vector<model>& models)
+    //! Another filter must be `odds` times as likely as the first to replace it.
+    drift_bank(const std::vector<model>& models, double odds) : d_head_start(2 * std::log(odds))
     {
         for (const model& m : models) {
             d_members.push_back({{m.value_wander, m.rate_wander}, m.rate_variance, 0});
@@ -46,7 +47,7 @@ public:
             const double spread = m.rate_variance + rate_variance;
             const double gain = m.rate_variance / spread;
             m.filter.start(time, gain * rate, variance, gain * rate_variance, value);
-            m.cost = surprise(rate, spread);
+            m.cost = rate * rate / spread + std::log(spread);
         }
         d_running = d_members.size();
         choose();
@@ -56,6 +57,19 @@ public:
     double rate() const { return d_members[d_best].filter.rate(); }
     //! The variance that the value is found to gain in one unit of time.
     double wander() const { return d_members[d_best].filter.wander(); }
+
+    //! The largest wander that the measurements do not speak against.
+    double plausible_wander() const
+    {
+        constexpr double margin = 3;
+        double least = d_members[0].cost;
+        double largest = d_members[0].filter.wander();
+        for (size_t k = 1; k < d_running; ++k) {
+            least = std::min(least, d_members[k].cost);
+            largest = d_members[k].cost < least + margin ? d_members[k].filter.wander() : largest;
+        }
+        return largest;
+    }
 
     //! As for drift_filter.
     void correct(double time, double error, double variance)
@@ -88,8 +102,7 @@ private:
 
     void choose()
     {
-        constexpr double head_start = 7; // odds of 33 to 1
-        double least = d_members[0].cost - head_start;
+        double least = d_members[0].cost - d_head_start;
         d_best = 0;
         for (size_t k = 1; k < d_running; ++k) {
             if (d_members[k].cost < least) {
@@ -99,6 +112,7 @@ private:
         }
     }
 
+    double d_head_start;
     std::vector<member> d_members;
     size_t d_running = 1;
     size_t d_best = 0;

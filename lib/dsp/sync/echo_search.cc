@@ -76,12 +76,13 @@ std::optional<channel_span> echo_search::find(const channel_tracker& tracker,
         const float score = most - price * std::max(size, own + size_step / 2);
         if (score > best) {
             // Of the places that hold nearly as much, the middle one leaves room on both sides.
+            const float enough = most - price * size / 4;
             int first = 0;
-            while (held(first, size) < most - 3 * price) {
+            while (held(first, size) < enough) {
                 ++first;
             }
             int last = first;
-            while (last + size < lags && held(last + 1, size) >= most - 3 * price) {
+            while (last + size < lags && held(last + 1, size) >= enough) {
                 ++last;
             }
             best = score;

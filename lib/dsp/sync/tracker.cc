@@ -17,12 +17,13 @@ static drift_bank phase_models()
                        {1e-5, 1e-11, unknown},
                        {1e-4, 1e-10, unknown},
                        {8e-4, 1e-10, unknown},
-                       {4e-3, 1e-10, unknown}});
+                       {4e-3, 1e-10, unknown}},
+                      20);
 }
 
 static drift_bank timing_models()
 {
-    return drift_bank({{2e-8, 1e-15, clock_variance}, {2e-8, 1e-15, 1e-6}, {4e-6, 1e-14, 3e-7}});
+    return drift_bank({{2e-8, 1e-15, clock_variance}, {2e-8, 1e-15, 1e-6}, {4e-6, 1e-14, 3e-7}}, 5);
 }
 
 // The channel estimate averages over this many pulses, which costs about 0.1 dB. In strong noise it
@@ -220,9 +221,14 @@ void channel_tracker::measure_motion()
 
 int channel_tracker::steady_chips() const
 {
-    const double channel = d_motion.wander() / energy(d_channel, 0, d_channel_chips);
-    const double pace = std::max(d_recent_wander / phase_tolerance + channel / channel_tolerance,
-                                 std::abs(d_timing.rate()) / timing_tolerance);
+    // In strong noise, a larger change of the channel is lost in the error of its estimate.
+    const double wander = d_motion.wander();
+    const double channel =
+        wander > 0 ? wander / (energy(d_channel, 0, d_channel_chips) + 30 * d_noise) : 0;
+    const double pace =
+        std::max(std::max(d_recent_wander, d_phase.plausible_wander()) / phase_tolerance +
+                     channel / channel_tolerance,
+                 std::abs(d_timing.rate()) / timing_tolerance);
     return pace < 1.0 / shortest_stretch ? static_cast<int>(1 / pace) : shortest_stretch;
 }
 
@@ -349,25 +355,49 @@ float channel_tracker::weigh_residual()
     return mean;
 }
 
+//! Whether a stretch with this much noise has only wrong decisions to offer, not a new gain.
+bool channel_tracker::is_drowned(float noise, float pulses, float pulse_energy) const
+{
+    if (noise < std::max(8 * d_noise, 0.15F * std::max(1.0F, pulse_energy))) {
+        return false;
+    }
+    const float along = real_inner(d_channel, d_channel_error, 0, d_channel_chips);
+    return along * along / pulse_energy * pulses <
+           0.8F * noise * d_pulses.chips() * values_per_chip();
+}
+
+//! Gives no weight to the parts of the stretch from which the signal is all but gone.
+void channel_tracker::mark_silence()
+{
+    for (int first = 0; first < d_pulses.chips(); first += shortest_stretch) {
+        const int last = std::min(first + shortest_stretch, d_pulses.chips());
+        const float missing = energy(d_residual, first, last);
+        const float noise = d_noise * values_per_chip() * (last - first);
+        if (energy(d_samples, first, last) <
+            std::min(0.25F * missing, 0.02F * missing + 2 * noise)) {
+            std::fill(d_weights.begin() + first, d_weights.begin() + last, 0.0F);
+        }
+    }
+}
+
 void channel_tracker::learn(const chip_spectrum& chips)
 {
     const int n = d_pulses.chips();
     const double time = d_position - n / 2.0;
+    const float pulse_energy = energy(d_channel, 0, d_channel_chips);
     d_pulses.subtract(d_samples, d_channel, d_residual);
+    const float unexplained = energy(d_residual, 0, n);
+    if (d_adaptive && unexplained > 2 * d_noise * n * values_per_chip()) {
+        mark_silence();
+    }
     const float intact = weigh_residual();
     const float pulses = n * intact * chips.density;
-    const float noise = noise_in(energy(d_residual, 0, n) / intact, n);
-    const float pulse_energy = energy(d_channel, 0, d_channel_chips);
+    const float noise = noise_in(intact < 1 ? energy(d_residual, 0, n) / intact : unexplained, n);
     if (intact < 0.1F || !(noise < 1e12F) || !std::isnormal(pulse_energy)) {
         return;
     }
     d_signal_total += static_cast<double>(pulse_energy) * n;
     d_noise_total += static_cast<double>(noise) * n;
-
-    // A stretch hit by a burst of noise counts for less.
-    const float trust = std::min(1.0F, (4 * d_noise + 0.02F) / noise);
-    d_offset += 0.5F * trust * inner(d_tone, d_residual, 0, n) / (d_gain * n * d_samples.phases());
-    d_colour.update(d_residual, n);
 
     d_pulses.correlate(d_residual, d_channel_error);
     estimate_channel_error(chips, pulses);
@@ -383,6 +413,14 @@ void channel_tracker::learn(const chip_spectrum& chips)
         d_timing.correct(time, -std::clamp(take_timing_error(steepness), -0.25F, 0.25F),
                          noise / (pulses * steepness));
     }
+    if (d_adaptive && is_drowned(noise, pulses, pulse_energy)) {
+        return;
+    }
+
+    // A stretch hit by a burst of noise counts for less.
+    const float trust = std::min(1.0F, (4 * d_noise + 0.02F) / noise);
+    d_offset += 0.5F * trust * inner(d_tone, d_residual, 0, n) / (d_gain * n * d_samples.phases());
+    d_colour.update(d_residual, n);
     float memory = channel_memory;
     if (d_adaptive) {
         d_motion.follow(d_channel, d_channel_error,

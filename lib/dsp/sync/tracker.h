@@ -29,7 +29,8 @@ namespace gr::ppmeq::dsp
  *
  * After adapt(), all three choose their own bandwidth. The two loops are then banks of filters. A
  * channel_motion takes whatever part of e is larger than noise can explain. What they find sets
- * steady_chips(), the length that a stretch should have.
+ * steady_chips(), the length that a stretch should have. Through a dropout, or a burst that drowns
+ * the signal, the channel is held.
  */
 class channel_tracker
 {
@@ -80,7 +81,7 @@ public:
     int steady_chips() const;
     //! What acquire() or learn() left unexplained. That of acquire() is at the level of the input.
     const planes& residual() const { return d_residual; }
-    //! For each chip of the stretch, 1 less the store's damage.
+    //! For each chip of the stretch, 1 less the store's damage; 0 where learn() found silence.
     const float* weights() const { return d_weights.data(); }
     const noise_colour& colour() const { return d_colour; }
     //! What correct() multiplies the input by.
@@ -120,6 +121,8 @@ private:
     float noise_in(float residual_energy, int chips) const;
     void estimate_channel_error(const chip_spectrum& chips, float pulses);
     float weigh_residual();
+    void mark_silence();
+    bool is_drowned(float noise, float pulses, float pulse_energy) const;
     float differentiate();
     float take_timing_error(float steepness);
     float take_phase_error(float pulse_energy);

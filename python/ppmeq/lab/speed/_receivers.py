@@ -25,6 +25,10 @@ def receiver_cases(rng: np.random.Generator) -> Iterator[Case]:
     frames = transmit([rng.bytes(256) for _ in range(10)], Waveform.coded(), stronger, rng)
     label = "coded_receiver, filterbank QPSK, back-to-back 256-byte frames"
     yield Case("coded_receiver", label, coded_receiver, frames, "gnuradio_dfe", _decoded_most)
+    weaker = replace(impairments, esn0_db=6.5)  # 3 dB above where nine frames of ten arrive
+    frames = transmit([rng.bytes(256) for _ in range(10)], Waveform(fec="1/2"), weaker, rng)
+    label = "ppm_receiver, rate 1/2, back-to-back 256-byte frames at 6.5 dB"
+    yield Case("ppm_receiver_fec", label, ppm_receiver, frames, "gnuradio_dfe", _decoded_most)
 
 
 def _decoded_most(receiver: gr.basic_block) -> bool:
