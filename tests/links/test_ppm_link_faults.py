@@ -30,7 +30,7 @@ def test_dc_and_noise_give_no_frames_and_hardly_a_search(rng, spike):
 
 
 def test_a_tone_or_a_constant_gives_no_frames_and_no_searches():
-    demodulator = Waveform().demodulator()
+    demodulator = Waveform().demodulator(front_end=False)
     for cycles in (0, 0.001, 1 / 64, 0.2):
         assert demodulator.process(np.exp(2j * np.pi * cycles * np.arange(200_000))) == []
     assert demodulator.statistics().searches < 10  # at the changes

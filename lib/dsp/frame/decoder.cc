@@ -164,6 +164,14 @@ void frame_decoder::expect_payload(const format::header& fields,
     d_set = std::move(set);
     d_equalizer = &equalizers.find(d_set, d_model->tracker);
     d_error_rate_before = 1;
+
+    // The last symbols of the header were decided as if 8-PPM followed them, and may be wrong. They
+    // are known now, so their echo in the payload can be cancelled exactly.
+    const std::vector<uint8_t> header = format::header_symbols_of(fields);
+    const int echoing = ceil_div(d_model->tracker.channel_chips(), format::header_order);
+    pulse_train& pulses = d_model->tracker.pulses();
+    pulses.restart(echoing * format::header_order);
+    pulses.add(format::header_alphabet(), &header[header.size() - echoing]);
     start_payload();
 }
 
