@@ -146,7 +146,7 @@ def link_model() -> None:
 def architecture() -> None:
     drawing = Drawing(760, 400)
     python = ["cli", "lab", "links", "radio", "io", "design", "_core"]
-    floors = ["frame blind mode_s", "sync fec", "dfe trellis precoding ofdm", "alphabet linalg"]
+    floors = ["frame packet blind mode_s", "sync front_end fec", "dfe trellis precoding ofdm"]
     drawing.text(120, 18, "python/ppmeq", bold=1)
     for n, name in enumerate(python):
         drawing.box(40, 36 + 50 * n, (160, 40), name, ORANGE)
@@ -155,7 +155,7 @@ def architecture() -> None:
     drawing.text(510, 18, "C++: the bindings, the blocks and lib/dsp", bold=1)
     drawing.box(280, 36, (460, 40), "python/ppmeq/bindings: pybind11", INK)
     drawing.box(280, 86, (460, 40), "lib/blocks: ports, tags and messages", INK)
-    for n, floor in enumerate([*floors, "core"]):
+    for n, floor in enumerate([*floors, "alphabet linalg", "core"]):
         names = floor.split()
         width = 470 / len(names)
         for k, name in enumerate(names):

@@ -28,7 +28,8 @@ for number, (label, settings, connection) in enumerate(yaml.safe_load(sys.stdin)
     block.params["id"].set_value(f"block{number}")
     for name, value in re.findall(r"([A-Z][^:;]*): `(.*?)`", settings):
         (parameter,) = (p for p in block.params.values() if p.name == name)
-        parameter.set_value(value)
+        menu = {shown: option for option, shown in parameter.options.items()}
+        parameter.set_value(menu.get(value, value))
     graph.rewrite()
     if previous:
         source, sink = re.findall(r"`(\w+)`", connection)
