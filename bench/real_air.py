@@ -3,10 +3,9 @@
     ./run python bench/real_air.py --fec 1/2 --seed 3 --rows tone fading --frames 20
 
 Frames of 256 bytes, at 2 samples per chip, are 500 to 3000 samples apart. Levels are in dB above
-the payload's mean power. Seed 0 has the frequencies and delays of docs/results/real-air.md; any
-other seed draws its own. The table "energy" is the least Eb/N0, with preamble and header counted,
-at which nine frames of ten arrive. With many seeds or channels, a cell has the mean, and in
-brackets the worst.
+the payload's mean power. Seed 0 has round frequencies and delays, and every other seed draws its
+own. The table "energy" is the least Eb/N0, with preamble and header counted, at which nine frames
+of ten arrive. With many seeds or channels, a cell has the mean, and in brackets the worst.
 """
 
 import argparse
