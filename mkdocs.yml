@@ -53,6 +53,7 @@ nav:
       - reference/limits.md
   - Results:
       - results/links.md
+      - results/real-air.md
       - results/error-correction.md
       - results/equalizers.md
       - results/speed.md
