@@ -23,7 +23,12 @@ public:
     float decide(const planes& samples, pulse_train& pulses, const stretch_job& job) override;
     void suppose(const float* probabilities, pulse_train& pulses, uint8_t* likeliest) override;
     void mark() override { d_marked = std::tie(d_kernel, d_encoder, d_first); }
-    void rewind() override { std::tie(d_kernel, d_encoder, d_first) = *d_marked; }
+    void rewind() override
+    {
+        if (d_marked) {
+            std::tie(d_kernel, d_encoder, d_first) = *d_marked;
+        }
+    }
 
 private:
     bool design() override;

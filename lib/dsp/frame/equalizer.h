@@ -30,13 +30,14 @@ struct stretch_job {
 class section_equalizer
 {
 public:
+    // NOLINTNEXTLINE(bugprone-random-generator-seed): the same samples must give the same frame
     explicit section_equalizer(matched_filter filter) : d_filter(std::move(filter)) {}
     virtual ~section_equalizer() = default;
 
     //! Starts a section, with taps for the tracker's channel. False if there are none.
     bool start(const channel_tracker& tracker)
     {
-        d_random.seed();
+        d_random.seed(); // NOLINT(bugprone-random-generator-seed)
         restart();
         d_filter.match(tracker);
         return design();

@@ -47,7 +47,7 @@ frame_receiver::frame_receiver(const frame_demodulator_options& options, int rai
         refuse("with a code, equalize must be true and keep_metrics false");
     }
     if (options.front_end) {
-        d_front_end.emplace(
+        d_front_end = std::make_unique<front_end>(
             front_end_options{static_cast<double>(options.sps), options.max_carrier_offset, true},
             rails);
     }

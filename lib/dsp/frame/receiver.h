@@ -59,7 +59,7 @@ private:
     void deliver(std::vector<frame>& frames);
 
     sample_store d_samples;
-    std::optional<front_end> d_front_end;
+    std::unique_ptr<front_end> d_front_end; //!< or null
     std::optional<polynomial_matrix> d_custom_code;
     std::shared_ptr<const payload_format> d_set; //!< of version 1
     std::vector<known_format> d_formats;         //!< the last few of version 2

@@ -202,8 +202,9 @@ float strongest_tone(const float* chips, float phase)
     static const floats waves = [] {
         floats table(2 * period * period);
         for (int k = 0; k < period * period; ++k) {
-            table[k] = std::cos(2 * M_PI * (k / period) * (k % period) / period);
-            table[period * period + k] = std::sin(2 * M_PI * (k / period) * (k % period) / period);
+            const int turns = k / period * (k % period);
+            table[k] = std::cos(2 * M_PI * turns / period);
+            table[period * period + k] = std::sin(2 * M_PI * turns / period);
         }
         return table;
     }();
