@@ -27,6 +27,7 @@ nav:
       - concepts/ppm.md
       - concepts/block-dfe.md
       - concepts/frame-receiver.md
+      - concepts/front-end.md
       - concepts/codes.md
       - concepts/glossary.md
       - concepts/bibliography.md

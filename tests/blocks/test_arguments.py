@@ -61,7 +61,7 @@ REFUSED = [
             "signal_set": ["fsk"],
         },
     ),
-    (ppmeq.ppm_transmitter, {}, {"order": [5], "sps": [1, 17], "pulse": ["sinc"], "rolloff": [0]}),
+    (ppmeq.ppm_transmitter, {}, {"order": [5], "sps": [1, 1e6], "pulse": ["sinc"], "rolloff": [0]}),
     (ppmeq.ppm_receiver, {}, {"order": [5], "sps": [0], "delay_spread": [100]}),
 ]
 CASES = [

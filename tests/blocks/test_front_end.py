@@ -134,8 +134,8 @@ def test_a_lasting_interferer_is_removed_and_reported(waveform, interferer, most
     settled = slice(4096, None) if interferer.frequency < 1e-3 else slice(None)
     assert error_db(cleaned[settled], wanted[settled], waveform) < most_db
     assert arrived(cleaned, waveform) == payloads
-    expected = np.var(samples - wanted) / np.var(cleaned)
-    assert 10 * np.log10(found.power / expected) == pytest.approx(0, abs=2)
+    removed = np.mean(np.abs(samples - cleaned) ** 2)
+    assert found.power == pytest.approx(removed / np.var(cleaned), rel=0.15)
     reach = getattr(interferer, "width", 0) / 2 + 1 / 2048
     assert found.frequency == pytest.approx(interferer.frequency, abs=reach)
     assert found.bandwidth == pytest.approx(1 - weights.mean(), abs=1e-4)
@@ -314,3 +314,13 @@ def test_a_recording_under_a_lamp_decodes(data_dir):
 def test_a_bad_argument_is_refused_by_name(name, value):
     with pytest.raises(ValueError, match=name):
         ppmeq.front_end(**{name: value})
+
+
+def test_the_offset_is_not_put_back_where_the_input_falls_silent(rng):
+    samples = (5 + rng.normal(size=120_000).view(complex)).astype(np.complex64)
+    for start in range(10_000, 50_000, 3000):
+        samples[start : start + 700] *= 1e-9
+    samples[50_000:] *= 1e-9
+    block = ppmeq.front_end(2)
+    cleaned = np.append(block.process(samples), block.flush())
+    assert np.abs(cleaned[51_000:]).max() < 1e-6

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/core/aligned.h"
+#include "dsp/front_end/kernels.h"
 #include "dsp/front_end/sizes.h"
 
 #include <complex>
@@ -18,12 +19,7 @@ namespace gr::ppmeq::dsp
 class block_buffer
 {
 public:
-    struct level {
-        std::complex<float> mean;
-        float power = 0; //!< about the mean
-        float peak = 0;  //!< the largest power of one sample, about the mean
-        bool filtered = false;
-    };
+    using level = block_level;
 
     //! `held` is the most samples that the stages keep back.
     block_buffer(const front_end_sizes& sizes, int held);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/front_end/burst_canceller.h"
 
+#include <numeric>
 #include <utility>
 
 namespace gr::ppmeq::dsp
@@ -205,6 +206,12 @@ void burst_canceller::cancel(block_buffer& buffer, int64_t last, interference_lo
             continue;
         }
         const int64_t start = first + from - now.history;
+        // Where the input falls silent, the missing DC offset looks like a carrier.
+        const float* raw = buffer.at(start);
+        if (std::inner_product(raw, raw + ptrdiff_t{2} * length, raw, 0.0F) <
+            0.01F * std::norm(part.amplitude) * static_cast<float>(length)) {
+            continue;
+        }
         const std::complex<float> turn = std::polar(1.0F, part.frequency);
         std::complex<float> value = part.at(from);
         for (int64_t n = start; n < start + length; ++n, value *= turn) {

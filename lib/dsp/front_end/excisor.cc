@@ -67,7 +67,7 @@ int64_t excisor::run(block_buffer& buffer, int64_t available, interference_log& 
             if (!beyond) {
                 confirm(buffer);
             } else if (d_mask.empty()) {
-                resume_watching();
+                d_now.done = available; // the stream has ended, so no line can prove to last
             } else {
                 start_filtering(); // the whole stream is shorter than a window
             }

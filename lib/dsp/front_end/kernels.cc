@@ -24,7 +24,7 @@ HWY_INLINE void load_samples(const float* samples, ptrdiff_t first, int rails, v
 }
 
 template <int rails>
-HWY_INLINE void measure_level(block_buffer::level& level, const float* samples, int block)
+HWY_INLINE void measure_level(block_level& level, const float* samples, int block)
 {
     const tag d;
     const int lanes = hn::Lanes(d);
@@ -50,8 +50,7 @@ HWY_INLINE void measure_level(block_buffer::level& level, const float* samples, 
     level.peak = hn::GetLane(hn::MaxOfLanes(d, peak));
 }
 
-void measure_levels(
-    block_buffer::level* levels, int count, const float* samples, int block, int rails)
+void measure_levels(block_level* levels, int count, const float* samples, int block, int rails)
 {
     for (ptrdiff_t b = 0; b < count; ++b) {
         if (rails == 2) {
@@ -100,8 +99,7 @@ HWY_EXPORT(measure_levels);
 HWY_EXPORT(apply_window);
 HWY_EXPORT(squared_magnitudes);
 
-void measure_levels(
-    block_buffer::level* levels, int count, const float* samples, int block, int rails)
+void measure_levels(block_level* levels, int count, const float* samples, int block, int rails)
 {
     HWY_DYNAMIC_DISPATCH(measure_levels)(levels, count, samples, block, rails);
 }

@@ -26,7 +26,7 @@ _COMMANDS = {
     "rx": "recover a file from a recording or a radio",
     "linktest": "measure the frame and bit error rates of a link",
     "equalize": "equalize unframed PPM from any transmitter",
-    "adsb": "print the ADS-B frames from a recording or a radio",
+    "adsb": "print the ADS-B or all Mode S frames from a recording or a radio",
     "ber": "compare the error rates of receivers on a simulated channel",
     "design": "design equalizer taps or a modulated code for a channel",
     "capacity": "give the capacity and information rate of a channel, with or without a code",
