@@ -135,7 +135,8 @@ def test_a_lasting_interferer_is_removed_and_reported(waveform, interferer, most
     assert error_db(cleaned[settled], wanted[settled], waveform) < most_db
     assert arrived(cleaned, waveform) == payloads
     removed = np.mean(np.abs(samples - cleaned) ** 2)
-    assert found.power == pytest.approx(removed / np.var(cleaned), rel=0.15)
+    left = cleaned[: len(cleaned) // 64 * 64].reshape(-1, 64).var(axis=1).mean()  # less local means
+    assert found.power == pytest.approx(removed / left, rel=0.15)
     reach = getattr(interferer, "width", 0) / 2 + 1 / 2048
     assert found.frequency == pytest.approx(interferer.frequency, abs=reach)
     assert found.bandwidth == pytest.approx(1 - weights.mean(), abs=1e-4)
@@ -324,3 +325,13 @@ def test_the_offset_is_not_put_back_where_the_input_falls_silent(rng):
     block = ppmeq.front_end(2)
     cleaned = np.append(block.process(samples), block.flush())
     assert np.abs(cleaned[51_000:]).max() < 1e-6
+
+
+@pytest.mark.parametrize("sps", [None, 2])
+def test_a_stream_may_end_while_a_line_is_in_doubt(rng, sps):
+    for length in range(100, 9000, 157):
+        noise = rng.normal(0, 1, 2 * (20_000 + length)).view(complex)
+        noise[-length:] += 2 * np.exp(2j * np.pi * 0.13 * np.arange(length))
+        cleaned, weights, _ = clean(noise.astype(np.complex64), sps)
+        assert len(cleaned) == len(weights) == len(noise)
+        assert np.array_equal(cleaned[:15_000], noise[:15_000].astype(np.complex64))

@@ -144,12 +144,12 @@ RANGES = {
         "sps": [
             "ppm_frame_modulator_c(2, n, [1])",
             "ppm_frame_demodulator_c(2, n)",
-            "coded_receiver(sps=n)",
         ],
         "payload": ["#Waveform().modulator().process(bytes(n))"],
         "gap": ["ppm_transmitter(gap=n)", "coded_transmitter(gap=n)"],
         "delay_spread": ["ppm_receiver(delay_spread=n)", "coded_receiver(delay_spread=n)"],
     },
+    "Frame receivers that resample": {"sps": ["coded_receiver(sps=n)", "ppm_receiver(sps=n)"]},
     "Coded frames": {
         "rows": ["#coded_receiver(real(n, 1))", "#coded_transmitter(real(n, 1))"],
         "order": ["#coded_receiver(real(n + 1, 2, 1))"],

@@ -99,5 +99,5 @@ def test_every_numeric_option_has_a_range(command):
         if action.type and not action.choices
         if takes(action.type, str(10**70)) or takes(action.type, str(-(10**70)))
     ]
-    # The radio has the ranges of the first two, and a variance is at the recording's scale.
-    assert set(unbounded) <= {"--gain", "--tune-offset", "--noise-variance"}
+    # The radio has the ranges of the first two, and the recording those of the others.
+    assert set(unbounded) <= {"--gain", "--tune-offset", "--noise-variance", "--carrier"}
