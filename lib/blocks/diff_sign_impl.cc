@@ -23,10 +23,10 @@ public:
     }
 
     // Each interface declares just one of these, so neither can be marked as an override.
-    // NOLINTBEGIN(modernize-use-override)
+    // NOLINTBEGIN(*-override)
     std::vector<uint8_t> encode(std::vector<uint8_t> symbols) { return coded(std::move(symbols)); }
     std::vector<uint8_t> decode(std::vector<uint8_t> symbols) { return coded(std::move(symbols)); }
-    // NOLINTEND(modernize-use-override)
+    // NOLINTEND(*-override)
 
     int work(int noutput_items,
              gr_vector_const_void_star& input_items,

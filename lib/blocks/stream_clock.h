@@ -50,7 +50,7 @@ public:
             return pmt::PMT_NIL;
         }
         const double seconds = latest->fraction + (sample - latest->sample) / rate;
-        if (!(seconds >= 0 && seconds < 1e15)) {
+        if (std::isnan(seconds) || seconds < 0 || seconds >= 1e15) {
             return pmt::PMT_NIL;
         }
         return pmt::make_tuple(pmt::from_uint64(latest->whole + static_cast<uint64_t>(seconds)),

@@ -41,12 +41,12 @@ public:
     }
 
     // Each interface declares just one of these, so none can be marked as an override.
-    // NOLINTBEGIN(modernize-use-override)
+    // NOLINTBEGIN(*-override)
     values insert(const gr_complex* in, size_t count) { return run("samples", in, count); }
     values remove(const gr_complex* in, size_t count) { return run("samples", in, count); }
     values modulate(const gr_complex* in, size_t count) { return run("values", in, count); }
     values demodulate(const gr_complex* in, size_t count) { return run("samples", in, count); }
-    // NOLINTEND(modernize-use-override)
+    // NOLINTEND(*-override)
 
     // Asked for more, the scheduler would halve the call until it fits, and so make several.
     void forecast(int /*noutput_items*/, gr_vector_int& required) override

@@ -128,7 +128,7 @@ void burst_fit::run(const sample* samples, int count)
         bool joined = false;
         for (size_t k = 1; k < d_pieces.size(); ++k) {
             // At first only pairs are joined, so that the work does not grow as a square.
-            joined = !(joined && round < rounds - 2) && join(d_pieces[kept], d_pieces[k]);
+            joined = (!joined || round >= rounds - 2) && join(d_pieces[kept], d_pieces[k]);
             if (!joined) {
                 move_boundary(d_pieces[kept], d_pieces[k]);
                 d_pieces[++kept] = d_pieces[k];
