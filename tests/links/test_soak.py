@@ -74,3 +74,10 @@ def test_growing_memory_fails_a_soak():
     outcome = Outcome(memory=list(range(0, 10_000_000, 100_000)))
     outcome.counts["untouched"] = 1
     assert not outcome.passed
+
+
+def test_a_dc_offset_that_returns_with_a_frame_is_not_cancelled_as_a_burst():
+    """Near its end, this stream has a run of NaN that stops on the first sample of a frame."""
+    outcome = soak("coded", 2.3e7, seed=0)
+    assert outcome.counts["untouched"] > 3000
+    assert not outcome.errors

@@ -77,6 +77,12 @@ bool burst_canceller::begins(float power)
         now.retry = now.retries < most_retries ? now.done + d_span / 2 : -1;
         return false;
     }
+    // A step of the DC offset, with a preamble on top, can pass for a carrier that changes pitch.
+    const auto sum =
+        std::accumulate(d_samples.begin(), d_samples.begin() + d_count, std::complex<float>{});
+    if (std::abs(sum) > 0.7F * amplitude * static_cast<float>(d_count)) {
+        return false;
+    }
     now.amplitude = amplitude;
     now.absent = now.steady = now.failures = 0;
     return true;
