@@ -277,6 +277,21 @@ std::complex<float> excisor::recent_mean(const block_buffer& buffer) const
     return total / static_cast<float>(blocks);
 }
 
+//! Whether the mean moves in one step, within this window or the blocks of recent_mean().
+bool excisor::mean_steps(const block_buffer& buffer) const
+{
+    const int64_t first = std::max<int64_t>(0, d_now.done - d_hop / 2);
+    const int64_t last = d_now.next + d_hop - 1;
+    const block_buffer::level &before = buffer.level_of(first), &after = buffer.level_of(last);
+    const float move = std::norm(after.mean - before.mean);
+    float largest = 0;
+    for (int64_t block = first; block + 2 <= last; ++block) {
+        largest = std::max(
+            largest, std::norm(buffer.level_of(block + 2).mean - buffer.level_of(block).mean));
+    }
+    return move > 4 * (before.power + after.power) && largest > move / 2;
+}
+
 //! How far this window's mean is from the level at which the baseline is held.
 std::complex<float> excisor::baseline_error(const block_buffer& buffer)
 {
@@ -296,7 +311,8 @@ std::complex<float> excisor::baseline_error(const block_buffer& buffer)
     const std::complex<float> error = d_mean - now.baseline;
     const float step = 0.05F * std::sqrt(d_mask.density_at_zero());
     const bool far = std::abs(error) > 4 * step;
-    now.holding = cut || now.sloping > 0 || (far && now.holding);
+    // A step of the offset is no flicker, and the way back from it would be long.
+    now.holding = now.sloping > 0 || (now.holding ? cut || far : cut && !mean_steps(buffer));
     if (!now.holding) {
         return 0;
     }

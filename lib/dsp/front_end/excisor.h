@@ -71,6 +71,7 @@ private:
                          double frequency,
                          float power) const;
     std::complex<float> recent_mean(const block_buffer& buffer) const;
+    bool mean_steps(const block_buffer& buffer) const;
     std::complex<float> baseline_error(const block_buffer& buffer);
     void filter(block_buffer& buffer, interference_log& log);
     void subtract(block_buffer& buffer, float share, interference_log& log);
