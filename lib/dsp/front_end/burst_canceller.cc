@@ -120,12 +120,6 @@ bool burst_canceller::is_carrier(const piece& part, float amplitude) const
            part.energy() > 0.6F * d_fit.energy_under(part);
 }
 
-//! Through a slow channel, the signal itself is much like a sinusoid near its carrier.
-bool burst_canceller::near_signal(const piece& part) const
-{
-    return std::abs(part.frequency) < 2 * M_PI * (d_sizes.max_carrier_offset + 0.04 / d_sizes.sps);
-}
-
 //! Whether the pieces are off or have this amplitude, but for a share `odd` of their length.
 bool burst_canceller::has_one_amplitude(float amplitude, float odd) const
 {
@@ -156,7 +150,7 @@ bool burst_canceller::is_keyed(float amplitude) const
             const double size = part.length();
             const double frequency = std::remainder(part.frequency / (2 * M_PI), 1.0) * d_sizes.sps;
             length += size;
-            apart += near_signal(part) ? 0 : size;
+            apart += d_fit.near_signal(part.frequency) ? 0 : size;
             sum += size * frequency;
             squares += size * frequency * frequency;
             longest = std::max(longest, size);
@@ -197,7 +191,8 @@ void burst_canceller::cancel(block_buffer& buffer, int64_t last, interference_lo
         };
         return std::abs(part.amplitude) > now.amplitude / 2 &&
                std::abs(part.amplitude) < 2 * now.amplitude &&
-               (!near_signal(part) || std::any_of(pieces.begin(), pieces.end(), alike));
+               (!d_fit.near_signal(part.frequency) ||
+                std::any_of(pieces.begin(), pieces.end(), alike));
     };
     const bool present = std::any_of(pieces.begin(), pieces.end(), carrier);
 

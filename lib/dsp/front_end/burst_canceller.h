@@ -53,7 +53,6 @@ private:
     void load(const block_buffer& buffer, int64_t last);
     bool is_long(const piece& part) const { return part.length() >= d_long; }
     bool is_carrier(const piece& part, float amplitude) const;
-    bool near_signal(const piece& part) const;
     bool has_one_amplitude(float amplitude, float odd) const;
     bool is_keyed(float amplitude) const;
     void cancel(block_buffer& buffer, int64_t last, interference_log& log);

@@ -29,6 +29,7 @@ sample correlation(const sample* samples, int count, int lag)
 
 burst_fit::burst_fit(const front_end_sizes& sizes, int most_samples)
     : d_chip(static_cast<float>(sizes.chip())),
+      d_near(static_cast<float>(2 * M_PI * (sizes.max_carrier_offset + 0.04 / sizes.chip()))),
       d_shortest(std::max(12, static_cast<int>(8 * d_chip))),
       d_energies(most_samples + 1)
 {
@@ -46,12 +47,18 @@ bool burst_fit::promising(const sample* samples, int count) const
     for (ptrdiff_t first = 0; first + length <= count && pure < enough; first += length) {
         const float* stretch = values + 2 * first;
         const float power = dot(stretch, stretch, 2 * length) / static_cast<float>(length);
-        const auto lasts = [&](int lag) {
-            const float least = 0.75F * power * static_cast<float>(length - lag);
-            return std::norm(correlation(samples + first, length, lag) / least) > 1;
+        const auto lasts = [&](float share) {
+            const auto at = [&](int lag) {
+                const float least = share * power * static_cast<float>(length - lag);
+                return std::norm(correlation(samples + first, length, lag) / least) > 1;
+            };
+            return at(length / 2) && at(length / 8) && at(length / 3);
         };
-        pure +=
-            power > mean / 2 && lasts(length / 2) && lasts(length / 8) && lasts(length / 3) ? 1 : 0;
+        if (power > mean / 2 && lasts(0.75F)) {
+            // A slow channel leaves little of a preamble but its carrier, so ask for more there.
+            const bool near = near_signal(std::arg(correlation(samples + first, length, 1)));
+            pure += !near || lasts(0.87F) ? 1 : 0;
+        }
     }
     return pure == enough;
 }

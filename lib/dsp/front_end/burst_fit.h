@@ -48,6 +48,8 @@ public:
     const std::vector<piece>& pieces() const { return d_pieces; }
     //! The magnitude that holds the median share of the fitted energy.
     float amplitude() const { return d_amplitude; }
+    //! Through a slow channel, the signal itself is much like a sinusoid near its carrier.
+    bool near_signal(float frequency) const { return std::abs(frequency) < d_near; }
     //! The energy of the samples under a piece.
     float energy_under(const piece& part) const
     {
@@ -67,6 +69,7 @@ private:
     }
 
     float d_chip;
+    float d_near;
     int d_shortest; //!< the length that pieces start with
     const sample* d_samples = nullptr;
     std::vector<double> d_energies; //!< of the samples before each
